@@ -1,0 +1,98 @@
+#include "meniscus/core/scene.hpp"
+
+#include "meniscus/core/error.hpp"
+#include "meniscus/core/limits.hpp"
+
+namespace meniscus {
+namespace {
+
+void require(bool holds, const std::string& message) {
+  if (!holds) throw InputError(message);
+}
+
+bool positive(double value) { return std::isfinite(value) && value > 0; }
+
+std::string size_text(int width, int height) {
+  return std::to_string(width) + "x" + std::to_string(height);
+}
+
+void check_pose(const Pose& pose, const std::string& name) {
+  try {
+    pose_from_matrix(matrix_from_pose(pose));
+  } catch (const InputError& error) {
+    throw InputError(name + " is " + error.what());
+  }
+}
+
+void check_camera(const Camera& camera) {
+  const std::string name = "camera '" + camera.name + "'";
+  require(camera.width > 0 && camera.height > 0, name + " needs a width and a height above 0");
+  require(camera.width <= limits::kImageSide && camera.height <= limits::kImageSide &&
+              std::int64_t{camera.width} * camera.height <= limits::kImagePixels,
+          name + " is " + size_text(camera.width, camera.height) + ", past the limit of " +
+              std::to_string(limits::kImageSide) + " pixels a side and " +
+              std::to_string(limits::kImagePixels) + " in all; scale the images down");
+  require(positive(camera.fx) && positive(camera.fy) && std::isfinite(camera.cx + camera.cy),
+          name + " needs focal lengths above 0 and a finite principal point");
+  check_pose(camera.cam_from_world, name + ": cam_from_world");
+}
+
+void check_container(const Container& container) {
+  const SdfGrid& sdf = container.sdf;
+  require(positive(sdf.spacing) && is_finite(sdf.origin) && sdf.size.x >= 2 && sdf.size.y >= 2 &&
+              sdf.size.z >= 2,
+          "the container's SDF needs a spacing above 0 and at least 2 samples an axis");
+  const double voxels = static_cast<double>(sdf.size.x) * sdf.size.y * sdf.size.z;
+  require(voxels <= limits::kSdfVoxels, "the container's SDF is past the limit of " +
+                                            std::to_string(limits::kSdfVoxels) + " voxels");
+  require(voxels == static_cast<double>(sdf.distance.size()),
+          "the container's SDF does not hold as many distances as its size says");
+  check_pose(container.world_from_container, "world_from_container");
+}
+
+template <class T>
+void check_images(const Scene& scene, const std::vector<Image<T>>& images, const std::string& kind,
+                  bool may_be_dropped) {
+  require(images.size() == scene.cameras.size(),
+          "there are " + std::to_string(scene.cameras.size()) + " cameras but " +
+              std::to_string(images.size()) + " " + kind + "s; give one for each camera");
+  for (std::size_t i = 0; i < images.size(); ++i) {
+    const Camera& camera = scene.cameras[i];
+    const Image<T>& image = images[i];
+    if (may_be_dropped && image.empty()) continue;
+    const std::string name = "the " + kind + " of camera '" + camera.name + "'";
+    require(image.width == camera.width && image.height == camera.height,
+            name + " is " + size_text(image.width, image.height) + ", but the camera is " +
+                size_text(camera.width, camera.height));
+    require(image.pixels.size() == static_cast<std::size_t>(image.width) * image.height,
+            name + " does not hold width x height pixels");
+  }
+}
+
+}  // namespace
+
+void check_scene(const Scene& scene) {
+  require(positive(scene.fps), "fps must be above 0");
+  require(positive(scene.interaction_radius), "interaction_radius must be above 0, in metres");
+  require(is_finite(scene.gravity), "gravity must be three finite numbers");
+  require(!scene.cameras.empty(), "at least one camera is needed");
+  require(scene.cameras.size() <= limits::kCameras,
+          "there are more cameras than the limit of " + std::to_string(limits::kCameras));
+  for (const Camera& camera : scene.cameras) check_camera(camera);
+  if (scene.container) check_container(*scene.container);
+  if (!scene.occlusion.empty()) check_images(scene, scene.occlusion, "occlusion map", false);
+  require(!scene.depth_hint || positive(*scene.depth_hint), "depth_hint must be above 0");
+  require(scene.cameras.size() > 1 || scene.container || scene.depth_hint,
+          "one camera cannot tell depth; add a second camera, a container or a depth_hint");
+}
+
+void check_frame(const Scene& scene, const Frame& frame) {
+  check_images(scene, frame.masks, "mask", true);
+  if (!frame.occlusion.empty()) check_images(scene, frame.occlusion, "occlusion map", false);
+  if (frame.world_from_container) {
+    require(scene.container.has_value(), "the frame moves a container, but the scene has none");
+    check_pose(*frame.world_from_container, "the frame's world_from_container");
+  }
+}
+
+}  // namespace meniscus

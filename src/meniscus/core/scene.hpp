@@ -1,0 +1,95 @@
+#pragma once
+
+// What the engine takes and returns. Metres and seconds throughout.
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "meniscus/core/math.hpp"
+
+namespace meniscus {
+
+template <class T>
+struct Image {
+  int width = 0;
+  int height = 0;
+  std::vector<T> pixels;  ///< Row by row from the top.
+
+  Image() = default;
+  Image(int columns, int rows, T value = T{})
+      : width(columns), height(rows), pixels(static_cast<std::size_t>(columns) * rows, value) {}
+  bool empty() const { return pixels.empty(); }
+  T& at(int x, int y) { return pixels[static_cast<std::size_t>(y) * width + x]; }
+  const T& at(int x, int y) const { return pixels[static_cast<std::size_t>(y) * width + x]; }
+};
+
+/// Non-zero where the camera sees liquid.
+using Mask = Image<std::uint8_t>;
+
+/// The camera's z of the container's nearest surface: liquid behind it is hidden. Infinity where
+/// nothing is in the way, and 0 where the pixel says nothing (outside the lens or the region of
+/// interest).
+using DepthMap = Image<float>;
+
+/// A pinhole camera without distortion: x right, y down, z forward, pixel centres on integers.
+struct Camera {
+  std::string name;
+  int width = 0;
+  int height = 0;
+  double fx = 0, fy = 0, cx = 0, cy = 0;
+  Pose cam_from_world;
+};
+
+/// Signed distance to the container's solid, negative inside, in the container's own frame.
+/// Values may be clamped beyond 3h. Everything outside the grid is free space.
+struct SdfGrid {
+  Vec3d origin;  ///< Where sample (0, 0, 0) lies.
+  double spacing = 0;
+  Vec3i size;
+  std::vector<float> distance;  ///< x runs fastest, then y, then z.
+};
+
+struct Container {
+  SdfGrid sdf;
+  Pose world_from_container;
+  bool opaque = true;  ///< A see-through container collides but hides nothing.
+};
+
+/// What stays the same through a sequence.
+struct Scene {
+  double fps = 0;
+  Vec3d gravity{0, 0, -9.81};
+  double interaction_radius = 0;  ///< The kernel's h.
+  std::vector<Camera> cameras;
+  std::optional<Container> container;
+  /// One map a camera. If there are none, the engine traces the container's SDF instead.
+  std::vector<DepthMap> occlusion;
+  /// The liquid's rough distance along the first camera's axis. One camera needs this or a
+  /// container.
+  std::optional<double> depth_hint;
+};
+
+/// What the cameras saw at one instant.
+struct Frame {
+  std::vector<Mask> masks;                   ///< One a camera; an empty one was dropped.
+  std::optional<Pose> world_from_container;  ///< If the container moves.
+  std::vector<DepthMap> occlusion;           ///< If it moves; traced from its SDF if absent.
+};
+
+/// The liquid at one instant, in the world frame.
+struct Liquid {
+  std::vector<Vec3f> position;
+  std::vector<Vec3f> velocity;
+  std::vector<std::int64_t> id;  ///< Stays with a particle for life.
+  double volume_ml = 0;
+  double flow_ml_per_s = 0;  ///< The volume's rate of change.
+};
+
+/// Throws InputError, naming the field, if the scene or frame is incomplete or past a limit.
+void check_scene(const Scene& scene);
+void check_frame(const Scene& scene, const Frame& frame);
+
+}  // namespace meniscus

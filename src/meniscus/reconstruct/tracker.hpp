@@ -1,0 +1,57 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "meniscus/core/error.hpp"
+#include "meniscus/core/scene.hpp"
+
+namespace meniscus {
+
+struct TrackerOptions {
+  std::string method = "meniscus";
+  std::string device = "auto";  ///< "auto", "cpu" or "cuda".
+  int threads = 0;              ///< 0 uses all cores. The particles do not depend on it.
+  std::uint64_t seed = 0;
+  std::map<std::string, std::string> settings;  ///< The method's options, by name.
+};
+
+std::vector<std::string> method_names();
+
+/// Every option of `options.method` with the value that it takes. Throws InputError for an
+/// unknown method or option, or a value out of range.
+std::map<std::string, std::string> resolve_settings(const TrackerOptions& options);
+
+/// Follows a liquid through a sequence of frames. It reads no file and prints nothing.
+class Tracker {
+ public:
+  /// Throws InputError if the scene or the options are not valid, or the device is missing.
+  explicit Tracker(const Scene& scene, const TrackerOptions& options = {});
+  Tracker(Tracker&&) noexcept;
+  Tracker& operator=(Tracker&&) noexcept;
+  ~Tracker();
+
+  /// Takes the next frame, 1/fps after the last. Throws InputError if the frame does not fit the
+  /// scene, which leaves the tracker as it was, and SolverError if the method cannot go on.
+  Liquid track(const Frame& frame);
+
+  /// ρ₀ in m⁻³, for the normalised poly6 kernel.
+  double rest_density() const;
+  /// "cpu" or "cuda".
+  std::string device() const;
+
+  /// All that the next frame depends on. A tracker of the same version, scene and options that
+  /// restores it goes on bit for bit as this one would.
+  std::vector<std::byte> save_state() const;
+  void restore_state(const std::vector<std::byte>& state);
+
+ private:
+  struct Parts;
+  std::unique_ptr<Parts> parts_;
+};
+
+}  // namespace meniscus

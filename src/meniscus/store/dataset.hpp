@@ -1,0 +1,64 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "meniscus/core/scene.hpp"
+#include "meniscus/core/shapes.hpp"
+
+namespace meniscus {
+
+/// The part of a dataset that does not change from frame to frame.
+struct DatasetHeader {
+  std::string name;
+  Scene scene;                  ///< Its cameras are pinholes: masks are stored undistorted.
+  TriangleMesh container_mesh;  ///< In metres, in the container's frame; empty without one.
+  std::string provenance;       ///< JSON: the version, inputs, options and checks of `ingest`.
+  std::string annotations;      ///< JSON: the capture's `description`, `simulated` and `events`.
+};
+
+struct TruthFrame {
+  VoxelSet voxels;       ///< Centres inside the truth mesh, those in the solid included.
+  double volume_ml = 0;  ///< Of the liquid outside the solid.
+};
+
+/// Writes a dataset frame by frame. Nothing appears at `path` until `finish`.
+class DatasetWriter {
+ public:
+  DatasetWriter(const std::filesystem::path& path, const DatasetHeader& header);
+  ~DatasetWriter();
+
+  /// Every frame has truth or none has; the same holds for the container's pose and occlusion.
+  void append(const Frame& frame, const std::optional<TruthFrame>& truth);
+  /// `provenance` replaces the header's, since some checks end only with the last frame.
+  void finish(const std::string& provenance);
+
+ private:
+  struct File;
+  std::unique_ptr<File> file_;
+};
+
+/// Throws InputError for a file that is missing, damaged, of another kind or of a newer version.
+class DatasetReader {
+ public:
+  explicit DatasetReader(const std::filesystem::path& path);
+  ~DatasetReader();
+
+  const DatasetHeader& header() const;
+  int frame_count() const;
+  bool container_moves() const;
+  bool has_truth() const;
+  /// Identifies the content, wherever the file lies.
+  std::string fingerprint() const;
+
+  Frame frame(int index) const;
+  TruthFrame truth(int index) const;
+
+ private:
+  struct File;
+  std::unique_ptr<File> file_;
+};
+
+}  // namespace meniscus

@@ -1,0 +1,42 @@
+"""Fixtures for the tests that run the built program as a user would."""
+
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+@pytest.fixture(scope="session")
+def build():
+    return Path(os.environ.get("MENISCUS_BUILD", ROOT / "build")).resolve()
+
+
+@pytest.fixture(scope="session")
+def program(build):
+    return build / "bin" / "meniscus"
+
+
+@pytest.fixture(scope="session")
+def meniscus(program):
+    """Runs `meniscus ARGS...` and checks its exit status."""
+
+    def run(*args, status=0, **options):
+        result = subprocess.run(
+            [program, *map(str, args)], capture_output=True, text=True, check=False, **options
+        )
+        assert result.returncode == status, result.stderr
+        return result
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def samples():
+    """The folder of other projects' files, which a clone does not have."""
+    folder = os.environ.get("MENISCUS_SAMPLES")
+    if not folder:
+        pytest.skip("MENISCUS_SAMPLES is not set")
+    return Path(folder)

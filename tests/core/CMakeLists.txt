@@ -1,0 +1,1 @@
+meniscus_test(core meniscus_core)

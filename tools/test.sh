@@ -1,0 +1,8 @@
+#!/usr/bin/env bash
+# Installs what is missing, builds, and runs every test.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+tools/setup.sh
+ctest --test-dir build --output-on-failure --parallel "$(nproc)"
+/usr/bin/python3 -m pytest -q --durations=5
