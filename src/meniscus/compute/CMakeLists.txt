@@ -1,0 +1,6 @@
+find_package(TBB REQUIRED GLOBAL)
+meniscus_library(compute PUBLIC meniscus_core PRIVATE TBB::tbb)
+if(MENISCUS_HAS_CUDA)
+  target_compile_definitions(meniscus_compute PUBLIC MENISCUS_HAS_CUDA)
+  target_link_libraries(meniscus_compute PRIVATE CUDA::cudart_static)
+endif()

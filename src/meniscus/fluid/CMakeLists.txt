@@ -1,0 +1,1 @@
+meniscus_library(fluid PUBLIC meniscus_compute)

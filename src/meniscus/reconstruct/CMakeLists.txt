@@ -1,0 +1,1 @@
+meniscus_library(reconstruct PUBLIC meniscus_core meniscus_fluid meniscus_render)

@@ -1,0 +1,1 @@
+meniscus_library(render PUBLIC meniscus_compute)

@@ -1,0 +1,156 @@
+#include "meniscus/reconstruct/tracker.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "meniscus/core/constants.hpp"
+#include "meniscus/core/version.hpp"
+#include "meniscus/fluid/smoothing.hpp"
+#include "meniscus/reconstruct/paper/recipes.hpp"
+
+namespace meniscus {
+namespace {
+
+std::vector<MethodRecipe> all_recipes() {
+  std::vector<MethodRecipe> recipes = paper_recipes();
+  return recipes;
+}
+
+std::pair<MethodFactory, SettingMap> configure(const TrackerOptions& options) {
+  std::string known;
+  for (const MethodRecipe& recipe : all_recipes()) {
+    if (recipe.name == options.method) {
+      Settings settings(options.settings);
+      MethodFactory factory = recipe.configure(settings);
+      return {std::move(factory), settings.finish(recipe.name)};
+    }
+    known.append(" ").append(recipe.name);
+  }
+  throw InputError("there is no method '" + options.method + "'; the methods are" + known);
+}
+
+Backend choose_backend(const std::string& name) {
+  if (name == "auto") return cuda_status().usable ? Backend::cuda : Backend::cpu;
+  if (name == "cpu") return Backend::cpu;
+  if (name == "cuda") return Backend::cuda;
+  if (name == "strict") return Backend::strict;
+  throw InputError("there is no device '" + name + "'; use auto, cpu or cuda");
+}
+
+// What must be the same for a saved state to make sense.
+std::vector<char> identity_of(const Scene& scene, const TrackerOptions& options,
+                              const SettingMap& settings) {
+  std::string text = std::string(version()) + ' ' + options.method + ' ' +
+                     std::to_string(scene.cameras.size()) + ' ' +
+                     std::to_string(scene.interaction_radius);
+  for (const auto& [key, value] : settings) text.append(" ").append(key).append("=").append(value);
+  return {text.begin(), text.end()};
+}
+
+// The scene without its large arrays, which live on the device.
+Scene outline_of(const Scene& scene) {
+  Scene outline{scene.fps, scene.gravity, scene.interaction_radius, scene.cameras};
+  if (scene.container) outline.container.emplace();
+  return outline;
+}
+
+}  // namespace
+
+std::vector<std::string> method_names() {
+  std::vector<std::string> names;
+  for (const MethodRecipe& recipe : all_recipes()) names.push_back(recipe.name);
+  return names;
+}
+
+std::map<std::string, std::string> resolve_settings(const TrackerOptions& options) {
+  return configure(options).second;
+}
+
+struct Tracker::Parts {
+  Scene outline;
+  std::vector<char> identity;
+  std::unique_ptr<Device> device;
+  std::unique_ptr<Stage> stage;
+  std::unique_ptr<Method> method;
+  int frames_done = 0;
+  double last_volume_ml = 0;
+
+  void exchange(StateArchive& archive) {
+    std::vector<char> saved_identity = identity;
+    archive.exchange(saved_identity);
+    if (saved_identity != identity) StateArchive::refuse();
+    archive.exchange(frames_done);
+    archive.exchange(last_volume_ml);
+    stage->exchange(archive);
+    method->exchange(archive);
+  }
+};
+
+Tracker::Tracker(const Scene& scene, const TrackerOptions& options)
+    : parts_(std::make_unique<Parts>()) {
+  check_scene(scene);
+  if (options.threads < 0) throw InputError("threads must be 0 (all cores) or more");
+  const auto [factory, settings] = configure(options);
+  parts_->outline = outline_of(scene);
+  parts_->identity = identity_of(scene, options, settings);
+  parts_->device = make_device(choose_backend(options.device), options.threads);
+  parts_->stage = std::make_unique<Stage>(*parts_->device, scene);
+  parts_->method = factory(*parts_->stage, options.seed);
+}
+
+Tracker::Tracker(Tracker&&) noexcept = default;
+Tracker& Tracker::operator=(Tracker&&) noexcept = default;
+Tracker::~Tracker() = default;
+
+Liquid Tracker::track(const Frame& frame) {
+  check_frame(parts_->outline, frame);
+  parts_->stage->load(frame);
+  Estimate estimate = parts_->method->step();
+
+  const double h = parts_->outline.interaction_radius;
+  Liquid liquid{std::move(estimate.position), std::move(estimate.velocity), std::move(estimate.id),
+                estimate.volume * h * h * h * 1e6};
+  for (std::vector<Vec3f>* vectors : {&liquid.position, &liquid.velocity}) {
+    for (Vec3f& vector : *vectors) vector = vector * static_cast<float>(h);
+    if (!std::all_of(vectors->begin(), vectors->end(), is_finite<float>)) {
+      throw SolverError(SolverError::Cause::diverged, "the solver produced NaN");
+    }
+  }
+  if (parts_->frames_done++ > 0) {
+    liquid.flow_ml_per_s = (liquid.volume_ml - parts_->last_volume_ml) * parts_->outline.fps;
+  }
+  parts_->last_volume_ml = liquid.volume_ml;
+  return liquid;
+}
+
+double Tracker::rest_density() const {
+  const double h = parts_->outline.interaction_radius;
+  return kRestDensity * kPoly6Peak / (h * h * h);
+}
+
+std::string Tracker::device() const {
+  return parts_->device->backend() == Backend::cuda ? "cuda" : "cpu";
+}
+
+std::vector<std::byte> Tracker::save_state() const {
+  StateArchive archive;
+  parts_->exchange(archive);
+  return std::move(archive).finish();
+}
+
+void Tracker::restore_state(const std::vector<std::byte>& state) {
+  const auto restore = [&](const std::vector<std::byte>& bytes) {
+    StateArchive archive(bytes);
+    parts_->exchange(archive);
+    std::move(archive).finish();
+  };
+  const std::vector<std::byte> before = save_state();
+  try {
+    restore(state);
+  } catch (const InputError&) {
+    restore(before);
+    throw;
+  }
+}
+
+}  // namespace meniscus
