@@ -24,7 +24,8 @@ struct TruthFrame {
   double volume_ml = 0;  ///< Of the liquid outside the solid.
 };
 
-/// Writes a dataset frame by frame. Nothing appears at `path` until `finish`.
+/// Writes a dataset frame by frame. Nothing appears at `path` until `finish`, and a second writer
+/// to it is refused. Depths and distances are rounded to steps of at most h/512.
 class DatasetWriter {
  public:
   DatasetWriter(const std::filesystem::path& path, const DatasetHeader& header);
@@ -53,6 +54,7 @@ class DatasetReader {
   /// Identifies the content, wherever the file lies.
   std::string fingerprint() const;
 
+  /// Its masks hold 0 and 1.
   Frame frame(int index) const;
   TruthFrame truth(int index) const;
 

@@ -1,0 +1,206 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "meniscus/core/error.hpp"
+#include "meniscus/core/limits.hpp"
+#include "meniscus/store/dataset.hpp"
+#include "meniscus/store/format.hpp"
+#include "meniscus/store/packing.hpp"
+
+namespace meniscus {
+namespace {
+
+constexpr std::int64_t kFramesPerChunk = 256;  // of arrays with a few numbers a frame
+constexpr std::int64_t kRowsPerChunk = 8192;   // of tables, which deflate best column by column
+
+/// How many rows of lengths make a chunk that stays in the processor's cache.
+std::int64_t rows_per_chunk(std::int64_t rows, std::int64_t row) {
+  return std::clamp<std::int64_t>((1 << 16) / row, 1, rows);
+}
+
+void set_pose(hdf5::File& file, const std::string& name, const Pose& pose) {
+  const std::array<double, 16> matrix = matrix_from_pose(pose);
+  file.set_numbers<double>(name, {matrix.begin(), matrix.end()}, {4, 4});
+}
+
+void set_vector(hdf5::File& file, const std::string& name, Vec3d vector) {
+  file.set_numbers<double>(name, {vector.x, vector.y, vector.z});
+}
+
+struct CameraArrays {
+  hdf5::Array masks, dropped, frame_occlusion;
+};
+
+/// Which of the optional parts a frame has.
+struct Parts {
+  bool pose = false, occlusion = false, truth = false;
+  bool operator==(const Parts&) const = default;
+};
+
+}  // namespace
+
+struct DatasetWriter::File {
+  PendingFile output;
+  hdf5::File file;
+  Scene scene;  // without its large arrays
+  double step;
+  int frames = 0;
+  Parts parts;
+  struct Arrays {
+    std::vector<CameraArrays> cameras;
+    hdf5::Array poses, runs, offsets, volumes;
+  } arrays;
+
+  File(const std::filesystem::path& path, const Scene& whole)
+      : output(path), file(output), step(packing::length_step(whole.interaction_radius)) {
+    scene.cameras = whole.cameras;
+    if (whole.container) scene.container.emplace();
+  }
+
+  template <class T>
+  void write_whole(const std::string& name, const std::vector<T>& values, const hdf5::Shape& row,
+                   const hdf5::Shape& chunk) {
+    std::int64_t rows = std::ssize(values);
+    for (const std::int64_t extent : row) rows /= extent;
+    hdf5::Array array = file.create<T>(name, row, chunk);
+    array.append(values.data(), rows);
+    file.flush();
+  }
+
+  void write_camera(const Scene& whole, std::size_t index) {
+    const Camera& camera = whole.cameras[index];
+    const std::string group = fmt::format("cameras/{}/", index);
+    file.set_text(group + "name", camera.name);
+    file.set_numbers<std::int32_t>(group + "size", {camera.width, camera.height});
+    file.set_numbers<double>(group + "K",
+                             {camera.fx, 0, camera.cx, 0, camera.fy, camera.cy, 0, 0, 1}, {3, 3});
+    set_pose(file, group + "cam_from_world", camera.cam_from_world);
+    if (!whole.occlusion.empty()) {
+      write_whole(group + "occlusion",
+                  packing::to_differences(whole.occlusion[index].pixels, camera.width, step),
+                  {camera.width}, {rows_per_chunk(camera.height, camera.width), camera.width});
+    }
+    const int bytes = packing::packed_width(camera.width);
+    CameraArrays& own = arrays.cameras.emplace_back();
+    own.masks = file.create<std::uint8_t>(group + "masks", {camera.height, bytes},
+                                          {1, camera.height, bytes});
+    own.dropped = file.create<std::uint8_t>(group + "dropped", {}, {kFramesPerChunk});
+  }
+
+  void write_container(const Container& container, const TriangleMesh& mesh) {
+    const SdfGrid& sdf = container.sdf;
+    set_pose(file, "container/world_from_container", container.world_from_container);
+    file.set_number<std::int32_t>("container/opaque", container.opaque);
+    write_whole("container/sdf", packing::to_differences(sdf.distance, sdf.size.x, step),
+                {sdf.size.y, sdf.size.x},
+                {rows_per_chunk(sdf.size.z, std::int64_t{sdf.size.x} * sdf.size.y), sdf.size.y,
+                 sdf.size.x});
+    set_vector(file, "container/sdf_origin", sdf.origin);
+    file.set_number("container/sdf_spacing", sdf.spacing);
+    file.set_numbers<std::int32_t>("container/sdf_size", {sdf.size.x, sdf.size.y, sdf.size.z});
+
+    std::vector<double> vertices;
+    for (const Vec3d v : mesh.vertices) vertices.insert(vertices.end(), {v.x, v.y, v.z});
+    std::vector<std::int32_t> corners;
+    for (const auto& t : mesh.triangles) corners.insert(corners.end(), t.begin(), t.end());
+    write_whole("container/vertices", vertices, {3}, {kRowsPerChunk, 1});
+    write_whole("container/triangles", corners, {3}, {kRowsPerChunk, 1});
+  }
+
+  void create_optional_arrays() {
+    if (parts.pose) {
+      arrays.poses = file.create<double>("container/frame_poses", {4, 4}, {kFramesPerChunk, 4, 4});
+    }
+    for (std::size_t i = 0; parts.occlusion && i < scene.cameras.size(); ++i) {
+      const Camera& camera = scene.cameras[i];
+      arrays.cameras[i].frame_occlusion = file.create<std::int32_t>(
+          fmt::format("cameras/{}/frame_occlusion", i), {camera.height, camera.width},
+          {1, rows_per_chunk(camera.height, camera.width), camera.width});
+    }
+    if (parts.truth) {
+      arrays.runs = file.create<std::int32_t>("truth/runs", {4}, {kRowsPerChunk, 1});
+      arrays.offsets = file.create<std::int64_t>("truth/offsets", {}, {kFramesPerChunk});
+      arrays.volumes = file.create<double>("truth/volume_ml", {}, {kFramesPerChunk});
+      const std::int64_t start = 0;
+      arrays.offsets.append(&start, 1);
+    }
+  }
+
+  void append_view(const Frame& frame, std::size_t index) {
+    const Camera& camera = scene.cameras[index];
+    CameraArrays& own = arrays.cameras[index];
+    const Mask& mask = frame.masks[index];
+    const std::uint8_t dropped = mask.empty();
+    own.dropped.append(&dropped, 1);
+    const std::vector<std::uint8_t> bits =
+        dropped ? packing::pack_bits(Mask(camera.width, camera.height)) : packing::pack_bits(mask);
+    own.masks.append(bits.data(), 1);
+    if (parts.occlusion) {
+      own.frame_occlusion.append(
+          packing::to_differences(frame.occlusion[index].pixels, camera.width, step).data(), 1);
+    }
+  }
+
+  void append_truth(const TruthFrame& truth) {
+    const std::vector<std::int32_t> runs = packing::to_runs(truth.voxels);
+    arrays.runs.append(runs.data(), std::ssize(runs) / 4);
+    const std::int64_t end = arrays.runs.rows();
+    arrays.offsets.append(&end, 1);
+    arrays.volumes.append(&truth.volume_ml, 1);
+  }
+};
+
+DatasetWriter::DatasetWriter(const std::filesystem::path& path, const DatasetHeader& header) {
+  const Scene& scene = header.scene;
+  check_scene(scene);
+  file_ = std::make_unique<File>(path, scene);
+  hdf5::File& file = file_->file;
+  begin_format(file, file_->output, kDatasetFormat);
+  file.set_text("name", header.name);
+  file.set_text("annotations", header.annotations);
+  file.set_number("fps", scene.fps);
+  set_vector(file, "gravity", scene.gravity);
+  file.set_number("interaction_radius", scene.interaction_radius);
+  file.set_number("length_step", file_->step);
+  if (scene.depth_hint) file.set_number("depth_hint", *scene.depth_hint);
+  for (std::size_t i = 0; i < scene.cameras.size(); ++i) file_->write_camera(scene, i);
+  if (scene.container) file_->write_container(*scene.container, header.container_mesh);
+}
+
+DatasetWriter::~DatasetWriter() = default;
+
+void DatasetWriter::append(const Frame& frame, const std::optional<TruthFrame>& truth) {
+  File& self = *file_;
+  check_frame(self.scene, frame);
+  if (self.frames == limits::kFrames) {
+    throw InputError(fmt::format("there are more frames than the limit of {}", limits::kFrames));
+  }
+  const Parts parts{frame.world_from_container.has_value(), !frame.occlusion.empty(),
+                    truth.has_value()};
+  if (self.frames == 0) {
+    self.parts = parts;
+    self.create_optional_arrays();
+  } else if (parts != self.parts) {
+    throw InputError(fmt::format(
+        "frame {}: truth, container poses and occlusion must be given for all frames or for none",
+        self.frames));
+  }
+  for (std::size_t i = 0; i < self.scene.cameras.size(); ++i) self.append_view(frame, i);
+  if (parts.pose) self.arrays.poses.append(matrix_from_pose(*frame.world_from_container).data(), 1);
+  if (truth) self.append_truth(*truth);
+  ++self.frames;
+}
+
+void DatasetWriter::finish(const std::string& provenance) {
+  File& self = *file_;
+  if (self.frames == 0) throw InputError("a dataset needs at least one frame");
+  self.file.set_number<std::int32_t>("frame_count", self.frames);
+  self.file.set_text("provenance", provenance);
+  self.file.flush();
+  self.arrays = {};
+  self.file.close();
+  seal_and_commit(self.output);
+}
+
+}  // namespace meniscus

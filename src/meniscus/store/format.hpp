@@ -1,0 +1,39 @@
+#pragma once
+
+// What datasets and runs share: a named, numbered format, and a seal. The seal is a line of text in
+// HDF5's user block with the length and checksum of the rest of the file.
+
+#include <filesystem>
+#include <string>
+
+#include "meniscus/store/hdf5.hpp"
+
+namespace meniscus {
+
+struct Format {
+  const char* name;
+  int version;
+};
+constexpr Format kDatasetFormat{"meniscus-dataset", 1};
+constexpr Format kRunFormat{"meniscus-run", 1};
+
+enum class FileKind { dataset, run, other };
+
+/// `other` is anything but HDF5. Throws InputError for a file that is missing or damaged, or is
+/// HDF5 of neither kind.
+FileKind file_kind(const std::filesystem::path& path);
+
+/// Marks a new file as unfinished and names its format.
+void begin_format(hdf5::File& file, PendingFile& output, Format format);
+
+/// Seals a closed file and gives it its name.
+void seal_and_commit(PendingFile& output);
+
+/// Returns the checksum of the content. Throws InputError if the file is missing or does not match
+/// its seal. Other programs' files have no seal, and pass.
+std::string verify_seal(const std::filesystem::path& path);
+
+/// Throws InputError if the file is of another format, or of a newer version.
+void check_format(const hdf5::File& file, Format format);
+
+}  // namespace meniscus

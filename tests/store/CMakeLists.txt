@@ -1,0 +1,1 @@
+meniscus_test(store meniscus_store)

@@ -1,0 +1,181 @@
+#include <gmock/gmock.h>
+#include <unistd.h>
+
+#include <fstream>
+#include <limits>
+#include <random>
+#include <set>
+
+#include "meniscus/store/dataset.hpp"
+#include "meniscus/store/output.hpp"
+#include "tests/support/expect_refusal.hpp"
+
+namespace meniscus {
+namespace {
+
+namespace fs = std::filesystem;
+constexpr double kRadius = 0.005;
+
+class Store : public testing::Test {
+ protected:
+  void TearDown() override { fs::remove_all(folder); }
+
+  int integer(int low, int high) { return std::uniform_int_distribution(low, high)(random); }
+  float real(float low, float high) { return std::uniform_real_distribution(low, high)(random); }
+
+  DepthMap random_depth(const Camera& camera) {
+    DepthMap depth(camera.width, camera.height);
+    for (float& pixel : depth.pixels) {
+      const std::array<float, 4> kinds{0, std::numeric_limits<float>::infinity(), 1e-9F,
+                                       real(0.01F, 3)};
+      pixel = kinds[integer(0, 3)];
+    }
+    return depth;
+  }
+
+  DatasetHeader random_header() {
+    DatasetHeader header{.name = "tasse à café", .annotations = "{}"};
+    Scene& scene = header.scene;
+    scene.fps = 30;
+    scene.interaction_radius = kRadius;
+    for (int i = integer(1, 3); i > 0; --i) {
+      scene.cameras.push_back({"eye/" + std::to_string(i), integer(1, 150), integer(1, 4), 50, 51,
+                               real(0, 9), real(0, 9), Pose{.translation = {real(0, 1), 0, 1}}});
+      scene.occlusion.push_back(random_depth(scene.cameras.back()));
+    }
+    SdfGrid& sdf = scene.container.emplace().sdf;
+    sdf = {{1, 2, 3}, 0.001, {integer(2, 5), integer(2, 5), integer(2, 5)}};
+    sdf.distance.resize(sdf.size.x * sdf.size.y * sdf.size.z);
+    for (float& distance : sdf.distance) distance = real(-0.02F, 0.02F);
+    header.container_mesh = {{{0, 0, 0.1}, {1, 0, 0}, {0, 1, 0}}, {{0, 1, 2}}};
+    return header;
+  }
+
+  Frame random_frame(const Scene& scene, bool moving) {
+    Frame frame;
+    for (const Camera& camera : scene.cameras) {
+      Mask& mask = frame.masks.emplace_back(camera.width, camera.height);
+      const int percent = std::array{0, 1, 50, 99}[integer(0, 3)];
+      for (std::uint8_t& pixel : mask.pixels) pixel = integer(0, 99) < percent;
+      if (integer(0, 5) == 0) mask = {};
+      if (moving) frame.occlusion.push_back(random_depth(camera));
+    }
+    if (moving) frame.world_from_container = Pose{.translation = {real(0, 1), 0, 0}};
+    return frame;
+  }
+
+  TruthFrame random_truth() {
+    std::set<std::int64_t> keys;
+    for (int i = integer(0, 60); i > 0; --i) {
+      keys.insert(voxel_key({integer(-1, 1), integer(-1, 1), integer(-4, 4)}));
+    }
+    return {{keys.begin(), keys.end()}, real(0, 50)};
+  }
+
+  void write_dataset() {
+    const DatasetHeader header = random_header();
+    DatasetWriter writer(path, header);
+    writer.append(random_frame(header.scene, false), random_truth());
+    writer.finish("{}");
+  }
+
+  std::string content() const {
+    std::ifstream stream(path, std::ios::binary);
+    return {std::istreambuf_iterator<char>(stream), {}};
+  }
+
+  std::mt19937 random{1};
+  fs::path folder = fs::temp_directory_path() / ("meniscus-store-" + std::to_string(getpid()));
+  fs::path path = folder / "file.h5";
+};
+
+void expect_rounded(const std::vector<float>& read, const std::vector<float>& written) {
+  ASSERT_EQ(read.size(), written.size());
+  for (std::size_t i = 0; i < read.size(); ++i) {
+    ASSERT_TRUE(read[i] == written[i] || std::abs(read[i] - written[i]) <= kRadius / 512);
+    ASSERT_EQ(read[i] == 0, written[i] == 0);
+  }
+}
+
+TEST_F(Store, RandomDatasetsComeBack) {
+  for (int trial = 0; trial < 30; ++trial) {
+    const DatasetHeader header = random_header();
+    const bool moving = trial % 2 == 1;
+    std::vector<std::pair<Frame, TruthFrame>> frames(integer(1, 4));
+    DatasetWriter writer(path, header);
+    for (auto& [frame, truth] : frames) {
+      frame = random_frame(header.scene, moving);
+      truth = random_truth();
+      writer.append(frame, truth);
+    }
+    writer.finish("made by a test");
+
+    const DatasetReader reader(path);
+    const Scene& scene = reader.header().scene;
+    EXPECT_EQ(reader.header().name, header.name);
+    EXPECT_EQ(reader.header().provenance, "made by a test");
+    EXPECT_EQ(reader.header().container_mesh.vertices, header.container_mesh.vertices);
+    EXPECT_EQ(reader.container_moves(), moving);
+    expect_rounded(scene.container->sdf.distance, header.scene.container->sdf.distance);
+    ASSERT_EQ(scene.cameras.size(), header.scene.cameras.size());
+    ASSERT_EQ(reader.frame_count(), std::ssize(frames));
+    for (int k = 0; k < reader.frame_count(); ++k) {
+      const Frame frame = reader.frame(k);
+      const auto& [written, truth] = frames[k];
+      EXPECT_EQ(frame.world_from_container, written.world_from_container);
+      EXPECT_EQ(reader.truth(k).voxels, truth.voxels);
+      EXPECT_EQ(reader.truth(k).volume_ml, truth.volume_ml);
+      for (std::size_t i = 0; i < scene.cameras.size(); ++i) {
+        EXPECT_EQ(scene.cameras[i].cam_from_world, header.scene.cameras[i].cam_from_world);
+        EXPECT_EQ(scene.cameras[i].cy, header.scene.cameras[i].cy);
+        EXPECT_EQ(frame.masks[i].pixels, written.masks[i].pixels);
+        expect_rounded(scene.occlusion[i].pixels, header.scene.occlusion[i].pixels);
+        if (moving) expect_rounded(frame.occlusion[i].pixels, written.occlusion[i].pixels);
+      }
+    }
+  }
+}
+
+TEST_F(Store, AFlippedBitAnywhereIsRefused) {
+  write_dataset();
+  const std::string whole = content();
+  for (std::size_t i = 0; i < whole.size(); i += i < 80 ? 1 : integer(1, 40)) {
+    std::string damaged = whole;
+    damaged[i] = static_cast<char>(damaged[i] ^ (1 << integer(0, 7)));
+    std::ofstream(path, std::ios::binary) << damaged;
+    EXPECT_REFUSAL(DatasetReader(path), "file.h5") << "byte " << i;
+  }
+}
+
+TEST_F(Store, ATruncatedFileIsRefused) {
+  write_dataset();
+  for (const std::uintmax_t size : {fs::file_size(path) - 1, 600UL, 100UL, 0UL}) {
+    fs::resize_file(path, size);
+    EXPECT_REFUSAL(DatasetReader(path), "truncated");
+  }
+}
+
+TEST_F(Store, AnUnfinishedWriterLocksThenLeavesTheEarlierFile) {
+  write_dataset();
+  const std::string earlier = content();
+  {
+    const DatasetWriter first(path, random_header());
+    EXPECT_REFUSAL(DatasetWriter(path, random_header()), "another process");
+    EXPECT_REFUSAL(DatasetReader(folder / ".file.h5.partial"), "never finished");
+  }
+  EXPECT_EQ(content(), earlier);
+  EXPECT_EQ(std::distance(fs::directory_iterator(folder), {}), 1);
+}
+
+TEST_F(Store, AnOutputIsNoInputByAnyName) {
+  write_file(path, "input");
+  fs::create_symlink(path, folder / "soft");
+  fs::create_hard_link(path, folder / "hard");
+  for (const char* name : {"file.h5", "soft", "hard", "new/../file.h5"}) {
+    EXPECT_REFUSAL(check_not_an_input(folder / name, {path}), "would replace");
+  }
+  EXPECT_NO_THROW(check_not_an_input(folder / "other", {path}));
+}
+
+}  // namespace
+}  // namespace meniscus
