@@ -1,0 +1,284 @@
+#include "meniscus/capture/manifest.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "meniscus/capture/calibration/camera_json.hpp"
+#include "meniscus/core/limits.hpp"
+#include "meniscus/text/text.hpp"
+
+namespace meniscus {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr int kDefaultMinArea = 12;
+
+/// The member that has one of these names, if any.
+const Json* find_any(const Json& object, const std::vector<std::string_view>& names) {
+  const Json* found = nullptr;
+  for (const std::string_view name : names) {
+    const Json* member = object.find(name);
+    if (member && found) {
+      object.refuse(fmt::format("has both '{}' and '{}'; keep one", found->key(), name));
+    }
+    if (member) found = member;
+  }
+  return found;
+}
+
+FootageSpec::Layout read_layout(const Json& layout) {
+  const std::string name = layout.choice(
+      {"side-by-side", "top-bottom", "separate", "sbs", "left-right", "over-under", "single"});
+  if (name == "separate" || name == "single") return FootageSpec::Layout::separate;
+  return name == "top-bottom" || name == "over-under" ? FootageSpec::Layout::top_bottom
+                                                      : FootageSpec::Layout::side_by_side;
+}
+
+void read_offset(const Json& offset, FootageSpec& footage) {
+  if (offset.is_list()) {
+    if (offset.items().size() != footage.skip.size()) offset.refuse("needs one number a video");
+    for (std::size_t i = 0; i < footage.skip.size(); ++i) {
+      footage.skip[i] += offset.items()[i].integer(0, limits::kFrames);
+    }
+    return;
+  }
+  if (footage.skip.size() > 2) offset.refuse("must be a list with one number a video");
+  const int frames =
+      offset.integer(footage.skip.size() > 1 ? -limits::kFrames : 0, limits::kFrames);
+  (frames < 0 ? footage.skip.front() : footage.skip.back()) += std::abs(frames);
+}
+
+/// A path, an object, or a list of either.
+FootageSpec read_footage(const Json& value) {
+  FootageSpec footage;
+  const auto append = [&](const Json& source) {
+    const FootageSpec part = read_footage(source);
+    footage.paths.insert(footage.paths.end(), part.paths.begin(), part.paths.end());
+    footage.skip.insert(footage.skip.end(), part.skip.begin(), part.skip.end());
+    if (part.layout != FootageSpec::Layout::separate) footage.layout = part.layout;
+    footage.swap = footage.swap || part.swap;
+  };
+  if (value.is_list()) {
+    for (const Json& source : value.one_or_more()) append(source);
+  } else if (value.is_object()) {
+    value.allow_keys({"path", "paths", "file", "files", "left", "right", "layout", "offset",
+                      "offsets", "frame_offset", "swap"});
+    if (const Json* paths = find_any(value, {"path", "paths", "file", "files", "left"})) {
+      append(*paths);
+    } else {
+      value.refuse("lacks the key 'path'; name a video or a pattern of images");
+    }
+    if (const Json* right = value.find("right")) append(*right);
+    if (const Json* layout = value.find("layout")) footage.layout = read_layout(*layout);
+    if (const Json* swap = value.find("swap")) footage.swap = swap->boolean();
+    if (const Json* offset = find_any(value, {"offset", "offsets", "frame_offset"})) {
+      read_offset(*offset, footage);
+    }
+  } else {
+    footage.paths = {value.path()};
+    footage.skip = {0};
+  }
+  if (footage.paths.size() > limits::kCameras) {
+    value.refuse(fmt::format("is past the limit of {} cameras", limits::kCameras));
+  }
+  return footage;
+}
+
+/// The capture's "video" or "masks": given once for all cameras, or in each camera.
+std::optional<FootageSpec> find_footage(const Json& document, const std::string& key) {
+  const Json* shared = document.find(key);
+  if (const Json* segmentation = document.find("segmentation"); segmentation && !shared) {
+    shared = segmentation->find(key);
+  }
+  Json sources = Json::list();
+  if (const Json* cameras = document.find("cameras")) {
+    const std::vector<Json>& all = cameras->items();
+    if (std::any_of(all.begin(), all.end(), [&](const Json& one) { return one.find(key); })) {
+      if (shared) shared->refuse("is also given in the cameras; keep one");
+      for (const Json& camera : all) sources.push(camera.at(key));
+    }
+  }
+  if (!shared && sources.items().empty()) return std::nullopt;
+  FootageSpec footage = read_footage(shared ? *shared : sources);
+  footage.masks = key == "masks";
+  return footage;
+}
+
+Region read_region(const Json& box) {
+  if (box.items().size() != 4) box.refuse("must be [x, y, width, height], in pixels");
+  const auto side = [&](int i, int least) {
+    return box.items()[i].integer(least, limits::kImageSide);
+  };
+  return {side(0, 0), side(1, 0), side(2, 1), side(3, 1)};
+}
+
+std::array<double, 3> read_hsv(const Json& colour) {
+  const std::vector<double> hsv = colour.numbers(3);
+  if (std::min({hsv[0], hsv[1], hsv[2]}) < 0 || hsv[0] > 180 || std::max(hsv[1], hsv[2]) > 255) {
+    colour.refuse("must be on OpenCV's scale: hue 0 to 179 (degrees halved), the others 0 to 255");
+  }
+  return {hsv[0], hsv[1], hsv[2]};
+}
+
+SegmentationSpec read_segmentation(const Json& value, bool ready_masks) {
+  value.allow_keys(
+      {"hsv_min", "hsv_max", "model", "torchscript", "threshold", "masks", "min_area", "roi"});
+  SegmentationSpec spec;
+  const Json* method = find_any(value, {"hsv_min", "model", "torchscript", "masks"});
+  if (ready_masks) {
+    if (method && method->key() != "masks") method->refuse("has no use with masks; remove one");
+  } else if (method && method->key() != "hsv_min") {
+    spec.model = method->path();
+    if (const Json* threshold = value.find("threshold")) spec.threshold = threshold->number();
+  } else {
+    spec.hsv_min = read_hsv(value.at("hsv_min"));
+    spec.hsv_max = read_hsv(value.at("hsv_max"));
+    if (spec.hsv_min[1] > spec.hsv_max[1] || spec.hsv_min[2] > spec.hsv_max[2]) {
+      value.refuse("has hsv_min above hsv_max in saturation or value; only hue wraps around");
+    }
+    spec.min_area = kDefaultMinArea;
+  }
+  if (const Json* area = value.find("min_area")) {
+    spec.min_area = area->integer(0, limits::kImagePixels);
+  }
+  if (const Json* roi = value.find("roi")) {
+    if (!roi->one_or_more().front().is_list()) {
+      spec.regions.push_back(read_region(*roi));
+    } else {
+      for (const Json& box : roi->items()) spec.regions.push_back(read_region(box));
+    }
+  }
+  return spec;
+}
+
+MarkerSpec read_marker(const Json& value, const std::optional<MarkerSpec>& like) {
+  value.allow_keys({"dictionary", "id", "length"});
+  MarkerSpec marker = like.value_or(MarkerSpec{});
+  if (!like || value.find("dictionary")) marker.dictionary = value.at("dictionary").string();
+  if (!like || value.find("length")) marker.length = value.at("length").positive();
+  marker.id = value.at("id").integer(0, 1'000'000);
+  return marker;
+}
+
+/// A JSON list of matrices, or text with 12 or 16 numbers a pose.
+std::vector<Pose> read_poses(const Json& value, std::vector<fs::path>& files) {
+  std::vector<Pose> poses;
+  if (!value.is_string()) {
+    for (const Json& matrix : value.one_or_more()) poses.push_back(pose_from_json(matrix));
+    return poses;
+  }
+  const fs::path path = files.emplace_back(value.path());
+  std::string text = read_text(path);
+  if (lower_case(path.extension().string()) == ".json") {
+    const Json list = Json::parse(std::move(text), path.string());
+    if (!list.is_list()) list.refuse("must be a list of 4x4 matrices, one a frame");
+    return read_poses(list, files);
+  }
+  std::replace(text.begin(), text.end(), ',', ' ');
+  std::vector<double> numbers;
+  int line_number = 0;
+  try {
+    for (std::string_view rest = text; !rest.empty();) {
+      const std::string_view line = take_line(rest);
+      ++line_number;
+      const std::vector<std::string_view> words = words_of(line.substr(0, line.find('#')));
+      for (const std::string_view word : words) {
+        if (!parse_number(word)) throw InputError("has the word '" + excerpt(word) + "'");
+        numbers.push_back(*parse_number(word));
+      }
+      if (numbers.empty() || (words.size() <= 4 && numbers.size() < 16)) continue;
+      poses.push_back(pose_from_numbers(numbers));
+      numbers.clear();
+    }
+    if (poses.empty() || !numbers.empty()) throw InputError("is cut short");
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}: line {}: the pose of frame {} {}", path.string(), line_number,
+                                 poses.size(), error.what()));
+  }
+  return poses;
+}
+
+ContainerSpec read_container(const Json& value, Manifest& manifest) {
+  value.allow_keys({"mesh", "scale", "sdf_resolution", "thickness", "opaque",
+                    "world_from_container", "poses", "marker", "marker_from_container"});
+  ContainerSpec spec;
+  spec.mesh = manifest.files.emplace_back(value.at("mesh").path());
+  if (const Json* scale = value.find("scale")) spec.scale = scale->positive();
+  const Json* resolution = value.find("sdf_resolution");
+  spec.sdf_resolution = resolution ? resolution->positive() : manifest.interaction_radius / 5;
+  if (const Json* thickness = value.find("thickness")) spec.thickness = thickness->positive();
+  if (const Json* opaque = value.find("opaque")) spec.opaque = opaque->boolean();
+
+  const Json* place = find_any(value, {"world_from_container", "poses", "marker"});
+  if (place && place->key() == "marker") {
+    spec.marker = read_marker(*place, manifest.marker);
+  } else if (place) {
+    const Json first = place->one_or_more().front();
+    const bool one_matrix = first.is_number() || (first.is_list() && first.numbers().size() <= 4);
+    if (one_matrix) {
+      spec.world_from_container = pose_from_json(*place);
+    } else {
+      spec.poses = read_poses(*place, manifest.files);
+    }
+  }
+  if (const Json* offset = value.find("marker_from_container")) {
+    if (!spec.marker) offset->refuse("needs the container's own 'marker'; add it");
+    spec.marker_from_container = pose_from_json(*offset);
+  }
+  return spec;
+}
+
+}  // namespace
+
+Manifest Manifest::read(const fs::path& path) {
+  if (std::error_code ignored; fs::is_regular_file(path / "capture.json", ignored)) {
+    return read(path / "capture.json");
+  }
+  return from_json(Json::read(path), path);
+}
+
+Manifest Manifest::from_json(Json document, const fs::path& path) {
+  Manifest manifest{.path = path, .document = std::move(document), .files = {path}};
+  const Json& root = manifest.document;
+  root.allow_keys({"name", "fps", "gravity", "interaction_radius", "container", "cameras",
+                   "calibration", "video", "masks", "segmentation", "marker", "truth", "depth_hint",
+                   "description", "simulated", "events", "provenance"});
+  manifest.name = root.find("name") ? root.at("name").string()
+                                    : fs::absolute(path).parent_path().filename().string();
+  const std::vector<double> gravity = root.at("gravity").numbers(3);
+  manifest.gravity = {gravity[0], gravity[1], gravity[2]};
+  manifest.interaction_radius = root.at("interaction_radius").positive();
+  if (const Json* hint = root.find("depth_hint")) manifest.depth_hint = hint->positive();
+
+  const Json* cameras = find_any(root, {"cameras", "calibration"});
+  if (!cameras) root.refuse("lacks the key 'cameras'; add it, or 'calibration' and 'video'");
+  if (cameras->key() == "cameras") {
+    manifest.cameras = cameras_from_json(*cameras);
+  } else {
+    manifest.calibration = CalibrationSpec::from_json(*cameras);
+  }
+  manifest.video = find_footage(root, "video");
+  manifest.masks = find_footage(root, "masks");
+  const bool masks = manifest.masks.has_value();
+  if (!masks && !manifest.video) {
+    root.refuse("has neither 'masks' for its cameras nor a 'video'; add one");
+  }
+  if (!manifest.video || root.find("fps")) manifest.fps = root.at("fps").positive();
+  if (!masks || root.find("segmentation")) {
+    manifest.segmentation = read_segmentation(root.at("segmentation"), masks);
+  }
+  if (manifest.segmentation.model) manifest.files.push_back(*manifest.segmentation.model);
+  if (const Json* marker = root.find("marker")) manifest.marker = read_marker(*marker, {});
+  if (const Json* container = root.find("container")) {
+    manifest.container = read_container(*container, manifest);
+  }
+  if (const Json* truth = root.find("truth")) {
+    truth->allow_keys({"meshes", "volumes"});
+    manifest.truth = truth->at("meshes").path();
+  }
+  return manifest;
+}
+
+}  // namespace meniscus

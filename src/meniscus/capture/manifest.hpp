@@ -1,0 +1,76 @@
+#pragma once
+
+// A capture's JSON file, checked and with its paths resolved. See docs/capture.md.
+
+#include <filesystem>
+
+#include "meniscus/capture/calibration/calibration_spec.hpp"
+
+namespace meniscus {
+
+struct FootageSpec {
+  enum class Layout { separate, side_by_side, top_bottom };
+
+  std::vector<std::filesystem::path> paths;  ///< Each a video, or a pattern of numbered images.
+  std::vector<int> skip;                     ///< Frames to drop from the start of each.
+  Layout layout = Layout::separate;
+  bool swap = false;   ///< The views come in the reverse of the cameras' order.
+  bool masks = false;  ///< The frames are ready masks.
+};
+
+struct Region {
+  int x = 0, y = 0, width = 0, height = 0;
+
+  bool holds(int u, int v) const { return u >= x && v >= y && u - x < width && v - y < height; }
+};
+
+struct SegmentationSpec {
+  std::array<double, 3> hsv_min{}, hsv_max{};
+  std::optional<std::filesystem::path> model;
+  std::optional<double> threshold;
+  int min_area = 0;             ///< Smaller specks and pinholes are removed, in pixels.
+  std::vector<Region> regions;  ///< None, one for all cameras, or one for each.
+};
+
+struct MarkerSpec {
+  std::string dictionary;
+  int id = 0;
+  double length = 0;
+};
+
+struct ContainerSpec {
+  std::filesystem::path mesh;
+  double scale = 1;
+  double sdf_resolution = 0;
+  std::optional<double> thickness;
+  bool opaque = true;
+  Pose world_from_container;
+  std::vector<Pose> poses;  ///< One a frame, if it moves.
+  std::optional<MarkerSpec> marker;
+  Pose marker_from_container;
+};
+
+struct Manifest {
+  std::filesystem::path path;
+  Json document;
+  std::string name;
+  std::optional<double> fps;  ///< May be left to the video.
+  Vec3d gravity;
+  double interaction_radius = 0;
+  std::optional<double> depth_hint;
+  std::vector<LensCamera> cameras;  ///< Empty if there is a calibration.
+  std::optional<CalibrationSpec> calibration;
+  std::optional<FootageSpec> video;  ///< With ready masks, only for markers and the preview.
+  std::optional<FootageSpec> masks;
+  SegmentationSpec segmentation;
+  std::optional<MarkerSpec> marker;
+  std::optional<ContainerSpec> container;
+  std::optional<std::filesystem::path> truth;
+  std::vector<std::filesystem::path> files;  ///< All that it names, less the numbered series.
+
+  /// Throws InputError.
+  static Manifest read(const std::filesystem::path& path);
+  static Manifest from_json(Json document, const std::filesystem::path& path);
+};
+
+}  // namespace meniscus

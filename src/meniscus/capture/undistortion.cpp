@@ -1,0 +1,108 @@
+#include "meniscus/capture/undistortion.hpp"
+
+#include <opencv2/core.hpp>
+
+#include "meniscus/geometry/bounds.hpp"
+
+namespace meniscus {
+namespace {
+
+constexpr double kWidestPinholeRay = 2.75;  // 70°: past it, the image grows without bound
+constexpr int kLostBlock = 8;
+
+}  // namespace
+
+Undistortion::Undistortion(const LensCamera& lens, const std::optional<Region>& region)
+    : lens_(lens), widest_ray_(lens.widest_ray()), pinhole_(static_cast<const Camera&>(lens)) {
+  const bool bent =
+      lens.fisheye || lens.skew != 0 || lens.distortion != decltype(lens.distortion){};
+  if (bent) {
+    fit_pinhole();
+    find_lost_pixels();
+  } else {
+    widest_ray_ = Bounds::kFar;
+  }
+  const Region image{0, 0, lens.width, lens.height};
+  source_ = Image<int>(pinhole_.width, pinhole_.height, -1);
+  for (int y = 0; y < source_.height; ++y) {
+    for (int x = 0; x < source_.width; ++x) {
+      const Point2 ray{(x - pinhole_.cx) / pinhole_.fx, (y - pinhole_.cy) / pinhole_.fy};
+      if (ray.x * ray.x + ray.y * ray.y > widest_ray_ * widest_ray_) continue;
+      const Point2 pixel = lens.pixel_of(ray);
+      if (!(std::abs(pixel.x) + std::abs(pixel.y) < 1e9)) continue;
+      const int u = cvRound(pixel.x), v = cvRound(pixel.y);
+      if (image.holds(u, v) && region.value_or(image).holds(u, v)) {
+        source_.at(x, y) = v * lens.width + u;
+      }
+    }
+  }
+}
+
+void Undistortion::fit_pinhole() {
+  Bounds rays;
+  constexpr int kSteps = 96;
+  for (int row = 0; row <= kSteps; ++row) {
+    for (int column = 0; column <= kSteps; ++column) {
+      const Point2 pixel{(lens_.width - 1.0) * column / kSteps,
+                         (lens_.height - 1.0) * row / kSteps};
+      if (const auto ray = lens_.ray_of(pixel, widest_ray_)) {
+        rays.add({std::clamp(ray->x, -kWidestPinholeRay, kWidestPinholeRay),
+                  std::clamp(ray->y, -kWidestPinholeRay, kWidestPinholeRay), 0});
+      }
+    }
+  }
+  if (!is_finite(rays.low)) return;
+  // Whole pixels are added or removed, so the two images line up at the principal point.
+  const auto fit = [](double low, double high, double focal, double& centre, int& side) {
+    const double first = std::max(std::floor(low * focal + centre), -2.0 * side);
+    const double last = std::min(std::ceil(high * focal + centre), 3.0 * side);
+    side = static_cast<int>(std::clamp(last - first + 1, 0.0, 5.0 * side));
+    centre -= first;
+  };
+  fit(rays.low.x, rays.high.x, pinhole_.fx, pinhole_.cx, pinhole_.width);
+  fit(rays.low.y, rays.high.y, pinhole_.fy, pinhole_.cy, pinhole_.height);
+  ImageSize{pinhole_.width, pinhole_.height}.check("undistorted, camera '" + lens_.name + "'");
+}
+
+void Undistortion::find_lost_pixels() {
+  const cv::Rect image(0, 0, lens_.width, lens_.height);
+  for (int y = 0; y < lens_.height; y += kLostBlock) {
+    for (int x = 0; x < lens_.width; x += kLostBlock) {
+      const cv::Rect block = cv::Rect(x, y, kLostBlock, kLostBlock) & image;
+      if (pinhole_pixel({x + (block.width - 1) / 2.0, y + (block.height - 1) / 2.0})) continue;
+      if (lost_.empty()) lost_ = cv::Mat::zeros(image.size(), CV_8U);
+      lost_(block) = 255;
+    }
+  }
+}
+
+std::optional<Point2> Undistortion::pinhole_pixel(Point2 source) const {
+  const std::optional<Point2> ray = lens_.ray_of(source, widest_ray_);
+  if (!ray) return std::nullopt;
+  const Point2 pixel{ray->x * pinhole_.fx + pinhole_.cx, ray->y * pinhole_.fy + pinhole_.cy};
+  const bool seen = pixel.x > -0.5 && pixel.y > -0.5 && pixel.x < pinhole_.width - 0.5 &&
+                    pixel.y < pinhole_.height - 0.5;
+  return seen ? std::optional(pixel) : std::nullopt;
+}
+
+Mask Undistortion::apply(const cv::Mat& mask) const {
+  const cv::Mat packed = mask.isContinuous() ? mask : mask.clone();
+  Mask result(source_.width, source_.height);
+  for (std::size_t i = 0; i < result.pixels.size(); ++i) {
+    const int offset = source_.pixels[i];
+    result.pixels[i] = offset >= 0 && packed.data[offset] != 0 ? 1 : 0;
+  }
+  return result;
+}
+
+void Undistortion::blank_unseen(DepthMap& depth) const {
+  for (std::size_t i = 0; i < depth.pixels.size(); ++i) {
+    if (source_.pixels[i] < 0) depth.pixels[i] = 0;
+  }
+}
+
+int Undistortion::count_lost(const cv::Mat& mask) const {
+  return lost_.empty() ? 0 : cv::countNonZero(mask & lost_);
+}
+
+}  // namespace meniscus

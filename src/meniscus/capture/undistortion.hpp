@@ -1,0 +1,36 @@
+#pragma once
+
+#include <opencv2/core/mat.hpp>
+
+#include "meniscus/capture/manifest.hpp"
+
+namespace meniscus {
+
+/// Maps a real camera's images to a pinhole camera with the same focal lengths, whose image is
+/// large enough for all that the lens sees, up to about 70° off the axis.
+class Undistortion {
+ public:
+  Undistortion(const LensCamera& lens, const std::optional<Region>& region);
+
+  const Camera& pinhole() const { return pinhole_; }
+  /// From 8 bits to 0 and 1.
+  Mask apply(const cv::Mat& mask) const;
+  /// Sets to 0 the pixels that are outside the source image or the region of interest.
+  void blank_unseen(DepthMap& depth) const;
+  /// How many of the source mask's set pixels the pinhole camera cannot see.
+  int count_lost(const cv::Mat& mask) const;
+  /// The pinhole image's pixel for a source pixel, if it has one.
+  std::optional<Point2> pinhole_pixel(Point2 source) const;
+
+ private:
+  void fit_pinhole();
+  void find_lost_pixels();
+
+  LensCamera lens_;
+  double widest_ray_;
+  Camera pinhole_;
+  Image<int> source_;  // row-major offset in the source image, or −1
+  cv::Mat lost_;       // empty if no pixel is
+};
+
+}  // namespace meniscus

@@ -1,0 +1,1 @@
+meniscus_command(ingest meniscus_capture)
