@@ -63,4 +63,8 @@ class DatasetReader {
   std::unique_ptr<File> file_;
 };
 
+/// For a program that reads many frames: has the allocator reuse their memory, since fresh pages
+/// from the system cost more than decoding a mask.
+void keep_frames_on_the_heap();
+
 }  // namespace meniscus

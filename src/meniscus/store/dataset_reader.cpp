@@ -1,4 +1,5 @@
 #include <fmt/core.h>
+#include <malloc.h>
 
 #include <algorithm>
 
@@ -228,6 +229,11 @@ TruthFrame DatasetReader::truth(int index) const {
   const auto runs = self.truth->runs.read<std::int32_t>(ends[0], ends[1] - ends[0]);
   return {naming(self.file, "truth/runs", [&] { return packing::from_runs(runs); }),
           self.truth->volumes.read<double>(index, 1)[0]};
+}
+
+void keep_frames_on_the_heap() {
+  mallopt(M_MMAP_THRESHOLD, 32 << 20);
+  mallopt(M_TRIM_THRESHOLD, 64 << 20);
 }
 
 }  // namespace meniscus

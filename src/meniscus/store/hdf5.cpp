@@ -160,7 +160,7 @@ bool File::has(const std::string& name) const {
 }
 
 template <class T>
-Array File::create(const std::string& name, const Shape& row, const Shape& chunk) {
+Array File::create(const std::string& name, const Shape& row, const Shape& chunk, bool deflate) {
   Array array;
   array.file_ = this;
   array.name_ = name;
@@ -173,8 +173,8 @@ Array File::create(const std::string& name, const Shape& row, const Shape& chunk
 
   const Handle creation = timeless_properties(H5P_DATASET_CREATE);
   H5Pset_chunk(creation, rank, extents(chunk).data());
-  if (sizeof(T) > 1) H5Pset_shuffle(creation);
-  H5Pset_deflate(creation, kDeflateLevel);
+  if (deflate && sizeof(T) > 1) H5Pset_shuffle(creation);
+  if (deflate) H5Pset_deflate(creation, kDeflateLevel);
   H5Pset_fletcher32(creation);
   require_group(*this, handle_, owner_and_leaf(name).first);
   array.handle_ = Handle(checked(H5Dcreate2(handle_, name.c_str(), native_type<T>(), space,
@@ -276,11 +276,11 @@ std::vector<T> File::numbers(const std::string& name, std::size_t count) const {
 }
 
 // NOLINTBEGIN(bugprone-macro-parentheses): the argument is a type
-#define MENISCUS_HDF5_TYPE(T)                                                        \
-  template void Array::append(const T*, std::int64_t);                               \
-  template void Array::read(std::int64_t, std::int64_t, T*) const;                   \
-  template Array File::create<T>(const std::string&, const Shape&, const Shape&);    \
-  template void File::set_numbers(const std::string&, const std::vector<T>&, Shape); \
+#define MENISCUS_HDF5_TYPE(T)                                                           \
+  template void Array::append(const T*, std::int64_t);                                  \
+  template void Array::read(std::int64_t, std::int64_t, T*) const;                      \
+  template Array File::create<T>(const std::string&, const Shape&, const Shape&, bool); \
+  template void File::set_numbers(const std::string&, const std::vector<T>&, Shape);    \
   template std::vector<T> File::numbers(const std::string&, std::size_t) const
 // NOLINTEND(bugprone-macro-parentheses)
 MENISCUS_HDF5_TYPE(std::uint8_t);

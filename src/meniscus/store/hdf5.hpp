@@ -88,9 +88,9 @@ class File {
   void close();
 
   bool has(const std::string& name) const;
-  /// An empty array with rows of the shape `row`, compressed in pieces of the shape `chunk`.
+  /// An empty array with rows of the shape `row`, stored in pieces of the shape `chunk`.
   template <class T>
-  Array create(const std::string& name, const Shape& row, const Shape& chunk);
+  Array create(const std::string& name, const Shape& row, const Shape& chunk, bool deflate = true);
   /// Refuses an array of another shape or with more than `max_rows` rows.
   Array open(const std::string& name, const Shape& expected,
              std::int64_t max_rows = INT64_MAX) const;

@@ -1,0 +1,88 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "meniscus/core/scene.hpp"
+#include "meniscus/store/output.hpp"
+
+namespace meniscus {
+
+/// How a run was made. Another program's run may have only the first two.
+struct RunHeader {
+  double interaction_radius = 0;
+  double rest_density = 0;  ///< ρ₀ in m⁻³; NaN for points that have none.
+  std::optional<double> fps;
+  std::optional<Vec3d> gravity;
+  std::string method;
+  std::string settings;  ///< JSON: every option of the method.
+  std::uint64_t seed = 0;
+  std::string device;
+  std::string dataset;  ///< Its path, as it was given.
+  std::string dataset_fingerprint;
+};
+
+/// How a run ended.
+struct RunEnd {
+  std::string status = "ok";  ///< Or "diverged" or "particle_limit".
+  std::optional<int> failed_frame;
+  std::string message;
+
+  bool ok() const { return status == "ok"; }
+  /// "ok", or such as "diverged at frame 12".
+  std::string summary() const;
+};
+
+/// What a run does not record is NaN: the volume, the flow or the seconds.
+struct RunFrame {
+  int index = 0;  ///< The dataset's frame.
+  Liquid liquid;
+  double seconds = 0;
+};
+
+/// Writes a run frame by frame. Nothing appears at the output's path until `finish`.
+class RunWriter {
+ public:
+  RunWriter(PendingFile& output, const RunHeader& header);
+  ~RunWriter();
+
+  void append(const RunFrame& frame);
+  /// With the tracker's `state` after the last frame, the run can be extended later.
+  void finish(const RunEnd& end, const std::vector<std::byte>& state = {});
+
+ private:
+  struct File;
+  std::unique_ptr<File> file_;
+};
+
+/// Throws InputError for a file that is missing, damaged, of another kind or of a newer version.
+class RunReader {
+ public:
+  explicit RunReader(const std::filesystem::path& path);
+  ~RunReader();
+
+  const std::filesystem::path& path() const;
+  const RunHeader& header() const;
+  const RunEnd& end() const;
+  /// The release that wrote it; empty for another program's run.
+  const std::string& written_by() const;
+  int frame_count() const;
+  /// The dataset's frame number of each of the run's frames.
+  const std::vector<int>& frame_indices() const;
+  std::int64_t particle_count(int position) const;
+  /// `position` counts the run's own frames from 0.
+  RunFrame frame(int position) const;
+  /// Empty if the run has none.
+  std::vector<std::byte> tracker_state() const;
+
+ private:
+  struct File;
+  std::unique_ptr<File> file_;
+};
+
+}  // namespace meniscus

@@ -1,0 +1,261 @@
+// `meniscus reconstruct`: feeds a dataset's frames to the tracker, through a journal, into a run.
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <chrono>
+#include <csignal>
+#include <future>
+
+#include "meniscus/core/frame_range.hpp"
+#include "meniscus/core/version.hpp"
+#include "meniscus/reconstruct/tracker.hpp"
+#include "meniscus/store/dataset.hpp"
+#include "meniscus/store/journal.hpp"
+#include "meniscus/text/json.hpp"
+#include "meniscus/text/text.hpp"
+#include "tools/cli/command.hpp"
+#include "tools/cli/progress.hpp"
+
+namespace meniscus {
+namespace {
+
+namespace fs = std::filesystem;
+using Clock = std::chrono::steady_clock;
+
+constexpr double kCheckpointSeconds = 0.25;
+constexpr const char* kStartOver = "leave out --resume to start over";
+
+struct Request {
+  fs::path dataset, output;
+  TrackerOptions tracker;
+  FrameRange frames;
+  bool resume = false;
+};
+
+double seconds_since(Clock::time_point start) {
+  return std::chrono::duration<double>(Clock::now() - start).count();
+}
+
+std::map<std::string, std::string> parse_settings(const std::vector<std::string>& pairs) {
+  std::map<std::string, std::string> settings;
+  for (const std::string_view pair : pairs) {
+    const std::size_t equals = pair.find('=');
+    if (equals == std::string::npos || equals == 0) {
+      throw InputError(fmt::format("--set '{}' is not KEY=VALUE; see --list-options", pair));
+    }
+    settings[std::string(trimmed(pair.substr(0, equals)))] = trimmed(pair.substr(equals + 1));
+  }
+  return settings;
+}
+
+RunHeader header_of(const Request& request, const DatasetReader& dataset, const Tracker& tracker) {
+  Json settings = Json::object();
+  for (const auto& [key, value] : resolve_settings(request.tracker)) settings.set(key, value);
+  const Scene& scene = dataset.header().scene;
+  return {.interaction_radius = scene.interaction_radius,
+          .rest_density = tracker.rest_density(),
+          .fps = scene.fps,
+          .gravity = scene.gravity,
+          .method = request.tracker.method,
+          .settings = settings.dump(),
+          .seed = request.tracker.seed,
+          .device = tracker.device(),
+          .dataset = request.dataset.string(),
+          .dataset_fingerprint = dataset.fingerprint()};
+}
+
+/// All that the particles depend on. The last frame is not part of it, so a run can be extended.
+Json identity_of(const RunHeader& header, const std::string& release, int first_frame) {
+  Json identity = Json::object();
+  identity.set("dataset", header.dataset_fingerprint);
+  identity.set("method", header.method);
+  identity.set("seed", std::to_string(header.seed));
+  identity.set("first frame", std::to_string(first_frame));
+  identity.set("device", header.device);
+  identity.set("version of Meniscus", release);
+  const Json settings = Json::parse(header.settings.empty() ? "{}" : header.settings, "settings");
+  for (const Json& setting : settings.members()) identity.set("option " + setting.key(), setting);
+  return identity;
+}
+
+void check_same(const Json& before, const Json& now, const fs::path& output) {
+  for (const Json& part : now.members()) {
+    const Json* old = before.find(part.key());
+    if (old != nullptr && old->string() == part.string()) continue;
+    throw InputError(fmt::format(
+        "cannot resume {}: it was made with a different {} ({}, not {}); give the same, or {}",
+        output.string(), part.key(), old ? old->string() : "none", part.string(), kStartOver));
+  }
+}
+
+/// Takes up the journal, or else the finished run, that an earlier call left.
+Journal::Checkpoint resume(Journal& journal, const Json& identity, const fs::path& output) {
+  if (const std::optional<std::string> saved = journal.identity()) {
+    check_same(Json::parse(*saved, Journal::path_for(output).string()), identity, output);
+    return journal.rewind();
+  }
+  std::optional<RunReader> run;
+  if (fs::exists(output)) run.emplace(output);
+  if (run && run->frame_count() > 0) {
+    check_same(identity_of(run->header(), run->written_by(), run->frame_indices()[0]), identity,
+               output);
+  }
+  journal.restart(identity.dump());
+  if (!run || run->tracker_state().empty()) return {};
+  for (int k = 0; k < run->frame_count(); ++k) journal.append(run->frame(k));
+  journal.checkpoint(run->tracker_state());
+  return {run->frame_count(), run->tracker_state()};
+}
+
+void (*next_handler)(int) = nullptr;
+
+extern "C" void mention_resume(int number) {
+  constexpr std::string_view kHint = "\nStopped. The same command with --resume goes on.\n";
+  [[maybe_unused]] const ssize_t written = write(STDERR_FILENO, kHint.data(), kHint.size());
+  next_handler(number);
+}
+
+/// The journal is sound at every instant, so a signal needs no more than a word to the user.
+void mention_resume_on_interrupt() {
+  struct sigaction current = {};
+  sigaction(SIGINT, nullptr, &current);
+  if (current.sa_handler == SIG_IGN || current.sa_handler == SIG_DFL) return;
+  next_handler = current.sa_handler;
+  std::signal(SIGINT, mention_resume);
+}
+
+RunEnd track(const Request& request, const DatasetReader& dataset, Tracker& tracker,
+             Journal& journal, int start, int end) {
+  // Each frame is read while the one before it is tracked, unless one thread was asked for.
+  const auto policy = request.tracker.threads == 1 ? std::launch::deferred : std::launch::async;
+  const auto read = [&](int index) {
+    return std::async(policy, [&dataset, index] { return dataset.frame(index); });
+  };
+  const int first = request.frames.begin;
+  cli::Progress progress(request.tracker.method, end - first);
+  progress.update(start - first);
+  Clock::time_point last_checkpoint = Clock::now();
+  std::future<Frame> next;
+  for (int index = start; index < end; ++index) {
+    const Frame frame = index == start ? dataset.frame(index) : next.get();
+    if (index + 1 < end) next = read(index + 1);
+    RunFrame result{index};
+    const Clock::time_point started = Clock::now();
+    try {
+      result.liquid = tracker.track(frame);
+    } catch (const SolverError& error) {
+      const bool diverged = error.cause() == SolverError::Cause::diverged;
+      return {diverged ? "diverged" : "particle_limit", index, error.what()};
+    }
+    result.seconds = seconds_since(started);
+    journal.append(result);
+    if (index + 1 == end || seconds_since(last_checkpoint) >= kCheckpointSeconds) {
+      journal.checkpoint(tracker.save_state());
+      last_checkpoint = Clock::now();
+    }
+    progress.update(
+        index + 1 - first,
+        fmt::format("{} particles, {:.1f} ml", result.liquid.id.size(), result.liquid.volume_ml));
+  }
+  return {};
+}
+
+int reconstruct(const Request& request) {
+  const Clock::time_point started = Clock::now();
+  resolve_settings(request.tracker);  // a misspelt option is refused before anything is read
+  const fs::path journal_path = Journal::path_for(request.output);
+  check_not_an_input(request.output, {request.dataset});
+  check_not_an_input(journal_path, {request.dataset});
+  const DatasetReader dataset(request.dataset);
+  const int first = request.frames.begin, end = request.frames.end_within(dataset.frame_count());
+  Tracker tracker(dataset.header().scene, request.tracker);
+  const RunHeader header = header_of(request, dataset, tracker);
+  const Json identity = identity_of(header, version(), first);
+
+  PendingFile output(request.output);
+  Journal journal(journal_path);
+  Journal::Checkpoint saved;
+  if (request.resume) {
+    saved = resume(journal, identity, request.output);
+  } else {
+    if (journal.identity()) cli::warn("starting over; --resume would have kept the earlier frames");
+    journal.restart(identity.dump());
+  }
+  if (first + saved.frames > end) {
+    throw InputError(
+        fmt::format("cannot resume {}: it already has frames {}:{}; ask for those, or {}",
+                    request.output.string(), first, first + saved.frames, kStartOver));
+  }
+  if (saved.frames > 0) {
+    tracker.restore_state(saved.state);
+    fmt::print(stderr, "Resuming at frame {}\n", first + saved.frames);
+  }
+  mention_resume_on_interrupt();
+  const RunEnd outcome = track(request, dataset, tracker, journal, first + saved.frames, end);
+
+  RunWriter writer(output, header);
+  Liquid last;
+  journal.for_each_frame([&](const RunFrame& frame) {
+    writer.append(frame);
+    last = frame.liquid;
+  });
+  writer.finish(outcome, outcome.ok() ? tracker.save_state() : std::vector<std::byte>{});
+  journal.remove();
+
+  if (!outcome.ok()) {
+    throw std::runtime_error(fmt::format("{}: {}. {} keeps the {} frames before it",
+                                         outcome.summary(), outcome.message,
+                                         request.output.string(), *outcome.failed_frame - first));
+  }
+  fmt::print("{}: {} frames by {} on the {} in {:.1f} s; the last has {} particles, {:.1f} ml\n",
+             request.output.string(), end - first, header.method,
+             header.device == "cuda" ? "GPU" : "CPU", seconds_since(started), last.id.size(),
+             last.volume_ml);
+  return 0;
+}
+
+int run_command(int argc, char** argv) {
+  Request request;
+  std::string frames;
+  std::vector<std::string> settings;
+  bool list_options = false;
+  std::string methods;
+  for (const std::string& name : method_names()) methods += (methods.empty() ? "" : ", ") + name;
+
+  cli::Arguments arguments("reconstruct", "Reconstruct a dataset's liquid as particles.",
+                           "meniscus reconstruct pour.h5 -o run.h5 --frames 0:30");
+  arguments.optional("DATASET", request.dataset, "A dataset from `meniscus ingest`");
+  arguments.optional("-o,--output", request.output, "The run file to write");
+  arguments.optional("--method", request.tracker.method,
+                     fmt::format("One of {} (default: {})", methods, request.tracker.method));
+  arguments.optional("--frames", frames, "The half-open range A:B (default: all)");
+  arguments.optional("--seed", request.tracker.seed, "The random seed (default: 0)");
+  arguments.optional("--threads", request.tracker.threads, "CPU threads (default: all cores)");
+  arguments.choice("--device", request.tracker.device, {"auto", "cpu", "cuda"}, "Where to compute");
+  arguments.optional("--set", settings, "KEY=VALUE for an option of the method; may be repeated");
+  arguments.flag("--resume", request.resume, "Go on from the last saved frame");
+  arguments.flag("--list-options", list_options, "Print the method's options and their values");
+  if (!arguments.parse(argc, argv)) return 0;
+  request.frames = FrameRange::parse(frames);
+  request.tracker.settings = parse_settings(settings);
+
+  if (list_options) {
+    for (const auto& [key, value] : resolve_settings(request.tracker)) {
+      fmt::print("{}={}\n", key, value);
+    }
+    return 0;
+  }
+  if (request.dataset.empty() || request.output.empty()) {
+    throw InputError("DATASET and --output are required; see `meniscus reconstruct --help`");
+  }
+  keep_frames_on_the_heap();
+  return reconstruct(request);
+}
+
+}  // namespace
+}  // namespace meniscus
+
+int main(int argc, char** argv) {
+  return meniscus::cli::guarded([&] { return meniscus::run_command(argc, argv); });
+}
