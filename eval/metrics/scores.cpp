@@ -1,0 +1,247 @@
+#include "eval/metrics/scores.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <future>
+#include <mutex>
+#include <thread>
+
+#include "eval/metrics/field.hpp"
+#include "eval/metrics/silhouette.hpp"
+#include "meniscus/core/error.hpp"
+#include "meniscus/fluid/solid.hpp"
+#include "meniscus/geometry/voxelize.hpp"
+
+namespace meniscus {
+namespace {
+
+constexpr int kMostThreads = 16;  // beyond this, reading the files sets the pace
+
+Score iou(const VoxelSet& a, const VoxelSet& b) {
+  const std::size_t shared = count_shared(a, b);
+  return ratio(static_cast<double>(shared), static_cast<double>(a.size() + b.size() - shared));
+}
+
+SolidView solid_at(const Container& container, const Pose& world_from_container) {
+  const SdfGrid& sdf = container.sdf;
+  const Pose world_from_grid = world_from_container * Pose{.translation = sdf.origin};
+  return {{sdf.distance.data(), static_cast<int>(sdf.distance.size())},
+          sdf.size,
+          static_cast<float>(sdf.spacing),
+          world_from_grid.inverse().as<float>()};
+}
+
+struct FrameInput {
+  RunFrame run;
+  Frame seen;
+  std::optional<TruthFrame> truth;
+};
+
+/// Scores frames in any order. It keeps what it can from one to the next, so each thread has one.
+class FrameScorer {
+ public:
+  FrameScorer(const DatasetHeader& dataset, double rest_density)
+      : dataset_(dataset), h_(dataset.scene.interaction_radius), rest_density_(rest_density) {
+    for (int i = 0; i < std::ssize(dataset.scene.cameras); ++i) {
+      silhouettes_.emplace_back(dataset, i);
+    }
+  }
+
+  FrameScores score(const FrameInput& input) {
+    const Liquid& liquid = input.run.liquid;
+    FrameScores scores{.frame = input.run.index,
+                       .particles = static_cast<int>(liquid.position.size()),
+                       .volume_ml = if_finite(liquid.volume_ml),
+                       .flow_ml_per_s = if_finite(liquid.flow_ml_per_s),
+                       .seconds = if_finite(input.run.seconds)};
+    const std::vector<double> density = densities(liquid.position, h_);
+    score_density(density, scores);
+    if (const auto& container = dataset_.scene.container) {
+      move_solid(container_pose(dataset_.scene, input.seen));
+      const SolidView solid = solid_at(*container, *solid_pose_);
+      for (const Vec3f p : liquid.position) scores.penetration.add(solid.distance(p) < -h_ / 4);
+    }
+    score_voxels(wet_voxels(liquid.position, density, h_), input.truth, scores);
+    for (std::size_t i = 0; i < silhouettes_.size(); ++i) {
+      silhouettes_[i].draw(liquid.position, input.seen);
+      scores.iou2d.push_back(silhouettes_[i].iou(input.seen.masks[i]));
+    }
+    return scores;
+  }
+
+ private:
+  void score_density(const std::vector<double>& density, FrameScores& scores) const {
+    if (std::isnan(rest_density_)) return;
+    for (const double own : density) {
+      const double constraint = own / rest_density_ - 1;
+      scores.constraint.add(constraint);
+      scores.compression.add(std::max(constraint, 0.0));
+    }
+  }
+
+  void move_solid(const Pose& pose) {
+    if (solid_pose_ == pose) return;
+    solid_pose_ = pose;
+    solid_ = voxels_inside(dataset_.container_mesh, pose, h_ / 2);
+  }
+
+  void score_voxels(const VoxelSet& all_wet, const std::optional<TruthFrame>& truth,
+                    FrameScores& scores) const {
+    const VoxelSet wet = without(all_wet, solid_);
+    scores.wet_voxels = static_cast<double>(wet.size());
+    if (!truth) return;
+    const VoxelSet real = without(truth->voxels, solid_);
+    scores.true_voxels = real.size();
+    scores.true_volume_ml = truth->volume_ml;
+    scores.iou3d = iou(wet, real);
+    scores.iou3d_coarse = iou(coarse_blocks(wet), coarse_blocks(real));
+  }
+
+  const DatasetHeader& dataset_;
+  double h_, rest_density_;
+  std::vector<Silhouette> silhouettes_;
+  std::optional<Pose> solid_pose_;
+  VoxelSet solid_;
+};
+
+void check_fit(const DatasetReader& dataset, const RunReader& run,
+               const std::vector<int>& positions) {
+  const double ours = run.header().interaction_radius;
+  const double theirs = dataset.header().scene.interaction_radius;
+  if (std::abs(ours - theirs) > 1e-5 * theirs) {
+    throw InputError(fmt::format(
+        "{}: its interaction_radius is {:g} m, but the dataset's is {:g} m; score a run against "
+        "the dataset that it was made from",
+        run.path().string(), ours, theirs));
+  }
+  for (const int position : positions) {
+    const int index = run.frame_indices()[position];
+    if (index < dataset.frame_count()) continue;
+    throw InputError(
+        fmt::format("{}: it has frame {}, but the dataset has frames 0 to {}; score a run against "
+                    "the dataset that it was made from",
+                    run.path().string(), index, dataset.frame_count() - 1));
+  }
+}
+
+Moments over_cameras(const FrameScores& frame) {
+  Moments moments;
+  for (const Score score : frame.iou2d) moments.add(score);
+  return moments;
+}
+
+}  // namespace
+
+std::vector<int> positions_within(const RunReader& run, int begin, int end) {
+  const std::vector<int>& indices = run.frame_indices();
+  std::vector<int> positions;
+  for (int k = 0; k < run.frame_count(); ++k) {
+    if (indices[k] >= begin && indices[k] < end) positions.push_back(k);
+  }
+  std::ranges::sort(positions, {}, [&](int k) { return indices[k]; });
+  return positions;
+}
+
+std::vector<FrameScores> score_frames(const DatasetReader& dataset, const RunReader& run,
+                                      const std::vector<int>& positions, int threads,
+                                      const std::function<void(int)>& progress) {
+  check_fit(dataset, run, positions);
+  std::vector<FrameScores> scores(positions.size());
+  std::mutex reading;
+  std::size_t next = 0;
+  const auto work = [&] {
+    FrameScorer scorer(dataset.header(), run.header().rest_density);
+    for (;;) {
+      std::unique_lock lock(reading);
+      const std::size_t k = next;
+      if (k == positions.size()) return;
+      next = positions.size();  // stops the other threads if reading throws
+      FrameInput input{run.frame(positions[k])};
+      input.seen = dataset.frame(input.run.index);
+      if (dataset.has_truth()) input.truth = dataset.truth(input.run.index);
+      next = k + 1;
+      if (progress) progress(static_cast<int>(next));
+      lock.unlock();
+      scores[k] = scorer.score(input);
+    }
+  };
+  if (threads <= 0) threads = static_cast<int>(std::thread::hardware_concurrency());
+  std::vector<std::future<void>> workers;
+  for (int i = 1; i < std::min(threads, kMostThreads); ++i) {
+    workers.push_back(std::async(std::launch::async, work));
+  }
+  work();
+  for (std::future<void>& worker : workers) worker.get();
+  return scores;
+}
+
+std::vector<Metric> summarize(const std::vector<FrameScores>& frames) {
+  Moments fine, coarse, image, constraint, compression, penetration, seconds;
+  double wrong_voxels = 0, true_voxels = 0;
+  Score most_particles;
+  for (const FrameScores& frame : frames) {
+    fine.add(frame.iou3d);
+    coarse.add(frame.iou3d_coarse);
+    if (frame.true_voxels) {
+      wrong_voxels += std::abs(frame.wet_voxels - *frame.true_voxels);
+      true_voxels += *frame.true_voxels;
+    }
+    image.merge(over_cameras(frame));
+    constraint.merge(frame.constraint);
+    compression.merge(frame.compression);
+    penetration.merge(frame.penetration);
+    seconds.add(frame.seconds);
+    most_particles = std::max<double>(most_particles.value_or(0), frame.particles);
+  }
+  return {
+      {"iou3d", "3D IoU of true and wet voxels", fine.mean()},
+      {"iou3d_coarse", "the same on blocks of 6 x 6 x 6 voxels", coarse.mean()},
+      {"volume_error", "share of the true volume", ratio(wrong_voxels, true_voxels)},
+      {"iou2d", "2D IoU of masks and particles", image.mean()},
+      {"iou2d_std", "its deviation over frames and cameras", image.deviation()},
+      {"density_mean", "density over rest density, less 1", constraint.mean()},
+      {"density_std", "its deviation over particles", constraint.deviation()},
+      {"compression", "mean of its part above 0", compression.mean()},
+      {"penetration", "share of particles more than h/4 inside the solid", penetration.mean()},
+      {"particles_max", "most particles in a frame", most_particles},
+      {"seconds_per_frame", "time to reconstruct a frame", seconds.mean()},
+  };
+}
+
+std::vector<Metric> frame_columns(const FrameScores& frame, const Scene& scene) {
+  const double voxel_ml = std::pow(scene.interaction_radius / 2, 3) * 1e6;
+  return {{"frame", "", frame.frame},
+          {"time", "", frame.frame / scene.fps},
+          {"particles", "", frame.particles},
+          {"iou3d", "", frame.iou3d},
+          {"iou3d_coarse", "", frame.iou3d_coarse},
+          {"iou2d", "", over_cameras(frame).mean()},
+          {"wet_voxels", "", frame.wet_voxels},
+          {"true_voxels", "", frame.true_voxels},
+          {"wet_volume_ml", "", frame.wet_voxels * voxel_ml},
+          {"true_volume_ml", "", frame.true_volume_ml},
+          {"volume_ml", "", frame.volume_ml},
+          {"flow_ml_per_s", "", frame.flow_ml_per_s},
+          {"density_mean", "", frame.constraint.mean()},
+          {"density_std", "", frame.constraint.deviation()},
+          {"compression", "", frame.compression.mean()},
+          {"penetration", "", frame.penetration.mean()},
+          {"seconds", "", frame.seconds}};
+}
+
+std::string frames_csv(const std::vector<FrameScores>& frames, const Scene& scene) {
+  std::string text;
+  for (const Metric& column : frame_columns({}, scene)) text.append(column.key).append(",");
+  for (std::size_t i = 0; i < scene.cameras.size(); ++i) text += fmt::format("iou2d_camera{},", i);
+  text.back() = '\n';
+  const auto add = [&](Score value) { text += value ? fmt::format("{:.9g},", *value) : ","; };
+  for (const FrameScores& frame : frames) {
+    for (const Metric& column : frame_columns(frame, scene)) add(column.value);
+    for (const Score score : frame.iou2d) add(score);
+    text.back() = '\n';
+  }
+  return text;
+}
+
+}  // namespace meniscus

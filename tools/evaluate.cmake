@@ -1,0 +1,1 @@
+meniscus_command(evaluate meniscus_metrics meniscus_pictures)
