@@ -1,0 +1,1 @@
+"""The part of Meniscus that runs inside Blender."""

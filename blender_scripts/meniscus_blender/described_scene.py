@@ -1,0 +1,140 @@
+"""Builds the Mantaflow scene that a description asks for."""
+
+import dataclasses
+import math
+from pathlib import Path
+
+import bpy
+import numpy as np
+from mathutils import Vector
+
+from . import bake, cameras, meshes, shapes
+from .description import Description, Domain, Inflow, Liquid, View
+from .meshes import Mesh
+from .messages import InputError
+from .setup import Setup
+
+FIRST_FRAME = 1  # Blender's number for the capture's frame 0
+
+
+def build(scene: Description, cache: Path) -> Setup:
+    bpy.ops.wm.read_factory_settings(use_empty=True)
+    render = bpy.context.scene.render
+    render.fps = round(scene.fps)
+    render.fps_base = render.fps / scene.fps
+    bpy.context.scene.gravity = scene.gravity
+    cell = max(np.subtract(scene.domain.max, scene.domain.min)) / scene.domain.resolution
+
+    container = shapes.container_mesh(scene.container)
+    gravity = np.array(scene.gravity)
+    _add_fluid("container", _set_back(container, scene.liquid.wetting * cell, gravity), "EFFECTOR")
+    for i, inflow in enumerate(scene.inflows):
+        if inflow.radius < cell / 2:
+            raise InputError(
+                f"'inflows[{i}].radius' is under half a cell of {cell:.3g} m;"
+                " widen it or raise 'domain.resolution'"
+            )
+        _add_inflow(inflow, cell)
+    for pool in scene.pools:
+        _add_flow(shapes.shape_mesh(pool), "GEOMETRY")
+    domain = _add_domain(scene.domain, scene.liquid, cell)
+    bake.use_new_cache(domain, cache, range(FIRST_FRAME, FIRST_FRAME + scene.frames))
+
+    return Setup(
+        name=scene.name,
+        description=scene.description,
+        fps=scene.fps,
+        frame_count=scene.frames,
+        gravity=gravity,
+        interaction_radius=scene.interaction_radius,
+        domain=domain,
+        cameras=[_camera(view, gravity) for view in scene.cameras],
+        container=container,
+        sdf_resolution=scene.container.sdf_resolution,
+        opaque=scene.container.opaque,
+        line_spacing=cell / 2,
+        settings=dataclasses.asdict(scene),
+        smoothing=scene.liquid.smoothing,
+        landmarks=scene.landmarks,
+        footage=scene.footage,
+    )
+
+
+def _camera(view: View, gravity: np.ndarray) -> cameras.Camera:
+    return cameras.Camera(
+        view.name,
+        view.size,
+        cameras.intrinsics(view.size, view.focal_length, view.principal_point),
+        cameras.looking_at(np.array(view.position), np.array(view.look_at), gravity),
+    )
+
+
+def _set_back(container: Mesh, distance: float, gravity: np.ndarray) -> Mesh:
+    """The container with its upright faces moved into the solid.
+
+    Mantaflow rounds a pool's edge. This buries the rounding, so that the surface meets the wall.
+    """
+    item = meshes.add_object("normals", container)
+    normals = np.array([vertex.normal for vertex in item.data.vertices])
+    bpy.data.batch_remove([item, item.data])
+    level = normals - np.outer(normals @ gravity, gravity) / (gravity @ gravity)
+    level /= np.maximum(np.linalg.norm(level, axis=1, keepdims=True), 0.5)
+    return Mesh(container.vertices - distance * level, container.triangles)
+
+
+def _add_fluid(name: str, mesh: Mesh, role: str) -> bpy.types.FluidModifier:
+    modifier = meshes.add_object(name, mesh).modifiers.new("Fluid", "FLUID")
+    modifier.fluid_type = role
+    return modifier
+
+
+def _add_flow(mesh: Mesh, behaviour: str) -> bpy.types.FluidFlowSettings:
+    flow = _add_fluid("flow", mesh, "FLOW").flow_settings
+    flow.flow_type = "LIQUID"
+    flow.flow_behavior = behaviour
+    flow.surface_distance = 0
+    return flow
+
+
+def _add_inflow(inflow: Inflow, cell: float) -> None:
+    """A nozzle: a short cylinder along the velocity, kept full of liquid."""
+    half_length, radius = 1.5 * cell, inflow.radius
+    nozzle = shapes.lathe(
+        [(0, -half_length), (radius, -half_length), (radius, half_length), (0, half_length)]
+    )
+    world_from_nozzle = np.eye(4)
+    world_from_nozzle[:3, :3] = Vector(inflow.velocity).to_track_quat("Z", "Y").to_matrix()
+    world_from_nozzle[:3, 3] = inflow.position
+    flow = _add_flow(nozzle.transformed(world_from_nozzle), "INFLOW")
+    flow.use_initial_velocity = True
+    flow.velocity_coord = inflow.velocity
+    for frame, running in ((-1, False), (inflow.start, True), (inflow.stop, False)):
+        if frame is not None:
+            flow.use_inflow = running
+            flow.keyframe_insert("use_inflow", frame=FIRST_FRAME + frame)
+
+
+def _add_domain(domain: Domain, liquid: Liquid, cell: float) -> bpy.types.Object:
+    # Whole cells on every axis: otherwise Blender stretches the liquid's mesh to fit.
+    low = np.array(domain.min)
+    size = np.maximum(np.ceil((np.array(domain.max) - low) / cell - 1e-6), 4) * cell
+    modifier = _add_fluid("domain", shapes.box(-size / 2, size / 2), "DOMAIN")
+    modifier.id_data.location = low + size / 2
+
+    settings = modifier.domain_settings
+    settings.domain_type = "LIQUID"
+    settings.resolution_max = domain.resolution
+    for side in bake.DOMAIN_SIDES:
+        setattr(settings, f"use_collision_border_{side}", False)
+    settings.cfl_condition = liquid.cfl
+    settings.timesteps_max = 45
+    settings.flip_ratio = liquid.flip_ratio
+    settings.particle_radius = liquid.particle_radius
+    settings.use_fractions = False  # with them, a shallow pool drains into the floor
+    settings.mesh_scale = liquid.mesh_scale
+    settings.mesh_particle_radius = liquid.mesh_radius
+    if liquid.viscosity > 0:
+        settings.use_diffusion = True
+        settings.viscosity_exponent = min(max(-math.floor(math.log10(liquid.viscosity)), 0), 10)
+        settings.viscosity_base = liquid.viscosity * 10**settings.viscosity_exponent
+    return modifier.id_data

@@ -1,0 +1,200 @@
+"""The scene description: every key of SCENE.json, in metres and seconds. See docs/blender.md."""
+
+import math
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Annotated, Literal
+
+from . import typed_json
+from .messages import InputError
+from .typed_json import Within
+
+MAX_CAMERAS = 32
+MAX_PIXELS = 1 << 26
+
+Coordinate = Annotated[float, Within(-1e4, 1e4)]
+Length = Annotated[float, Within(1e-6, 1e4)]
+Share = Annotated[float, Within(0, 1)]
+Frame = Annotated[int, Within(0, 100_000)]
+ImageSide = Annotated[int, Within(4, 16384)]
+Vector = tuple[Coordinate, Coordinate, Coordinate]
+Size = tuple[Length, Length, Length]
+Colour = tuple[Share, Share, Share]
+ZERO = (0.0, 0.0, 0.0)
+
+
+@dataclass(kw_only=True)
+class Placed:
+    position: Vector = ZERO
+    rotation: Vector = ZERO  # degrees about x, then y, then z
+
+
+@dataclass(kw_only=True)
+class Primitive(Placed):
+    shape: Literal["box", "ellipsoid"]
+    size: Size
+
+
+@dataclass(kw_only=True)
+class Lathe(Placed):
+    shape: Literal["lathe"]
+    profile: list[tuple[Annotated[float, Within(0, 1e4)], Coordinate]]  # a closed (radius, z) loop
+
+
+@dataclass(kw_only=True)
+class MeshFile(Placed):
+    shape: Literal["mesh"]
+    path: str
+    scale: Length = 1.0
+
+
+Shape = Primitive | Lathe | MeshFile
+
+
+@dataclass
+class Container:
+    solids: list[Shape]
+    sdf_resolution: Length
+    hollows: list[Shape] = field(default_factory=list)
+    rounding: Length | None = None
+    opaque: bool = True
+
+
+@dataclass
+class Domain:
+    min: Vector
+    max: Vector
+    resolution: Annotated[int, Within(8, 512)] = 48
+
+
+@dataclass
+class Liquid:
+    viscosity: Annotated[float, Within(0, 10)] = 2e-4  # kinematic, m²/s
+    flip_ratio: Share = 0.9
+    particle_radius: Annotated[float, Within(0.1, 4)] = 1.0  # cells
+    mesh_radius: Annotated[float, Within(0.1, 4)] = 1.2
+    mesh_scale: Annotated[int, Within(1, 4)] = 1
+    smoothing: Annotated[int, Within(0, 100)] = 6
+    wetting: Annotated[float, Within(0, 2)] = 0.5  # cells
+    cfl: Annotated[float, Within(0.1, 10)] = 4.0
+
+
+@dataclass
+class Inflow:
+    position: Vector
+    radius: Length
+    velocity: Vector
+    start: Frame = 0
+    stop: Frame | None = None
+
+
+@dataclass
+class View:
+    name: str
+    size: tuple[ImageSide, ImageSide]
+    focal_length: Annotated[float, Within(1, 1e6)]  # pixels
+    position: Vector
+    look_at: Vector
+    principal_point: tuple[float, float] | None = None
+
+
+@dataclass
+class Footage:
+    marker_length: Length
+    liquid_colour: Colour
+    segmentation: "Segmentation"
+
+
+@dataclass
+class Segmentation:
+    hsv_min: tuple[int, int, int]
+    hsv_max: tuple[int, int, int]
+
+
+@dataclass
+class Landmark:
+    label: str
+    min: Vector
+    max: Vector
+
+
+@dataclass
+class Description:
+    name: str
+    fps: Annotated[float, Within(1, 1000)]
+    frames: Annotated[int, Within(1, 100_000)]
+    interaction_radius: Length
+    container: Container
+    domain: Domain
+    cameras: list[View]
+    description: str = ""
+    gravity: Vector = (0.0, 0.0, -9.81)
+    liquid: Liquid = field(default_factory=Liquid)
+    inflows: list[Inflow] = field(default_factory=list)
+    pools: list[Shape] = field(default_factory=list)
+    landmarks: list[Landmark] = field(default_factory=list)
+    footage: Footage | None = None
+
+    def mesh_files(self) -> list[MeshFile]:
+        shapes = self.container.solids + self.container.hollows + self.pools
+        return [shape for shape in shapes if isinstance(shape, MeshFile)]
+
+
+def read_description(path: Path) -> Description:
+    values = typed_json.load(path)
+    try:
+        scene: Description = typed_json.convert(Description, values)
+        _check_liquid(scene)
+        _check_cameras(scene)
+        for shape in scene.mesh_files():
+            shape.path = str(path.parent / shape.path.replace("\\", "/"))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return scene
+
+
+def _require(condition: object, message: str) -> None:
+    if not condition:
+        raise InputError(message)
+
+
+def _check_liquid(scene: Description) -> None:
+    boxes: dict[str, Domain | Landmark] = {"domain": scene.domain}
+    boxes |= {f"landmarks[{i}]": landmark for i, landmark in enumerate(scene.landmarks)}
+    for key, box in boxes.items():
+        _require(
+            all(low < high for low, high in zip(box.min, box.max, strict=True)),
+            f"'{key}.max' must exceed '{key}.min' on every axis",
+        )
+    _require(any(scene.gravity), "'gravity' must not be zero")
+    _require(scene.container.solids, "'container.solids' is empty; add a shape")
+    _require(scene.inflows or scene.pools, "there is no liquid; add 'inflows' or 'pools'")
+    for i, inflow in enumerate(scene.inflows):
+        _require(
+            all(scene.domain.min[a] < inflow.position[a] < scene.domain.max[a] for a in range(3)),
+            f"'inflows[{i}].position' is outside the domain; move it or widen 'domain'",
+        )
+        _require(
+            inflow.stop is None or inflow.stop > inflow.start,
+            f"'inflows[{i}].stop' must come after its 'start'",
+        )
+
+
+def _check_cameras(scene: Description) -> None:
+    _require(1 <= len(scene.cameras) <= MAX_CAMERAS, f"'cameras' must list 1 to {MAX_CAMERAS}")
+    names = [view.name.lower() for view in scene.cameras]
+    for i, view in enumerate(scene.cameras):
+        key = f"cameras[{i}]"
+        _require(
+            re.fullmatch(r"\w[\w .-]{0,63}", view.name) and names.count(view.name.lower()) == 1,
+            f"'{key}.name' names a folder, so it must be unique and of letters, digits and '_-. '",
+        )
+        _require(math.prod(view.size) <= MAX_PIXELS, f"'{key}.size' is over {MAX_PIXELS} pixels")
+        _require(view.position != view.look_at, f"'{key}.look_at' must differ from its 'position'")
+    if scene.footage:
+        sizes = [view.size for view in scene.cameras]
+        _require(
+            len(sizes) == 2 and sizes[0] == sizes[1] and sizes[0][1] % 2 == 0,
+            "'footage' is side-by-side video: it needs two cameras of one size, of even height",
+        )

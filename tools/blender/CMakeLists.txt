@@ -1,0 +1,1 @@
+meniscus_library(blender PUBLIC meniscus_core)

@@ -1,0 +1,2 @@
+add_subdirectory(blender)
+meniscus_command(simulate meniscus_blender)
