@@ -1,7 +1,39 @@
 #include "meniscus/reconstruct/paper/recipes.hpp"
 
-namespace meniscus {
+#include <utility>
 
-std::vector<MethodRecipe> paper_recipes() { return {}; }
+#include "meniscus/reconstruct/paper/paper_method.hpp"
+
+namespace meniscus {
+namespace {
+
+MethodRecipe recipe(std::string name, const paper::Options& defaults) {
+  return {std::move(name), [defaults](Settings& settings) -> MethodFactory {
+            paper::Options options = defaults;
+            options.read(settings);
+            return [options](Stage& stage, std::uint64_t seed) {
+              return std::make_unique<paper::PaperMethod>(stage, options, seed);
+            };
+          }};
+}
+
+}  // namespace
+
+std::vector<MethodRecipe> paper_recipes() {
+  using enum paper::Incompressibility;
+  return {
+      recipe("paper", {}),
+      recipe("paper-source", {.parts = {.source = true}}),
+      // Without collision, the prediction would let the particles fall for ever.
+      recipe("no-constraints",
+             {.parts = {.prediction = false, .collision = false, .incompressibility = none}}),
+      recipe("no-density", {.parts = {.incompressibility = none}}),
+      recipe("no-collision", {.parts = {.prediction = false, .collision = false}}),
+      recipe("no-prediction", {.parts = {.prediction = false}}),
+      recipe("schenck-fox", {.parts = {.incompressibility = schenck_fox}}),
+      recipe("dss", {.parts = {.renderer = paper::Renderer::dss}, .image_step = 0.005F}),
+      recipe("uniform", {.parts = {.selection = paper::Selection::uniform}}),
+  };
+}
 
 }  // namespace meniscus
