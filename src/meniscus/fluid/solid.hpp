@@ -7,6 +7,19 @@ namespace meniscus {
 /// Stands for infinity in distances, where arithmetic must stay finite.
 constexpr float kFar = 1e9F;
 
+/// Narrows [first, last] to where `origin` + t·`direction` is in a box. False if none is left.
+MENISCUS_HD inline bool clip_to_box(Vec3f origin, Vec3f direction, Vec3f low, Vec3f high,
+                                    float& first, float& last) {
+  for (int axis = 0; axis < 3; ++axis) {
+    const float along = std::abs(direction[axis]) < 1e-12F ? 1e-12F : direction[axis];
+    const float enter = (low[axis] - origin[axis]) / along;
+    const float leave = (high[axis] - origin[axis]) / along;
+    first = greater(first, lesser(enter, leave));
+    last = lesser(last, greater(enter, leave));
+  }
+  return first <= last;
+}
+
 /// The container's signed distance field where it stands now. Without a container, `samples` is
 /// empty and all space is free.
 struct SolidView {
@@ -71,16 +84,11 @@ struct SolidView {
   /// Narrows [first, last] to the part of a ray inside the grid. False if none is left.
   MENISCUS_HD bool clip(Vec3f origin, Vec3f direction, float& first, float& last) const {
     if (!exists()) return false;
-    const Vec3f start = grid_from_world * origin, step = grid_from_world.rotate(direction);
-    for (int axis = 0; axis < 3; ++axis) {
-      const float along = std::abs(step[axis]) < 1e-12F ? 1e-12F : step[axis];
-      const float enter = -start[axis] / along;
-      const float leave = (static_cast<float>(size[axis] - 1) * spacing - start[axis]) / along;
-      first = greater(first, lesser(enter, leave));
-      last = lesser(last, greater(enter, leave));
-    }
-    return first <= last;
+    return clip_to_box(grid_from_world * origin, grid_from_world.rotate(direction), {}, extent(),
+                       first, last);
   }
+
+  MENISCUS_HD Vec3f extent() const { return (size - Vec3i{1, 1, 1}).as<float>() * spacing; }
 
  private:
   // Trilinear, with its exact gradient.

@@ -6,6 +6,7 @@
 #include "meniscus/core/constants.hpp"
 #include "meniscus/core/version.hpp"
 #include "meniscus/fluid/smoothing.hpp"
+#include "meniscus/reconstruct/meniscus/recipe.hpp"
 #include "meniscus/reconstruct/paper/recipes.hpp"
 
 namespace meniscus {
@@ -13,6 +14,7 @@ namespace {
 
 std::vector<MethodRecipe> all_recipes() {
   std::vector<MethodRecipe> recipes = paper_recipes();
+  recipes.insert(recipes.begin(), meniscus_recipe());
   return recipes;
 }
 

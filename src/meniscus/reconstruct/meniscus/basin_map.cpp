@@ -1,0 +1,162 @@
+#include "meniscus/reconstruct/meniscus/basin_map.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "meniscus/compute/parallel_for.hpp"
+
+namespace meniscus {
+namespace {
+
+constexpr float kCell = 0.5F;
+constexpr float kMostCells = 8e6F;  // a larger container gets larger cells
+
+void widen(Vec3f& low, Vec3f& high, Vec3f p) {
+  low = {std::min(low.x, p.x), std::min(low.y, p.y), std::min(low.z, p.z)};
+  high = {std::max(high.x, p.x), std::max(high.y, p.y), std::max(high.z, p.z)};
+}
+
+// The least turn that takes z to `up`, so that the frame follows a tilting container smoothly.
+Rigid<float> turn_z_to(Vec3f up) {
+  const float sign = up.z > -0.9F ? 1 : -1;
+  const float bend = -1 / (sign + up.z);
+  const Vec3f x{1 + sign * up.x * up.x * bend, sign * up.x * up.y * bend, -sign * up.x};
+  return Rigid<float>{x, cross(up, x), up}.inverse();
+}
+
+}  // namespace
+
+float BasinShape::volume_at(float level) const {
+  const int layers = static_cast<int>(volume.size()) - 1;
+  const float at = std::clamp((level - bottom) / layer, 0.0F, static_cast<float>(layers));
+  const int k = std::min(static_cast<int>(at), layers - 1);
+  return volume[k] + (volume[k + 1] - volume[k]) * (at - static_cast<float>(k));
+}
+
+float BasinShape::level_at(float held) const {
+  if (held <= volume.front()) return bottom;
+  if (held >= volume.back()) return top();
+  const auto k = std::lower_bound(volume.begin(), volume.end(), held) - volume.begin() - 1;
+  return bottom +
+         layer * (static_cast<float>(k) + (held - volume[k]) / (volume[k + 1] - volume[k]));
+}
+
+void BasinMap::build(SolidView solid, Vec3f up, float brim) {
+  lay_out_grid(solid, up, brim);
+  const int cells = view_.size.x * view_.size.y * view_.size.z;
+  parallel_for(device_, cells, MarkFreeCells{view_, free_.resize(cells)}, 1024);
+  BasinTree tree =
+      find_basins(free_.download(), view_.size, floor_to_int(brim / view_.cell + 0.5F));
+  label_.upload(tree.label);
+  view_.label = label_;
+  parallel_for(device_, cells, ShareCells{view_, wide_label_.resize(cells), share_.resize(cells)},
+               1024);
+  measure(tree);
+  host_label_ = std::move(tree.label);
+}
+
+void BasinMap::lay_out_grid(SolidView solid, Vec3f up, float brim) {
+  const Vec3f extent = solid.extent();
+  Rigid<float> grid_from_upright = turn_z_to(up);
+  grid_from_upright.translation = extent * 0.5F;
+  const Rigid<float> upright_from_grid = grid_from_upright.inverse();
+  Vec3f low, high;
+  for (int corner = 0; corner < 8; ++corner) {
+    const Vec3f side = Vec3i{corner & 1, corner >> 1 & 1, corner >> 2}.as<float>();
+    widen(low, high,
+          upright_from_grid * Vec3f{side.x * extent.x, side.y * extent.y, side.z * extent.z});
+  }
+  const Vec3f span = high - low + Vec3f{0, 0, brim};
+  const float cell = std::max(kCell, std::cbrt(span.x * span.y * span.z / kMostCells));
+  solid.grid_from_world = grid_from_upright;
+  // Two spare cells on each side let the outside reach around everything.
+  view_ = {{}, solid, low - Vec3f{2, 2, 0} * cell, cell, (span / cell).as<int>() + Vec3i{5, 5, 1}};
+}
+
+void BasinMap::measure(const BasinTree& tree) {
+  const float cell = view_.cell;
+  shapes_.assign(tree.basins.size(), {});
+  std::vector<int> first_layer;
+  for (std::size_t b = 0; b < shapes_.size(); ++b) {
+    const Basin& basin = tree.basins[b];
+    BasinShape& shape = shapes_[b];
+    shape.parent = basin.parent;
+    if (basin.parent != kNoBasin) shapes_[basin.parent].children.push_back(static_cast<int>(b));
+    // The floor lies up to a cell and a half under the first cell that is clear of it.
+    first_layer.push_back(basin.first_layer - (shape.children.empty() ? 2 : 0));
+    shape.bottom = view_.corner.z + cell * static_cast<float>(first_layer[b]);
+    shape.layer = cell;
+    shape.volume.assign(basin.end_layer - first_layer[b] + 1, 0);
+  }
+
+  const std::vector<int> owner = wide_label_.download();
+  const std::vector<float> share = share_.download();
+  std::vector<Vec3d> floor_sum(shapes_.size());
+  std::vector<int> floor_cells(shapes_.size());
+  const int area = view_.size.x * view_.size.y;
+  for (int i = 0; i < static_cast<int>(owner.size()); ++i) {
+    const int b = owner[i];
+    if (b == kNoBasin) continue;
+    BasinShape& shape = shapes_[b];
+    const int layers = static_cast<int>(shape.volume.size()) - 1;
+    shape.volume[std::clamp(i / area - first_layer[b] + 1, 0, layers)] +=
+        share[i] * cell * cell * cell;
+    widen(shape.low, shape.high, view_.centre_of(i));
+    if (tree.label[i] == b && i / area == tree.basins[b].first_layer) {
+      floor_sum[b] += view_.centre_of(i).as<double>();
+      ++floor_cells[b];
+    }
+  }
+
+  // A ring-shaped floor does not hold its own mean, so take the free cell that is nearest to it.
+  std::vector<double> least(shapes_.size(), kFar);
+  for (int i = 0; i < static_cast<int>(owner.size()); ++i) {
+    const int b = tree.label[i];
+    if (b == kNoBasin || i / area != tree.basins[b].first_layer) continue;
+    const double distance = norm(view_.centre_of(i).as<double>() - floor_sum[b] / floor_cells[b]);
+    if (distance >= least[b]) continue;
+    least[b] = distance;
+    shapes_[b].inner_point = view_.centre_of(i);
+  }
+
+  for (BasinShape& shape : shapes_) {
+    shape.low -= Vec3f{cell, cell, cell};
+    shape.high += Vec3f{cell, cell, cell};
+    for (const int child : shape.children) {
+      shape.volume[0] += shapes_[child].capacity();
+      widen(shape.low, shape.high, shapes_[child].low);
+      widen(shape.low, shape.high, shapes_[child].high);
+    }
+    std::partial_sum(shape.volume.begin(), shape.volume.end(), shape.volume.begin());
+  }
+}
+
+BasinView BasinMap::view(const SolidView& solid) const {
+  BasinView view = view_;
+  view.upright_from_world = grid_from_upright().inverse() * solid.grid_from_world;
+  return view;
+}
+
+std::pair<Vec3f, Vec3f> BasinMap::bounds() const {
+  BasinShape all;
+  for (const BasinShape& shape : shapes_) {
+    widen(all.low, all.high, shape.low);
+    widen(all.low, all.high, shape.high);
+  }
+  return {all.low, all.high};
+}
+
+int BasinMap::basin_near(Vec3f point) const {
+  constexpr int kReach = 3, kSide = 2 * kReach + 1;
+  int nearest = kNoBasin, least = kSide * kSide;
+  for (int k = 0; k < kSide * kSide * kSide && !host_label_.empty(); ++k) {
+    const Vec3i step{k % kSide - kReach, k / kSide % kSide - kReach, k / (kSide * kSide) - kReach};
+    const int index = view_.cell_at(point + step.as<float>() * view_.cell);
+    if (index < 0 || host_label_[index] == kNoBasin || squared_norm(step) >= least) continue;
+    least = squared_norm(step);
+    nearest = host_label_[index];
+  }
+  return nearest;
+}
+
+}  // namespace meniscus

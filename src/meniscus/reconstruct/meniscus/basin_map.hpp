@@ -1,0 +1,57 @@
+#pragma once
+
+#include <utility>
+#include <vector>
+
+#include "meniscus/compute/buffer.hpp"
+#include "meniscus/reconstruct/meniscus/basin_kernels.hpp"
+
+namespace meniscus {
+
+/// What a basin holds at each level, its children included. Heights are upright z.
+struct BasinShape {
+  int parent = kNoBasin;
+  std::vector<int> children;
+  float bottom = 0, layer = 0;
+  std::vector<float> volume;  ///< At `bottom` and at the top of each layer.
+  Vec3f low{kFar, kFar, kFar}, high{-kFar, -kFar, -kFar};
+  Vec3f inner_point;  ///< In the middle of the basin's lowest free layer.
+
+  float top() const { return bottom + layer * static_cast<float>(volume.size() - 1); }
+  float capacity() const { return volume.back(); }
+  float volume_at(float level) const;
+  float level_at(float held) const;
+};
+
+/// The hollows of the container for one direction of gravity.
+class BasinMap {
+ public:
+  explicit BasinMap(Device& device) : device_(device) {}
+
+  /// `up` is a unit vector in the frame of the solid's grid.
+  void build(SolidView solid, Vec3f up, float brim);
+  /// With the container where `solid` has it.
+  BasinView view(const SolidView& solid) const;
+  const std::vector<BasinShape>& shapes() const { return shapes_; }
+  /// Like the view's labels, but it reaches to the walls.
+  Span<const int> wide_label() const { return wide_label_; }
+  const Rigid<float>& grid_from_upright() const { return view_.solid.grid_from_world; }
+  /// The low and high corners of an upright box around all basins.
+  std::pair<Vec3f, Vec3f> bounds() const;
+  /// The basin nearest to an upright point, within a few cells.
+  int basin_near(Vec3f point) const;
+
+ private:
+  void lay_out_grid(SolidView solid, Vec3f up, float brim);
+  void measure(const BasinTree& tree);
+
+  Device& device_;
+  BasinView view_;
+  std::vector<BasinShape> shapes_;
+  std::vector<int> host_label_;
+  Buffer<char> free_{device_};
+  Buffer<int> label_{device_}, wide_label_{device_};
+  Buffer<float> share_{device_};
+};
+
+}  // namespace meniscus

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <vector>
+
+#include "meniscus/reconstruct/meniscus/ball.hpp"
+
+namespace meniscus {
+
+/// Groups balls that touch into bodies of liquid, largest first. Depth is the noisiest part of a
+/// ball, so each is moved along its sightline towards its neighbours, and a scrap that lies in
+/// front of or behind a much larger body is dropped as a false match.
+std::vector<std::vector<Ball>> group_into_bodies(std::vector<Ball> balls);
+
+/// Drops the balls that are within `share` of their own radius of one that is kept and no smaller.
+std::vector<Ball> thin_out(std::vector<Ball> balls, float share);
+
+}  // namespace meniscus

@@ -1,0 +1,155 @@
+#pragma once
+
+#include <cstdint>
+
+#include "meniscus/reconstruct/meniscus/basin_kernels.hpp"
+#include "meniscus/reconstruct/meniscus/sight_view.hpp"
+
+namespace meniscus {
+
+/// The pool that covers a basin.
+struct PoolSurface {
+  int pool = kNoBasin;  ///< The basin that its level is in.
+  float level = -kFar;
+  float rise = 0;  ///< Since the last frame.
+};
+
+struct PoolView {
+  BasinView basins;
+  Span<const PoolSurface> surface;  ///< By basin.
+
+  /// The basin in whose pool a world point lies.
+  MENISCUS_HD int holding(Vec3f world) const {
+    const Vec3f p = basins.upright_from_world * world;
+    const int basin = basins.basin_at(p);
+    return basin != kNoBasin && p.z < surface[basin].level ? basin : kNoBasin;
+  }
+};
+
+/// The lowest place at which a pixel's ray is in a basin. A pool covers the pixel just if its level
+/// is higher, so one number a pixel renders every level at once.
+struct RayDip {
+  int basin = kNoBasin;
+  float height = 0;
+};
+
+/// Where a basin's level steps lie among those of all basins.
+struct StepRange {
+  int first = 0, count = 0;
+  float bottom = 0;
+};
+
+struct FindRayDips {
+  Pinhole camera;
+  Span<const float> occlusion;
+  BasinView basins;
+  Span<const int> wide_label;
+  Vec3f low, high;  ///< Around all basins.
+  Span<RayDip> dip;
+
+  MENISCUS_HD void operator()(int i) const {
+    dip[i] = {};
+    const int x = i % camera.width, y = i / camera.width;
+    const Vec3f origin = basins.upright_from_world * camera.centre();
+    const Vec3f ray =
+        basins.upright_from_world.rotate(camera.ray(static_cast<float>(x), static_cast<float>(y)));
+    float first = 0, last = occlusion[i];
+    if (!(last > 0) || !clip_to_box(origin, ray, low, high, first, last)) return;
+
+    const auto basin_at = [&](float t) {
+      const Vec3f p = origin + ray * t;
+      const int cell = basins.cell_at(p);
+      if (cell < 0 || wide_label[cell] == kNoBasin) return kNoBasin;
+      // The occluder's surface is free space, whatever the coarser distance field says.
+      const float least = t == occlusion[i] ? -0.25F : 0.0F;
+      return basins.solid.distance(p) > least ? basins.basin_at(p) : kNoBasin;
+    };
+    const float step = 0.5F * basins.cell / norm(ray) * (ray.z < 0 ? -1.0F : 1.0F);
+    const int steps = static_cast<int>((last - first) / std::abs(step));
+    for (int k = 0; k <= steps; ++k) {
+      float inside = (ray.z < 0 ? last : first) + step * static_cast<float>(k);
+      const int basin = basin_at(inside);
+      if (basin == kNoBasin) continue;
+      float outside = inside - step;
+      for (int halving = 0; k > 0 && halving < 4; ++halving) {
+        const float middle = (inside + outside) / 2;
+        (basin_at(middle) == kNoBasin ? outside : inside) = middle;
+      }
+      dip[i] = {basin, origin.z + ray.z * inside};
+      return;
+    }
+  }
+};
+
+/// A pixel and the level step that first covers it.
+struct SteppedPixel {
+  int pixel = 0;
+  std::uint32_t step = 0;
+};
+
+struct StepOfPixel {
+  Span<const RayDip> dip;
+  Span<const StepRange> steps;
+  float step_height;
+
+  MENISCUS_HD bool operator()(int i, SteppedPixel& out) const {
+    if (dip[i].basin == kNoBasin) return false;
+    const StepRange range = steps[dip[i].basin];
+    const int step = greater(floor_to_int((dip[i].height - range.bottom) / step_height), 0);
+    out = {i, static_cast<std::uint32_t>(range.first + step)};
+    return step < range.count;
+  }
+};
+
+struct SplitSteppedPixels {
+  Span<const SteppedPixel> both;
+  Span<std::uint32_t> step;
+  Span<int> pixel;
+
+  MENISCUS_HD void operator()(int i) const {
+    step[i] = both[i].step;
+    pixel[i] = both[i].pixel;
+  }
+};
+
+/// Adds one camera's pixels, sorted by step, to each step's evidence.
+struct GatherEvidence {
+  Span<const std::uint32_t> step;
+  Span<const int> pixel;
+  Span<const float> cover;
+  float pixel_area, dry_weight;
+  Span<float> evidence;
+
+  MENISCUS_HD void operator()(int i) const {
+    const auto mine = static_cast<std::uint32_t>(i);
+    int first = 0;
+    for (int last = step.size; first < last;) {
+      const int middle = (first + last) / 2;
+      if (step[middle] < mine) {
+        first = middle + 1;
+      } else {
+        last = middle;
+      }
+    }
+    float sum = 0;
+    for (int k = first; k < step.size && step[k] == mine; ++k) {
+      const float vote = 2 * cover[pixel[k]] - 1;
+      sum += vote < 0 ? vote * dry_weight : vote;
+    }
+    evidence[i] += sum * pixel_area;
+  }
+};
+
+struct SubmergePixels {
+  Span<const int> pixel;
+  Span<const RayDip> dip;
+  Span<const PoolSurface> surface;
+  Span<float> submersion;
+
+  MENISCUS_HD void operator()(int i) const {
+    const RayDip here = dip[pixel[i]];
+    submersion[pixel[i]] = surface[here.basin].level - here.height;
+  }
+};
+
+}  // namespace meniscus

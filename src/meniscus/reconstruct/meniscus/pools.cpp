@@ -1,0 +1,136 @@
+#include "meniscus/reconstruct/meniscus/pools.hpp"
+
+#include <algorithm>
+#include <bit>
+
+namespace meniscus {
+namespace {
+
+constexpr float kTiltTolerance = 0.004F;  // radians before the basins are found again
+
+}  // namespace
+
+Pools::Pools(Stage& stage, const MeniscusOptions& options)
+    : stage_(stage), device_(stage.device()), options_(options) {
+  for (int c = 0; c < stage.camera_count(); ++c) {
+    rays_.push_back(
+        {Buffer<RayDip>(device_), Buffer<std::uint32_t>(device_), Buffer<int>(device_)});
+  }
+}
+
+void Pools::fit(Sight& sight) {
+  if (!options_.pools || !stage_.solid().exists() || stage_.gravity() == Vec3f{}) return;
+  if (layout_version_ != stage_.layout_version()) {
+    layout_version_ = stage_.layout_version();
+    follow_container();
+    for (std::size_t c = 0; c < rays_.size(); ++c) cast_rays(sight.eyes()[c], rays_[c]);
+  }
+  const std::vector<PoolLedger::Balance> before = ledger_.balances(map_);
+  std::vector<float> expected;
+  expected.reserve(before.size());
+  for (const auto& balance : before) expected.push_back(options_.memory ? balance.expected() : 0);
+
+  pools_ = fit_levels(map_.shapes(), gather_evidence(sight), expected, options_.memory_weight);
+  std::erase_if(pools_, [](const Pool& pool) { return pool.volume <= 0; });
+  ledger_.settle(map_, before, pools_);
+  publish(before, sight);
+}
+
+void Pools::follow_container() {
+  const SolidView solid = stage_.solid();
+  const Vec3f up = normalized(solid.grid_from_world.rotate(-stage_.gravity()));
+  if (norm(up - up_) > kTiltTolerance) up_ = up;
+  if (up_ == built_up_) return;
+  built_up_ = up_;
+  map_.build(solid, up_, options_.brim);
+  steps_.clear();
+  int first = 0;
+  for (const BasinShape& shape : map_.shapes()) {
+    steps_.push_back(
+        {first, floor_to_int((shape.top() - shape.bottom) / kLevelStep + 0.5F), shape.bottom});
+    first += steps_.back().count;
+  }
+  device_steps_.upload(steps_);
+  evidence_.resize(first);
+}
+
+void Pools::cast_rays(Sight::Eye& eye, Rays& rays) {
+  const int pixels = eye.pixel_count();
+  eye.submersion.zeros(pixels);
+  stepped_.resize(0);
+  if (!steps_.empty()) {
+    const auto [low, high] = map_.bounds();
+    parallel_for(device_, pixels,
+                 FindRayDips{eye.camera, eye.occlusion, map_.view(stage_.solid()),
+                             map_.wide_label(), low, high, rays.dip.resize(pixels)});
+    compactor_.append(stepped_, pixels, StepOfPixel{rays.dip, device_steps_, kLevelStep},
+                      kLightGrain);
+  }
+  const int count = stepped_.size();
+  parallel_for(device_, count,
+               SplitSteppedPixels{stepped_, rays.step.resize(count), rays.pixel.resize(count)},
+               kLightGrain);
+  device_.sort_pairs(rays.step, rays.pixel,
+                     static_cast<int>(std::bit_width(static_cast<unsigned>(evidence_.size()))));
+}
+
+std::vector<LevelEvidence> Pools::gather_evidence(Sight& sight) {
+  evidence_.zeros(evidence_.size());
+  for (std::size_t c = 0; c < rays_.size(); ++c) {
+    const Sight::Eye& eye = sight.eyes()[c];
+    if (!eye.usable) continue;
+    parallel_for(device_, evidence_.size(),
+                 GatherEvidence{rays_[c].step, rays_[c].pixel, eye.cover, eye.pixel_area,
+                                options_.dry_weight, evidence_},
+                 16);
+  }
+  const std::vector<float> all = evidence_.download();
+  std::vector<LevelEvidence> evidence;
+  evidence.reserve(steps_.size());
+  for (const StepRange& range : steps_) {
+    evidence.emplace_back(all.begin() + range.first, all.begin() + range.first + range.count);
+  }
+  return evidence;
+}
+
+void Pools::publish(const std::vector<PoolLedger::Balance>& before, Sight& sight) {
+  const std::vector<BasinShape>& shapes = map_.shapes();
+  std::vector<PoolSurface>& surface = host_surface_;
+  surface.assign(shapes.size(), {});
+  for (const Pool& pool : pools_) {
+    const float last = before[pool.basin].volume;
+    surface[pool.basin] = {pool.basin, pool.level,
+                           last > 0 ? pool.level - shape(pool.basin).level_at(last) : 0};
+  }
+  for (int b = static_cast<int>(shapes.size()) - 1; b >= 0; --b) {
+    const int parent = shapes[b].parent;
+    if (parent != kNoBasin && surface[parent].pool != kNoBasin) surface[b] = surface[parent];
+  }
+  surface_.upload(surface);
+  for (std::size_t c = 0; c < rays_.size(); ++c) {
+    parallel_for(device_, rays_[c].pixel.size(),
+                 SubmergePixels{rays_[c].pixel, rays_[c].dip, surface_, sight.eyes()[c].submersion},
+                 kLightGrain);
+  }
+}
+
+void Pools::add_inflow(int basin, float volume) {
+  const bool known = basin != kNoBasin && basin < std::ssize(map_.shapes());
+  if (known && volume > 0) ledger_.add_inflow(map_, basin, volume);
+}
+
+std::optional<Vec3f> Pools::likely_landing() const {
+  const std::vector<BasinShape>& shapes = map_.shapes();
+  const auto largest = std::max_element(
+      shapes.begin(), shapes.end(),
+      [](const BasinShape& a, const BasinShape& b) { return a.capacity() < b.capacity(); });
+  if (largest == shapes.end()) return std::nullopt;
+  return map_.view(stage_.solid()).upright_from_world.inverse() * largest->inner_point;
+}
+
+void Pools::exchange(StateArchive& archive) {
+  archive.exchange(up_);
+  ledger_.exchange(archive);
+}
+
+}  // namespace meniscus

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "meniscus/reconstruct/method.hpp"
+
+namespace meniscus {
+
+/// The `meniscus` method; docs/method.md describes it.
+MethodRecipe meniscus_recipe();
+
+}  // namespace meniscus

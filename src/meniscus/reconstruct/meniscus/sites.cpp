@@ -1,0 +1,114 @@
+#include "meniscus/reconstruct/meniscus/sites.hpp"
+
+#include <algorithm>
+
+#include "meniscus/reconstruct/meniscus/bodies.hpp"
+#include "meniscus/reconstruct/method.hpp"
+
+namespace meniscus {
+namespace {
+
+constexpr int kProposalsPerParticle = 16;  // bounds the memory before the particles are counted
+constexpr int kBatch = 1 << 20;
+
+}  // namespace
+
+void Sites::fill_pools(const Pools& pools, Witnesses witnesses) {
+  sites_.resize(0);
+  volume_ = 0;
+  const PoolView view = pools.view();
+  for (const Pool& pool : pools.pools()) {
+    check_particle_count(
+        sites_.size() + static_cast<std::int64_t>(pool.volume / Lattice::kSiteVolume),
+        options_.max_particles);
+    const BasinShape& shape = pools.shape(pool.basin);
+    const float depth = std::max(pool.level - kTopLayerDepth - shape.low.z, 0.0F);
+    const LatticeBlock whole =
+        LatticeBlock::around({shape.low.x, shape.low.y, -depth}, {shape.high.x, shape.high.y, 0});
+    const int layers = std::max(kBatch / (whole.size.x * whole.size.y), 1);
+    proposed_.resize(0);
+    for (int layer = 0; layer < whole.size.z; layer += layers) {
+      LatticeBlock block = whole;
+      block.first.z += layer;
+      block.size.z = std::min(layers, whole.size.z - layer);
+      compactor_.append(
+          proposed_, static_cast<int>(block.count()),
+          ProposePoolSite{view, block, pools.surface(pool.basin), options_.wall_margin,
+                          options_.wall_reach, view.basins.upright_from_world.inverse(),
+                          stage_.container_motion().inverse(), stage_.time_step()});
+    }
+    const int kept = compactor_.append(
+        sites_, proposed_.size(), KeepPlausibleSite{proposed_, witnesses, stage_.solid(), view});
+    if (kept > 0) volume_ += static_cast<double>(pool.volume) * kept / proposed_.size();
+  }
+  proposed_.resize(0);
+}
+
+void Sites::propose_balls(const std::vector<Ball>& balls) {
+  balls_.upload(balls);
+  compactor_.append(proposed_, 2 * balls_.size(), ProposeOutlineSite{balls_, options_.rim_inset},
+                    kLightGrain);
+
+  const std::vector<Ball> few = thin_out(balls, 0.4F);
+  std::vector<int> first_index;
+  std::int64_t count = 0;
+  for (const Ball& ball : few) {
+    first_index.push_back(static_cast<int>(count));
+    count += ProposeBallSite::block_of(ball, options_.rim_inset).count();
+    check_proposals(count);
+  }
+  balls_.upload(few);
+  first_index_.upload(first_index);
+  compactor_.append(proposed_, static_cast<int>(count),
+                    ProposeBallSite{balls_, first_index_, options_.rim_inset}, 1024);
+}
+
+void Sites::propose_films(Sight& sight, const std::vector<Ball>& balls, const Backdrop& backdrop) {
+  if (!options_.films) return;
+  balls_.upload(thin_out(balls, 0.5F));
+  int witness = 0;
+  for (const Sight::Eye& eye : sight.eyes()) {
+    if (!eye.usable) continue;
+    compactor_.append(proposed_, eye.open_pixel.size(),
+                      ProposeFilmSite{sight.witnesses(), witness++, eye.open_pixel, balls_,
+                                      backdrop, options_.rim_inset});
+  }
+}
+
+void Sites::settle(const Pools& pools, Witnesses witnesses) {
+  plausible_.resize(0);
+  const int count =
+      compactor_.append(plausible_, proposed_.size(),
+                        KeepPlausibleSite{proposed_, witnesses, stage_.solid(), pools.view()});
+  if (count == 0) return;
+
+  grid_.build(positions_of(sites_), kWidestSpacing);
+  parallel_for(device_, count,
+               OpenSpacingContest{plausible_, grid_.view(), random_, priority_.resize(count),
+                                  verdict_.resize(count)});
+  grid_.build(positions_of(plausible_), kWidestSpacing);
+  do {
+    parallel_for(device_, count,
+                 ContestSpacing{plausible_, grid_.view(), options_.rim_spacing, priority_, verdict_,
+                                next_verdict_.resize(count), still_open_.resize(count)});
+    verdict_.swap(next_verdict_);
+  } while (device_.maximum(Span<const int>(still_open_)) > 0);
+
+  const int pooled = sites_.size();
+  const int loose = compactor_.append(sites_, count, KeepWinner{plausible_, verdict_}, kLightGrain);
+  check_particle_count(sites_.size(), options_.max_particles);
+  volume_ += wet_volume_.measure(positions_of(sites_.view().part(pooled, loose)), stage_.solid());
+}
+
+Span<const Vec3f> Sites::positions_of(Span<const Site> sites) {
+  parallel_for(device_, sites.size, CopySitePositions{sites, position_.resize(sites.size)},
+               kLightGrain);
+  return position_;
+}
+
+void Sites::check_proposals(std::int64_t count) const {
+  constexpr std::int64_t kAlwaysAllowed = 1 << 20;
+  check_particle_count((count - kAlwaysAllowed) / kProposalsPerParticle, options_.max_particles);
+}
+
+}  // namespace meniscus
