@@ -16,7 +16,7 @@ void MeniscusOptions::read(Settings& settings) {
   settings.read("memory_weight", memory_weight, 1e-4F, 1);
   settings.read("brim", brim, 0, 4);
   settings.read("wall_margin", wall_margin, 0.01F, 0.5F);
-  settings.read("wall_reach", wall_reach, -0.5F, 0.5F);
+  settings.read("longest_push", longest_push, 0, 1);
   settings.read("film_lift", film_lift, 0.05F, 1);
   settings.read("rim_inset", rim_inset, 0.1F, 0.6F);
   settings.read("rim_spacing", rim_spacing, 0.3F, 0.6F);

@@ -19,10 +19,10 @@ struct MeniscusOptions {
   float memory_weight = 0.02F;  ///< Cost of 1 h³ of unexpected volume, in h² of wrong pixels.
   float brim = 1;               ///< How far a pool may stand above its rim while it overflows.
   float wall_margin = 0.12F;    ///< How far a pool's particles stay off the solid.
-  float wall_reach = 0.15F;   ///< Lattice sites this deep in the solid are moved out, not dropped.
-  float film_lift = 0.3F;     ///< The height of a film's particles above the solid.
-  float rim_inset = 0.36F;    ///< How far inside a mask's outline the outermost particles lie.
-  float rim_spacing = 0.45F;  ///< The least distance between particles in films and on outlines.
+  float longest_push = 0.35F;   ///< Lattice sites that would have to move further are dropped.
+  float film_lift = 0.3F;       ///< The height of a film's particles above the solid.
+  float rim_inset = 0.36F;      ///< How far inside a mask's outline the outermost particles lie.
+  float rim_spacing = 0.45F;    ///< The least distance between particles in films and on outlines.
   int max_particles = 1'000'000;
 
   void read(Settings& settings);

@@ -6,8 +6,8 @@
 
 namespace meniscus {
 
-/// Moves a particle on by one frame. Pools ride with the container and their level; the rest falls,
-/// and slides with drag on what it meets.
+/// Moves a particle on by one frame. Pools and films ride with the container, and pools with their
+/// level too; the rest falls, and slides with drag on what it meets.
 struct PredictParticle {
   Span<const Site> last;
   SolidView solid;
@@ -25,7 +25,7 @@ struct PredictParticle {
     }
     if (site.motion == Site::kPooled) {
       rise(site);
-    } else {
+    } else if (site.motion != Site::kLying) {
       fall(site);
     }
     next[i] = site;

@@ -26,7 +26,7 @@ class MeniscusMethod final : public Method {
     history_.predict(pools_);
     sites_.fill_pools(pools_, witnesses);
     sites_.propose_balls(airborne_.balls());
-    sites_.propose_films(sight_, airborne_.balls(), backdrop);
+    sites_.propose_pixels(sight_, airborne_.balls(), backdrop);
     if (options_.memory) history_.propose_hidden(witnesses, sites_.proposals());
     sites_.settle(pools_, witnesses);
     Estimate estimate = history_.adopt(sites_.sites());

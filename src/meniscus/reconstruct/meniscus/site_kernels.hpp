@@ -2,6 +2,7 @@
 
 // The functors that propose sites, one for each form that liquid takes.
 
+#include "meniscus/core/constants.hpp"
 #include "meniscus/reconstruct/meniscus/backdrop.hpp"
 #include "meniscus/reconstruct/meniscus/ball.hpp"
 #include "meniscus/reconstruct/meniscus/pool_kernels.hpp"
@@ -17,7 +18,7 @@ struct ProposePoolSite {
   PoolView pools;
   LatticeBlock block;
   PoolSurface surface;
-  float wall_margin, wall_reach;
+  float wall_margin, longest_push;
   Rigid<float> world_from_upright, undo_container_motion;
   float time_step;
 
@@ -25,19 +26,30 @@ struct ProposePoolSite {
     const BasinView& basins = pools.basins;
     Vec3f p = Lattice::site(block.index(i)) + Vec3f{0, 0, surface.level - kTopLayerDepth};
     const float clearance = basins.solid.distance(p);
-    if (clearance < -wall_reach) return false;
-    for (int push = 0; push < 2 && clearance < wall_margin; ++push) {
-      const SolidView::Probe here = basins.solid.probe(p);
-      p += here.normal * greater(wall_margin - here.distance, 0.0F);
-    }
+    if (clearance < wall_margin - longest_push) return false;
+    if (clearance < kReach && !move_off_wall(p)) return false;
     const int basin = basins.basin_at(p);
     if (basin == kNoBasin || pools.surface[basin].pool != surface.pool) return false;
-    if (clearance < wall_margin && basins.solid.distance(p) < 0) return false;
     const Vec3f world = world_from_upright * p;
     const Vec3f travel =
         world - undo_container_motion * world + world_from_upright.rotate({0, 0, surface.rise});
     site = {world, travel / time_step, Site::kPool, Site::kPooled};
     return true;
+  }
+
+ private:
+  static constexpr auto kReach = static_cast<float>(kSphereRadius);
+
+  // A particle wets all within its reach, so it stays further off a thin wall than a thick one.
+  MENISCUS_HD bool move_off_wall(Vec3f& p) const {
+    const SolidView& solid = pools.basins.solid;
+    const Vec3f start = p;
+    for (int push = 0; push < 2; ++push) {
+      const SolidView::Probe here = solid.probe(p);
+      const float beyond = solid.distance(p - here.normal * kReach);
+      p += here.normal * greater(greater(wall_margin - here.distance, beyond), 0.0F);
+    }
+    return solid.distance(p) > 0 && norm(p - start) < longest_push;
   }
 };
 
@@ -49,7 +61,7 @@ struct ProposeOutlineSite {
   MENISCUS_HD bool operator()(int i, Site& site) const {
     const Ball& ball = balls[i / 2];
     const float reach = greater(ball.radius - inset, 0.0F) * (i % 2 == 0 ? 1.0F : -1.0F);
-    site = {ball.centre + ball.sideways * reach, ball.velocity, Site::kOutline,
+    site = {ball.centre + ball.sideways * reach, ball.velocity, Site::kFilm,
             ball.is(Ball::kInStream) ? Site::kStreaming : Site::kFlying};
     return true;
   }
@@ -84,38 +96,53 @@ struct ProposeBallSite {
   }
 };
 
-/// An open pixel that no ball explains holds liquid as far back along its ray as the other cameras
-/// allow: on the container, if they agree.
-struct ProposeFilmSite {
+/// Puts a site behind an open pixel: in the ball that explains it, or else as far back along its
+/// ray as the other cameras allow, which is on the container if they agree.
+struct ProposePixelSite {
   Witnesses witnesses;
   int own;
   Span<const int> open_pixel;
   Span<const Ball> balls;
   Backdrop backdrop;
   float inset;
+  bool films;
 
   MENISCUS_HD bool operator()(int i, Site& site) const {
     const SightView& view = witnesses.views[own];
     const int index = open_pixel[i], x = index % view.camera.width, y = index / view.camera.width;
     auto u = static_cast<float>(x), v = static_cast<float>(y);
     const EdgeLine edge = view.edge[index];
-    const float slope = edge.slope();
-    const bool on_outline = edge.at(u, v) < slope;
+    const bool on_outline = edge.at(u, v) < edge.slope();
     if (!on_outline && (x % 2 != 0 || y % 2 != 0)) return false;
-    float depth = backdrop.film_depth(view, u, v);
-    if (depth >= kFar || is_behind_a_ball(view.camera, u, v)) return false;
+    const Site::Rank rank = on_outline ? Site::kOutline : Site::kFilm;
+    const auto is_inset = [&](float depth) {
+      return on_outline ? move_inwards(view, edge, depth, u, v) : edge.at(u, v) * depth >= inset;
+    };
 
-    if (on_outline) {
-      if (!move_inwards(view, edge, depth, u, v)) return false;
-      depth = lesser(backdrop.film_depth(view, u, v), depth + 1);
-    } else if (edge.at(u, v) * depth < inset) {
-      return false;
+    float gap = kFar;
+    const Ball* ball = nearest_ball(view.camera, u, v, gap);
+    const float film = backdrop.film_depth(view, u, v);
+    const Vec3f origin = view.camera.centre();
+    if (gap < kInBall || (gap < kBesideBall &&
+                          (film >= kFar || witnesses.any_sees_empty(
+                                               origin + view.camera.ray(u, v) * film, 0.25F)))) {
+      if (!is_inset(view.camera.project(ball->centre).z)) return false;
+      const Vec3f ray = normalized(view.camera.ray(u, v));
+      site = {origin + ray * dot(ball->centre - origin, ray), ball->velocity, rank,
+              ball->is(Ball::kInStream) ? Site::kStreaming : Site::kFlying};
+      return true;
     }
+
+    if (!films || film >= kFar || !is_inset(film)) return false;
+    // Where the container hides the rest of the liquid, the outline says nothing of what lies on
+    // it.
+    const float depth = backdrop.film_depth(view, u, v);
+    if (std::abs(depth - film) > kSteepest * inset) return false;
     const Vec3f ray = view.camera.ray(u, v), back = normalized(ray) * -0.25F;
-    Vec3f p = view.camera.centre() + ray * depth;
+    Vec3f p = origin + ray * depth;
     for (int step = 0; step < kMostSteps; ++step, p += back) {
       if (witnesses.any_sees_empty(p, 0)) continue;
-      site = {p, {}, on_outline ? Site::kOutline : Site::kFilm, Site::kLying};
+      site = {p, {}, rank, Site::kLying};
       return true;
     }
     return false;
@@ -124,14 +151,21 @@ struct ProposeFilmSite {
  private:
   static constexpr int kMostSteps = 24;
   static constexpr float kNarrowest = 0.15F;
+  static constexpr float kSteepest = 4;
+  static constexpr float kInBall = 0.25F, kBesideBall = 1;
 
-  MENISCUS_HD bool is_behind_a_ball(const Pinhole& camera, float u, float v) const {
+  // `gap` is by how much the pixel's ray misses it.
+  MENISCUS_HD const Ball* nearest_ball(const Pinhole& camera, float u, float v, float& gap) const {
     const Vec3f origin = camera.centre(), ray = normalized(camera.ray(u, v));
+    const Ball* nearest = nullptr;
     for (int b = 0; b < balls.size; ++b) {
-      const float reach = 1.12F * balls[b].radius + 0.25F;  // the balls are a radius apart
-      if (squared_norm(cross(balls[b].centre - origin, ray)) < reach * reach) return true;
+      const float squared = squared_norm(cross(balls[b].centre - origin, ray));
+      const float reach = balls[b].radius + lesser(gap, kBesideBall);
+      if (reach <= 0 || squared >= reach * reach) continue;
+      gap = std::sqrt(squared) - balls[b].radius;
+      nearest = &balls[b];
     }
-    return false;
+    return nearest;
   }
 
   // To `inset` from the edge, or to the middle of liquid that is narrower than twice that.

@@ -34,7 +34,7 @@ void Sites::fill_pools(const Pools& pools, Witnesses witnesses) {
       compactor_.append(
           proposed_, static_cast<int>(block.count()),
           ProposePoolSite{view, block, pools.surface(pool.basin), options_.wall_margin,
-                          options_.wall_reach, view.basins.upright_from_world.inverse(),
+                          options_.longest_push, view.basins.upright_from_world.inverse(),
                           stage_.container_motion().inverse(), stage_.time_step()});
     }
     const int kept = compactor_.append(
@@ -63,15 +63,14 @@ void Sites::propose_balls(const std::vector<Ball>& balls) {
                     ProposeBallSite{balls_, first_index_, options_.rim_inset}, 1024);
 }
 
-void Sites::propose_films(Sight& sight, const std::vector<Ball>& balls, const Backdrop& backdrop) {
-  if (!options_.films) return;
+void Sites::propose_pixels(Sight& sight, const std::vector<Ball>& balls, const Backdrop& backdrop) {
   balls_.upload(thin_out(balls, 0.5F));
   int witness = 0;
   for (const Sight::Eye& eye : sight.eyes()) {
     if (!eye.usable) continue;
     compactor_.append(proposed_, eye.open_pixel.size(),
-                      ProposeFilmSite{sight.witnesses(), witness++, eye.open_pixel, balls_,
-                                      backdrop, options_.rim_inset});
+                      ProposePixelSite{sight.witnesses(), witness++, eye.open_pixel, balls_,
+                                       backdrop, options_.rim_inset, options_.films});
   }
 }
 

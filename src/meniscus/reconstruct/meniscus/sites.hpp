@@ -16,7 +16,7 @@ class Sites {
 
   void fill_pools(const Pools& pools, Witnesses witnesses);
   void propose_balls(const std::vector<Ball>& balls);
-  void propose_films(Sight& sight, const std::vector<Ball>& balls, const Backdrop& backdrop);
+  void propose_pixels(Sight& sight, const std::vector<Ball>& balls, const Backdrop& backdrop);
   Buffer<Site>& proposals() { return proposed_; }
   /// Keeps those of the proposals that are plausible and do not crowd each other.
   void settle(const Pools& pools, Witnesses witnesses);
