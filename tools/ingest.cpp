@@ -2,31 +2,73 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <optional>
 
+#include "meniscus/core/error.hpp"
+#include "meniscus/text/text.hpp"
 #include "tools/cli/command.hpp"
+#include "tools/cli/install_layout.hpp"
 #include "tools/cli/progress.hpp"
 
 namespace meniscus {
 namespace {
 
+bool is_picture(const std::filesystem::path& path) {
+  const std::string extension = lower_case(path.extension().string());
+  return extension == ".png" || extension == ".jpg" || extension == ".jpeg";
+}
+
+/// Removes a --preview that no picture's name follows, and says whether there was one.
+bool take_bare_preview(int& argc, char** argv) {
+  for (int i = 1; i < argc; ++i) {
+    if (std::string_view(argv[i]) != "--preview") continue;
+    if (i + 1 < argc && is_picture(argv[i + 1])) return false;
+    std::copy(argv + i + 1, argv + argc--, argv + i);
+    return true;
+  }
+  return false;
+}
+
+void print_checks(const IngestJob& job, const Json& checks) {
+  fmt::print("{}: {} frames\n", job.dataset.string(), checks.at("frames").number());
+  for (const auto& [key, label] :
+       {std::pair{"marker_error_px", "marker reprojection error"},
+        std::pair{"container_marker_error_px", "container's marker reprojection error"},
+        std::pair{"epipolar_error_px", "epipolar disagreement of the masks"}}) {
+    if (const Json* pixels = checks.find(key))
+      fmt::print("{}: {:.2f} px\n", label, pixels->number());
+  }
+  if (!job.preview.empty()) fmt::print("preview: {}\n", job.preview.string());
+}
+
 int run(int argc, char** argv) {
   IngestJob job;
   cli::Arguments arguments("ingest", "Turns a capture's masks or footage into a dataset.",
-                           "meniscus ingest pour/capture.json -o pour.h5");
+                           "meniscus ingest pour/capture.json -o pour.h5 --preview");
   arguments.required("CAPTURE", job.capture, "The capture's JSON file");
   arguments.required("-o,--output", job.dataset, "The dataset to write");
+  arguments.optional("--preview", job.preview,
+                     "Draw masks and container over the footage, to this .png or .jpg or, without "
+                     "a path, beside the dataset");
+  const bool bare_preview = take_bare_preview(argc, argv);
   if (!arguments.parse(argc, argv)) return 0;
+  if (bare_preview)
+    job.preview = std::filesystem::path(job.dataset).replace_extension(".preview.png");
+  if (!job.preview.empty() && !is_picture(job.preview)) {
+    throw InputError("--preview must name a .png or .jpg file");
+  }
 
   std::optional<cli::Progress> progress;
+  job.segmenter_module = cli::command_program("ingest").replace_filename("torchscript.so");
   job.warn = cli::warn;
-  job.progress = [&](int done, int expected) {
-    if (!progress) progress.emplace("ingest", expected);
+  job.progress = [&](const std::string& stage, int done, int expected) {
+    if (done == 1) progress.emplace(stage, expected);
     progress->update(done);
   };
   const Json checks = ingest(job);
   progress.reset();
-  fmt::print("{}: {} frames\n", job.dataset.string(), checks.at("frames").number());
+  print_checks(job, checks);
   return 0;
 }
 

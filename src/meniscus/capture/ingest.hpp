@@ -13,7 +13,7 @@ struct IngestJob {
   std::filesystem::path preview;           ///< The contact sheet; none if empty.
   std::filesystem::path segmenter_module;  ///< Loaded only for a capture with a TorchScript model.
   Warn warn;
-  std::function<void(int done, int expected)> progress;
+  std::function<void(const std::string& stage, int done, int expected)> progress;
 };
 
 /// Turns a capture into a dataset, and returns what its checks measured. Throws InputError, and

@@ -274,6 +274,9 @@ Manifest Manifest::from_json(Json document, const fs::path& path) {
   if (const Json* container = root.find("container")) {
     manifest.container = read_container(*container, manifest);
   }
+  if (!manifest.video && manifest.has_marker()) {
+    root.refuse("has a 'marker' but no 'video' to find it in; add the video or remove the marker");
+  }
   if (const Json* truth = root.find("truth")) {
     truth->allow_keys({"meshes", "volumes"});
     manifest.truth = truth->at("meshes").path();

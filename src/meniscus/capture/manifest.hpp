@@ -68,6 +68,8 @@ struct Manifest {
   std::optional<std::filesystem::path> truth;
   std::vector<std::filesystem::path> files;  ///< All that it names, less the numbered series.
 
+  bool has_marker() const { return marker || (container && container->marker); }
+
   /// Throws InputError.
   static Manifest read(const std::filesystem::path& path);
   static Manifest from_json(Json document, const std::filesystem::path& path);

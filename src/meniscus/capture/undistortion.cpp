@@ -69,20 +69,19 @@ void Undistortion::find_lost_pixels() {
   for (int y = 0; y < lens_.height; y += kLostBlock) {
     for (int x = 0; x < lens_.width; x += kLostBlock) {
       const cv::Rect block = cv::Rect(x, y, kLostBlock, kLostBlock) & image;
-      if (pinhole_pixel({x + (block.width - 1) / 2.0, y + (block.height - 1) / 2.0})) continue;
+      if (keeps({x + (block.width - 1) / 2.0, y + (block.height - 1) / 2.0})) continue;
       if (lost_.empty()) lost_ = cv::Mat::zeros(image.size(), CV_8U);
       lost_(block) = 255;
     }
   }
 }
 
-std::optional<Point2> Undistortion::pinhole_pixel(Point2 source) const {
+bool Undistortion::keeps(Point2 source) const {
   const std::optional<Point2> ray = lens_.ray_of(source, widest_ray_);
-  if (!ray) return std::nullopt;
+  if (!ray) return false;
   const Point2 pixel{ray->x * pinhole_.fx + pinhole_.cx, ray->y * pinhole_.fy + pinhole_.cy};
-  const bool seen = pixel.x > -0.5 && pixel.y > -0.5 && pixel.x < pinhole_.width - 0.5 &&
-                    pixel.y < pinhole_.height - 0.5;
-  return seen ? std::optional(pixel) : std::nullopt;
+  return pixel.x > -0.5 && pixel.y > -0.5 && pixel.x < pinhole_.width - 0.5 &&
+         pixel.y < pinhole_.height - 0.5;
 }
 
 Mask Undistortion::apply(const cv::Mat& mask) const {
@@ -91,6 +90,16 @@ Mask Undistortion::apply(const cv::Mat& mask) const {
   for (std::size_t i = 0; i < result.pixels.size(); ++i) {
     const int offset = source_.pixels[i];
     result.pixels[i] = offset >= 0 && packed.data[offset] != 0 ? 1 : 0;
+  }
+  return result;
+}
+
+cv::Mat Undistortion::apply_to_colour(const cv::Mat& bgr) const {
+  cv::Mat result = cv::Mat::zeros(source_.height, source_.width, CV_8UC3);
+  for (std::size_t i = 0; i < source_.pixels.size(); ++i) {
+    const int offset = source_.pixels[i];
+    if (offset < 0) continue;
+    result.ptr<cv::Vec3b>()[i] = bgr.at<cv::Vec3b>(offset / lens_.width, offset % lens_.width);
   }
   return result;
 }

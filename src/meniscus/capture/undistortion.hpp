@@ -15,16 +15,16 @@ class Undistortion {
   const Camera& pinhole() const { return pinhole_; }
   /// From 8 bits to 0 and 1.
   Mask apply(const cv::Mat& mask) const;
+  cv::Mat apply_to_colour(const cv::Mat& bgr) const;
   /// Sets to 0 the pixels that are outside the source image or the region of interest.
   void blank_unseen(DepthMap& depth) const;
   /// How many of the source mask's set pixels the pinhole camera cannot see.
   int count_lost(const cv::Mat& mask) const;
-  /// The pinhole image's pixel for a source pixel, if it has one.
-  std::optional<Point2> pinhole_pixel(Point2 source) const;
 
  private:
   void fit_pinhole();
   void find_lost_pixels();
+  bool keeps(Point2 source) const;
 
   LensCamera lens_;
   double widest_ray_;

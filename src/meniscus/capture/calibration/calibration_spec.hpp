@@ -13,8 +13,8 @@ struct CalibrationSpec {
   std::optional<double> scale;    ///< From the files' unit of length to metres.
   std::optional<ImageSize> size;  ///< Of the images that the intrinsics were made for.
   std::optional<bool> rectified;  ///< Whether the footage is.
-  bool fisheye = false;
-  bool left_from_right = false;  ///< R and T run against OpenCV's direction.
+  std::optional<bool> fisheye;
+  std::optional<bool> left_from_right;  ///< R and T run against OpenCV's direction.
   bool flip_baseline = false;
   std::vector<std::string> cameras;  ///< Those to use, by name; all if empty.
 

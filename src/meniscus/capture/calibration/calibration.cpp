@@ -1,0 +1,247 @@
+#include "meniscus/capture/calibration/calibration.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "meniscus/capture/calibration/camera_json.hpp"
+#include "meniscus/capture/calibration/formats.hpp"
+#include "meniscus/text/text.hpp"
+
+namespace meniscus {
+namespace {
+
+namespace fs = std::filesystem;
+
+Rig read_rig(const std::vector<CalibrationFile>& files, const CalibrationSpec& spec,
+             std::optional<ImageSize> size, const Warn& warn) {
+  const CalibrationFile& first = files.front();
+  const auto check_raw = [&](const char* format, bool alone) {
+    if (alone && files.size() > 1) {
+      throw InputError(fmt::format("{} is a whole {} calibration; name no other file with it",
+                                   first.path.string(), format));
+    }
+    if (!spec.rectified.value_or(false)) return;
+    throw InputError(fmt::format(
+        "{}: a {} calibration describes raw footage only. For rectified footage, give ROS "
+        "camera_info files or the rectified 'cameras'",
+        first.path.string(), format));
+  };
+  if (is_zed(first)) {
+    check_raw("ZED", true);
+    return read_zed(first, size, warn);
+  }
+  if (is_colmap(first)) {
+    check_raw("COLMAP", false);
+    return read_colmap(files);
+  }
+  std::vector<Json> trees;
+  trees.reserve(files.size());
+  for (const CalibrationFile& file : files) trees.push_back(parse_tree(file));
+  if (is_kalibr(trees.front())) {
+    check_raw("Kalibr", true);
+    return read_kalibr(trees.front());
+  }
+  if (const Json* cameras = trees.front().find("cameras"); cameras && cameras->is_list()) {
+    check_raw("JSON", true);
+    return {.cameras = cameras_from_json(*cameras), .has_world = true};
+  }
+  return read_named_matrices(files, trees, spec, warn);
+}
+
+std::vector<LensCamera> select(const std::vector<LensCamera>& all,
+                               const std::vector<std::string>& wanted) {
+  std::vector<std::string_view> names;
+  names.reserve(all.size());
+  for (const LensCamera& camera : all) names.emplace_back(camera.name);
+  std::vector<LensCamera> chosen;
+  for (const std::string& name : wanted) {
+    const auto found = std::find(names.begin(), names.end(), name);
+    if (found == names.end()) {
+      throw InputError(fmt::format("there is no camera '{}'; {}", name, suggestion(name, names)));
+    }
+    chosen.push_back(all[found - names.begin()]);
+  }
+  return chosen;
+}
+
+double metres_per_unit(Rig::Unit unit, double baseline, const Warn& warn) {
+  constexpr const char* kAdvice =
+      "Set \"units\" (mm, cm or m) or \"scale\" (metres a unit) in the capture's \"calibration\"";
+  if (unit == Rig::Unit::arbitrary) {
+    warn(
+        fmt::format("a COLMAP model has no unit of length; it is read as metres, which puts the "
+                    "first two cameras {:.4g} m apart. {}",
+                    baseline, kAdvice));
+    return 1;
+  }
+  if (unit == Rig::Unit::unstated) {
+    warn(fmt::format(
+        "the translation has no unit; the baseline of {:.4g} is read as {}. {}", baseline,
+        baseline > 1 ? "millimetres, but may be centimetres or chessboard squares" : "metres",
+        kAdvice));
+    return baseline > 1 ? 0.001 : 1;
+  }
+  const double scale = unit == Rig::Unit::millimetres ? 0.001 : 1;
+  if (baseline * scale > 0.3 || baseline * scale < 0.001) {
+    warn(
+        fmt::format("the baseline is {:.4g} m, which is unusual for a stereo camera. If that is "
+                    "not so, the units or the chessboard's square size were wrong. {}",
+                    baseline * scale, kAdvice));
+  }
+  return scale;
+}
+
+void settle_poses(Rig& rig, const CalibrationSpec& spec, const Warn& warn) {
+  std::vector<LensCamera>& cameras = rig.cameras;
+  if (!rig.has_world) make_first_the_world(cameras);
+  if (cameras.size() < 2) return;
+  Pose& second = cameras[1].cam_from_world;
+  if (spec.left_from_right.value_or(false)) second = second.inverse();
+  if (spec.flip_baseline) second.translation = -second.translation;
+  const Vec3d centre = cameras[0].cam_from_world * second.inverse().translation;
+  if (!std::isfinite(norm(centre))) throw InputError("the baseline is not finite");
+  if (norm(centre) == 0 && rig.unit != Rig::Unit::arbitrary) {
+    throw InputError("the baseline is zero; calibrate the cameras as a stereo pair");
+  }
+  const double scale = spec.scale      ? *spec.scale
+                       : rig.has_world ? 1
+                                       : metres_per_unit(rig.unit, norm(centre), warn);
+  for (LensCamera& camera : cameras) {
+    camera.cam_from_world.translation = camera.cam_from_world.translation * scale;
+  }
+  if (rig.left_then_right && centre.x < -std::abs(centre.y)) {
+    warn(
+        "the baseline's sign is flipped: the right camera lies to the left of the left one. It "
+        "is read as written, which is right if the cameras were swapped. Otherwise set "
+        "\"transform\": \"left_from_right\" or \"flip_baseline\": true in \"calibration\"");
+  }
+}
+
+/// How far the principal point is from the image's middle: 1 at its edge.
+double eccentricity(const LensCamera& camera, ImageSize size) {
+  return std::max(std::abs(2 * camera.cx / size.width - 1),
+                  std::abs(2 * camera.cy / size.height - 1));
+}
+
+void settle_size(LensCamera& camera, std::optional<ImageSize> made_for,
+                 std::optional<ImageSize> view, const Warn& warn) {
+  const std::string point = fmt::format("camera '{}' has its principal point at ({:.0f}, {:.0f})",
+                                        camera.name, camera.cx, camera.cy);
+  std::optional<ImageSize> size = made_for;
+  if (!size && camera.width > 0) {
+    size = camera.size();
+    if (eccentricity(camera, *size) >= 1 && view && view != size) {
+      warn(fmt::format("{}, outside the file's image size of {}; that size is ignored", point,
+                       size->text()));
+      size.reset();
+    }
+  }
+  if (!size) {
+    warn(fmt::format("no image size is stated for camera '{}'; {}", camera.name,
+                     view ? "its intrinsics are taken to be for " + view->text() +
+                                ". Set \"size\" in \"calibration\" to the size that was calibrated"
+                          : "give --size WxH"));
+    if (!view) return;
+    size = view;
+  }
+  if (eccentricity(camera, *size) >= 1) {
+    throw InputError(fmt::format(
+        "{}, outside an image of {}: the intrinsics were made for another image size. Give that "
+        "as \"size\" in \"calibration\", or with --size to `info`",
+        point, size->text()));
+  }
+  if (eccentricity(camera, *size) > 0.35) {
+    warn(
+        fmt::format("{}, far from the middle of {}; were its intrinsics made for another image "
+                    "size?",
+                    point, size->text()));
+  }
+  camera.width = size->width;
+  camera.height = size->height;
+  if (!view || view == size) return;
+  if (!made_for) {
+    throw InputError(fmt::format(
+        "camera '{}' was calibrated for an image size of {}, but the footage is {}. Check the "
+        "video's layout. If the footage was only scaled, not cropped, set \"size\": [{}, {}] in "
+        "\"calibration\"",
+        camera.name, size->text(), view->text(), size->width, size->height));
+  }
+  camera.scale_to(*view);
+}
+
+}  // namespace
+
+Pose rotation_by(Vec3d vector) {
+  const Vec3d axis = normalized(vector);
+  const double sine = std::sin(norm(vector)), cosine = std::cos(norm(vector));
+  const auto row = [&](Vec3d unit) {
+    return unit * cosine - cross(axis, unit) * sine + axis * (dot(axis, unit) * (1 - cosine));
+  };
+  return {row({1, 0, 0}), row({0, 1, 0}), row({0, 0, 1})};
+}
+
+void make_first_the_world(std::vector<LensCamera>& cameras) {
+  const Pose world_from_first = cameras.front().cam_from_world.inverse();
+  for (LensCamera& camera : cameras) {
+    camera.cam_from_world = camera.cam_from_world * world_from_first;
+  }
+  cameras.front().cam_from_world = {};
+}
+
+std::vector<LensCamera> parse_calibration(const std::vector<CalibrationFile>& files,
+                                          const CalibrationSpec& spec,
+                                          const std::vector<ImageSize>& view_sizes,
+                                          const Warn& warn) {
+  const auto view = [&](std::size_t i) -> std::optional<ImageSize> {
+    if (view_sizes.empty()) return std::nullopt;
+    return view_sizes[std::min(i, view_sizes.size() - 1)];
+  };
+  const std::string prefix =
+      files.front().path.string() + (files.size() > 1 ? " and the files with it: " : ": ");
+  const Warn warn_of_files = [&](const std::string& message) { warn(prefix + message); };
+  Rig rig = read_rig(files, spec, spec.size ? spec.size : view(0), warn_of_files);
+  try {
+    if (!spec.cameras.empty()) {
+      rig.left_then_right = rig.left_then_right && spec.cameras[0] == rig.cameras[0].name;
+      rig.cameras = select(rig.cameras, spec.cameras);
+    }
+    for (std::size_t i = 0; i < rig.cameras.size(); ++i) {
+      settle_size(rig.cameras[i], spec.size, view(i), warn_of_files);
+    }
+    settle_poses(rig, spec, warn_of_files);
+  } catch (const InputError& error) {
+    throw InputError(prefix + error.what());
+  }
+  return rig.cameras;
+}
+
+std::vector<fs::path> calibration_files(const CalibrationSpec& spec) {
+  if (spec.paths.size() != 1) return spec.paths;
+  const fs::path& path = spec.paths.front();
+  std::error_code ignored;
+  const bool folder = fs::is_directory(path, ignored);
+  if (!folder && path.filename() != "cameras.txt" && path.filename() != "images.txt") return {path};
+  const fs::path model = folder ? path : path.parent_path();
+  for (const fs::path& place : {model, model / "0", model / "sparse" / "0"}) {
+    if (fs::exists(place / "cameras.txt", ignored) && fs::exists(place / "images.txt", ignored)) {
+      return {place / "cameras.txt", place / "images.txt"};
+    }
+  }
+  return {path};
+}
+
+std::vector<LensCamera> read_calibration(const CalibrationSpec& spec,
+                                         const std::vector<ImageSize>& view_sizes,
+                                         const Warn& warn) {
+  std::vector<CalibrationFile> files;
+  for (const fs::path& path : calibration_files(spec)) {
+    files.push_back({path, read_text(path)});
+    if (files.back().text.find('\0') == std::string::npos) continue;
+    throw InputError(path.string() +
+                     " is a binary file, not a calibration that Meniscus reads; export it as text");
+  }
+  return parse_calibration(files, spec, view_sizes, warn);
+}
+
+}  // namespace meniscus

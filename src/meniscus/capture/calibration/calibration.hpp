@@ -1,0 +1,21 @@
+#pragma once
+
+#include "meniscus/capture/calibration/calibration_spec.hpp"
+#include "meniscus/capture/calibration/warn.hpp"
+
+namespace meniscus {
+
+/// Reads ZED, ROS, OpenCV, Kalibr and COLMAP files, or JSON in the capture's form. Lengths are in
+/// metres, and the first camera is the world unless the JSON says otherwise. `view_sizes` are those
+/// of the footage: none if unknown, one for all, or one a camera. Every assumption goes to `warn`.
+/// Throws InputError.
+std::vector<LensCamera> read_calibration(const CalibrationSpec& spec,
+                                         const std::vector<ImageSize>& view_sizes,
+                                         const Warn& warn);
+
+/// The files that `read_calibration` opens: a COLMAP model is two, however it is named.
+std::vector<std::filesystem::path> calibration_files(const CalibrationSpec& spec);
+
+void make_first_the_world(std::vector<LensCamera>& cameras);
+
+}  // namespace meniscus

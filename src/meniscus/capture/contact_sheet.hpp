@@ -1,0 +1,29 @@
+#pragma once
+
+#include <opencv2/core/mat.hpp>
+
+#include "meniscus/core/scene.hpp"
+
+namespace meniscus {
+
+/// A picture of a few frames: a row a frame and a column a camera.
+class ContactSheet {
+ public:
+  /// `frames` is how many there will be, or 0 if that is not known.
+  explicit ContactSheet(int frames) : frames_(frames) {}
+
+  bool wants(int frame) const;
+  /// Draws the mask, the container's outline and the world's axes over an undistorted view.
+  /// `container` is its depth, or empty.
+  void add(int frame, const Camera& camera, const cv::Mat& bgr, const Mask& mask,
+           const DepthMap& container, double interaction_radius);
+  /// The bytes of a file of the kind that `extension` names.
+  std::string encode(const std::string& extension) const;
+
+ private:
+  int frames_;
+  int last_frame_ = -1;
+  std::vector<std::vector<cv::Mat>> rows_;
+};
+
+}  // namespace meniscus
