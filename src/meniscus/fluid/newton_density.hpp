@@ -9,7 +9,7 @@ struct NewtonOptions {
   float relaxation = 0.0025F;         ///< ε, in 1/h².
   float artificial_pressure = 0.01F;  ///< λₛ, in h².
   float tolerance = 0.01F;            ///< The share of the residual at which the solve stops.
-  int iterations = 5;                 ///< The most conjugate-gradient iterations in a step.
+  int iterations = 3;                 ///< The most conjugate-gradient iterations in a step.
 };
 
 /// The density step of Richter, Orosco and Yip (CVPR 2022): with Cᵢ = ρᵢ/ρ₀ − 1 and its Jacobian J,

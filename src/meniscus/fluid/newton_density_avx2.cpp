@@ -3,7 +3,7 @@
 #ifdef __x86_64__
 #include <immintrin.h>
 
-#define MENISCUS_AVX2 __attribute__((target("avx2")))
+#define MENISCUS_AVX2 __attribute__((target("avx2"), flatten))
 
 namespace meniscus::paper {
 namespace {

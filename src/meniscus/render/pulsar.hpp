@@ -1,15 +1,14 @@
 #pragma once
 
-#include "meniscus/core/constants.hpp"
 #include "meniscus/render/canvas.hpp"
 #include "meniscus/render/pulsar_kernels.hpp"
 
 namespace meniscus::paper {
 
 struct PulsarOptions {
-  float radius = static_cast<float>(kSphereRadius);  ///< In h.
-  float blending = 1;                                ///< γ
-  float loss_epsilon = 0.01F;                        ///< εₛ
+  float radius = 0.3F;         ///< In h.
+  float blending = 1;          ///< γ
+  float loss_epsilon = 0.01F;  ///< εₛ
 };
 
 /// Soft spheres after Lassner and Zollhöfer, "Pulsar" (CVPR 2021), under the SMAPE loss.

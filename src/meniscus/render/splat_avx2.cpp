@@ -8,7 +8,7 @@
 
 #include <array>
 
-#define MENISCUS_AVX2 __attribute__((target("avx2,popcnt")))
+#define MENISCUS_AVX2 __attribute__((target("avx2,popcnt"), flatten))
 
 namespace meniscus::paper {
 namespace {

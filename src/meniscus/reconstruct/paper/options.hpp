@@ -32,19 +32,19 @@ struct Options {
   int image_iterations = 5;       ///< n_i
   int max_particles = 10'000;
 
-  float max_travel = 1;     ///< How far the prediction may move a particle.
+  float max_travel = 2.5F;  ///< How far the prediction may move a particle.
   float damping = 0.2F;     ///< λ_d
   float viscosity = 0.75F;  ///< λ_v
-  float wall_margin = 0.2F;
+  float wall_margin = 0.4F;
 
   NewtonOptions newton;
   SchenckFoxOptions schenck_fox;
   float max_density_move = 0.2F;
 
   PulsarOptions splats;
-  float working_radius = 3.5F;  ///< A splat's radius in drawn pixels; 0 draws at full resolution.
-  float image_step = 0.02F;     ///< α
-  float max_image_move = 0.1F;
+  float working_radius = 2.5F;  ///< A splat's radius in drawn pixels; 0 draws at full resolution.
+  float image_step = 0.06F;     ///< α
+  float max_image_move = 0.2F;
   float gradient_threshold = 10;  ///< γₛ
   float iou_threshold = 0.9F;     ///< γ_I
 

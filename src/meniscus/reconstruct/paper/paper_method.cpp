@@ -38,6 +38,7 @@ Estimate PaperMethod::step() {
     }
     adjust_particle_count();
   }
+  apply_constraints();
   collide();
   update_velocities();
   if (options_.parts.source) source_.update(particles_, particles_.count() - count_before);

@@ -7,9 +7,9 @@ namespace meniscus::paper {
 
 /// Where a particle has been in this frame.
 struct Trail {
-  Vec3f start;     ///< Its position in the last frame.
-  Vec3f anchor;    ///< A place outside the solid that it has come from.
-  float room = 0;  ///< How far from there it can go without a collision.
+  Vec3f start;          ///< Its position in the last frame.
+  Vec3f anchor;         ///< A place outside the solid that it has come from.
+  float clearance = 0;  ///< The anchor's distance from the solid, or 0 if it is not known.
 };
 
 MENISCUS_HD inline Vec3f at_most(Vec3f move, float limit) {
@@ -46,8 +46,11 @@ struct Displace {
   MENISCUS_HD void operator()(int i) const { position[i] += at_most(move[i] * scale, limit); }
 };
 
-/// Follows each particle from its anchor, so that it cannot come out on a wall's far side.
+/// Follows each particle from its anchor in short legs, and after each pushes it out along the
+/// SDF's gradient, so that it cannot come out on a wall's far side.
 struct Collide {
+  static constexpr int kMostLegs = 128;
+
   SolidView solid;
   float margin;
   Span<Trail> trail;
@@ -55,9 +58,29 @@ struct Collide {
 
   MENISCUS_HD void operator()(int i) const {
     Trail& own = trail[i];
-    if (squared_norm(position[i] - own.anchor) < own.room * own.room) return;
-    position[i] = own.anchor = solid.slide(own.anchor, position[i], margin);
-    own.room = greater(solid.distance(own.anchor) - margin, 0.0F);
+    Vec3f left = position[i] - own.anchor;
+    if (own.clearance > margin && norm(left) < own.clearance - margin) return;
+    if (!is_finite(left)) return;  // for the tracker to report
+    if (own.clearance == 0) own.clearance = solid.distance(own.anchor);
+    for (int leg = 0; leg < kMostLegs; ++leg) {
+      // A wall may be as thin as a sheet, and its gradient turns round within a voxel of it.
+      const Vec3f move = at_most(left, greater(own.clearance - 0.6F * margin, 0.4F * margin));
+      const bool last = move == left;
+      left -= move;
+      Vec3f next = own.anchor + move;
+      SolidView::Probe probe = solid.probe(next);
+      if (probe.distance < margin) {
+        next += probe.normal * (margin - probe.distance);
+        left -= probe.normal * lesser(dot(left, probe.normal), 0.0F);
+        probe.distance = solid.distance(next);
+        // In a wedge, leaving one wall means entering the other.
+        if (probe.distance < lesser(0.8F * margin, own.clearance)) break;
+      }
+      own.anchor = next;
+      own.clearance = probe.distance;
+      if (last) break;
+    }
+    position[i] = own.anchor;
   }
 };
 
