@@ -1,6 +1,7 @@
 #include "meniscus/reconstruct/meniscus/airborne.hpp"
 
 #include <algorithm>
+#include <numbers>
 
 #include "meniscus/reconstruct/meniscus/bodies.hpp"
 
@@ -9,7 +10,8 @@ namespace {
 
 constexpr float kPathStep = 0.25F;
 constexpr int kPathPoints = 400;
-constexpr float kFastestDrop = 0.25F;  // as fast as after falling for this many seconds
+constexpr float kThinnestUnseen = 0.25F;  // a pool that grows by less may only seem to
+constexpr float kFastestDrop = 0.25F;     // as fast as after falling for this many seconds
 
 }  // namespace
 
@@ -24,15 +26,18 @@ void Airborne::find(Sight& sight, const Backdrop& backdrop, Pools& pools) {
     balls_.clear();
     inflows_.clear();
     for (std::vector<Ball>& body : bodies) {
+      const bool largest = &body == &bodies.front();
       const auto fall = options_.free_fall ? fit_free_fall(body, stage_.gravity()) : std::nullopt;
       if (fall) {
         follow_stream(*fall, body, sight.witnesses(), pools);
+        if (largest) source_ = {fall->start, normalized(fall->velocity), fall->radius_at(0)};
       } else {
-        drops.push_back(follow_drop(body));
+        drops.push_back(follow_drop(body, largest));
       }
       balls_.insert(balls_.end(), body.begin(), body.end());
     }
     drops_ = std::move(drops);
+    if (options_.sources && inflows_.empty()) feed_from_source(sight.witnesses(), pools);
   }
   for (const Inflow& inflow : inflows_) {
     pools.add_inflow(inflow.basin, inflow.flow * stage_.time_step());
@@ -77,14 +82,25 @@ void Airborne::follow_stream(const FreeFall& fall, std::vector<Ball>& body, Witn
     lowest = ball;
   }
 
-  std::vector<Ball> path(kPathPoints, lowest);
-  for (Ball& ball : path) {
-    time += kPathStep / norm(fall.velocity_at(time));
-    ball.centre = fall.position_at(time);
-    ball.radius = fall.radius_at(time);
-    ball.velocity = fall.velocity_at(time);
+  const Path path = trace(fall, time, lowest, witnesses, pools);
+  body.insert(body.end(), path.balls.begin(), path.balls.end());
+  if (path.basin != kNoBasin) inflows_.push_back({path.basin, fall.flow});
+}
+
+// Follows a stream on from `time`, with balls like `model`.
+Airborne::Path Airborne::trace(const FreeFall& fall, float time, Ball model, Witnesses witnesses,
+                               const Pools& pools) {
+  Path path;
+  for (int k = 0; k < kPathPoints; ++k) {
+    // As far as a step takes from the speed now, and from rest.
+    time += std::min(kPathStep / norm(fall.velocity_at(time)),
+                     std::sqrt(2 * kPathStep / norm(fall.gravity)));
+    model.centre = fall.position_at(time);
+    model.radius = fall.radius_at(time);
+    model.velocity = fall.velocity_at(time);
+    path.balls.push_back(model);
   }
-  path_.upload(path);
+  path_.upload(path.balls);
   parallel_for(device_, kPathPoints,
                InspectPath{path_, witnesses, stage_.solid(), pools.view(),
                            path_points_.resize(kPathPoints)});
@@ -98,13 +114,33 @@ void Airborne::follow_stream(const FreeFall& fall, std::vector<Ball>& body, Witn
   if (end == kPathPoints) {
     end = first([](const PathPoint& point) { return point.kind == PathPoint::kOutOfView; });
   } else if (points[end].kind == PathPoint::kLanded) {
-    inflows_.push_back({points[end].basin, fall.flow});
+    path.basin = points[end].basin;
   }
-  body.insert(body.end(), path.begin(), path.begin() + end);
+  path.balls.resize(end);
+  return path;
+}
+
+// In front of a pool a stream does not show, but the pool's growth tells its flow.
+void Airborne::feed_from_source(Witnesses witnesses, const Pools& pools) {
+  if (source_.radius == 0) return;
+  const Vec3f gravity = stage_.gravity();
+  const Vec3f sideways = normalized(cross(gravity, Vec3f{0.6F, 0.48F, 0.64F}));
+  const Ball model{.sideways = sideways, .flags = Ball::kInStream};
+  const float area = std::numbers::pi_v<float> * source_.radius * source_.radius;
+  for (const Pool& pool : pools.pools()) {
+    const float flow = pool.growth / stage_.time_step();
+    if (flow <= 0) continue;
+    const FreeFall fall{source_.place, source_.direction * (flow / area), gravity, flow};
+    const Path path = trace(fall, 0, model, witnesses, pools);
+    if (path.basin == kNoBasin || pools.surface(path.basin).pool != pool.basin) continue;
+    if (path.balls.empty() || path.balls.back().radius < kThinnestUnseen) continue;
+    balls_.insert(balls_.end(), path.balls.begin(), path.balls.end());
+    return;
+  }
 }
 
 // A body that is no stream takes its velocity from the one of like size that it could have been.
-Airborne::Drop Airborne::follow_drop(std::vector<Ball>& body) const {
+Airborne::Drop Airborne::follow_drop(std::vector<Ball>& body, bool largest) {
   Drop drop{};
   for (const Ball& ball : body) {
     drop.centre += ball.centre / static_cast<float>(body.size());
@@ -120,6 +156,8 @@ Airborne::Drop Airborne::follow_drop(std::vector<Ball>& body) const {
     least = miss;
     const Vec3f mean_velocity = (drop.centre - last.centre) / dt;
     const bool hangs = norm(drop.centre - last.centre) < norm(gravity) * dt * dt / 8;
+    if (hangs && largest && gravity != Vec3f{} && drop.radius > kThinnestUnseen)
+      source_ = {drop.centre, normalized(gravity), drop.radius};
     drop.velocity = hangs ? mean_velocity : mean_velocity + gravity * (dt / 2);
   }
   for (Ball& ball : body) ball.velocity = drop.velocity;
@@ -130,6 +168,7 @@ void Airborne::exchange(StateArchive& archive) {
   archive.exchange(balls_);
   archive.exchange(drops_);
   archive.exchange(inflows_);
+  archive.exchange(source_);
 }
 
 }  // namespace meniscus

@@ -24,6 +24,15 @@ class Airborne {
     Vec3f centre, velocity;
     float radius;
   };
+  /// Where liquid was last seen to enter.
+  struct Source {
+    Vec3f place, direction;
+    float radius = 0;
+  };
+  struct Path {
+    std::vector<Ball> balls;
+    int basin = kNoBasin;  ///< Where it lands.
+  };
   struct Inflow {
     int basin;
     float flow;
@@ -32,7 +41,9 @@ class Airborne {
   std::vector<Ball> triangulate(Sight& sight, const Backdrop& backdrop, const Pools& pools);
   void follow_stream(const FreeFall& fall, std::vector<Ball>& body, Witnesses witnesses,
                      const Pools& pools);
-  Drop follow_drop(std::vector<Ball>& body) const;
+  Path trace(const FreeFall& fall, float time, Ball model, Witnesses witnesses, const Pools& pools);
+  void feed_from_source(Witnesses witnesses, const Pools& pools);
+  Drop follow_drop(std::vector<Ball>& body, bool largest);
 
   Stage& stage_;
   Device& device_;
@@ -46,6 +57,7 @@ class Airborne {
   std::vector<Ball> balls_;
   std::vector<Drop> drops_;
   std::vector<Inflow> inflows_;
+  Source source_;
 };
 
 }  // namespace meniscus

@@ -68,9 +68,8 @@ struct PlaceBall {
     Match match = triangulate(ray, limit);
     const bool triangulated = match.score > kGoodMatch;
     if (triangulated) {
-      if (film < kFar && agreement(ray, film).width > agreement(ray, match.depth).width - 0.1F) {
-        return false;
-      }
+      const float in_air = lesser(agreement(ray, match.depth).width, 1.0F);
+      if (film < kFar && agreement(ray, film).width > in_air - 0.12F) return false;
     } else {
       match.depth = guess_depth(ray);
       if (!(match.depth > 0 && match.depth < limit) || agreement(ray, match.depth).width < 0.5F) {

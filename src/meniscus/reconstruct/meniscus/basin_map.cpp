@@ -41,6 +41,12 @@ float BasinShape::level_at(float held) const {
          layer * (static_cast<float>(k) + (held - volume[k]) / (volume[k + 1] - volume[k]));
 }
 
+Vec3f BasinShape::middle_at(float level) const {
+  const int k = floor_to_int((level - bottom) / layer);
+  const Vec3f point = middle[std::clamp(k, 0, static_cast<int>(middle.size()) - 1)];
+  return {point.x, point.y, level};
+}
+
 void BasinMap::build(SolidView solid, Vec3f up, float brim) {
   lay_out_grid(solid, up, brim);
   const int cells = view_.size.x * view_.size.y * view_.size.z;
@@ -76,48 +82,20 @@ void BasinMap::lay_out_grid(SolidView solid, Vec3f up, float brim) {
 void BasinMap::measure(const BasinTree& tree) {
   const float cell = view_.cell;
   shapes_.assign(tree.basins.size(), {});
-  std::vector<int> first_layer;
   for (std::size_t b = 0; b < shapes_.size(); ++b) {
     const Basin& basin = tree.basins[b];
     BasinShape& shape = shapes_[b];
     shape.parent = basin.parent;
     if (basin.parent != kNoBasin) shapes_[basin.parent].children.push_back(static_cast<int>(b));
     // The floor lies up to a cell and a half under the first cell that is clear of it.
-    first_layer.push_back(basin.first_layer - (shape.children.empty() ? 2 : 0));
-    shape.bottom = view_.corner.z + cell * static_cast<float>(first_layer[b]);
+    const int first_layer = basin.first_layer - (shape.children.empty() ? 2 : 0);
+    shape.bottom = view_.corner.z + cell * static_cast<float>(first_layer);
     shape.layer = cell;
-    shape.volume.assign(basin.end_layer - first_layer[b] + 1, 0);
+    shape.middle.resize(basin.end_layer - first_layer);
+    shape.volume.resize(shape.middle.size() + 1);
   }
-
-  const std::vector<int> owner = wide_label_.download();
-  const std::vector<float> share = share_.download();
-  std::vector<Vec3d> floor_sum(shapes_.size());
-  std::vector<int> floor_cells(shapes_.size());
-  const int area = view_.size.x * view_.size.y;
-  for (int i = 0; i < static_cast<int>(owner.size()); ++i) {
-    const int b = owner[i];
-    if (b == kNoBasin) continue;
-    BasinShape& shape = shapes_[b];
-    const int layers = static_cast<int>(shape.volume.size()) - 1;
-    shape.volume[std::clamp(i / area - first_layer[b] + 1, 0, layers)] +=
-        share[i] * cell * cell * cell;
-    widen(shape.low, shape.high, view_.centre_of(i));
-    if (tree.label[i] == b && i / area == tree.basins[b].first_layer) {
-      floor_sum[b] += view_.centre_of(i).as<double>();
-      ++floor_cells[b];
-    }
-  }
-
-  // A ring-shaped floor does not hold its own mean, so take the free cell that is nearest to it.
-  std::vector<double> least(shapes_.size(), kFar);
-  for (int i = 0; i < static_cast<int>(owner.size()); ++i) {
-    const int b = tree.label[i];
-    if (b == kNoBasin || i / area != tree.basins[b].first_layer) continue;
-    const double distance = norm(view_.centre_of(i).as<double>() - floor_sum[b] / floor_cells[b]);
-    if (distance >= least[b]) continue;
-    least[b] = distance;
-    shapes_[b].inner_point = view_.centre_of(i);
-  }
+  add_up_layers();
+  find_inner_points(tree);
 
   for (BasinShape& shape : shapes_) {
     shape.low -= Vec3f{cell, cell, cell};
@@ -128,6 +106,38 @@ void BasinMap::measure(const BasinTree& tree) {
       widen(shape.low, shape.high, shapes_[child].high);
     }
     std::partial_sum(shape.volume.begin(), shape.volume.end(), shape.volume.begin());
+  }
+}
+
+// Leaves each layer's own volume in `volume`.
+void BasinMap::add_up_layers() {
+  const std::vector<int> owner = wide_label_.download();
+  const std::vector<float> share = share_.download();
+  for (int i = 0; i < static_cast<int>(owner.size()); ++i) {
+    if (owner[i] == kNoBasin) continue;
+    BasinShape& shape = shapes_[owner[i]];
+    const Vec3f centre = view_.centre_of(i);
+    widen(shape.low, shape.high, centre);
+    const int k = std::min(floor_to_int((centre.z - shape.bottom) / shape.layer),
+                           static_cast<int>(shape.middle.size()) - 1);
+    const float volume = share[i] * view_.cell * view_.cell * view_.cell;
+    const float so_far = shape.volume[std::max(k + 1, 0)] += volume;
+    if (k >= 0 && volume > 0) shape.middle[k] += (centre - shape.middle[k]) * (volume / so_far);
+  }
+}
+
+// A ring-shaped floor does not hold its own middle, so take the free cell that is nearest to it.
+void BasinMap::find_inner_points(const BasinTree& tree) {
+  const int area = view_.size.x * view_.size.y;
+  std::vector<float> least(shapes_.size(), kFar);
+  for (int i = 0; i < static_cast<int>(tree.label.size()); ++i) {
+    const int b = tree.label[i];
+    if (b == kNoBasin || i / area != tree.basins[b].first_layer) continue;
+    const Vec3f centre = view_.centre_of(i);
+    const float distance = norm(centre - shapes_[b].middle_at(centre.z));
+    if (distance >= least[b]) continue;
+    least[b] = distance;
+    shapes_[b].inner_point = centre;
   }
 }
 

@@ -14,6 +14,7 @@ struct BasinShape {
   std::vector<int> children;
   float bottom = 0, layer = 0;
   std::vector<float> volume;  ///< At `bottom` and at the top of each layer.
+  std::vector<Vec3f> middle;  ///< Of each layer.
   Vec3f low{kFar, kFar, kFar}, high{-kFar, -kFar, -kFar};
   Vec3f inner_point;  ///< In the middle of the basin's lowest free layer.
 
@@ -21,6 +22,7 @@ struct BasinShape {
   float capacity() const { return volume.back(); }
   float volume_at(float level) const;
   float level_at(float held) const;
+  Vec3f middle_at(float level) const;
 };
 
 /// The hollows of the container for one direction of gravity.
@@ -44,6 +46,8 @@ class BasinMap {
  private:
   void lay_out_grid(SolidView solid, Vec3f up, float brim);
   void measure(const BasinTree& tree);
+  void add_up_layers();
+  void find_inner_points(const BasinTree& tree);
 
   Device& device_;
   BasinView view_;

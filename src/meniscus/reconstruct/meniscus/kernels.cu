@@ -23,6 +23,8 @@ MENISCUS_CUDA_KERNEL(MakeItems<StepOfPixel, SteppedPixel>);
 MENISCUS_CUDA_KERNEL(PackItems<SteppedPixel>);
 MENISCUS_CUDA_KERNEL(SplitSteppedPixels);
 MENISCUS_CUDA_KERNEL(GatherEvidence);
+MENISCUS_CUDA_KERNEL(MakeItems<FindContactPoint, ContactPoint>);
+MENISCUS_CUDA_KERNEL(PackItems<ContactPoint>);
 MENISCUS_CUDA_KERNEL(SubmergePixels);
 
 MENISCUS_CUDA_KERNEL(MakeItems<FindRidge, Ridge>);

@@ -18,6 +18,8 @@ struct Pool {
   float level = 0;
   float volume = 0;
   bool seen = false;  ///< The masks bound the level from both sides.
+  Vec3f slope;        ///< As in Plane.
+  float growth = 0;   ///< The recent change of volume a frame, as far as it was seen.
 };
 
 /// Chooses the pools that maximise evidence − weight·|volume − expected|, exactly, from the leaves

@@ -6,6 +6,8 @@ namespace meniscus {
 
 void MeniscusOptions::read(Settings& settings) {
   settings.read("pools", pools);
+  settings.read("slosh", slosh);
+  settings.read("sources", sources);
   settings.read("streams", streams);
   settings.read("films", films);
   settings.read("free_fall", free_fall);
@@ -20,6 +22,8 @@ void MeniscusOptions::read(Settings& settings) {
   settings.read("film_lift", film_lift, 0.05F, 1);
   settings.read("rim_inset", rim_inset, 0.1F, 0.6F);
   settings.read("rim_spacing", rim_spacing, 0.3F, 0.6F);
+  settings.read("carve_tolerance", carve_tolerance, 0, 1);
+  settings.read("pool_gap", pool_gap, 0.3F, 0.7F);
   settings.read("max_particles", max_particles, 1, limits::kParticles);
 }
 

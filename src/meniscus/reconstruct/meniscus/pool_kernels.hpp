@@ -4,14 +4,19 @@
 
 #include "meniscus/reconstruct/meniscus/basin_kernels.hpp"
 #include "meniscus/reconstruct/meniscus/sight_view.hpp"
+#include "meniscus/reconstruct/meniscus/surface_fit.hpp"
 
 namespace meniscus {
 
 /// The pool that covers a basin.
 struct PoolSurface {
-  int pool = kNoBasin;  ///< The basin that its level is in.
-  float level = -kFar;
+  int pool = kNoBasin;       ///< The basin that its level is in.
+  Vec3f pivot{0, 0, -kFar};  ///< The middle of the surface.
+  Vec3f slope;
   float rise = 0;  ///< Since the last frame.
+
+  MENISCUS_HD float height_over(Vec3f p) const { return pivot.z + dot(slope, p - pivot); }
+  MENISCUS_HD float depth_of(Vec3f p) const { return height_over(p) - p.z; }
 };
 
 struct PoolView {
@@ -22,7 +27,7 @@ struct PoolView {
   MENISCUS_HD int holding(Vec3f world) const {
     const Vec3f p = basins.upright_from_world * world;
     const int basin = basins.basin_at(p);
-    return basin != kNoBasin && p.z < surface[basin].level ? basin : kNoBasin;
+    return basin != kNoBasin && surface[basin].depth_of(p) > 0 ? basin : kNoBasin;
   }
 };
 
@@ -30,7 +35,7 @@ struct PoolView {
 /// is higher, so one number a pixel renders every level at once.
 struct RayDip {
   int basin = kNoBasin;
-  float height = 0;
+  Vec3f point;
 };
 
 /// Where a basin's level steps lie among those of all basins.
@@ -75,7 +80,7 @@ struct FindRayDips {
         const float middle = (inside + outside) / 2;
         (basin_at(middle) == kNoBasin ? outside : inside) = middle;
       }
-      dip[i] = {basin, origin.z + ray.z * inside};
+      dip[i] = {basin, origin + ray * inside};
       return;
     }
   }
@@ -95,7 +100,7 @@ struct StepOfPixel {
   MENISCUS_HD bool operator()(int i, SteppedPixel& out) const {
     if (dip[i].basin == kNoBasin) return false;
     const StepRange range = steps[dip[i].basin];
-    const int step = greater(floor_to_int((dip[i].height - range.bottom) / step_height), 0);
+    const int step = greater(floor_to_int((dip[i].point.z - range.bottom) / step_height), 0);
     out = {i, static_cast<std::uint32_t>(range.first + step)};
     return step < range.count;
   }
@@ -140,6 +145,35 @@ struct GatherEvidence {
   }
 };
 
+/// Where a mask's outline passes next to a pixel, if that is near its pool's level.
+struct FindContactPoint {
+  Span<const int> pixel;
+  Span<const RayDip> dip;
+  Span<const float> cover;
+  int width;
+  float pixel_length;
+  Span<const PoolSurface> surface;
+
+  MENISCUS_HD bool operator()(int i, ContactPoint& contact) const {
+    const int wet = pixel[i], x = wet % width;
+    if (cover[wet] < 0.5F || x == 0 || x == width - 1 || wet < width || wet + width >= cover.size) {
+      return false;
+    }
+    int dry = wet;
+    for (const int next : {wet - 1, wet + 1, wet - width, wet + width}) {
+      if (cover[next] < cover[dry]) dry = next;
+    }
+    if (cover[dry] >= 0.5F || dip[dry].basin == kNoBasin) return false;
+    // A jump between the two is the edge of something in front, not of the liquid.
+    const Vec3f step = dip[dry].point - dip[wet].point;
+    if (norm(step) > 8 * pixel_length) return false;
+    const PoolSurface& pool = surface[dip[wet].basin];
+    contact = {dip[wet].point + step * ((cover[wet] - 0.5F) / (cover[wet] - cover[dry])),
+               pixel_length, pool.pool};
+    return std::abs(pool.depth_of(contact.position)) < kWidestSlosh;
+  }
+};
+
 struct SubmergePixels {
   Span<const int> pixel;
   Span<const RayDip> dip;
@@ -148,7 +182,7 @@ struct SubmergePixels {
 
   MENISCUS_HD void operator()(int i) const {
     const RayDip here = dip[pixel[i]];
-    submersion[pixel[i]] = surface[here.basin].level - here.height;
+    submersion[pixel[i]] = surface[here.basin].depth_of(here.point);
   }
 };
 

@@ -5,12 +5,14 @@
 namespace meniscus {
 namespace {
 
-constexpr int kTrendFrames = 6;  // the trend averages about this many
+// About how many frames each averages.
+constexpr int kTrendFrames = 6, kGrowthFrames = 4;
 
 void add(PoolLedger::Balance& sum, const PoolLedger::Balance& part, float share = 1) {
   sum.volume += part.volume * share;
   sum.inflow += part.inflow * share;
   sum.trend += part.trend * share;
+  sum.growth += part.growth * share;
   sum.frames_seen = std::max(sum.frames_seen, part.frames_seen);
 }
 
@@ -47,12 +49,17 @@ std::vector<PoolLedger::Balance> PoolLedger::balances(const BasinMap& map) const
 }
 
 void PoolLedger::settle(const BasinMap& map, const std::vector<Balance>& before,
-                        const std::vector<Pool>& pools) {
+                        std::vector<Pool>& pools) {
   entries_.clear();
-  for (const Pool& pool : pools) {
+  for (Pool& pool : pools) {
     if (pool.volume <= 0) continue;
     const Balance& last = before[pool.basin];
-    Balance next{pool.volume, 0, last.trend, pool.seen ? last.frames_seen + 1 : 0};
+    Balance next{pool.volume, 0, last.trend, 0, pool.seen ? last.frames_seen + 1 : 0};
+    if (pool.seen && last.frames_seen > 0) {
+      pool.growth = next.growth =
+          last.growth + (pool.volume - last.volume - last.growth) /
+                            static_cast<float>(std::min(last.frames_seen, kGrowthFrames));
+    }
     if (last.inflow > 0) {
       next.trend = 0;
     } else if (pool.seen && last.frames_seen > 0) {

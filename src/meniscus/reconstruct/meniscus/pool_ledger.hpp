@@ -16,14 +16,15 @@ class PoolLedger {
     float volume = 0;  ///< In the last frame.
     float inflow = 0;  ///< What streams and drops bring by this one.
     float trend = 0;   ///< The change a frame that was seen while nothing flowed in.
+    float growth = 0;  ///< As Pool::growth.
     int frames_seen = 0;
 
     float expected() const;
   };
 
   std::vector<Balance> balances(const BasinMap& map) const;
-  void settle(const BasinMap& map, const std::vector<Balance>& before,
-              const std::vector<Pool>& pools);
+  /// Also sets each pool's growth.
+  void settle(const BasinMap& map, const std::vector<Balance>& before, std::vector<Pool>& pools);
   void add_inflow(const BasinMap& map, int basin, float volume);
   void exchange(StateArchive& archive) { archive.exchange(entries_); }
 

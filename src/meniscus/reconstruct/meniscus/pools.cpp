@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <map>
 
 namespace meniscus {
 namespace {
@@ -32,8 +33,17 @@ void Pools::fit(Sight& sight) {
 
   pools_ = fit_levels(map_.shapes(), gather_evidence(sight), expected, options_.memory_weight);
   std::erase_if(pools_, [](const Pool& pool) { return pool.volume <= 0; });
+  if (options_.slosh) {
+    publish(before);
+    tilt(sight);
+  }
   ledger_.settle(map_, before, pools_);
-  publish(before, sight);
+  publish(before);
+  for (std::size_t c = 0; c < rays_.size(); ++c) {
+    parallel_for(device_, rays_[c].pixel.size(),
+                 SubmergePixels{rays_[c].pixel, rays_[c].dip, surface_, sight.eyes()[c].submersion},
+                 kLightGrain);
+  }
 }
 
 void Pools::follow_container() {
@@ -93,25 +103,43 @@ std::vector<LevelEvidence> Pools::gather_evidence(Sight& sight) {
   return evidence;
 }
 
-void Pools::publish(const std::vector<PoolLedger::Balance>& before, Sight& sight) {
+void Pools::tilt(Sight& sight) {
+  contacts_.resize(0);
+  for (std::size_t c = 0; c < rays_.size(); ++c) {
+    const Sight::Eye& eye = sight.eyes()[c];
+    if (!eye.usable) continue;
+    contact_compactor_.append(
+        contacts_, rays_[c].pixel.size(),
+        FindContactPoint{rays_[c].pixel, rays_[c].dip, eye.cover, eye.camera.width,
+                         std::sqrt(eye.pixel_area), surface_},
+        kLightGrain);
+  }
+  std::map<int, std::vector<ContactPoint>> by_pool;
+  for (const ContactPoint& contact : contacts_.download()) by_pool[contact.pool].push_back(contact);
+  for (Pool& pool : pools_) {
+    if (!pool.seen) continue;
+    const Plane plane = fit_surface(by_pool[pool.basin], host_surface_[pool.basin].pivot);
+    pool.level = plane.height;
+    pool.slope = plane.slope;
+    pool.volume = shape(pool.basin).volume_at(pool.level);
+  }
+}
+
+void Pools::publish(const std::vector<PoolLedger::Balance>& before) {
   const std::vector<BasinShape>& shapes = map_.shapes();
-  std::vector<PoolSurface>& surface = host_surface_;
-  surface.assign(shapes.size(), {});
+  host_surface_.assign(shapes.size(), {});
   for (const Pool& pool : pools_) {
+    const BasinShape& basin = shapes[pool.basin];
     const float last = before[pool.basin].volume;
-    surface[pool.basin] = {pool.basin, pool.level,
-                           last > 0 ? pool.level - shape(pool.basin).level_at(last) : 0};
+    host_surface_[pool.basin] = {pool.basin, basin.middle_at(pool.level), pool.slope,
+                                 last > 0 ? pool.level - basin.level_at(last) : 0};
   }
   for (int b = static_cast<int>(shapes.size()) - 1; b >= 0; --b) {
     const int parent = shapes[b].parent;
-    if (parent != kNoBasin && surface[parent].pool != kNoBasin) surface[b] = surface[parent];
+    if (parent == kNoBasin || host_surface_[parent].pool == kNoBasin) continue;
+    host_surface_[b] = host_surface_[parent];
   }
-  surface_.upload(surface);
-  for (std::size_t c = 0; c < rays_.size(); ++c) {
-    parallel_for(device_, rays_[c].pixel.size(),
-                 SubmergePixels{rays_[c].pixel, rays_[c].dip, surface_, sight.eyes()[c].submersion},
-                 kLightGrain);
-  }
+  surface_.upload(host_surface_);
 }
 
 void Pools::add_inflow(int basin, float volume) {

@@ -26,6 +26,7 @@ class Pools {
   const BasinShape& shape(int basin) const { return map_.shapes()[basin]; }
   const PoolSurface& surface(int basin) const { return host_surface_[basin]; }
   PoolView view() const { return {map_.view(stage_.solid()), surface_}; }
+
   /// A world point in the middle of the largest basin.
   std::optional<Vec3f> likely_landing() const;
 
@@ -39,7 +40,8 @@ class Pools {
   void follow_container();
   void cast_rays(Sight::Eye& eye, Rays& rays);
   std::vector<LevelEvidence> gather_evidence(Sight& sight);
-  void publish(const std::vector<PoolLedger::Balance>& before, Sight& sight);
+  void tilt(Sight& sight);
+  void publish(const std::vector<PoolLedger::Balance>& before);
 
   Stage& stage_;
   Device& device_;
@@ -53,6 +55,8 @@ class Pools {
   Compactor<SteppedPixel> compactor_{device_};
   Buffer<SteppedPixel> stepped_{device_};
   Buffer<float> evidence_{device_};
+  Compactor<ContactPoint> contact_compactor_{device_};
+  Buffer<ContactPoint> contacts_{device_};
   std::vector<Pool> pools_;
   std::vector<PoolSurface> host_surface_;
   Buffer<PoolSurface> surface_{device_};

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "meniscus/compute/parallel_for.hpp"
-#include "meniscus/reconstruct/meniscus/sight_kernels.hpp"
 
 namespace meniscus {
 namespace {
@@ -56,9 +55,11 @@ Sight::Sight(Stage& stage, const MeniscusOptions& options)
     const float pixel = static_cast<float>(factor) / scale;
     eyes_.push_back({shrink(camera, factor), factor, pixel * pixel, false, Buffer<float>(device_),
                      Buffer<float>(device_), Buffer<float>(device_), Buffer<EdgeLine>(device_),
-                     Buffer<int>(device_)});
+                     Buffer<int>(device_), Buffer<Extent>(device_)});
     Eye& eye = eyes_.back();
     eye.submersion.zeros(eye.pixel_count());
+    eye.cover.zeros(eye.pixel_count());
+    eye.extent.zeros(eye.camera.height);
     eye.edge.zeros(eye.pixel_count());
   }
 }
@@ -86,12 +87,12 @@ float Sight::read_mask(int camera) {
   const int width = eye.camera.width, height = eye.camera.height;
   parallel_for(device_, height,
                ShrinkMask{stage_.mask(camera), full.width, full.height, eye.factor, width,
-                          sharp_.resize(width * height)},
+                          sharp_.resize(width * height), sharp_extent_.resize(height)},
                kRowGrain);
-  parallel_for(device_, height,
-               BlurCover{sharp_, width, height, eye.cover.resize(width * height),
-                         wet_in_row_.resize(height)},
-               kRowGrain);
+  parallel_for(
+      device_, height,
+      BlurCover{sharp_, sharp_extent_, width, eye.cover, eye.extent, wet_in_row_.resize(height)},
+      kRowGrain);
   return static_cast<float>(device_.sum(wet_in_row_)) * eye.pixel_area;
 }
 
@@ -124,15 +125,16 @@ void Sight::find_outlines() {
     if (!eye.usable) continue;
     const int height = eye.camera.height;
     views.push_back(eye.view());
-    parallel_for(device_, height, CountOpenPixels{eye.view(), row_start_.resize(height)},
-                 kRowGrain);
+    parallel_for(device_, height,
+                 CountOpenPixels{eye.view(), eye.extent, row_start_.resize(height)}, kRowGrain);
     const int open = device_.exclusive_scan(row_start_);
     eye.open_pixel.resize(open);
     if (open == 0) continue;
-    parallel_for(device_, height, ListOpenPixels{eye.view(), row_start_, eye.open_pixel},
-                 kRowGrain);
     parallel_for(device_, height,
-                 FindDryInRow{eye.cover, eye.camera.width, dry_column_.resize(eye.pixel_count())},
+                 ListOpenPixels{eye.view(), eye.extent, row_start_, eye.open_pixel}, kRowGrain);
+    parallel_for(device_, height,
+                 FindDryInRow{eye.cover, eye.extent, eye.camera.width,
+                              dry_column_.resize(eye.pixel_count())},
                  kRowGrain);
     const int reach = std::clamp(floor_to_int(kWidestLiquid / std::sqrt(eye.pixel_area)), 8, 256);
     parallel_for(

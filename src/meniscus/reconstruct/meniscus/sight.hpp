@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "meniscus/reconstruct/meniscus/options.hpp"
-#include "meniscus/reconstruct/meniscus/sight_view.hpp"
+#include "meniscus/reconstruct/meniscus/sight_kernels.hpp"
 #include "meniscus/reconstruct/stage.hpp"
 
 namespace meniscus {
@@ -19,6 +19,7 @@ class Sight {
     Buffer<float> cover, occlusion, submersion;
     Buffer<EdgeLine> edge;
     Buffer<int> open_pixel;
+    Buffer<Extent> extent;
 
     SightView view() const { return {camera, cover, occlusion, submersion, edge}; }
     int pixel_count() const { return camera.width * camera.height; }
@@ -45,6 +46,7 @@ class Sight {
   std::vector<Eye> eyes_;
   int layout_version_ = -1;
   Buffer<float> sharp_{device_}, wet_in_row_{device_};
+  Buffer<Extent> sharp_extent_{device_};
   Buffer<int> dry_column_{device_}, row_start_{device_};
   Buffer<SightView> views_{device_};
 

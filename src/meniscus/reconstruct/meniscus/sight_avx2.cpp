@@ -35,13 +35,16 @@ __attribute__((target("avx2"))) void ShrinkMask::run_avx2(int begin, int end) co
       last_wet = x + 32;
     }
     std::fill_n(&cover[row * blocks], blocks, 0.0F);
+    Extent wet_blocks;
     for (int block = first_wet / factor; block * factor < last_wet; ++block) {
       const int left = block * factor, right = std::min(left + factor, width);
       int wet = 0;
       for (int x = left; x < right; ++x) wet += wet_in_column[x];
       cover[row * blocks + block] =
           static_cast<float>(wet) / static_cast<float>((right - left) * rows);
+      if (wet > 0) wet_blocks = wet_blocks.joined({block, block + 1});
     }
+    extent[row] = wet_blocks;
   }
 }
 

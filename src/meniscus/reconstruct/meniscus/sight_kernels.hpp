@@ -7,14 +7,31 @@
 
 namespace meniscus {
 
+/// The columns [first, last) of a row, outside which it has no liquid at all.
+struct Extent {
+  int first = 0, last = 0;
+
+  MENISCUS_HD bool empty() const { return first >= last; }
+  MENISCUS_HD Extent joined(Extent other) const {
+    if (empty() || other.empty()) return empty() ? other : *this;
+    return {lesser(first, other.first), greater(last, other.last)};
+  }
+};
+
 /// The share of liquid in each block of `factor`² pixels; an index is a row of blocks.
 struct ShrinkMask {
   Span<const std::uint8_t> mask;
   int width, height, factor, blocks;
   Span<float> cover;
+  Span<Extent> extent;
 
   MENISCUS_HD void operator()(int row) const {
-    for (int block = 0; block < blocks; ++block) cover[row * blocks + block] = share(block, row);
+    Extent wet;
+    for (int block = 0; block < blocks; ++block) {
+      cover[row * blocks + block] = share(block, row);
+      if (cover[row * blocks + block] > 0) wet = wet.joined({block, block + 1});
+    }
+    extent[row] = wet;
   }
   MENISCUS_HD float share(int block, int row) const {
     const int left = block * factor, right = lesser(left + factor, width);
@@ -32,26 +49,33 @@ struct ShrinkMask {
 /// counts each row's liquid pixels.
 struct BlurCover {
   Span<const float> sharp;
-  int width, height;
+  Span<const Extent> sharp_extent;
+  int width;
   Span<float> cover;
+  Span<Extent> extent;  ///< What the last frame left in `cover`, then this frame's.
   Span<float> wet_in_row;
 
   MENISCUS_HD void operator()(int y) const {
-    const float* above = &sharp[greater(y - 1, 0) * width];
-    const float* row = &sharp[y * width];
-    const float* below = &sharp[lesser(y + 1, height - 1) * width];
-    const auto column = [&](int x) { return above[x] + 2 * row[x] + below[x]; };
-    float left = column(0), middle = left;
-    int wet = 0;
-    for (int x = 0; x < width; ++x) {
+    const int up = greater(y - 1, 0), down = lesser(y + 1, extent.size - 1);
+    Extent wet = sharp_extent[up].joined(sharp_extent[y]).joined(sharp_extent[down]);
+    if (!wet.empty()) wet = {greater(wet.first - 1, 0), lesser(wet.last + 1, width)};
+    const Extent changed = wet.joined(extent[y]);
+    extent[y] = wet;
+
+    const auto column = [&](int x) {
+      return sharp[up * width + x] + 2 * sharp[y * width + x] + sharp[down * width + x];
+    };
+    float left = column(greater(changed.first - 1, 0)), middle = column(changed.first);
+    int count = 0;
+    for (int x = changed.first; x < changed.last; ++x) {
       const float right = column(lesser(x + 1, width - 1));
       const float value = (left + 2 * middle + right) * (1.0F / 16);
       cover[y * width + x] = value;
-      wet += value >= 0.5F ? 1 : 0;
+      count += value >= 0.5F ? 1 : 0;
       left = middle;
       middle = right;
     }
-    wet_in_row[y] = static_cast<float>(wet);
+    wet_in_row[y] = static_cast<float>(count);
   }
 };
 
@@ -72,19 +96,19 @@ struct ShrinkOcclusion {
   }
 };
 
-/// The first pass of a distance transform: the column of the nearest dry pixel in the same row.
+/// The first pass of a distance transform: each wet pixel's nearest dry one in the same row.
 struct FindDryInRow {
   static constexpr int kNone = -(1 << 14) - 1;  // further off than any image is wide
   Span<const float> cover;
+  Span<const Extent> extent;
   int width;
   Span<int> dry_column;
 
   MENISCUS_HD void operator()(int y) const {
     const float* row = &cover[y * width];
     int* nearest = &dry_column[y * width];
-    for (int x = 0; x < width;) {
+    for (int x = extent[y].first; x < extent[y].last;) {
       if (row[x] < 0.5F) {
-        nearest[x] = x;
         ++x;
         continue;
       }
@@ -98,24 +122,28 @@ struct FindDryInRow {
 
 struct CountOpenPixels {
   SightView view;
+  Span<const Extent> extent;
   Span<int> count;
 
   MENISCUS_HD void operator()(int y) const {
     int open = 0;
-    for (int x = 0; x < view.camera.width; ++x)
+    for (int x = extent[y].first; x < extent[y].last; ++x) {
       open += view.open(y * view.camera.width + x) ? 1 : 0;
+    }
     count[y] = open;
   }
 };
 
 struct ListOpenPixels {
   SightView view;
+  Span<const Extent> extent;
   Span<const int> row_start;
   Span<int> open_pixel;
 
   MENISCUS_HD void operator()(int y) const {
     const int end = y + 1 < row_start.size ? row_start[y + 1] : open_pixel.size;
-    for (int index = y * view.camera.width, next = row_start[y]; next < end; ++index) {
+    for (int index = y * view.camera.width + extent[y].first, next = row_start[y]; next < end;
+         ++index) {
       if (view.open(index)) open_pixel[next++] = index;
     }
   }
@@ -136,7 +164,8 @@ struct FindNearestEdge {
     for (int step = 0; step * step < least; step = step > 0 ? -step : 1 - step) {
       const int row = y + step;
       if (row < 0 || row >= camera.height) continue;
-      const int column = dry_column[row * camera.width + x];
+      const int above = row * camera.width + x;
+      const int column = cover[above] < 0.5F ? x : dry_column[above];
       const int squared = (column - x) * (column - x) + step * step;
       if (column != FindDryInRow::kNone && squared < least) {
         least = squared;

@@ -19,10 +19,10 @@ struct Site {
 };
 static_assert(sizeof(Site) == 28, "saved states hold sites, so they must have no padding");
 
-/// The face-centred cubic lattice that fills liquid, as hexagonal layers. Its density is 5% under
+/// The face-centred cubic lattice that fills liquid, as hexagonal layers. Its density is 14% under
 /// the rest density, which leaves room for the sites that are moved off a wall.
 struct Lattice {
-  static constexpr float kSpacing = 0.68F;
+  static constexpr float kSpacing = 0.7F;
   static constexpr float kRow = kSpacing * 0.8660254F;
   static constexpr float kLayer = kSpacing * 0.8164966F;
   static constexpr float kSiteVolume = kSpacing * kRow * kLayer;

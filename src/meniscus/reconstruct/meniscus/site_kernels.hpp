@@ -11,7 +11,7 @@
 namespace meniscus {
 
 /// The colour field of the lattice falls to ½ this far above its top layer.
-constexpr float kTopLayerDepth = 0.33F;
+constexpr float kTopLayerDepth = 0.356F;
 
 /// The lattice hangs from a pool's surface, so the surface is level wherever the level is.
 struct ProposePoolSite {
@@ -24,7 +24,8 @@ struct ProposePoolSite {
 
   MENISCUS_HD bool operator()(int i, Site& site) const {
     const BasinView& basins = pools.basins;
-    Vec3f p = Lattice::site(block.index(i)) + Vec3f{0, 0, surface.level - kTopLayerDepth};
+    Vec3f p = Lattice::site(block.index(i));
+    p.z += surface.height_over(p) - kTopLayerDepth;
     const float clearance = basins.solid.distance(p);
     if (clearance < wall_margin - longest_push) return false;
     if (clearance < kReach && !move_off_wall(p)) return false;
@@ -191,14 +192,15 @@ struct KeepPlausibleSite {
   Witnesses witnesses;
   SolidView solid;
   PoolView pools;
+  float tolerance;
 
   MENISCUS_HD bool operator()(int i, Site& site) const {
     site = sites[i];
     const Vec3f p = site.position;
-    if (site.rank != Site::kPool && (solid.distance(p) < 0 || pools.holding(p) != kNoBasin)) {
-      return false;
-    }
-    return !witnesses.any_sees_empty(p, 0.25F);
+    if (site.rank != Site::kPool && solid.distance(p) < 0) return false;
+    // An outline's sites may fill the scallops at a pool's edge.
+    if (site.rank > Site::kOutline && pools.holding(p) != kNoBasin) return false;
+    return !witnesses.any_sees_empty(p, tolerance);
   }
 };
 

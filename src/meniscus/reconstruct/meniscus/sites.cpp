@@ -22,7 +22,8 @@ void Sites::fill_pools(const Pools& pools, Witnesses witnesses) {
         sites_.size() + static_cast<std::int64_t>(pool.volume / Lattice::kSiteVolume),
         options_.max_particles);
     const BasinShape& shape = pools.shape(pool.basin);
-    const float depth = std::max(pool.level - kTopLayerDepth - shape.low.z, 0.0F);
+    const float highest = pool.level + norm(pool.slope) * norm(shape.high - shape.low);
+    const float depth = std::max(highest - kTopLayerDepth - shape.low.z, 0.0F);
     const LatticeBlock whole =
         LatticeBlock::around({shape.low.x, shape.low.y, -depth}, {shape.high.x, shape.high.y, 0});
     const int layers = std::max(kBatch / (whole.size.x * whole.size.y), 1);
@@ -38,7 +39,8 @@ void Sites::fill_pools(const Pools& pools, Witnesses witnesses) {
                           stage_.container_motion().inverse(), stage_.time_step()});
     }
     const int kept = compactor_.append(
-        sites_, proposed_.size(), KeepPlausibleSite{proposed_, witnesses, stage_.solid(), view});
+        sites_, proposed_.size(),
+        KeepPlausibleSite{proposed_, witnesses, stage_.solid(), view, options_.carve_tolerance});
     if (kept > 0) volume_ += static_cast<double>(pool.volume) * kept / proposed_.size();
   }
   proposed_.resize(0);
@@ -76,15 +78,15 @@ void Sites::propose_pixels(Sight& sight, const std::vector<Ball>& balls, const B
 
 void Sites::settle(const Pools& pools, Witnesses witnesses) {
   plausible_.resize(0);
-  const int count =
-      compactor_.append(plausible_, proposed_.size(),
-                        KeepPlausibleSite{proposed_, witnesses, stage_.solid(), pools.view()});
+  const int count = compactor_.append(plausible_, proposed_.size(),
+                                      KeepPlausibleSite{proposed_, witnesses, stage_.solid(),
+                                                        pools.view(), options_.carve_tolerance});
   if (count == 0) return;
 
-  grid_.build(positions_of(sites_), kWidestSpacing);
+  grid_.build(positions_of(sites_), options_.pool_gap);
   parallel_for(device_, count,
-               OpenSpacingContest{plausible_, grid_.view(), random_, priority_.resize(count),
-                                  verdict_.resize(count)});
+               OpenSpacingContest{plausible_, grid_.view(), options_.pool_gap, random_,
+                                  priority_.resize(count), verdict_.resize(count)});
   grid_.build(positions_of(plausible_), kWidestSpacing);
   do {
     parallel_for(device_, count,

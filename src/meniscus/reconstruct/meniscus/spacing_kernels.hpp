@@ -6,7 +6,7 @@
 
 namespace meniscus {
 
-/// The distance that any site keeps from the pools', and an interior site from all others.
+/// The distance that an interior site keeps from all others.
 constexpr float kWidestSpacing = 0.6F;
 
 enum class Verdict : std::uint8_t { kOpen, kKept, kDropped };
@@ -23,6 +23,7 @@ struct CopySitePositions {
 struct OpenSpacingContest {
   Span<const Site> sites;
   GridView pool_sites;
+  float pool_gap;
   Random random;
   Span<std::uint32_t> priority;
   Span<Verdict> verdict;
@@ -30,7 +31,7 @@ struct OpenSpacingContest {
   MENISCUS_HD void operator()(int i) const {
     const Vec3f p = sites[i].position;
     bool crowded = false;
-    pool_sites.for_each_within(p, kWidestSpacing, [&](int, Vec3f, float) { crowded = true; });
+    pool_sites.for_each_within(p, pool_gap, [&](int, Vec3f, float) { crowded = true; });
     verdict[i] = crowded ? Verdict::kDropped : Verdict::kOpen;
     const std::uint64_t lot = random.fork(floor_to_int(p.x * 8))
                                   .fork(floor_to_int(p.y * 8))
