@@ -1,0 +1,1 @@
+meniscus_library(self_check PUBLIC meniscus_reconstruct)
