@@ -1,0 +1,1 @@
+meniscus_test(paper meniscus_reconstruct meniscus_text pour_scene)
