@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <opencv2/imgcodecs.hpp>
+#include <opencv2/imgproc.hpp>
 
 #include "meniscus/capture/calibration/lens.hpp"
 #include "meniscus/core/error.hpp"
@@ -69,18 +70,24 @@ cv::Mat brightest_channel(const std::vector<cv::Mat>& planes) {
   return brightest;
 }
 
+/// A solid patch of one level on black: not a smoothed edge, dither or a grey background.
+bool is_second_label(const cv::Mat& plane, const cv::Mat& dim) {
+  const int area = cv::countNonZero(dim);
+  if (area == 0 || cv::countNonZero(plane) == static_cast<int>(plane.total())) return false;
+  double lowest = 0, highest = 0;
+  cv::minMaxLoc(plane, &lowest, &highest, nullptr, nullptr, dim);
+  cv::Mat core;
+  cv::erode(dim, core, cv::Mat());
+  return lowest == highest && 2 * cv::countNonZero(core) > area;
+}
+
 cv::Mat threshold_plane(const cv::Mat& plane, bool lossy) {
   const double peak = peak_of(plane);
   if (plane.depth() >= CV_32F && peak <= 1) return plane > 0.5;
   if (lossy) return plane > std::max(peak / 2, kHighestLabel);
   if (peak <= kHighestLabel) return plane > 0;
   cv::Mat strong = plane > peak / 2;
-  // A single dim level is a second label. Many are the shades of a smoothed edge.
-  double dimmest = 0, brightest = 0;
-  cv::minMaxLoc(plane, &dimmest, &brightest, nullptr, nullptr, (plane > 0) & ~strong);
-  const bool flat_background = cv::countNonZero(plane) == static_cast<int>(plane.total());
-  if (dimmest != brightest || flat_background) return strong;
-  return plane > 0;
+  return is_second_label(plane, (plane > 0) & ~strong) ? cv::Mat(plane > 0) : strong;
 }
 
 /// A palette's first colour is the background, unless the image has black for that.

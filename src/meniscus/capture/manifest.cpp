@@ -206,9 +206,11 @@ ContainerSpec read_container(const Json& value, Manifest& manifest) {
   ContainerSpec spec;
   spec.mesh = manifest.files.emplace_back(value.at("mesh").path());
   if (const Json* scale = value.find("scale")) spec.scale = scale->positive();
-  const Json* resolution = value.find("sdf_resolution");
-  spec.sdf_resolution = resolution ? resolution->positive() : manifest.interaction_radius / 5;
   if (const Json* thickness = value.find("thickness")) spec.thickness = thickness->positive();
+  const Json* resolution = value.find("sdf_resolution");
+  spec.sdf_resolution =
+      resolution ? resolution->positive()
+                 : std::min(manifest.interaction_radius / 5, spec.thickness.value_or(INFINITY) / 2);
   if (const Json* opaque = value.find("opaque")) spec.opaque = opaque->boolean();
 
   const Json* place = find_any(value, {"world_from_container", "poses", "marker"});

@@ -49,10 +49,11 @@ class NearestPoints {
         nearest_(slot_of(size, {0, 0, size.z}), -1),
         squared_(nearest_.size(), kNone) {}
 
-  void set(Vec3i at, Vec3f point) {
+  void set(Vec3i at, Vec3f point, int triangle) {
     nearest_[slot_of(size_, at)] = static_cast<int>(points_.size());
     squared_[slot_of(size_, at)] = squared_norm(point - at.as<float>());
     points_.push_back(point);
+    triangles_.push_back(triangle);
   }
 
   /// Danielsson's propagation: each sample tries its neighbours' points.
@@ -63,7 +64,8 @@ class NearestPoints {
     }
   }
 
-  std::vector<float> squared_distances() && { return std::move(squared_); }
+  int triangle_at(std::size_t slot) const { return triangles_[nearest_[slot]]; }
+  std::vector<float> take_squared_distances() { return std::move(squared_); }
 
  private:
   static constexpr float kNone = std::numeric_limits<float>::infinity();
@@ -99,6 +101,7 @@ class NearestPoints {
 
   Vec3i size_;
   std::vector<Vec3f> points_;
+  std::vector<int> triangles_;  // that the points lie on
   std::vector<int> nearest_;
   std::vector<float> squared_;
 };
@@ -112,31 +115,43 @@ std::vector<bool> samples_inside(const TriangleMesh& mesh, const SdfGrid& sdf) {
   return inside;
 }
 
+/// In spacings. Outside, those past `reach` are rough.
 std::vector<float> squared_distances(const TriangleMesh& mesh, const SdfGrid& sdf,
-                                     const std::vector<bool>& inside) {
-  // Only samples outside give surface points, since their nearest face is never a buried one.
-  NearestPoints surface(sdf.size);
-  std::vector<std::pair<std::size_t, float>> just_inside;
-  for_each_sample_near(mesh, sdf.origin, sdf.spacing, kExactBand, [&](Vec3i at, int triangle) {
-    for (int axis = 0; axis < 3; ++axis) {
-      if (at[axis] < 0 || at[axis] >= sdf.size[axis]) return;
-    }
+                                     const std::vector<bool>& inside, double reach) {
+  const auto in_grid = [&](Vec3i at) {
+    return std::min({at.x, at.y, at.z}) >= 0 && at.x < sdf.size.x && at.y < sdf.size.y &&
+           at.z < sdf.size.z;
+  };
+  const auto is_solid = [&](Vec3i at) { return in_grid(at) && inside[slot_of(sdf.size, at)]; };
+  const auto nearest_on = [&](int triangle, Vec3i at) {
     std::array<Vec3d, 3> corners;
     for (int k = 0; k < 3; ++k) {
       corners[k] = (mesh.vertices[mesh.triangles[triangle][k]] - sdf.origin) / sdf.spacing;
     }
-    const Vec3f point = nearest_on_triangle(at.as<double>(), corners).as<float>();
-    if (inside[slot_of(sdf.size, at)]) {
-      just_inside.emplace_back(slot_of(sdf.size, at), squared_norm(point - at.as<float>()));
-    } else {
-      surface.set(at, point);
-    }
+    return nearest_on_triangle(at.as<double>(), corners);
+  };
+  NearestPoints surface(sdf.size);
+  for_each_sample_near(mesh, sdf.origin, sdf.spacing, kExactBand, [&](Vec3i at, int triangle) {
+    if (!in_grid(at)) return;
+    const Vec3d point = nearest_on(triangle, at);
+    // A face is buried if it is solid on both sides. No sample is farther than √3/2 from a point.
+    const Vec3d beyond = point + normalized(point - at.as<double>()) * 0.87 + Vec3d{0.5, 0.5, 0.5};
+    const bool on_face = squared_norm(point - at.as<double>()) < 1e-8;
+    if (on_face || !is_solid(at) || !is_solid(beyond.as<int>()))
+      surface.set(at, point.as<float>(), triangle);
   });
   surface.spread();
-  std::vector<float> squared = std::move(surface).squared_distances();
-  // Surface points lie under a spacing apart, so a face that is nearer by more than that is buried.
-  for (const auto& [slot, to_face] : just_inside) {
-    if (squared[slot] < to_face + 1) squared[slot] = to_face;
+  std::vector<float> squared = surface.take_squared_distances();
+  // Outside, no part of a triangle is nearer than the surface, so the whole of it can be asked.
+  for (int z = 0; z < sdf.size.z; ++z) {
+    for (int y = 0; y < sdf.size.y; ++y) {
+      for (Vec3i at{0, y, z}; at.x < sdf.size.x; ++at.x) {
+        const std::size_t slot = slot_of(sdf.size, at);
+        if (inside[slot] || !(squared[slot] < reach * reach)) continue;
+        const Vec3d point = nearest_on(surface.triangle_at(slot), at);
+        squared[slot] = static_cast<float>(squared_norm(point - at.as<double>()));
+      }
+    }
   }
   return squared;
 }
@@ -161,11 +176,11 @@ SdfGrid mesh_to_sdf(const TriangleMesh& mesh, double spacing, double interaction
               .spacing = spacing,
               .size = samples_across(bounds, spacing, interaction_radius).as<int>()};
   const std::vector<bool> inside = samples_inside(mesh, sdf);
-  sdf.distance = squared_distances(mesh, sdf, inside);
+  const double far = 3 * interaction_radius + 2 * spacing;
+  sdf.distance = squared_distances(mesh, sdf, inside, far / spacing);
 
   // Whole multiples of a power of two compress to a fraction. None is zero, so all keep a sign.
   const double quantum = std::ldexp(1.0, std::ilogb(spacing) - 7);
-  const double far = 3 * interaction_radius + 2 * spacing;
   for (std::size_t i = 0; i < inside.size(); ++i) {
     double distance = std::sqrt(sdf.distance[i]) * spacing;
     if (!inside[i]) distance = std::min(distance, far);

@@ -17,6 +17,7 @@ namespace {
 using Tree = nlohmann::ordered_json;
 
 constexpr std::size_t kMaxKeys = 10'000;
+constexpr std::size_t kMaxValues = 2'000'000;
 
 /// Blanks comments and trailing commas in place, so that errors keep their line and column.
 void blank_extensions(std::string& text) {
@@ -85,6 +86,10 @@ class Builder final : public Tree::json_sax_t {
   };
 
   bool add(Json value) {
+    if (++values_ > kMaxValues) {
+      complaint = fmt::format("it is past the limit of {} values", kMaxValues);
+      return false;
+    }
     if (open_.empty()) {
       result = std::move(value);
     } else if (open_.back().value.is_list()) {
@@ -109,6 +114,7 @@ class Builder final : public Tree::json_sax_t {
   }
 
   std::vector<Level> open_;
+  std::size_t values_ = 0;
 };
 
 Tree tree_of(const Json& value) {

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <set>
 
 #include "meniscus/capture/calibration/camera_json.hpp"
 #include "meniscus/capture/calibration/formats.hpp"
@@ -138,10 +139,9 @@ void settle_size(LensCamera& camera, std::optional<ImageSize> made_for,
     }
   }
   if (!size) {
-    warn(fmt::format("no image size is stated for camera '{}'; {}", camera.name,
-                     view ? "its intrinsics are taken to be for " + view->text() +
-                                ". Set \"size\" in \"calibration\" to the size that was calibrated"
-                          : "give --size WxH"));
+    warn(view ? "no image size is stated, so the intrinsics are taken to be for " + view->text() +
+                    ". Set \"size\" in \"calibration\" to the size that was calibrated"
+              : "no image size is stated; give --size WxH");
     if (!view) return;
     size = view;
   }
@@ -199,7 +199,10 @@ std::vector<LensCamera> parse_calibration(const std::vector<CalibrationFile>& fi
   };
   const std::string prefix =
       files.front().path.string() + (files.size() > 1 ? " and the files with it: " : ": ");
-  const Warn warn_of_files = [&](const std::string& message) { warn(prefix + message); };
+  std::set<std::string> said;
+  const Warn warn_of_files = [&](const std::string& message) {
+    if (said.insert(message).second) warn(prefix + message);
+  };
   Rig rig = read_rig(files, spec, spec.size ? spec.size : view(0), warn_of_files);
   try {
     if (!spec.cameras.empty()) {

@@ -143,9 +143,8 @@ LensCamera read_lens(const std::string& name, const Values& values, std::optiona
     warn("camera '" + name + "' has no distortion; it is read as none");
   if (!fisheye && terms.size() == 4) {
     warn(
-        fmt::format("the 4 distortion terms of camera '{}' are read as k1 k2 p1 p2. Set "
-                    "\"distortion_model\" in \"calibration\" to \"radtan\" or \"fisheye\"",
-                    name));
+        "4 distortion terms are read as k1 k2 p1 p2. Set \"distortion_model\" in \"calibration\" "
+        "to \"radtan\" or \"fisheye\"");
   }
   camera.fisheye = fisheye.value_or(false);
   blaming(distortion ? *distortion : *matrix, [&] { set_distortion(camera, terms); });

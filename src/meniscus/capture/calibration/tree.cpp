@@ -13,6 +13,7 @@ namespace meniscus {
 namespace {
 
 constexpr std::size_t kMaxKeys = 2000;
+constexpr std::size_t kMaxBytes = 8 << 20;
 
 Json scalar(std::string_view text) {
   const std::optional<double> number = parse_number(text);
@@ -124,6 +125,10 @@ std::optional<Json> parse_table(std::string_view text) {
 Json parse_tree(const CalibrationFile& file) {
   const std::string name = file.path.string();
   const std::string_view text = trimmed(file.text);
+  if (text.size() > kMaxBytes) {
+    throw InputError(
+        fmt::format("{} is past the limit of {} MB for a calibration", name, kMaxBytes >> 20));
+  }
   Json tree;
   if (text.starts_with('{') || lower_case(file.path.extension().string()) == ".json") {
     tree = Json::parse(file.text, name);

@@ -1,0 +1,1 @@
+meniscus_command(info meniscus_calibration meniscus_store)

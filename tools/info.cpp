@@ -1,0 +1,185 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "meniscus/capture/calibration/calibration.hpp"
+#include "meniscus/capture/calibration/camera_json.hpp"
+#include "meniscus/store/dataset.hpp"
+#include "meniscus/store/format.hpp"
+#include "meniscus/store/run.hpp"
+#include "meniscus/text/text.hpp"
+#include "tools/cli/command.hpp"
+
+namespace meniscus {
+namespace {
+
+namespace fs = std::filesystem;
+
+Json to_json(Vec3d v) { return Json::list({v.x, v.y, v.z}); }
+
+Json embedded(const std::string& text, const fs::path& path) {
+  return text.empty() ? Json::object() : Json::parse(text, path.string());
+}
+
+Json describe_dataset(const fs::path& path) {
+  const DatasetReader reader(path);
+  const DatasetHeader& header = reader.header();
+  const Scene& scene = header.scene;
+  Json cameras = Json::list(), container;
+  for (const Camera& camera : scene.cameras) cameras.push(to_json(LensCamera{camera}));
+  if (scene.container) {
+    container = Json::object()
+                    .set("triangles", static_cast<int>(header.container_mesh.triangles.size()))
+                    .set("sdf_resolution", scene.container->sdf.spacing)
+                    .set("sdf_size", to_json(scene.container->sdf.size.as<double>()))
+                    .set("opaque", scene.container->opaque)
+                    .set("moves", reader.container_moves())
+                    .set("world_from_container", to_json(scene.container->world_from_container));
+  }
+  return Json::object()
+      .set("format", "meniscus-dataset")
+      .set("name", header.name)
+      .set("frames", reader.frame_count())
+      .set("fps", scene.fps)
+      .set("gravity", to_json(scene.gravity))
+      .set("interaction_radius", scene.interaction_radius)
+      .set("truth", reader.has_truth())
+      .set("fingerprint", reader.fingerprint())
+      .set("container", container)
+      .set("cameras", cameras)
+      .set("annotations", embedded(header.annotations, path))
+      .set("provenance", embedded(header.provenance, path));
+}
+
+Json describe_run(const fs::path& path) {
+  const RunReader reader(path);
+  const RunHeader& header = reader.header();
+  const int count = reader.frame_count();
+  std::int64_t most = 0;
+  for (int i = 0; i < count; ++i) most = std::max(most, reader.particle_count(i));
+  const auto known = [](double value) { return std::isfinite(value) ? Json(value) : Json(); };
+  return Json::object()
+      .set("format", "meniscus-run")
+      .set("method", header.method)
+      .set("status", reader.end().summary())
+      .set("frames", count)
+      .set("first_frame", count > 0 ? Json(reader.frame_indices().front()) : Json())
+      .set("last_frame", count > 0 ? Json(reader.frame_indices().back()) : Json())
+      .set("particles_max", static_cast<double>(most))
+      .set("last_volume_ml", count > 0 ? known(reader.frame(count - 1).liquid.volume_ml) : Json())
+      .set("interaction_radius", header.interaction_radius)
+      .set("rest_density", known(header.rest_density))
+      // A JSON number would round a large seed.
+      .set("seed", header.seed >> 49 ? Json(std::to_string(header.seed))
+                                     : Json(static_cast<double>(header.seed)))
+      .set("device", header.device)
+      .set("dataset", header.dataset)
+      .set("dataset_fingerprint", header.dataset_fingerprint)
+      .set("version", reader.written_by())
+      .set("settings", embedded(header.settings, path));
+}
+
+Json describe_calibration(const std::vector<fs::path>& paths, const std::vector<ImageSize>& sizes) {
+  CalibrationSpec spec{.paths = paths};
+  if (paths.size() == 1 && lower_case(paths[0].extension().string()) == ".json") {
+    const Json capture = Json::read(paths[0]);
+    if (const Json* named = capture.find("calibration")) spec = CalibrationSpec::from_json(*named);
+  }
+  std::vector<LensCamera> cameras = read_calibration(spec, sizes, cli::warn);
+  make_first_the_world(cameras);
+  Json list = Json::list();
+  for (const LensCamera& camera : cameras) list.push(to_json(camera));
+  return Json::object().set("cameras", list);
+}
+
+void print_cameras(const std::vector<Json>& cameras) {
+  const auto centre = [](const Json& camera) {
+    return pose_from_json(camera.at("cam_from_world")).inverse().translation + Vec3d{};
+  };
+  for (const Json& camera : cameras) {
+    const std::vector<double> k = camera.at("K").numbers();
+    const std::vector<double> distortion = camera.at("distortion").numbers();
+    const Json* size = camera.find("size");
+    fmt::print("camera {}: {}, fx {:g}, fy {:g}, cx {:g}, cy {:g}\n", camera.at("name").string(),
+               size ? size_from_json(*size).text() : "size unknown", k[0], k[4], k[2], k[5]);
+    if (camera.find("distortion_model") || std::ranges::any_of(distortion, std::identity())) {
+      fmt::print("  {}: {:g}\n", camera.find("distortion_model") ? "fisheye" : "distortion",
+                 fmt::join(distortion, " "));
+    }
+    const Vec3d at = centre(camera);
+    fmt::print("  position: {:.5f} {:.5f} {:.5f} m\n", at.x, at.y, at.z);
+  }
+  if (cameras.size() < 2) return;
+  fmt::print("baseline: {:.5g} mm\n", 1000 * norm(centre(cameras[1]) - centre(cameras[0])));
+}
+
+void print_text(const Json& description, const std::string& indent = "") {
+  for (const Json& member : description.members()) {
+    const std::string& key = member.key();
+    if (member.kind() == Json::Kind::null || key == "capture") continue;
+    if (key == "cameras" && indent.empty()) {
+      print_cameras(member.items());
+    } else if (member.is_object()) {
+      if (!member.members().empty()) fmt::print("{}{}:\n", indent, key);
+      print_text(member, indent + "  ");
+    } else {
+      fmt::print("{}{}: {}\n", indent, key, member.is_string() ? member.string() : member.dump());
+    }
+  }
+}
+
+ImageSize parse_size(const std::string& text) {
+  const std::size_t times = text.find_first_of("xX");
+  const auto side = [&](const std::string& digits) {
+    const std::optional<double> pixels = parse_number(digits);
+    if (times == std::string::npos || !(pixels >= 1 && pixels < 1e9) ||
+        std::fmod(*pixels, 1) != 0) {
+      throw InputError("--size must be one camera's WIDTHxHEIGHT, such as 1280x720");
+    }
+    return static_cast<int>(*pixels);
+  };
+  const ImageSize size{side(text.substr(0, times)), side(text.substr(times + 1))};
+  size.check("--size");
+  return size;
+}
+
+int run(int argc, char** argv) {
+  std::vector<fs::path> paths;
+  std::string size;
+  bool json = false;
+  cli::Arguments arguments("info", "Describes datasets, runs or one calibration.",
+                           "meniscus info SN1267.conf --size 1280x720 --json");
+  arguments.required("FILE", paths, "Datasets, runs, a capture, or the files of one calibration");
+  arguments.optional("--size", size, "The size of one camera's footage, as WxH");
+  arguments.flag("--json", json, "Print JSON: an object, or a list if there are several");
+  if (!arguments.parse(argc, argv)) return 0;
+  std::vector<ImageSize> sizes;
+  if (!size.empty()) sizes.push_back(parse_size(size));
+
+  Json descriptions = Json::list();
+  std::vector<fs::path> calibration;
+  for (const fs::path& path : paths) {
+    const FileKind kind = fs::is_directory(path) ? FileKind::other : file_kind(path);
+    if (kind == FileKind::other && path.extension() != ".h5") {
+      calibration.push_back(path);
+    } else {
+      descriptions.push(kind == FileKind::run ? describe_run(path) : describe_dataset(path));
+    }
+  }
+  if (!calibration.empty()) descriptions.push(describe_calibration(calibration, sizes));
+
+  const std::vector<Json>& all = descriptions.items();
+  if (json) fmt::print("{}\n", (all.size() == 1 ? all[0] : descriptions).dump(2));
+  for (std::size_t i = 0; !json && i < all.size(); ++i) {
+    if (i > 0) fmt::print("\n");
+    print_text(all[i]);
+  }
+  return 0;
+}
+
+}  // namespace
+}  // namespace meniscus
+
+int main(int argc, char** argv) {
+  return meniscus::cli::guarded([&] { return meniscus::run(argc, argv); });
+}
