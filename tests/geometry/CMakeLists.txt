@@ -1,0 +1,1 @@
+meniscus_test(geometry meniscus_geometry)
