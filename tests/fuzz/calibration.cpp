@@ -1,0 +1,19 @@
+#include "meniscus/capture/calibration/camera_json.hpp"
+#include "meniscus/capture/calibration/formats.hpp"
+#include "meniscus/text/text.hpp"
+#include "tests/fuzz/fuzz.hpp"
+
+// An "@" parts two files.
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  using namespace meniscus;
+  return fuzz(data, size, [](const std::string& bytes) {
+    const std::string text = decode_text(bytes);
+    const std::size_t split = text.find('@');
+    std::vector<CalibrationFile> files{{"left", text.substr(0, split)}};
+    if (split != std::string::npos) files.push_back({"right", text.substr(split + 1)});
+    for (const LensCamera& camera : parse_calibration(files, {}, {}, [](const std::string&) {})) {
+      to_json(camera).dump();
+      camera.ray_of({0, 0}, camera.widest_ray());
+    }
+  });
+}

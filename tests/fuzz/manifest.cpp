@@ -1,0 +1,18 @@
+#include "meniscus/capture/manifest.hpp"
+
+#include "meniscus/text/text.hpp"
+#include "tests/fuzz/fuzz.hpp"
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  using namespace meniscus;
+  return fuzz(data, size, [](const std::string& bytes) {
+    const Json document = Json::parse(decode_text(bytes), "capture.json");
+    // A path to poses would have the fuzzer open files of its own choosing.
+    if (const Json* container = document.find("container")) {
+      for (const char* key : {"poses", "world_from_container"}) {
+        if (container->find(key) && container->at(key).is_string()) return;
+      }
+    }
+    Manifest::from_json(document, "capture.json").document.dump();
+  });
+}
