@@ -79,6 +79,19 @@ Json identity_of(const RunHeader& header, const std::string& release, int first_
   return identity;
 }
 
+Json identity_of(const RunReader& run) {
+  return identity_of(run.header(), run.written_by(), run.frame_indices().at(0));
+}
+
+bool continues(const fs::path& output, const Json& identity) {
+  try {
+    const RunReader run(output);
+    return run.frame_count() > 0 && identity_of(run).dump() == identity.dump();
+  } catch (const InputError&) {
+    return false;
+  }
+}
+
 void check_same(const Json& before, const Json& now, const fs::path& output) {
   for (const Json& part : now.members()) {
     const Json* old = before.find(part.key());
@@ -90,22 +103,35 @@ void check_same(const Json& before, const Json& now, const fs::path& output) {
 }
 
 /// Takes up the journal, or else the finished run, that an earlier call left.
-Journal::Checkpoint resume(Journal& journal, const Json& identity, const fs::path& output) {
+Journal::Checkpoint resume(Journal& journal, const Json& identity, const fs::path& output,
+                           int first, int end) {
+  const auto check_not_past_the_end = [&](int frames) {
+    if (first + frames <= end) return;
+    throw InputError(
+        fmt::format("cannot resume {}: it already has frames {}:{}; ask for those, or {}",
+                    output.string(), first, first + frames, kStartOver));
+  };
   if (const std::optional<std::string> saved = journal.identity()) {
     check_same(Json::parse(*saved, Journal::path_for(output).string()), identity, output);
-    return journal.rewind();
+    Journal::Checkpoint checkpoint = journal.rewind();
+    // One without a checkpoint may have been killed while it took up the finished run.
+    if (checkpoint.frames > 0 || !continues(output, identity)) {
+      check_not_past_the_end(checkpoint.frames);
+      return checkpoint;
+    }
   }
-  std::optional<RunReader> run;
-  if (fs::exists(output)) run.emplace(output);
-  if (run && run->frame_count() > 0) {
-    check_same(identity_of(run->header(), run->written_by(), run->frame_indices()[0]), identity,
-               output);
+  if (!fs::exists(output)) {
+    journal.restart(identity.dump());
+    return {};
   }
+  const RunReader run(output);
+  if (run.frame_count() > 0) check_same(identity_of(run), identity, output);
+  check_not_past_the_end(run.frame_count());
   journal.restart(identity.dump());
-  if (!run || run->tracker_state().empty()) return {};
-  for (int k = 0; k < run->frame_count(); ++k) journal.append(run->frame(k));
-  journal.checkpoint(run->tracker_state());
-  return {run->frame_count(), run->tracker_state()};
+  if (run.tracker_state().empty()) return {};
+  for (int k = 0; k < run.frame_count(); ++k) journal.append(run.frame(k));
+  journal.checkpoint(run.tracker_state());
+  return {run.frame_count(), run.tracker_state()};
 }
 
 void (*next_handler)(int) = nullptr;
@@ -177,15 +203,10 @@ int reconstruct(const Request& request) {
   Journal journal(journal_path);
   Journal::Checkpoint saved;
   if (request.resume) {
-    saved = resume(journal, identity, request.output);
+    saved = resume(journal, identity, request.output, first, end);
   } else {
     if (journal.identity()) cli::warn("starting over; --resume would have kept the earlier frames");
     journal.restart(identity.dump());
-  }
-  if (first + saved.frames > end) {
-    throw InputError(
-        fmt::format("cannot resume {}: it already has frames {}:{}; ask for those, or {}",
-                    request.output.string(), first, first + saved.frames, kStartOver));
   }
   if (saved.frames > 0) {
     tracker.restore_state(saved.state);
