@@ -1,0 +1,1 @@
+meniscus_command(export meniscus_export)
