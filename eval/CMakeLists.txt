@@ -1,2 +1,3 @@
-add_subdirectory(metrics)
-add_subdirectory(pictures)
+foreach(folder metrics pictures export study report)
+  add_subdirectory(${folder})
+endforeach()

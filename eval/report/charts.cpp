@@ -1,0 +1,183 @@
+#include "eval/report/charts.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "eval/report/escape.hpp"
+
+namespace meniscus {
+namespace {
+
+constexpr int kWidth = 480, kLeft = 52, kTop = 34, kPlotWidth = 412, kPlotHeight = 230;
+constexpr int kBottom = kTop + kPlotHeight, kLegendColumns = 3, kLegendLine = 17;
+constexpr std::array<const char*, 10> kColours{"#1f77b4", "#ff7f0e", "#2ca02c", "#d62728",
+                                               "#9467bd", "#8c564b", "#e377c2", "#7f7f7f",
+                                               "#bcbd22", "#17becf"};
+
+struct Line {
+  std::string name;
+  std::string colour;
+  bool dashed = false;
+  bool stopped = false;  // before the last frame
+  std::vector<std::pair<double, Score>> points;
+
+  double highest() const {
+    double most = 0;
+    for (const auto& [frame, value] : points) most = std::max(most, value.value_or(0));
+    return most;
+  }
+  std::string stroke() const {
+    return fmt::format(R"(fill="none" stroke="{}" stroke-width="1.6" stroke-linecap="round"{})",
+                       colour, dashed ? R"( stroke-dasharray="5 4")" : "");
+  }
+};
+
+struct Axes {
+  double first, last, top;
+
+  double x(double frame) const { return kLeft + kPlotWidth * (frame - first) / (last - first); }
+  /// What is above the chart runs along its upper edge.
+  double y(double value) const { return kBottom - kPlotHeight * std::min(value / top, 1.0); }
+};
+
+/// 1, 2 or 5 times a power of ten, for at most six steps over `range`.
+double tick_step(double range) {
+  const double power = std::pow(10, std::floor(std::log10(range / 6)));
+  for (const double factor : {1, 2, 5}) {
+    if (range <= 6 * factor * power) return factor * power;
+  }
+  return 10 * power;
+}
+
+std::string text_at(double x, double y, const std::string& text, const char* style = "") {
+  return fmt::format("<text x=\"{:.1f}\" y=\"{:.1f}\" {}>{}</text>\n", x, y, style,
+                     escape::html(text));
+}
+
+std::string draw_axes(const Axes& axes) {
+  std::string svg;
+  const double rise = tick_step(axes.top), run = std::max(tick_step(axes.last - axes.first), 1.0);
+  for (int i = 0; i * rise <= axes.top * 1.0001; ++i) {
+    svg += fmt::format("<path d=\"M{} {:.1f}h{}\" stroke=\"#ddd\"/>\n", kLeft, axes.y(i * rise),
+                       kPlotWidth);
+    svg += text_at(kLeft - 6, axes.y(i * rise) + 4, fmt::format("{:g}", i * rise),
+                   R"(text-anchor="end")");
+  }
+  for (auto i = static_cast<int>(std::ceil(axes.first / run)); i * run <= axes.last; ++i) {
+    svg += text_at(axes.x(i * run), kBottom + 16, fmt::format("{:g}", i * run),
+                   R"(text-anchor="middle")");
+  }
+  return svg + text_at(kLeft + kPlotWidth / 2.0, kBottom + 32, "frame", R"(text-anchor="middle")");
+}
+
+std::string draw_events(const Axes& axes, const Json& annotations) {
+  std::string svg;
+  const Json* events = annotations.find("events");
+  for (const Json& event : events ? events->items() : std::vector<Json>{}) {
+    const double frame = event.at("frame").number();
+    if (frame < axes.first || frame > axes.last) continue;
+    svg += fmt::format(
+        "<path class=\"event\" d=\"M{0:.1f} {1}V{2}\" stroke=\"#555\" stroke-dasharray=\"2 3\"/>\n"
+        "<text transform=\"translate({0:.1f} {2}) rotate(-90)\" x=\"4\" y=\"-4\" fill=\"#555\" "
+        "font-size=\"10\">{3}</text>\n",
+        axes.x(frame), kTop, kBottom, escape::html(event.at("label").string()));
+  }
+  return svg;
+}
+
+std::string draw_line(const Axes& axes, const Line& line) {
+  std::string path, end;
+  bool joined = false;
+  for (const auto& [frame, value] : line.points) {
+    if (value) {
+      end = fmt::format("{:.1f} {:.1f}", axes.x(frame), axes.y(*value));
+      path += joined ? fmt::format("L{}", end) : fmt::format("M{}h0", end);
+    }
+    joined = value.has_value();
+  }
+  if (line.stopped && !end.empty()) path += fmt::format("M{}m-4-4l8 8m0-8l-8 8", end);
+  return fmt::format("<path d=\"{}\" {}><title>{}</title></path>\n", path, line.stroke(),
+                     escape::html(line.name));
+}
+
+std::string draw_chart(const std::string& title, const PlannedDataset& dataset,
+                       const std::vector<Line>& lines, double top) {
+  const Axes axes{1.0 * dataset.begin, std::max(dataset.end - 1.0, dataset.begin + 1.0), top};
+  const int count = static_cast<int>(lines.size());
+  const int height = kBottom + 46 + kLegendLine * ((count + kLegendColumns - 1) / kLegendColumns);
+  std::string svg = fmt::format(
+      "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {0} {1}\" width=\"{0}\" "
+      "height=\"{1}\" font-family=\"sans-serif\" font-size=\"12\">\n"
+      "<rect width=\"{0}\" height=\"{1}\" fill=\"white\"/>\n",
+      kWidth, height);
+  svg += text_at(kLeft, 20, title, R"(font-weight="bold")");
+  svg += draw_axes(axes) + draw_events(axes, dataset.annotations);
+  for (int i = 0; i < count; ++i) {
+    const int x = 20 + i % kLegendColumns * 152;
+    const int y = kBottom + 48 + i / kLegendColumns * kLegendLine;
+    svg += draw_line(axes, lines[i]);
+    svg += fmt::format("<path d=\"M{} {}h18\" {}/>\n", x, y, lines[i].stroke());
+    svg += text_at(x + 23, y + 4, lines[i].name + (lines[i].stopped ? " ×" : ""));
+  }
+  return svg + "</svg>\n";
+}
+
+std::vector<Line> lines_of(const Findings& findings, int dataset, const char* curve) {
+  std::vector<Line> lines;
+  for (std::size_t m = 0; m < findings.methods.size(); ++m) {
+    const std::vector<const Outcome*> seeds = findings.outcomes_of(dataset, findings.methods[m]);
+    const Json* curves = seeds.empty() ? nullptr : seeds[0]->result.find("curves");
+    if (curves == nullptr) continue;
+    Line line{findings.methods[m], kColours[m % kColours.size()], m >= kColours.size(),
+              !seeds[0]->ok()};
+    const std::vector<Json>& values = curves->at(curve).items();
+    const std::vector<double> frames = curves->at("frame").numbers(values.size());
+    for (std::size_t k = 0; k < values.size(); ++k) {
+      line.points.emplace_back(frames[k],
+                               values[k].is_number() ? Score(values[k].number()) : std::nullopt);
+    }
+    if (std::ranges::any_of(values, &Json::is_number)) lines.push_back(std::move(line));
+  }
+  return lines;
+}
+
+double top_for(const std::vector<Line>& lines) {
+  double most = 0;
+  for (const Line& line : lines) most = std::max(most, line.highest());
+  return most > 0 ? 1.05 * most : 1;
+}
+
+}  // namespace
+
+std::vector<Chart> make_charts(const Findings& findings, int dataset) {
+  const PlannedDataset& planned = findings.plan.datasets[dataset];
+  const Json* simulated = planned.annotations.find("simulated");
+  std::vector<Chart> charts;
+  const auto add = [&](const char* name, const char* quantity, const std::vector<Line>& lines,
+                       double top) {
+    if (lines.empty()) return;
+    const std::string title = fmt::format("{}: {}{}", quantity, planned.name,
+                                          simulated && simulated->boolean() ? " (simulated)" : "");
+    charts.push_back({slug(planned.name) + "-" + name, draw_chart(title, planned, lines, top)});
+  };
+  add("iou3d", "3D IoU", lines_of(findings, dataset, "iou3d"), 1);
+
+  std::vector<Line> volumes = lines_of(findings, dataset, "wet_volume_ml");
+  double top = top_for(volumes);
+  if (const std::vector<Line> truths = lines_of(findings, dataset, "true_volume_ml");
+      !truths.empty()) {
+    const Line& longest =
+        *std::ranges::max_element(truths, {}, [](const Line& l) { return l.points.size(); });
+    volumes.push_back({"truth", "black", true, false, longest.points});
+    // One runaway method must not flatten the others.
+    top = std::min(top_for(volumes), 2.5 * top_for(truths));
+  }
+  add("volume", "Volume in ml", volumes, top);
+
+  const std::vector<Line> counts = lines_of(findings, dataset, "particles");
+  add("particles", "Particles", counts, top_for(counts));
+  return charts;
+}
+
+}  // namespace meniscus

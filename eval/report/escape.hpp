@@ -1,0 +1,19 @@
+#pragma once
+
+// Users' text, made to stay text in each of the report's languages.
+
+#include <string>
+#include <string_view>
+
+namespace meniscus::escape {
+
+/// Also for SVG, and for attribute values in double quotes.
+std::string html(std::string_view text);
+/// For a cell of a table.
+std::string markdown(std::string_view text);
+/// A field that a spreadsheet does not take for a formula.
+std::string csv(std::string_view text);
+/// Needs no package. A letter that pdfLaTeX lacks is shown as its code, as in [U+6C34].
+std::string latex(std::string_view text);
+
+}  // namespace meniscus::escape

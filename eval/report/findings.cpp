@@ -1,0 +1,72 @@
+#include "eval/report/findings.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace meniscus {
+namespace {
+
+void add_once(std::vector<std::string>& items, const std::string& item) {
+  if (std::ranges::count(items, item) == 0) items.push_back(item);
+}
+
+std::string joined(const std::vector<std::string>& items, const char* separator) {
+  std::string text;
+  for (const std::string& item : items) text += (text.empty() ? "" : separator) + item;
+  return text;
+}
+
+}  // namespace
+
+Score Outcome::metric(const std::string& key) const {
+  const Json* value = ok() ? result.at("metrics").find(key) : nullptr;
+  return value ? Score(value->number()) : std::nullopt;
+}
+
+Findings::Findings(const Plan& study) : plan(study) {
+  Json missing = Json::object();
+  missing.set("status", "not run");
+  for (const Job& job : plan.jobs) {
+    add_once(methods, job.name);
+    outcomes.push_back({&job, plan.result_of(job).value_or(missing)});
+  }
+}
+
+std::vector<const Outcome*> Findings::outcomes_of(int dataset, const std::string& method) const {
+  std::vector<const Outcome*> found;
+  for (const Outcome& outcome : outcomes) {
+    if (outcome.job->dataset == dataset && outcome.job->name == method) found.push_back(&outcome);
+  }
+  return found;
+}
+
+std::string Findings::caveats() const {
+  std::vector<std::string> simulated, shortened, sentences;
+  for (const PlannedDataset& dataset : plan.datasets) {
+    const Json* flag = dataset.annotations.find("simulated");
+    if (flag != nullptr && flag->boolean()) simulated.push_back(dataset.name);
+    if (dataset.end - dataset.begin == dataset.frame_count) continue;
+    shortened.push_back(fmt::format("{}:{} of the {} of {}", dataset.begin, dataset.end,
+                                    dataset.frame_count, dataset.name));
+  }
+  if (simulated.size() == plan.datasets.size()) {
+    sentences.emplace_back("All data are simulated.");
+  } else if (!simulated.empty()) {
+    sentences.push_back(fmt::format("Simulated data: {}.", joined(simulated, ", ")));
+  }
+  if (!shortened.empty()) {
+    sentences.push_back(fmt::format("All methods got only frames {}.", joined(shortened, "; ")));
+  }
+  return joined(sentences, " ");
+}
+
+std::string Findings::hardware() const {
+  std::vector<std::string> kinds;
+  for (const Outcome& outcome : outcomes) {
+    if (const Json* kind = outcome.result.find("hardware")) add_once(kinds, kind->string());
+  }
+  return kinds.empty() ? "" : fmt::format("Run on {}.", joined(kinds, "; "));
+}
+
+}  // namespace meniscus

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "eval/metrics/statistics.hpp"
+#include "eval/study/plan.hpp"
+
+namespace meniscus {
+
+/// A job with what it left.
+struct Outcome {
+  const Job* job;
+  Json result;
+
+  const std::string& status() const { return result.at("status").string(); }
+  bool ok() const { return status() == "ok"; }
+  /// Nothing unless the run is complete.
+  Score metric(const std::string& key) const;
+};
+
+/// All that a study has found so far. `plan` must outlive it.
+struct Findings {
+  explicit Findings(const Plan& study);
+
+  /// One a seed.
+  std::vector<const Outcome*> outcomes_of(int dataset, const std::string& method) const;
+  /// Which data are simulated, and which frames were left out.
+  std::string caveats() const;
+  std::string hardware() const;
+
+  const Plan& plan;
+  std::vector<std::string> methods;
+  std::vector<Outcome> outcomes;
+};
+
+}  // namespace meniscus

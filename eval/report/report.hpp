@@ -1,0 +1,13 @@
+#pragma once
+
+#include <string>
+
+#include "eval/study/plan.hpp"
+
+namespace meniscus {
+
+/// Writes summary.json, tables/, figures/ and report.html in the study's folder, from its saved
+/// results alone. Returns the main table and the page's path, for the terminal.
+std::string write_report(const Plan& plan);
+
+}  // namespace meniscus

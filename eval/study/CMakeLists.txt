@@ -1,0 +1,2 @@
+meniscus_library(study PUBLIC meniscus_metrics
+                       PRIVATE meniscus_pictures meniscus_mesh_file meniscus_voxels)

@@ -1,0 +1,218 @@
+#include "eval/study/job.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <fstream>
+
+#include "eval/metrics/scores.hpp"
+#include "eval/pictures/views.hpp"
+#include "eval/study/outside.hpp"
+#include "eval/study/process.hpp"
+#include "meniscus/core/constants.hpp"
+#include "meniscus/core/error.hpp"
+#include "meniscus/core/version.hpp"
+#include "meniscus/geometry/mesh_file.hpp"
+#include "meniscus/store/format.hpp"
+#include "meniscus/store/journal.hpp"
+#include "meniscus/text/text.hpp"
+
+namespace meniscus {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::string_view kFailed = "failed: ";
+
+bool is_whole(const fs::path& run) {
+  try {
+    return file_kind(run) == FileKind::run;
+  } catch (const InputError&) {
+    return false;
+  }
+}
+
+fs::path run_path(const Plan& plan, const Job& job) {
+  if (job.is_outside() && !is_series(job.recipe.at("source").string())) {
+    return job.recipe.at("source").string();
+  }
+  return plan.file_of(job, "run.h5");
+}
+
+/// The cause that a command gave in its log.
+std::string last_error(const fs::path& log, int status) {
+  const std::string text = read_text(log);
+  const std::size_t start = text.rfind("error: ");
+  if (status > 128) return fmt::format("killed by signal {}", status - 128);
+  if (start == std::string::npos) return fmt::format("exit status {}", status);
+  return std::string(trimmed(std::string_view(text).substr(start + 7)));
+}
+
+/// Goes on from whatever an earlier try with the same inputs left.
+void reconstruct(const Plan& plan, const Job& job, const fs::path& program) {
+  const PlannedDataset& dataset = plan.datasets[job.dataset];
+  const fs::path run = run_path(plan, job), key = plan.file_of(job, "run.key");
+  const bool same = fs::exists(key) && read_text(key) == job.run_key;
+  if (same && is_whole(run)) return;
+  fs::remove(run);
+  if (!same) fs::remove(Journal::path_for(run));
+  write_file(key, job.run_key);
+
+  Command command{program,      "reconstruct",
+                  dataset.file, "--resume",
+                  "--output",   run,
+                  "--method",   job.recipe.at("method").string(),
+                  "--device",   job.recipe.at("device").string(),
+                  "--frames",   fmt::format("{}:{}", dataset.begin, dataset.end),
+                  "--seed",     std::to_string(job.seed),
+                  "--threads",  std::to_string(plan.threads)};
+  for (const Json& setting : job.recipe.at("settings").members()) {
+    command.push_back(fmt::format("--set={}={}", setting.key(), setting.string()));
+  }
+  const fs::path log = plan.file_of(job, "reconstruct.log");
+  const int status = Process(command, log).wait();
+  if (!fs::exists(run)) throw std::runtime_error(last_error(log, status));
+}
+
+/// A strip of five panels. The report's captions name them.
+Picture draw_strip(const Views& views, const Moment& moment, const TriangleMesh& mesh, double h) {
+  Picture strip(5 * kPanelWidth, kPanelHeight);
+  paste(strip, views.overlay(moment, 0), 0, 0);
+  int left = 0;
+  for (const Camera* view : {&views.front(), &views.above()}) {
+    Layer particles(*view), surface(*view);
+    particles.draw_spheres(moment.run.liquid.position, 0.75 * kSphereRadius * h);
+    surface.draw_mesh(mesh);
+    for (const Layer* liquid : {&particles, &surface}) {
+      paste(strip, views.in_container(moment, *view, *liquid), left += kPanelWidth, 0);
+    }
+  }
+  return strip;
+}
+
+/// Draws evenly spaced frames that end with the last, and returns the names of their files.
+Json draw_pictures(const Plan& plan, const Job& job, const DatasetReader& dataset,
+                   const RunReader& run, const fs::path& program) {
+  Json names = Json::object();
+  fs::remove_all(plan.file_of(job, "pictures"));
+  if (job.pictures == 0) return names;
+  const PlannedDataset& planned = plan.datasets[job.dataset];
+  const int count = std::min(job.pictures, planned.end - planned.begin);
+  const int every = (planned.end - planned.begin) / count;
+  std::vector<int> frames(count);
+  for (int i = 0; i < count; ++i) frames[i] = planned.end - 1 - (count - 1 - i) * every;
+
+  // In a process of its own, so that a crash in Open3D costs only the meshes.
+  const fs::path meshes = plan.file_of(job, "pictures") / "meshes";
+  Process({program, "export", run.path(), "--format", "mesh", "--output", meshes, "--frames",
+           fmt::format("{}:{}", frames[0], planned.end), "--every", std::to_string(every)})
+      .wait();
+  const Views views(dataset, run, frames);
+  for (const int frame : frames) {
+    for (const int position : positions_within(run, frame, frame + 1)) {
+      const fs::path mesh = meshes / fmt::format("{:04}.ply", frame);
+      Picture strip = draw_strip(views, load_moment(dataset, run, position),
+                                 fs::exists(mesh) ? read_mesh(mesh) : TriangleMesh{},
+                                 run.header().interaction_radius);
+      if (!fs::exists(mesh)) write_text(strip, 2 * kPanelWidth + 8, 8, "meshing failed", kBlack, 2);
+      const std::string name = fmt::format("pictures/{:04}.jpg", frame);
+      write_file(plan.file_of(job, name), encode_jpeg(strip));
+      names.set(std::to_string(frame), name);
+    }
+  }
+  fs::remove_all(meshes);
+  return names;
+}
+
+Json curves_of(const std::vector<FrameScores>& frames, const Scene& scene) {
+  Json curves = Json::object();
+  for (const std::string_view key :
+       {"frame", "iou3d", "wet_volume_ml", "true_volume_ml", "particles"}) {
+    Json values = Json::list();
+    for (const FrameScores& frame : frames) {
+      for (const Metric& column : frame_columns(frame, scene)) {
+        if (column.key == key) values.push(to_json(column.value));
+      }
+    }
+    curves.set(std::string(key), values);
+  }
+  return curves;
+}
+
+std::string hardware(const Plan& plan, const RunReader& run) {
+  if (run.header().device == "cuda") return "a CUDA GPU";
+  std::string processor = "a CPU";
+  std::ifstream info("/proc/cpuinfo");
+  for (std::string line; std::getline(info, line);) {
+    if (line.starts_with("model name")) processor = trimmed(line.substr(line.find(':') + 1));
+  }
+  return fmt::format("{} thread{} of {}", plan.threads, plan.threads == 1 ? "" : "s", processor);
+}
+
+Json compute_result(const Plan& plan, const Job& job, const fs::path& program) {
+  const PlannedDataset& planned = plan.datasets[job.dataset];
+  const DatasetReader dataset(planned.file);
+  if (dataset.fingerprint() != planned.fingerprint) {
+    throw InputError(planned.file.string() + " changed while the study ran; run the study again");
+  }
+  if (!job.is_outside()) {
+    reconstruct(plan, job, program);
+  } else if (is_series(job.recipe.at("source").string())) {
+    import_series(job.recipe, dataset, planned.begin, planned.end, run_path(plan, job));
+  }
+  const RunReader run(run_path(plan, job));
+  const std::vector<FrameScores> frames =
+      score_frames(dataset, run, positions_within(run, planned.begin, planned.end), plan.threads);
+  write_file(plan.file_of(job, "frames.csv"), frames_csv(frames, dataset.header().scene));
+
+  const int wanted = planned.end - planned.begin;
+  Json result = Json::object(), metrics = Json::object();
+  result.set("status", std::ssize(frames) == wanted ? "ok"
+                       : run.end().ok()
+                           ? fmt::format("incomplete: {} of {} frames", frames.size(), wanted)
+                           : run.end().summary());
+  result.set("frames", static_cast<int>(frames.size()));
+  for (const Metric& metric : summarize(frames)) metrics.set(metric.key, to_json(metric.value));
+  result.set("metrics", metrics);
+  result.set("curves", curves_of(frames, dataset.header().scene));
+  result.set("pictures", draw_pictures(plan, job, dataset, run, program));
+  result.set("meniscus_version", version());
+  if (!job.is_outside()) result.set("hardware", hardware(plan, run));
+  return result;
+}
+
+}  // namespace
+
+bool run_job(const Plan& plan, const Job& job, const fs::path& program) {
+  try {
+    plan.save_result(job, compute_result(plan, job, program));
+    return true;
+  } catch (const std::exception& error) {
+    fmt::print(stderr, "error: {}\n", error.what());
+    record_failure(plan, job, error.what());
+    return false;
+  }
+}
+
+bool is_done(const Plan& plan, const Job& job) {
+  const std::optional<Json> result = plan.result_of(job);
+  if (!result || is_failure(*result) || result->at("pictures_wanted").number() != job.pictures) {
+    return false;
+  }
+  const auto is_there = [&](const Json& name) {
+    return fs::exists(plan.file_of(job, name.string()));
+  };
+  return is_there("frames.csv") &&
+         std::ranges::all_of(result->at("pictures").members(), is_there) &&
+         (job.is_outside() || is_whole(run_path(plan, job)));
+}
+
+void record_failure(const Plan& plan, const Job& job, const std::string& cause) {
+  Json result = Json::object();
+  result.set("status", std::string(kFailed) + cause);
+  plan.save_result(job, result);
+}
+
+bool is_failure(const Json& result) { return result.at("status").string().starts_with(kFailed); }
+
+}  // namespace meniscus

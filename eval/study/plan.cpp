@@ -1,0 +1,119 @@
+#include "eval/study/plan.hpp"
+
+#include <fmt/core.h>
+
+#include <climits>
+
+#include "meniscus/core/error.hpp"
+#include "meniscus/store/checksum.hpp"
+#include "meniscus/store/output.hpp"
+
+namespace meniscus {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr int kPlanVersion = 1;
+
+int count_at(const Json& object, const char* key) { return object.at(key).integer(0, INT_MAX); }
+
+Json to_json(const PlannedDataset& dataset) {
+  Json object = Json::object();
+  object.set("name", dataset.name);
+  object.set("file", dataset.file.string());
+  object.set("fingerprint", dataset.fingerprint);
+  object.set("begin", dataset.begin);
+  object.set("end", dataset.end);
+  object.set("frame_count", dataset.frame_count);
+  object.set("annotations", dataset.annotations);
+  return object;
+}
+
+Json to_json(const Job& job) {
+  Json object = Json::object();
+  object.set("dataset", job.dataset);
+  object.set("name", job.name);
+  object.set("seed", job.seed);
+  object.set("folder", job.folder);
+  object.set("recipe", job.recipe);
+  object.set("run_key", job.run_key);
+  object.set("pictures", job.pictures);
+  return object;
+}
+
+template <class T>
+Json list_of(const std::vector<T>& items) {
+  Json list = Json::list();
+  for (const T& item : items) list.push(to_json(item));
+  return list;
+}
+
+}  // namespace
+
+fs::path Plan::path_in(const fs::path& folder) { return folder / "runs" / "plan.json"; }
+
+Plan Plan::load(const fs::path& folder) {
+  if (!fs::exists(path_in(folder))) {
+    throw InputError(fmt::format("{} is not a study's folder: {} is missing; run `meniscus study`",
+                                 folder.string(), path_in(folder).string()));
+  }
+  const Json saved = Json::read(path_in(folder));
+  if (count_at(saved, "format_version") > kPlanVersion) {
+    saved.at("format_version").refuse("is newer than this Meniscus reads; update it");
+  }
+  Plan plan{folder, saved.at("title").string(), saved.at("command").string(),
+            count_at(saved, "threads")};
+  for (const Json& d : saved.at("datasets").items()) {
+    plan.datasets.push_back({d.at("name").string(), d.at("file").string(),
+                             d.at("fingerprint").string(), count_at(d, "begin"), count_at(d, "end"),
+                             count_at(d, "frame_count"), d.at("annotations")});
+  }
+  for (const Json& j : saved.at("jobs").items()) {
+    plan.jobs.push_back({j.at("dataset").integer(0, static_cast<int>(plan.datasets.size()) - 1),
+                         j.at("name").string(), count_at(j, "seed"), j.at("folder").string(),
+                         j.at("recipe"), j.at("run_key").string(), count_at(j, "pictures")});
+  }
+  return plan;
+}
+
+void Plan::save() const {
+  Json object = Json::object();
+  object.set("format_version", kPlanVersion);
+  object.set("title", title);
+  object.set("command", command);
+  object.set("threads", threads);
+  object.set("datasets", list_of(datasets));
+  object.set("jobs", list_of(jobs));
+  write_file(path_in(folder), object.dump(1) + "\n");
+}
+
+std::string Plan::label_of(const Job& job) const {
+  return fmt::format("{} on {}, seed {}", job.name, datasets[job.dataset].name, job.seed);
+}
+
+std::optional<Json> Plan::result_of(const Job& job) const {
+  try {
+    Json result = Json::read(file_of(job, "result.json"));
+    if (result.at("run_key").string() == job.run_key) return result;
+    return std::nullopt;
+  } catch (const InputError&) {
+    return std::nullopt;
+  }
+}
+
+void Plan::save_result(const Job& job, Json result) const {
+  result.set("run_key", job.run_key);
+  result.set("pictures_wanted", job.pictures);
+  write_file(file_of(job, "result.json"), result.dump() + "\n");
+}
+
+std::string slug(const std::string& text) {
+  std::string name = text.substr(0, 60);
+  for (char& c : name) {
+    const bool plain = (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9');
+    if (!plain && (c != '-' || &c == name.data())) c = '_';
+  }
+  return name == text && !name.empty() ? name : name + "." + checksum(text).substr(0, 8);
+}
+
+}  // namespace meniscus

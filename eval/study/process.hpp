@@ -1,0 +1,36 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace meniscus {
+
+using Command = std::vector<std::string>;
+
+/// A child process, started without a shell. It outlives neither this object nor this process.
+class Process {
+ public:
+  /// Its output and its errors go to `log`, or with an empty path to where ours go.
+  explicit Process(Command command, const std::filesystem::path& log = {});
+  Process(const Process&) = delete;
+  Process& operator=(const Process&) = delete;
+  ~Process();
+
+  /// Its exit status as a shell gives it: 127 if it could not start, and 128 + a fatal signal.
+  int wait();
+  /// The same, if it has ended.
+  std::optional<int> poll();
+
+ private:
+  std::optional<int> reap(int options);
+
+  int id_;
+  std::optional<int> status_;
+};
+
+/// `word` as a POSIX shell must be given it.
+std::string shell_quoted(const std::string& word);
+
+}  // namespace meniscus

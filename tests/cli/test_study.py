@@ -1,0 +1,220 @@
+"""`meniscus study` and `meniscus report`, with real Slurm, LaTeX and Chromium."""
+
+import csv
+import json
+import re
+import shutil
+import subprocess
+import time
+from pathlib import Path
+from urllib.parse import unquote
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from handmade import BOX_FACES, REST_DENSITY, Cup, grid, write_run
+
+ROOT = Path(__file__).resolve().parents[2]
+CUP = Cup()
+ODD_NAME = "=1+1, <img src=x onerror=alert(1)> \\end{table} $5 & 50% |é水_#~^\"'"
+ODD_FOLDER = "it's 100%j $(touch made) `é`"
+
+
+def write_ply(path, points, faces=()):
+    path.parent.mkdir(exist_ok=True)
+    lines = ["ply", "format ascii 1.0", f"element vertex {len(points)}"]
+    lines += [f"property double {axis}" for axis in "xyz"]
+    lines += [f"element face {len(faces)}", "property list uchar int vertex_indices", "end_header"]
+    lines += [" ".join(map(str, row)) for row in [*points, *([3, *face] for face in faces)]]
+    path.write_text("\n".join(lines) + "\n")
+
+
+def describe(folder, **keys):
+    study = {"datasets": ["cup.h5"], "methods": ["meniscus"], "pictures": 0, **keys}
+    (folder / "study.json").write_text(json.dumps(study))
+    return folder / "study.json"
+
+
+def summary_in(folder):
+    rows = json.loads((folder / "summary.json").read_text())
+    return {(row["method"], row["seed"]): row for row in rows}
+
+
+def table_in(folder, name):
+    with open(folder / "tables" / f"{name}.csv", newline="") as file:
+        return {row[0]: row[1:] for row in csv.reader(file)}
+
+
+@pytest.fixture
+def inputs(tmp_path):
+    CUP.write(tmp_path / "cup.h5")
+    return tmp_path
+
+
+@pytest.fixture(scope="module")
+def finished(meniscus, tmp_path_factory):
+    """Two seeds of two methods, one of which stops, on a dataset with an awkward name."""
+    folder = tmp_path_factory.mktemp("study")
+    CUP.write(folder / "cup.h5", name=ODD_NAME)
+    capped = {"name": ODD_NAME, "method": "meniscus", "set": {"max_particles": 100}}
+    study = describe(folder, methods=["paper", capped], seeds=[0, 1], frames="1:5", pictures=2)
+    meniscus("study", study, "-o", folder / ODD_FOLDER, "--jobs", 2)
+    return folder / ODD_FOLDER
+
+
+def test_the_summary_is_what_evaluate_gives(meniscus, finished):
+    row = summary_in(finished)["paper", 1]
+    run = finished / row["folder"] / "run.h5"
+    scores = json.loads(meniscus("evaluate", finished.parent / "cup.h5", run, "--json").stdout)
+    assert {key: row[key] for key in scores} == scores
+    assert (row["dataset"], row["status"], row["frames"]) == (ODD_NAME, "ok", 4)
+
+
+def test_a_stopped_run_says_so_and_has_no_score(finished):
+    row = summary_in(finished)[ODD_NAME, 0]
+    assert re.fullmatch(r"particle limit at frame \d", row["status"])
+    assert row["iou3d"] is None and row["partial"]["iou3d"] is not None
+    assert table_in(finished, "iou3d")["'" + ODD_NAME] == ["", "", row["status"] + " (seed 0)"]
+
+
+def test_tables_pool_the_seeds_and_name_the_frames(finished):
+    seeds = [summary_in(finished)["paper", seed] for seed in (0, 1)]
+    fine, image = ([row[key] for row in seeds] for key in ("iou3d", "iou2d"))
+    pooled = np.sqrt(np.var(image) + np.mean([row["iou2d_std"] ** 2 for row in seeds]))
+    for name, expected in {
+        "iou3d": [np.mean(fine), np.std(fine)],
+        "iou2d": [np.mean(image), pooled],
+    }.items():
+        assert np.allclose([float(x) for x in table_in(finished, name)["paper"][:2]], expected)
+    markdown = (finished / "tables/iou3d.md").read_text()
+    assert "simulated" in markdown and "frames 1:5 of the 6" in markdown and "<img" not in markdown
+    assert {len(re.findall(r"(?<!\\)\|", line)) for line in markdown.splitlines()[2:]} == {3}
+
+
+def test_the_latex_compiles(finished, tmp_path):
+    shutil.copy(finished / "tables/all.tex", tmp_path)
+    subprocess.run(["pdflatex", "-halt-on-error", "all.tex"], cwd=tmp_path, check=True, input="")
+    assert (tmp_path / "all.pdf").exists()
+
+
+def test_figures_mark_the_events(finished):
+    figures = sorted((finished / "figures").iterdir())
+    assert len(figures) == 3
+    for figure in figures:
+        assert "<b>half</b> full" in ElementTree.parse(figure).getroot().itertext()
+
+
+PROBE = """<script>addEventListener("load", () => {
+  const shown = () => [...document.images].filter((image) => image.offsetWidth > 0)
+      .map((image) => [image.dataset.frame, image.naturalWidth]);
+  const last = shown(), slider = document.querySelector("input");
+  slider.value = 0;
+  slider.dispatchEvent(new Event("input"));
+  const first = shown(), name = document.querySelector("#iou3d th + th").textContent;
+  const foreign = document.querySelectorAll("[src]:not([src^='data:'])").length;
+  document.title = encodeURIComponent(JSON.stringify({last, first, name, foreign}));
+});</script>"""
+
+
+def test_the_page_works_alone_in_a_browser(finished, tmp_path):
+    page = tmp_path / "report.html"
+    page.write_text((finished / "report.html").read_text() + PROBE)
+    command = ["chromium", "--headless", "--no-sandbox", "--disable-gpu", "--dump-dom"]
+    command += ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"]
+    dom = subprocess.check_output([*command, f"--user-data-dir={tmp_path}", page.as_uri()])
+    seen = json.loads(unquote(re.search(r"<title>(.*?)</title>", dom.decode())[1]))
+    assert seen == {"last": [["4", 1800]], "first": [["2", 1800]], "name": ODD_NAME, "foreign": 0}
+
+
+def test_report_needs_only_the_folder(meniscus, finished, tmp_path):
+    copy = shutil.copytree(finished, tmp_path / "copy", ignore=shutil.ignore_patterns("*.h5"))
+    (copy / "report.html").unlink()
+    meniscus("report", copy)
+    assert (copy / "report.html").read_bytes() == (finished / "report.html").read_bytes()
+    assert "not a study" in meniscus("report", tmp_path, status=2).stderr
+
+
+def test_only_what_is_missing_or_changed_is_done(meniscus, inputs):
+    def runs_done(**keys):
+        printed = meniscus("study", describe(inputs, **keys), "-o", inputs / "out").stderr
+        return int(re.search(r"(\d+) of \d+ runs to do", printed)[1])
+
+    def variant(limit):
+        return {"name": "b", "method": "meniscus", "set": {"max_particles": limit}}
+
+    assert [runs_done(), runs_done()] == [1, 0]
+    assert runs_done(methods=["meniscus", variant(900)]) == 1
+    assert runs_done(methods=["meniscus", variant(901)]) == 1
+    (inputs / "out/runs/cup/meniscus/seed0/run.h5").write_text("damaged")
+    assert runs_done() == 1
+    Cup(5).write(inputs / "cup.h5")
+    assert runs_done() == 1 and summary_in(inputs / "out")["meniscus", 0]["frames"] == 5
+    assert runs_done(datasets=[{"file": "cup.h5", "frames": "0:3"}]) == 1
+
+
+def test_a_killed_study_goes_on(meniscus, program, finished, inputs):
+    study = describe(inputs, methods=["paper"], seeds=[0, 1], frames="1:5")
+    for pause in np.random.default_rng(0).uniform(0.05, 0.5, 4):
+        with subprocess.Popen([program, "study", study, "-o", inputs / "out"]) as process:
+            time.sleep(pause)
+            process.kill()
+    meniscus("study", study, "-o", inputs / "out")
+    for key, row in summary_in(inputs / "out").items():
+        assert row["density_mean"] == summary_in(finished)[key]["density_mean"]
+
+
+def test_other_programs_output_is_scored_alike(meniscus, inputs):
+    write_run(inputs / "theirs.h5", {k: CUP.lattice(k) for k in range(6)})
+    write_run(inputs / "short.h5", {k: CUP.lattice(k) for k in range(5)})
+    for k in range(6):
+        write_ply(inputs / f"points/{k + 1}.ply", CUP.lattice(k))
+        write_ply(inputs / f"meshes/{k:04}.ply", grid(*CUP.pool(k).T), BOX_FACES)
+    points = {"runs": {"cup": "points/%d.ply"}, "rest_density": REST_DENSITY}
+    methods = [
+        {"name": "run", "runs": {"cup": "theirs.h5"}},
+        {"name": "short", "runs": {"cup": "short.h5"}},
+        {"name": "points", **points, "first_frame": 0},
+        {"name": "late", **points},
+        {"name": "meshes", "runs": {"cup": "meshes"}},
+    ]
+    meniscus("study", describe(inputs, methods=methods), "-o", inputs / "out", status=1)
+    rows = {name: row for (name, _), row in summary_in(inputs / "out").items()}
+    assert rows["run"]["iou3d"] == rows["points"]["iou3d"] == rows["meshes"]["iou3d"] == 1
+    assert rows["points"]["density_mean"] == rows["run"]["density_mean"]
+    assert rows["meshes"]["density_mean"] is None
+    assert rows["short"]["status"] == "incomplete: 5 of 6 frames"
+    assert "first_frame" in rows["late"]["status"]
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"seed": [0]}, "seeds"),
+        ({"methods": ["papr"]}, "methods[0]"),
+        ({"methods": ["paper", "paper"]}, "a second 'paper'"),
+        ({"methods": [{"name": "x", "runs": {"cap": "cup.h5"}}]}, "names no dataset"),
+        ({"datasets": ["lost.h5"]}, "lost.h5"),
+        ({"frames": "6:9"}, "only 6"),
+    ],
+)
+def test_a_bad_description_starts_nothing(meniscus, inputs, keys, words):
+    refusal = meniscus("study", describe(inputs, **keys), "-o", inputs / "out", status=2).stderr
+    assert words in refusal and "study.json" in refusal
+    assert not (inputs / "out").exists()
+
+
+def test_slurm_runs_the_same_jobs_and_one_may_fail(program, finished, inputs):
+    (inputs / "broken.h5").write_text("not a run")
+    methods = ["paper", {"name": ODD_NAME, "runs": {"cup": "broken.h5"}}]
+    study, folder = describe(inputs, methods=methods, frames="1:5"), inputs / ODD_FOLDER
+    command = [program, "study", study, "-o", folder, "--executor", "slurm"]
+    ended = subprocess.run(
+        [ROOT / "tools/local_slurm.sh", *command], capture_output=True, text=True, cwd=inputs
+    )
+    if ended.returncode == 77:
+        pytest.skip(ended.stderr)
+    assert ended.returncode == 1 and "1 of the jobs failed" in ended.stderr, ended.stderr
+    rows = summary_in(folder)
+    assert rows["paper", 0]["density_mean"] == summary_in(finished)["paper", 0]["density_mean"]
+    assert "broken.h5" in rows[ODD_NAME, 0]["status"]
+    assert not (inputs / "made").exists()

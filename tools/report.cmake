@@ -1,0 +1,1 @@
+meniscus_command(report meniscus_report)

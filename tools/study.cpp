@@ -1,0 +1,119 @@
+// `meniscus study`: runs what is missing of datasets × methods × seeds, and writes the report.
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <thread>
+
+#include "eval/report/report.hpp"
+#include "eval/study/executors.hpp"
+#include "eval/study/job.hpp"
+#include "eval/study/process.hpp"
+#include "meniscus/reconstruct/tracker.hpp"
+#include "meniscus/store/output.hpp"
+#include "tools/cli/command.hpp"
+#include "tools/cli/install_layout.hpp"
+#include "tools/cli/progress.hpp"
+
+namespace meniscus {
+namespace {
+
+namespace fs = std::filesystem;
+
+struct Request {
+  fs::path description, folder;
+  std::string executor = "local";
+  int jobs = 0;
+  std::string command;
+};
+
+Plan make_plan(const Request& request) {
+  if (request.jobs < 0) throw InputError("--jobs must be 1 or more");
+  Plan plan = plan_study(request.description, request.folder,
+                         [](const std::string& method, const SettingsByName& settings) {
+                           return resolve_settings({.method = method, .settings = settings});
+                         });
+  plan.command = request.command;
+  if (plan.threads == 0) {
+    const int cores = static_cast<int>(std::thread::hardware_concurrency());
+    plan.threads = request.executor == "slurm" ? 1 : std::max(cores / std::max(request.jobs, 1), 1);
+  }
+  for (const fs::path& output : {plan.folder, Plan::path_in(plan.folder),
+                                 plan.folder / "summary.json", plan.folder / "report.html"}) {
+    check_not_an_input(output, plan.inputs);
+  }
+  for (const Job& job : plan.jobs) check_not_an_input(plan.file_of(job, "run.h5"), plan.inputs);
+  return plan;
+}
+
+/// The jobs that are still to do, each with its folder ready and no result in it.
+std::vector<int> prepare_missing_jobs(const Plan& plan) {
+  std::vector<int> missing;
+  for (int i = 0; i < std::ssize(plan.jobs); ++i) {
+    if (is_done(plan, plan.jobs[i])) continue;
+    fs::create_directories(plan.folder / plan.jobs[i].folder);
+    fs::remove(plan.file_of(plan.jobs[i], "result.json"));
+    missing.push_back(i);
+  }
+  return missing;
+}
+
+int study(const Request& request) {
+  const Plan plan = make_plan(request);
+  const PendingFile lock(plan.folder / "study");
+  const bool on_slurm = request.executor == "slurm";
+  if (on_slurm && slurm_is_busy(plan.folder)) {
+    fmt::print(stderr, "Waiting for the jobs that an earlier call submitted\n");
+    wait_for_slurm(plan.folder, [] {});
+  }
+  plan.save();
+
+  Batch batch{plan, prepare_missing_jobs(plan), cli::command_program("study-job"), request.jobs};
+  const int count = static_cast<int>(batch.jobs.size());
+  fmt::print(stderr, "{} of {} runs to do\n", count, plan.jobs.size());
+  int done = 0, failed = 0;
+  if (count > 0) {
+    cli::Progress progress("Study", count);
+    progress.update(0);
+    batch.ended = [&](int index) {
+      const Job& job = plan.jobs[index];
+      if (!plan.result_of(job)) {
+        record_failure(plan, job, "the job was killed, or ran out of time, memory or disk");
+      }
+      const Json result = *plan.result_of(job);
+      failed += is_failure(result) ? 1 : 0;
+      progress.update(++done, plan.label_of(job));
+    };
+    on_slurm ? run_on_slurm(batch) : run_locally(batch);
+  }
+  fmt::print("{}", write_report(plan));
+  for (const Job& job : plan.jobs) {
+    const std::string status = plan.result_of(job).value().at("status").string();
+    if (status != "ok") cli::warn(fmt::format("{}: {}", plan.label_of(job), status));
+  }
+  if (failed == 0) return 0;
+  throw std::runtime_error(fmt::format(
+      "{} of the jobs failed; their logs are under {}, and the same command tries them again",
+      failed, (request.folder / "runs").string()));
+}
+
+int run_command(int argc, char** argv) {
+  Request request{.command = "meniscus study"};
+  for (int i = 1; i < argc; ++i) request.command.append(" ").append(shell_quoted(argv[i]));
+  cli::Arguments arguments("study", "Run datasets x methods x seeds, and write the report.",
+                           "meniscus study study.json -o study --jobs 2");
+  arguments.required("STUDY", request.description, "The study's description, in JSON");
+  arguments.required("-o,--output", request.folder,
+                     "The study's folder; what is done there is kept");
+  arguments.optional("--jobs", request.jobs, "Jobs at a time (default: 1; on Slurm, no limit)");
+  arguments.choice("--executor", request.executor, {"local", "slurm"}, "Where the jobs run");
+  if (!arguments.parse(argc, argv)) return 0;
+  return study(request);
+}
+
+}  // namespace
+}  // namespace meniscus
+
+int main(int argc, char** argv) {
+  return meniscus::cli::guarded([&] { return meniscus::run_command(argc, argv); });
+}
