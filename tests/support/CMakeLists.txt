@@ -1,2 +1,5 @@
 add_library(pour_scene STATIC pour_scene.cpp)
 target_link_libraries(pour_scene PUBLIC meniscus_core)
+
+add_library(pour_cases STATIC pour_cases.cpp)
+target_link_libraries(pour_cases PUBLIC pour_scene meniscus_reconstruct)

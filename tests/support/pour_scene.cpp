@@ -86,21 +86,27 @@ double PourScene::flight_time(double z) const {
 }
 
 double PourScene::stream_distance(const Instant& at, Vec3d p) const {
-  const auto height_after = [&](double time) {
-    return setup_.spout.z + (setup_.spout_velocity.z - kGravity * time / 2) * time;
-  };
   // A pour that starts at 0 has been running for long enough to reach the floor.
-  const double oldest = setup_.pour_start > 0 ? at.time - setup_.pour_start : 1;
+  const double oldest =
+      std::min(setup_.pour_start > 0 ? at.time - setup_.pour_start : 1, flight_time(0));
   const double youngest = std::max(at.time - setup_.pour_end, 0.0);
-  if (setup_.inflow_ml_per_s <= 0 || oldest <= 0) return 1;
-  const double top = height_after(youngest), bottom = std::max(height_after(oldest), 0.0);
-  const double time = flight_time(std::clamp(p.z, std::min(bottom, top), top));
-  const Vec3d velocity = setup_.spout_velocity - Vec3d{0, 0, kGravity * time};
-  Vec3d offset = p - setup_.spout - setup_.spout_velocity * time;
-  offset.z = 0;
-  const double radius = std::sqrt(setup_.inflow_ml_per_s * 1e-6 / (kPi * norm(velocity)));
-  const double across = norm(cross(offset, normalized(velocity))) - radius;
-  return top <= bottom ? 1 : std::max({across, p.z - top, bottom - p.z});
+  if (setup_.inflow_ml_per_s <= 0 || oldest <= youngest) return 1;
+
+  // Newton's method for the nearest point of the path.
+  double time = std::clamp(flight_time(p.z), youngest, oldest);
+  for (int step = 0;; ++step) {
+    const Vec3d fall{0, 0, -kGravity * time}, velocity = setup_.spout_velocity + fall;
+    const Vec3d offset = p - setup_.spout - (setup_.spout_velocity + fall / 2) * time;
+    const double speed = norm(velocity), along = dot(offset, velocity) / speed;
+    const double next = std::clamp(time + along / speed, youngest, oldest);
+    if (step < 3 && std::abs(next - time) * speed > 1e-4) {
+      time = next;
+      continue;
+    }
+    const double radius = std::sqrt(setup_.inflow_ml_per_s * 1e-6 / (kPi * speed));
+    const double across = norm(cross(offset, velocity)) / speed - radius;
+    return next == youngest || next == oldest ? std::max(across, std::abs(along)) : across;
+  }
 }
 
 double PourScene::pool_ml(double time, double level) const {
@@ -111,6 +117,11 @@ double PourScene::pool_ml(double time, double level) const {
 }
 
 PourScene::Instant PourScene::instant(int index) const {
+  if (!instants_.contains(index)) instants_[index] = work_out_instant(index);
+  return instants_[index];
+}
+
+PourScene::Instant PourScene::work_out_instant(int index) const {
   const double time = index / setup_.fps, angle = setup_.cup_tilt_rate * time;
   const double c = std::cos(angle), s = std::sin(angle);
   const Pose setup_from_cup{{c, 0, s}, {0, 1, 0}, {-s, 0, c}, setup_.cup_velocity * time};
@@ -120,12 +131,12 @@ PourScene::Instant PourScene::instant(int index) const {
   // Fill thin slices from below until they hold the pool.
   const double reach =
       std::max(setup_.floor_radius, setup_.rim_radius) + std::abs(s) * setup_.cup_height;
-  const double step = reach / 40, slice = setup_.cup_height / 200;
+  const double step = reach / 25, slice = setup_.cup_height / 100;
   double held = 0, level = setup_from_cup.translation.z - std::abs(s) * reach;
-  for (int layer = 0; layer < 600; ++layer, level += slice) {
+  for (int layer = 0; layer < 300; ++layer, level += slice) {
     double ml = 0;
-    for (int k = 0; k < 80 * 80; ++k) {
-      const Vec3d across = Vec3i{k % 80 - 40, k / 80 - 40, 0}.as<double>() * step;
+    for (int k = 0; k < 50 * 50; ++k) {
+      const Vec3d across = Vec3i{k % 50 - 25, k / 50 - 25, 0}.as<double>() * step;
       Vec3d p = setup_from_cup.translation + across + Vec3d{0.37 * step, 0.21 * step, 0};
       p.z = level + slice / 2;
       if (pool_distance(at, p) < 0) ml += step * step * slice * 1e6;
@@ -143,27 +154,41 @@ Frame PourScene::frame(int index) const {
   if (!(at.cup_from_setup == Pose{})) {
     frame.world_from_container = setup_.world_from_setup * at.cup_from_setup.inverse();
   }
-  for (const Camera& camera : scene_.cameras) {
-    const Pose setup_from_cam = (camera.cam_from_world * setup_.world_from_setup).inverse();
-    Mask& mask = frame.masks.emplace_back(camera.width, camera.height);
-    for (int i = 0; i < camera.width * camera.height; ++i) {
-      const int x = i % camera.width, y = i / camera.width;
-      const Vec3d ray = normalized(
-          setup_from_cam.rotate({(x - camera.cx) / camera.fx, (y - camera.cy) / camera.fy, 1}));
-      const double touch = 1e-4 * setup_.camera_distance;
-      for (double t = 0; t < 2 * setup_.camera_distance;) {
-        const Vec3d p = setup_from_cam.translation + ray * t;
-        const double liquid = std::min(pool_distance(at, p), 0.8 * stream_distance(at, p));
-        const double solid = setup_.opaque ? cup_distance(at, p) : 1;
-        if (std::min(liquid, solid) < touch) {
-          mask.pixels[i] = liquid < solid ? 1 : 0;
-          break;
-        }
-        t += std::min(liquid, solid);
-      }
+  for (const Camera& camera : scene_.cameras) frame.masks.push_back(render(at, camera));
+  return frame;
+}
+
+Mask PourScene::render(const Instant& at, const Camera& camera) const {
+  const Pose setup_from_cam = (camera.cam_from_world * setup_.world_from_setup).inverse();
+  const auto sees_liquid = [&](int x, int y) -> std::uint8_t {
+    const Vec3d ray = normalized(
+        setup_from_cam.rotate({(x - camera.cx) / camera.fx, (y - camera.cy) / camera.fy, 1}));
+    for (double t = 0; t < 2 * setup_.camera_distance;) {
+      const Vec3d p = setup_from_cam.translation + ray * t;
+      const double liquid = std::min(pool_distance(at, p), 0.8 * stream_distance(at, p));
+      const double solid = setup_.opaque ? cup_distance(at, p) : 1;
+      if (std::min(liquid, solid) < 1e-4 * setup_.camera_distance) return liquid < solid ? 1 : 0;
+      t += std::min(liquid, solid);
+    }
+    return 0;
+  };
+
+  // Blocks are narrower than a stream, and only those whose corners differ are traced in full.
+  const int block = std::max(camera.width / 64, 1);
+  Mask corners(camera.width / block + 2, camera.height / block + 2);
+  for (int y = 0; y < corners.height; ++y) {
+    for (int x = 0; x < corners.width; ++x) corners.at(x, y) = sees_liquid(x * block, y * block);
+  }
+  Mask mask(camera.width, camera.height);
+  for (int y = 0; y < mask.height; ++y) {
+    for (int x = 0; x < mask.width; ++x) {
+      const int i = x / block, j = y / block;
+      const int wet =
+          corners.at(i, j) + corners.at(i + 1, j) + corners.at(i, j + 1) + corners.at(i + 1, j + 1);
+      mask.at(x, y) = wet % 4 == 0 ? wet / 4 : sees_liquid(x, y);
     }
   }
-  return frame;
+  return mask;
 }
 
 double PourScene::true_volume_ml(int index) const {

@@ -2,6 +2,7 @@
 
 // A cup, a level pool and a free-falling stream, with masks and truth worked out exactly.
 
+#include <map>
 #include <vector>
 
 #include "meniscus/core/scene.hpp"
@@ -54,6 +55,8 @@ class PourScene {
   };
 
   Instant instant(int index) const;
+  Instant work_out_instant(int index) const;
+  Mask render(const Instant& at, const Camera& camera) const;
   double cup_distance(const Instant& at, Vec3d p) const;
   double pool_distance(const Instant& at, Vec3d p) const;
   double stream_distance(const Instant& at, Vec3d p) const;
@@ -63,6 +66,7 @@ class PourScene {
 
   PourSetup setup_;
   Scene scene_;
+  mutable std::map<int, Instant> instants_;
 };
 
 }  // namespace meniscus

@@ -60,13 +60,22 @@ std::vector<Ball> Airborne::triangulate(Sight& sight, const Backdrop& backdrop,
     ball_compactor_.append(found_, ridges_.size(),
                            PlaceBall{sight.witnesses(), witness++, ridges_, backdrop, guess}, 4);
   }
-  std::vector<Ball> balls = found_.download();
-  const auto guessed = [](const Ball& ball) { return !ball.is(Ball::kTriangulated); };
-  if (witness > 1 &&
-      4 * std::count_if(balls.begin(), balls.end(), guessed) < 3 * std::ssize(balls)) {
-    std::erase_if(balls, guessed);
+
+  // Guessed depths stand on their own only where next to nothing could be triangulated.
+  const std::vector<Ball> found = found_.download();
+  const auto count = [&](Ball::Flag flag) {
+    return std::count_if(found.begin(), found.end(),
+                         [&](const Ball& ball) { return ball.is(flag); });
+  };
+  const bool trust_guesses =
+      4 * count(Ball::kTriangulated) < std::ssize(found) - count(Ball::kUnplaced);
+  std::vector<Ball> placed, doubtful;
+  for (const Ball& ball : found) {
+    const bool trusted = trust_guesses ? !ball.is(Ball::kUnplaced) : ball.is(Ball::kTriangulated);
+    (trusted ? placed : doubtful).push_back(ball);
   }
-  return balls;
+  attach_to_bodies(placed, std::move(doubtful));
+  return placed;
 }
 
 void Airborne::follow_stream(const FreeFall& fall, std::vector<Ball>& body, Witnesses witnesses,

@@ -12,11 +12,13 @@ struct Ball {
     kTriangulated = 1,  ///< Another camera saw the same width; otherwise its depth is a guess.
     kCalipered = 2,     ///< It lies between two facing edges of the liquid, so its radius is true.
     kInStream = 4,
+    kUnplaced = 8,  ///< Nothing tells its depth, unless it continues a body that is placed.
   };
 
   Vec3f centre;
   float radius = 0;
   Vec3f sightline;  ///< The unit vector from the camera that found it.
+  float range = 0;  ///< From that camera.
   Vec3f sideways;   ///< The unit vector to that camera's outline.
   Vec3f velocity;
   std::uint32_t flags = 0;

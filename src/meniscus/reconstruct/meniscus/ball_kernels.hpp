@@ -61,31 +61,42 @@ struct PlaceBall {
     const SightView& view = witnesses.views[own];
     const Ray ray{view.camera.centre(), view.camera.ray(ridge.u, ridge.v), ridge.clearance};
     const int index = view.pixel(ridge.u, ridge.v);
-    if (index < 0) return false;
+    if (index < 0 || view.submersion[index] > 0) return false;
     const float limit = view.occlusion[index];
     const float film = backdrop.film_depth(view, ridge.u, ridge.v);
 
-    Match match = triangulate(ray, limit);
-    const bool triangulated = match.score > kGoodMatch;
-    if (triangulated) {
-      const float in_air = lesser(agreement(ray, match.depth).width, 1.0F);
-      if (film < kFar && agreement(ray, film).width > in_air - 0.12F) return false;
-    } else {
-      match.depth = guess_depth(ray);
-      if (!(match.depth > 0 && match.depth < limit) || agreement(ray, match.depth).width < 0.5F) {
-        return false;
-      }
-      const bool could_lie = film < kFar && agreement(ray, film).width >= 0.5F;
-      if (could_lie && !looks_like_a_stream(ray, ridge, match.depth)) return false;
-    }
+    const Vec3f sideways = normal_of(ridge.near_side, ray);
+    const float on_container = film < kFar ? agreement(ray, film).width : -1;
+    const float slant = edges_face(ridge) ? std::abs(dot(sideways, backdrop.up)) : 1;
 
-    ball = {ray.at(match.depth), ridge.clearance * match.depth, normalized(ray.direction)};
-    if (ball.radius < kThinnest || backdrop.solid.distance(ball.centre) < ball.radius / 2) {
+    const Match match = has_parallax(sideways) ? triangulate(ray, limit) : Match{};
+    float depth = match.depth;
+    std::uint32_t flags = Ball::kTriangulated;
+    if (match.score > kGoodMatch) {
+      // Foreshortening makes a puddle's width differ between views, so it gets some slack.
+      const float slack = slant < 0.7F ? 0.12F : 0.5F;
+      if (on_container > lesser(agreement(ray, depth).width, 1.0F) - slack) return false;
+    } else {
+      depth = guess_depth(ray);
+      const bool possible = depth > 0 && depth < limit && agreement(ray, depth).width >= 0.5F;
+      const bool like_a_stream = slant < 0.25F && ridge.clearance * depth < 2;
+      flags = possible && (on_container < 0.5F || like_a_stream) ? 0U : Ball::kUnplaced;
+    }
+    if (flags == Ball::kUnplaced) {
+      depth = 1;
+      if (!edges_face(ridge)) return false;
+    } else if (ridge.clearance * depth < kThinnest ||
+               backdrop.solid.distance(ray.at(depth)) < ridge.clearance * depth / 2) {
       return false;
     }
-    ball.sideways = normal_of(ridge.near_side, ray);
-    if (triangulated) ball.flags |= Ball::kTriangulated;
-    if (is_calipered(ridge, match.depth)) ball.flags |= Ball::kCalipered;
+    if (is_calipered(ridge, depth)) flags |= Ball::kCalipered;
+    ball = {ray.at(depth),
+            ridge.clearance * depth,
+            normalized(ray.direction),
+            norm(ray.direction) * depth,
+            sideways,
+            {},
+            flags};
     return true;
   }
 
@@ -138,7 +149,7 @@ struct PlaceBall {
 
   MENISCUS_HD Match triangulate(const Ray& ray, float limit) const {
     Match best;
-    if (witnesses.views.size < 2) return best;
+
     // Nearer than this the ball would be too thin to count, and further, absurdly thick.
     float depth = greater(kThinnest / ray.clearance, 2.0F), before = depth;
     const float last = lesser(limit, 40 / ray.clearance);
@@ -226,10 +237,14 @@ struct PlaceBall {
     return a.du * b.du + a.dv * b.dv < -0.85F * a.slope() * b.slope();
   }
 
-  // Narrow, with parallel sides that run along gravity.
-  MENISCUS_HD bool looks_like_a_stream(const Ray& ray, const Ridge& ridge, float depth) const {
-    return ray.clearance * depth < 2 && edges_face(ridge) &&
-           std::abs(dot(normal_of(ridge.near_side, ray), backdrop.up)) < 0.25F;
+  // An edge that runs along every baseline looks the same at any depth.
+  MENISCUS_HD bool has_parallax(Vec3f edge_normal) const {
+    const Vec3f origin = witnesses.views[own].camera.centre();
+    for (int c = 0; c < witnesses.views.size; ++c) {
+      const Vec3f baseline = normalized(witnesses.views[c].camera.centre() - origin);
+      if (std::abs(dot(baseline, edge_normal)) > 0.3F) return true;
+    }
+    return false;
   }
 
   // An edge that the container makes, by standing in front, says nothing of the width.

@@ -55,6 +55,25 @@ bool hides_in(const std::vector<Ball>& scrap, const std::vector<Ball>& body) {
 
 }  // namespace
 
+void attach_to_bodies(std::vector<Ball>& placed, std::vector<Ball> doubtful) {
+  for (std::size_t next = 0; next < placed.size() && !doubtful.empty(); ++next) {
+    const Ball anchor = placed[next];
+    if (!anchor.is(Ball::kCalipered)) continue;
+    std::erase_if(doubtful, [&](Ball ball) {
+      const Vec3f offset = anchor.centre - ball.centre;
+      if (squared_norm(cross(offset, ball.sightline)) > kGap * kGap) return false;
+      const float further = dot(offset, ball.sightline);
+      ball.radius *= (ball.range + further) / ball.range;
+      if (std::abs(ball.radius - anchor.radius) > 0.25F * anchor.radius) return false;
+      ball.range += further;
+      ball.centre += ball.sightline * further;
+      ball.flags &= Ball::kCalipered;
+      placed.push_back(ball);
+      return true;
+    });
+  }
+}
+
 std::vector<std::vector<Ball>> group_into_bodies(std::vector<Ball> balls) {
   const int axis = sort_for_sweep(balls), count = static_cast<int>(balls.size());
   DisjointSets sets(count);

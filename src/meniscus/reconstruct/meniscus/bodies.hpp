@@ -6,6 +6,10 @@
 
 namespace meniscus {
 
+/// Gives a depth to each of the `doubtful` balls that continues a placed one in its picture, with
+/// about the same width, and so on along the chain. Those are added to `placed`.
+void attach_to_bodies(std::vector<Ball>& placed, std::vector<Ball> doubtful);
+
 /// Groups balls that touch into bodies of liquid, largest first. Depth is the noisiest part of a
 /// ball, so each is moved along its sightline towards its neighbours, and a scrap that lies in
 /// front of or behind a much larger body is dropped as a false match.

@@ -34,7 +34,7 @@ MENISCUS_CUDA_KERNEL(PackItems<Ball>);
 MENISCUS_CUDA_KERNEL(InspectPath);
 
 MENISCUS_CUDA_KERNEL(MakeItems<ProposePoolSite, Site>);
-MENISCUS_CUDA_KERNEL(MakeItems<ProposeOutlineSite, Site>);
+MENISCUS_CUDA_KERNEL(MakeItems<ProposeWaistSite, Site>);
 MENISCUS_CUDA_KERNEL(MakeItems<ProposeBallSite, Site>);
 MENISCUS_CUDA_KERNEL(MakeItems<ProposePixelSite, Site>);
 MENISCUS_CUDA_KERNEL(MakeItems<ProposeHiddenSite, Site>);

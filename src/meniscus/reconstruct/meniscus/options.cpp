@@ -21,6 +21,7 @@ void MeniscusOptions::read(Settings& settings) {
   settings.read("longest_push", longest_push, 0, 1);
   settings.read("film_lift", film_lift, 0.05F, 1);
   settings.read("rim_inset", rim_inset, 0.1F, 0.6F);
+  settings.read("ball_inset", ball_inset, 0.1F, 0.6F);
   settings.read("rim_spacing", rim_spacing, 0.3F, 0.6F);
   settings.read("carve_tolerance", carve_tolerance, 0, 1);
   settings.read("pool_gap", pool_gap, 0.3F, 0.7F);

@@ -24,6 +24,7 @@ struct MeniscusOptions {
   float longest_push = 0.35F;    ///< Lattice sites that would have to move further are dropped.
   float film_lift = 0.3F;        ///< The height of a film's particles above the solid.
   float rim_inset = 0.36F;       ///< How far inside a mask's outline the outermost particles lie.
+  float ball_inset = 0.3F;       ///< The same for the surface of liquid in the air.
   float rim_spacing = 0.45F;     ///< The least distance between particles in films and on outlines.
   float carve_tolerance = 0.1F;  ///< How far outside a mask a particle may be.
   float pool_gap = 0.5F;         ///< The least distance from a pool's particles to the others.

@@ -60,6 +60,7 @@ struct FindRayDips {
         basins.upright_from_world.rotate(camera.ray(static_cast<float>(x), static_cast<float>(y)));
     float first = 0, last = occlusion[i];
     if (!(last > 0) || !clip_to_box(origin, ray, low, high, first, last)) return;
+    if (borders_occluder(x, y, last)) return;
 
     const auto basin_at = [&](float t) {
       const Vec3f p = origin + ray * t;
@@ -83,6 +84,16 @@ struct FindRayDips {
       dip[i] = {basin, origin + ray * inside};
       return;
     }
+  }
+
+ private:
+  // Such a pixel is partly hidden, and a small error of calibration hides all of it.
+  MENISCUS_HD bool borders_occluder(int x, int y, float depth) const {
+    const auto in_front = [&](int column, int row) {
+      return occlusion[clamped(row, 0, camera.height - 1) * camera.width +
+                       clamped(column, 0, camera.width - 1)] < depth - 1.5F;
+    };
+    return in_front(x - 1, y) || in_front(x + 1, y) || in_front(x, y - 1) || in_front(x, y + 1);
   }
 };
 

@@ -65,7 +65,8 @@ void PoolLedger::settle(const BasinMap& map, const std::vector<Balance>& before,
     } else if (pool.seen && last.frames_seen > 0) {
       next.trend += (pool.volume - last.volume - last.trend) /
                     static_cast<float>(std::min(last.frames_seen, kTrendFrames));
-    } else if (!pool.seen && std::abs(pool.volume - last.expected()) > std::abs(last.trend) / 2) {
+    } else if (!pool.seen &&
+               (last.expected() - pool.volume) * last.trend > last.trend * last.trend / 2) {
       next.trend = 0;  // the masks stood in its way
     }
     enter(map, pool.basin, next);

@@ -54,16 +54,18 @@ struct ProposePoolSite {
   }
 };
 
-/// The two places where a ball touches the outline that gave it.
-struct ProposeOutlineSite {
+/// Four places around a ball's waist, which make a thin stream round.
+struct ProposeWaistSite {
   Span<const Ball> balls;
   float inset;
 
   MENISCUS_HD bool operator()(int i, Site& site) const {
-    const Ball& ball = balls[i / 2];
+    const Ball& ball = balls[i / 4];
     const float reach = greater(ball.radius - inset, 0.0F) * (i % 2 == 0 ? 1.0F : -1.0F);
-    site = {ball.centre + ball.sideways * reach, ball.velocity, Site::kFilm,
-            ball.is(Ball::kInStream) ? Site::kStreaming : Site::kFlying};
+    const bool streams = ball.is(Ball::kInStream);
+    const Vec3f behind = streams ? normalized(cross(ball.sideways, ball.velocity)) : ball.sightline;
+    site = {ball.centre + (i % 4 < 2 ? ball.sideways : behind) * reach, ball.velocity,
+            Site::kOutline, streams ? Site::kStreaming : Site::kFlying};
     return true;
   }
 };

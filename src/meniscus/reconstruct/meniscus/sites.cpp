@@ -48,7 +48,7 @@ void Sites::fill_pools(const Pools& pools, Witnesses witnesses) {
 
 void Sites::propose_balls(const std::vector<Ball>& balls) {
   balls_.upload(balls);
-  compactor_.append(proposed_, 2 * balls_.size(), ProposeOutlineSite{balls_, options_.rim_inset},
+  compactor_.append(proposed_, 4 * balls_.size(), ProposeWaistSite{balls_, options_.ball_inset},
                     kLightGrain);
 
   const std::vector<Ball> few = thin_out(balls, 0.4F);
@@ -56,13 +56,13 @@ void Sites::propose_balls(const std::vector<Ball>& balls) {
   std::int64_t count = 0;
   for (const Ball& ball : few) {
     first_index.push_back(static_cast<int>(count));
-    count += ProposeBallSite::block_of(ball, options_.rim_inset).count();
+    count += ProposeBallSite::block_of(ball, options_.ball_inset).count();
     check_proposals(count);
   }
   balls_.upload(few);
   first_index_.upload(first_index);
   compactor_.append(proposed_, static_cast<int>(count),
-                    ProposeBallSite{balls_, first_index_, options_.rim_inset}, 1024);
+                    ProposeBallSite{balls_, first_index_, options_.ball_inset}, 1024);
 }
 
 void Sites::propose_pixels(Sight& sight, const std::vector<Ball>& balls, const Backdrop& backdrop) {

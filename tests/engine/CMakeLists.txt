@@ -1,0 +1,1 @@
+meniscus_test(engine pour_cases)

@@ -1,0 +1,151 @@
+// The parts of the engine that turn geometry into liquid, each against a known answer.
+
+#include <gtest/gtest.h>
+
+#include <numbers>
+
+#include "meniscus/compute/random.hpp"
+#include "meniscus/reconstruct/meniscus/basin_map.hpp"
+#include "meniscus/reconstruct/meniscus/free_fall.hpp"
+#include "meniscus/reconstruct/meniscus/level_fit.hpp"
+#include "meniscus/reconstruct/meniscus/site.hpp"
+#include "meniscus/reconstruct/meniscus/surface_fit.hpp"
+#include "meniscus/reconstruct/wet_volume.hpp"
+
+namespace meniscus {
+namespace {
+
+float box_distance(Vec3f p, Vec3f low, Vec3f high) {
+  const Vec3f out{std::max(low.x - p.x, p.x - high.x), std::max(low.y - p.y, p.y - high.y),
+                  std::max(low.z - p.z, p.z - high.z)};
+  const Vec3f beyond{std::max(out.x, 0.0F), std::max(out.y, 0.0F), std::max(out.z, 0.0F)};
+  return norm(beyond) + std::min(std::max({out.x, out.y, out.z}), 0.0F);
+}
+
+// Samples a field over [0, 16]³. The CPU device can read the result.
+template <class Field>
+SolidView sample_solid(std::vector<float>& samples, const Field& field) {
+  constexpr int kSide = 65;
+  for (int i = 0; i < kSide * kSide * kSide; ++i) {
+    samples.push_back(
+        field(Vec3i{i % kSide, i / kSide % kSide, i / (kSide * kSide)}.as<float>() / 4.0F));
+  }
+  return {{samples.data(), static_cast<int>(samples.size())}, {kSide, kSide, kSide}, 0.25F, {}};
+}
+
+TEST(Solid, NothingTunnelsThroughAThinWall) {
+  std::vector<float> samples;
+  const SolidView wall = sample_solid(samples, [](Vec3f p) { return std::abs(p.x - 8) - 0.15F; });
+  Random random{3};
+  for (int trial = 0; trial < 300; ++trial) {
+    const Vec3f from = Vec3f{6, 8, 8} + random.in_cube() * 3.0F;
+    const Vec3f to = Vec3f{40, 8, 8} + random.in_cube() * 6.0F;
+    ASSERT_NEAR(wall.slide(from, to, 0.2F).x, 7.65F, 1e-3F);
+  }
+  EXPECT_NEAR(wall.trace({-5, 8, 8}, {2, 0, 0}), 12.85F / 2, 1e-3F);
+  EXPECT_EQ(wall.trace({-5, 8, 8}, {-1, 0, 0}), kFar);
+}
+
+// A tank of 10 × 8, 8 deep, with a weir 3 high that parts it into 3 × 8 and 6 × 8.
+class PartedTank : public ::testing::Test {
+ protected:
+  void SetUp() override {
+    const SolidView solid = sample_solid(samples, [](Vec3f p) {
+      const float shell = std::max(box_distance(p, {2, 3, 2}, {14, 13, 11}),
+                                   -box_distance(p, {3, 4, 3}, {13, 12, 99}));
+      return std::min(shell, box_distance(p, {6, 3, 2}, {7, 13, 6}));
+    });
+    map.build(solid, {0, 0, 1}, 0);
+    ASSERT_EQ(map.shapes().size(), 3U);
+    for (const BasinShape& shape : map.shapes()) {
+      evidence.emplace_back(floor_to_int((shape.top() - shape.bottom) / kLevelStep + 0.5F));
+    }
+  }
+  // Wet pixels below a height over the floor, and dry ones above it.
+  void show(int basin, float depth) {
+    for (std::size_t k = 0; k < evidence[basin].size(); ++k) {
+      const float level = map.shapes()[basin].bottom + kLevelStep * static_cast<float>(k);
+      evidence[basin][k] = level < kFloor + depth ? 1 : -1;
+    }
+  }
+
+  static constexpr float kFloor = -5;  // the upright frame starts at the grid's middle
+  std::vector<float> samples;
+  std::unique_ptr<Device> device = make_device(Backend::cpu);
+  BasinMap map{*device};
+  std::vector<LevelEvidence> evidence;
+};
+
+TEST_F(PartedTank, KnowsWhatEachBasinHolds) {
+  const std::vector<BasinShape>& shapes = map.shapes();
+  EXPECT_EQ(shapes[2].children, (std::vector<int>{0, 1}));
+  EXPECT_NEAR(shapes[0].volume_at(kFloor + 2), 3 * 8 * 2, 1);
+  EXPECT_NEAR(shapes[1].volume_at(kFloor + 2), 6 * 8 * 2, 2);
+  EXPECT_NEAR(shapes[2].volume_at(kFloor + 6), 10 * 8 * 6 - 8 * 3, 8);
+}
+
+TEST_F(PartedTank, BasinsHaveTheirOwnLevelsUntilTheyMeet) {
+  show(0, 2.5F);
+  show(1, 1);
+  show(2, 0);
+  std::vector<Pool> pools = fit_levels(map.shapes(), evidence, {0, 0, 0}, 0.02F);
+  ASSERT_EQ(pools.size(), 2U);
+  for (const Pool& pool : pools) {
+    EXPECT_NEAR(pool.level, kFloor + (pool.basin == 0 ? 2.5F : 1), kLevelStep);
+    EXPECT_TRUE(pool.seen);
+  }
+  for (const int basin : {0, 1, 2}) show(basin, 5);
+  pools = fit_levels(map.shapes(), evidence, {0, 0, 0}, 0.02F);
+  ASSERT_EQ(pools.size(), 1U);
+  EXPECT_NEAR(pools[0].level, kFloor + 5, kLevelStep);
+}
+
+TEST_F(PartedTank, AHiddenPoolHoldsWhatIsExpected) {
+  for (const Pool& pool : fit_levels(map.shapes(), evidence, {30, 0, 30}, 0.02F)) {
+    EXPECT_NEAR(pool.volume, pool.basin == 0 ? 30 : 0, 1e-3F);
+    EXPECT_FALSE(pool.seen);
+  }
+}
+
+TEST(SurfaceFit, FindsATiltDespiteASplash) {
+  std::vector<ContactPoint> contacts;
+  for (int k = 0; k < 400; ++k) {
+    const float angle = static_cast<float>(k) * std::numbers::pi_v<float> / 200;
+    const float x = 8 * std::cos(angle), y = 8 * std::sin(angle);
+    contacts.push_back({{x, y, 3 + 0.1F * x + (k < 40 ? 1.5F : 0)}, 0.25F});
+  }
+  const Plane plane = fit_surface(contacts, {0, 0, 3.2F});
+  EXPECT_NEAR(plane.height, 3, 0.02F);
+  EXPECT_NEAR(plane.slope.x, 0.1F, 0.01F);
+  EXPECT_NEAR(plane.slope.y, 0, 0.01F);
+}
+
+TEST(FreeFall, TaperGivesFlowAndSpeed) {
+  const FreeFall truth{{1, 2, 30}, {20, 0, -50}, {0, 0, -1500}, 130};
+  std::vector<Ball> balls;
+  for (int k = 0; k < 60; ++k) {
+    const float time = 0.0015F * static_cast<float>(k);
+    balls.push_back({.centre = truth.position_at(time),
+                     .radius = truth.radius_at(time),
+                     .flags = Ball::kCalipered});
+  }
+  const FreeFall fit = fit_free_fall(balls, truth.gravity).value_or(FreeFall{});
+  EXPECT_NEAR(fit.flow, 130, 2);
+  EXPECT_LT(norm(fit.velocity - truth.velocity), 2);
+  for (Ball& ball : balls) ball.centre.z = 30;
+  EXPECT_FALSE(fit_free_fall(balls, truth.gravity));
+}
+
+TEST(WetVolume, OfALatticeIsItsSitesVolume) {
+  const LatticeBlock block{{}, {14, 14, 14}};
+  std::vector<Vec3f> sites;
+  sites.reserve(block.count());
+  for (int i = 0; i < block.count(); ++i) sites.push_back(Lattice::site(block.index(i)));
+  const auto device = make_device(Backend::strict);
+  const double volume = WetVolume(*device).measure(Buffer<Vec3f>(*device, sites), {});
+  // The surface lies a little further out than half a spacing.
+  EXPECT_NEAR(volume / (Lattice::kSiteVolume * static_cast<double>(block.count())), 1.02, 0.02);
+}
+
+}  // namespace
+}  // namespace meniscus
