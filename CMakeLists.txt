@@ -22,3 +22,8 @@ endif()
 foreach(folder IN LISTS folders)
   add_subdirectory(${folder})
 endforeach()
+
+include(cmake/engine_package.cmake)
+if(NOT MENISCUS_ENGINE_ONLY)
+  include(cmake/debian_package.cmake)
+endif()

@@ -143,8 +143,9 @@ TEST(WetVolume, OfALatticeIsItsSitesVolume) {
   for (int i = 0; i < block.count(); ++i) sites.push_back(Lattice::site(block.index(i)));
   const auto device = make_device(Backend::strict);
   const double volume = WetVolume(*device).measure(Buffer<Vec3f>(*device, sites), {});
-  // The surface lies a little further out than half a spacing.
-  EXPECT_NEAR(volume / (Lattice::kSiteVolume * static_cast<double>(block.count())), 1.02, 0.02);
+  // On each side of a block of about 9, the surface lies 0.07 beyond half a spacing.
+  EXPECT_NEAR(volume / (Lattice::kSiteVolume * static_cast<double>(block.count())),
+              1 + 6 * 0.07 / 9, 0.02);
 }
 
 }  // namespace

@@ -78,8 +78,12 @@ TEST_F(ShortPour, GoesOnBitForBitFromASavedState) {
 TEST_F(ShortPour, ParticlesKeepTheirIdsAndKnowTheirVelocity) {
   Tracker tracker(pour.scene());
   Liquid before, now;
-  for (const Frame& frame : frames) before = std::exchange(now, tracker.track(frame));
-  EXPECT_NEAR(now.flow_ml_per_s, 30, 6);
+  double flow = 0;
+  for (const Frame& frame : frames) {
+    before = std::exchange(now, tracker.track(frame));
+    flow += now.flow_ml_per_s / static_cast<double>(frames.size() - 1);
+  }
+  EXPECT_NEAR(flow, 30, 3);
   EXPECT_EQ(std::set<std::int64_t>(now.id.begin(), now.id.end()).size(), now.id.size());
 
   std::map<std::int64_t, Vec3f> last_position;

@@ -57,7 +57,7 @@ std::vector<PourCase> pour_cases() {
       {"full_and_still", {.start_ml = 110, .inflow_ml_per_s = 0}, 3},
       {"empty_at_first", {.start_ml = 0, .pour_start = 0.2}, 18},
       {"pour_stops", {.start_ml = 30, .pour_end = 0.3}},
-      {"drains_to_nothing", {.start_ml = 40, .inflow_ml_per_s = 0, .drain_ml_per_s = 60}},
+      {"drains_to_nothing", {.start_ml = 40, .inflow_ml_per_s = 0, .drain_ml_per_s = 60}, 14},
       {"drains_out_of_sight", vanishing, 36},
       {"stream_falls_out_of_sight", steep, 18},
       {"arcing_stream", {.spout = {-0.045, 0, 0.1}, .spout_velocity = {0.35, 0, -0.05}}},

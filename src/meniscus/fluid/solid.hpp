@@ -35,7 +35,16 @@ struct SolidView {
 
   MENISCUS_HD bool exists() const { return samples.size > 0; }
   MENISCUS_HD float distance(Vec3f p) const { return sample<false>(p).distance; }
-  MENISCUS_HD Probe probe(Vec3f p) const { return sample<true>(p); }
+  MENISCUS_HD Probe probe(Vec3f p) const {
+    Probe result = sample<true>(p);
+    // Exactly on a corner's bisector, no single step forwards leads away from both walls.
+    if (result.normal == Vec3f{} && result.distance < 1) {
+      const auto change = [&](Vec3f step) { return distance(p + step) - distance(p - step); };
+      result.normal = normalized(
+          Vec3f{change({spacing, 0, 0}), change({0, spacing, 0}), change({0, 0, spacing})});
+    }
+    return result;
+  }
 
   /// Where a particle that keeps `margin` (above 0) off the solid ends up if it heads from `from`
   /// to `to`. It slides along what it meets, and no step is long enough to cross a wall.

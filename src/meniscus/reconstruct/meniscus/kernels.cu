@@ -2,6 +2,7 @@
 #include "meniscus/compute/launch.cuh"
 #include "meniscus/reconstruct/meniscus/ball_kernels.hpp"
 #include "meniscus/reconstruct/meniscus/particle_kernels.hpp"
+#include "meniscus/reconstruct/meniscus/relief_kernels.hpp"
 #include "meniscus/reconstruct/meniscus/sight_kernels.hpp"
 #include "meniscus/reconstruct/meniscus/site_kernels.hpp"
 #include "meniscus/reconstruct/meniscus/spacing_kernels.hpp"
@@ -41,9 +42,13 @@ MENISCUS_CUDA_KERNEL(MakeItems<ProposeHiddenSite, Site>);
 MENISCUS_CUDA_KERNEL(MakeItems<KeepPlausibleSite, Site>);
 MENISCUS_CUDA_KERNEL(MakeItems<KeepWinner, Site>);
 MENISCUS_CUDA_KERNEL(PackItems<Site>);
+MENISCUS_CUDA_KERNEL(MakeItems<FindLooseSite, Vec3f>);
+MENISCUS_CUDA_KERNEL(PackItems<Vec3f>);
 MENISCUS_CUDA_KERNEL(CopySitePositions);
 MENISCUS_CUDA_KERNEL(OpenSpacingContest);
 MENISCUS_CUDA_KERNEL(ContestSpacing);
+MENISCUS_CUDA_KERNEL(MeasureCrowding);
+MENISCUS_CUDA_KERNEL(RelieveCrowding);
 
 MENISCUS_CUDA_KERNEL(PredictParticle);
 MENISCUS_CUDA_KERNEL(MakeItems<FindLanding, int>);

@@ -14,7 +14,6 @@ void MeniscusOptions::read(Settings& settings) {
   settings.read("memory", memory);
   settings.read("skip_blanks", skip_blanks);
   settings.read("pixels_per_h", pixels_per_h, 2, 32);
-  settings.read("dry_weight", dry_weight, 0.1F, 10);
   settings.read("memory_weight", memory_weight, 1e-4F, 1);
   settings.read("brim", brim, 0, 4);
   settings.read("wall_margin", wall_margin, 0.01F, 0.5F);
@@ -24,7 +23,7 @@ void MeniscusOptions::read(Settings& settings) {
   settings.read("ball_inset", ball_inset, 0.1F, 0.6F);
   settings.read("rim_spacing", rim_spacing, 0.3F, 0.6F);
   settings.read("carve_tolerance", carve_tolerance, 0, 1);
-  settings.read("pool_gap", pool_gap, 0.3F, 0.7F);
+  settings.read("density_steps", density_steps, 0, 20);
   settings.read("max_particles", max_particles, 1, limits::kParticles);
 }
 

@@ -17,7 +17,6 @@ struct MeniscusOptions {
   bool skip_blanks = true;  ///< Take a mask that suddenly is blank for a dropped one.
 
   float pixels_per_h = 7;        ///< The resolution at which masks are read.
-  float dry_weight = 1;          ///< Cost of a pool over a dry pixel, against missing a wet one.
   float memory_weight = 0.02F;   ///< Cost of 1 h³ of unexpected volume, in h² of wrong pixels.
   float brim = 1;                ///< How far a pool may stand above its rim while it overflows.
   float wall_margin = 0.12F;     ///< How far a pool's particles stay off the solid.
@@ -27,7 +26,7 @@ struct MeniscusOptions {
   float ball_inset = 0.3F;       ///< The same for the surface of liquid in the air.
   float rim_spacing = 0.45F;     ///< The least distance between particles in films and on outlines.
   float carve_tolerance = 0.1F;  ///< How far outside a mask a particle may be.
-  float pool_gap = 0.5F;         ///< The least distance from a pool's particles to the others.
+  int density_steps = 2;         ///< One-sided density steps, which move crowded particles apart.
   int max_particles = 1'000'000;
 
   void read(Settings& settings);

@@ -23,11 +23,11 @@ struct PoolView {
   BasinView basins;
   Span<const PoolSurface> surface;  ///< By basin.
 
-  /// The basin in whose pool a world point lies.
-  MENISCUS_HD int holding(Vec3f world) const {
+  /// The basin in whose pool a world point lies, or no more than `above` over it.
+  MENISCUS_HD int holding(Vec3f world, float above = 0) const {
     const Vec3f p = basins.upright_from_world * world;
     const int basin = basins.basin_at(p);
-    return basin != kNoBasin && surface[basin].depth_of(p) > 0 ? basin : kNoBasin;
+    return basin != kNoBasin && surface[basin].depth_of(p) > -above ? basin : kNoBasin;
   }
 };
 
@@ -133,7 +133,7 @@ struct GatherEvidence {
   Span<const std::uint32_t> step;
   Span<const int> pixel;
   Span<const float> cover;
-  float pixel_area, dry_weight;
+  float pixel_area;
   Span<float> evidence;
 
   MENISCUS_HD void operator()(int i) const {
@@ -148,10 +148,7 @@ struct GatherEvidence {
       }
     }
     float sum = 0;
-    for (int k = first; k < step.size && step[k] == mine; ++k) {
-      const float vote = 2 * cover[pixel[k]] - 1;
-      sum += vote < 0 ? vote * dry_weight : vote;
-    }
+    for (int k = first; k < step.size && step[k] == mine; ++k) sum += 2 * cover[pixel[k]] - 1;
     evidence[i] += sum * pixel_area;
   }
 };

@@ -89,10 +89,9 @@ std::vector<LevelEvidence> Pools::gather_evidence(Sight& sight) {
   for (std::size_t c = 0; c < rays_.size(); ++c) {
     const Sight::Eye& eye = sight.eyes()[c];
     if (!eye.usable) continue;
-    parallel_for(device_, evidence_.size(),
-                 GatherEvidence{rays_[c].step, rays_[c].pixel, eye.cover, eye.pixel_area,
-                                options_.dry_weight, evidence_},
-                 16);
+    parallel_for(
+        device_, evidence_.size(),
+        GatherEvidence{rays_[c].step, rays_[c].pixel, eye.cover, eye.pixel_area, evidence_}, 16);
   }
   const std::vector<float> all = evidence_.download();
   std::vector<LevelEvidence> evidence;

@@ -29,6 +29,7 @@ class MeniscusMethod final : public Method {
     sites_.propose_pixels(sight_, airborne_.balls(), backdrop);
     if (options_.memory) history_.propose_hidden(witnesses, sites_.proposals());
     sites_.settle(pools_, witnesses);
+    sites_.relieve_crowding();
     Estimate estimate = history_.adopt(sites_.sites());
     estimate.volume = sites_.volume();
     return estimate;

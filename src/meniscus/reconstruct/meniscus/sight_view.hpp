@@ -15,7 +15,7 @@ struct EdgeLine {
 };
 
 /// A pixel whose ray dips further than this under a pool's level is explained by the pool.
-constexpr float kSubmerged = 0.2F;
+constexpr float kSubmerged = 0.15F;
 
 /// One camera's frame at the working resolution.
 struct SightView {

@@ -188,6 +188,17 @@ struct ProposePixelSite {
   }
 };
 
+/// The particles whose volume no pool accounts for.
+struct FindLooseSite {
+  Span<const Site> sites;
+  PoolView pools;
+
+  MENISCUS_HD bool operator()(int i, Vec3f& position) const {
+    position = sites[i].position;
+    return pools.holding(position, kTopLayerDepth / 2) == kNoBasin;
+  }
+};
+
 /// Passes on the sites that are clear of the solid and that no camera sees to be empty.
 struct KeepPlausibleSite {
   Span<const Site> sites;

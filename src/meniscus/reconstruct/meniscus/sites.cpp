@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "meniscus/reconstruct/meniscus/bodies.hpp"
+#include "meniscus/reconstruct/meniscus/relief_kernels.hpp"
 #include "meniscus/reconstruct/method.hpp"
 
 namespace meniscus {
@@ -83,9 +84,9 @@ void Sites::settle(const Pools& pools, Witnesses witnesses) {
                                                         pools.view(), options_.carve_tolerance});
   if (count == 0) return;
 
-  grid_.build(positions_of(sites_), options_.pool_gap);
+  grid_.build(positions_of(sites_), options_.rim_spacing);
   parallel_for(device_, count,
-               OpenSpacingContest{plausible_, grid_.view(), options_.pool_gap, random_,
+               OpenSpacingContest{plausible_, grid_.view(), options_.rim_spacing, random_,
                                   priority_.resize(count), verdict_.resize(count)});
   grid_.build(positions_of(plausible_), kWidestSpacing);
   do {
@@ -98,7 +99,24 @@ void Sites::settle(const Pools& pools, Witnesses witnesses) {
   const int pooled = sites_.size();
   const int loose = compactor_.append(sites_, count, KeepWinner{plausible_, verdict_}, kLightGrain);
   check_particle_count(sites_.size(), options_.max_particles);
-  volume_ += wet_volume_.measure(positions_of(sites_.view().part(pooled, loose)), stage_.solid());
+  position_.resize(0);
+  position_compactor_.append(position_, loose,
+                             FindLooseSite{sites_.view().part(pooled, loose), pools.view()});
+  volume_ += wet_volume_.measure(position_, stage_.solid());
+}
+
+void Sites::relieve_crowding() {
+  const int count = sites_.size();
+  for (int step = 0; step < options_.density_steps; ++step) {
+    const Span<const Vec3f> position = positions_of(sites_);
+    if (step == 0)
+      neighbours_.build(position);  // those who come within reach weigh next to nothing
+    parallel_for(device_, count,
+                 MeasureCrowding{neighbours_.view(), position, multiplier_.resize(count)});
+    parallel_for(
+        device_, count,
+        RelieveCrowding{neighbours_.view(), position, multiplier_, stage_.solid(), sites_});
+  }
 }
 
 Span<const Vec3f> Sites::positions_of(Span<const Site> sites) {

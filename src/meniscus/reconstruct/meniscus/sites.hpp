@@ -20,6 +20,8 @@ class Sites {
   Buffer<Site>& proposals() { return proposed_; }
   /// Keeps those of the proposals that are plausible and do not crowd each other.
   void settle(const Pools& pools, Witnesses witnesses);
+  /// Moves apart the sites that are above the rest density.
+  void relieve_crowding();
 
   /// The pools' sites come first.
   Buffer<Site>& sites() { return sites_; }
@@ -36,13 +38,16 @@ class Sites {
   Random random_;
   double volume_ = 0;
   Compactor<Site> compactor_{device_};
+  Compactor<Vec3f> position_compactor_{device_};
   Buffer<Site> sites_{device_}, proposed_{device_}, plausible_{device_};
   Buffer<Ball> balls_{device_};
   Buffer<int> first_index_{device_}, still_open_{device_};
   Buffer<Vec3f> position_{device_};
   Buffer<std::uint32_t> priority_{device_};
   Buffer<Verdict> verdict_{device_}, next_verdict_{device_};
+  Buffer<float> multiplier_{device_};
   PointGrid grid_{device_};
+  NeighbourList neighbours_{device_, 0};
   WetVolume wet_volume_{device_};
 };
 

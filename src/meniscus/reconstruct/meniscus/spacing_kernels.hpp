@@ -23,7 +23,7 @@ struct CopySitePositions {
 struct OpenSpacingContest {
   Span<const Site> sites;
   GridView pool_sites;
-  float pool_gap;
+  float rim_spacing;
   Random random;
   Span<std::uint32_t> priority;
   Span<Verdict> verdict;
@@ -31,7 +31,7 @@ struct OpenSpacingContest {
   MENISCUS_HD void operator()(int i) const {
     const Vec3f p = sites[i].position;
     bool crowded = false;
-    pool_sites.for_each_within(p, pool_gap, [&](int, Vec3f, float) { crowded = true; });
+    pool_sites.for_each_within(p, rim_spacing, [&](int, Vec3f, float) { crowded = true; });
     verdict[i] = crowded ? Verdict::kDropped : Verdict::kOpen;
     const std::uint64_t lot = random.fork(floor_to_int(p.x * 8))
                                   .fork(floor_to_int(p.y * 8))

@@ -1,0 +1,14 @@
+# What the program needs beside itself, and the .deb that `cpack` makes of it all.
+
+install(DIRECTORY blender_scripts datasets DESTINATION share/meniscus PATTERN __pycache__ EXCLUDE)
+install(DIRECTORY docs DESTINATION share/doc/meniscus)
+install(FILES README.md DESTINATION share/doc/meniscus)
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_CONTACT "The Meniscus maintainers")
+set(CPACK_STRIP_FILES ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "blender, python3-numpy")
+include(CPack)
