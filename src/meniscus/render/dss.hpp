@@ -24,6 +24,7 @@ class Dss {
   Canvas canvas_{device_};
   Buffer<Ellipse> ellipse_{device_};
   Buffer<PixelBox> box_{device_}, reach_{device_};
+  Buffer<std::uint8_t> wrong_rows_{device_};
 };
 
 }  // namespace meniscus::paper

@@ -57,6 +57,8 @@ struct DrawDiscs {
   CanvasView canvas;
   Span<const Ellipse> ellipse;
   Span<const PixelBox> box;
+  /// The SIMD path's note to itself: for each block, a bit for each row that has a wrong pixel.
+  Span<std::uint8_t> wrong_rows;
 
   MENISCUS_HD void operator()(int index) const {
     const Span<const int> list = canvas.splats_in(index / kTilePixels);
@@ -86,6 +88,7 @@ struct PullDiscs {
   CanvasView canvas;
   Span<const Ellipse> ellipse;
   Span<const PixelBox> box, reach;
+  Span<const std::uint8_t> wrong_rows;
   float radius;
   Span<Vec3f> gradient;
 

@@ -14,6 +14,7 @@ namespace meniscus::paper {
 namespace {
 
 constexpr int kLanes = 8;
+static_assert(kLanes == kBlockSide);
 
 // A tile's cover while it is drawn, with room for a column that starts at its last pixel.
 class Scratch {
@@ -33,6 +34,7 @@ MENISCUS_AVX2 inline __m256 below(__m256 a, __m256 b) { return _mm256_cmp_ps(a, 
 MENISCUS_AVX2 inline __m256 where(__m256 flags, __m256 value) {
   return _mm256_and_ps(flags, value);
 }
+MENISCUS_AVX2 inline bool any(__m256 flags) { return _mm256_movemask_ps(flags) != 0; }
 MENISCUS_AVX2 inline __m256 columns_from(int x) {
   return _mm256_setr_ps(0, 1, 2, 3, 4, 5, 6, 7) + static_cast<float>(x);
 }
@@ -166,13 +168,18 @@ MENISCUS_AVX2 void DrawDiscs::run_avx2(int begin, int end) const {
         }
       }
     }
-    for (int y = tile.top; y < tile.bottom; ++y) {
+    for (int top = tile.top; top < tile.bottom; top += kBlockSide) {
       for (int x = tile.left; x < tile.right; x += kLanes) {
-        const int at = y * image.pitch + x;
-        const __m256 cover = load(*nearest.at(x, y));
-        _mm256_storeu_ps(&canvas.cover[at], cover);
-        _mm256_storeu_ps(&canvas.slope[at],
-                         where(below(all(0), cover), all(1)) - load(image.mask[at]));
+        int wrong = 0;
+        for (int row = 0; row < kBlockSide; ++row) {
+          const int at = (top + row) * image.pitch + x;
+          const __m256 cover = load(*nearest.at(x, top + row));
+          const __m256 slope = where(below(all(0), cover), all(1)) - load(image.mask[at]);
+          _mm256_storeu_ps(&canvas.cover[at], cover);
+          _mm256_storeu_ps(&canvas.slope[at], slope);
+          wrong |= static_cast<int>(any(below(all(0), slope * slope))) << row;
+        }
+        wrong_rows[image.block_at(x, top)] = static_cast<std::uint8_t>(wrong);
       }
     }
   }
@@ -195,26 +202,29 @@ MENISCUS_AVX2 void PullDiscs::run_avx2(int begin, int end) const {
         covered = _mm256_or_ps(covered, _mm256_andnot_ps(behind, shows));
       }
     }
-    if (_mm256_movemask_ps(covered) == 0) continue;
+    if (!any(covered)) continue;
 
     const __m256 limit = all(squared_reach(disc));
     __m256 sum_x = all(0), sum_y = sum_x;
-    for (int x = around.left; x < around.right; x += kLanes) {
-      const __m256 dx = columns_from(x) - disc.u, in_box = below(columns_from(x), right);
-      for (int y = around.top; y < around.bottom; ++y) {
-        const int at = y * target.pitch + x;
-        const __m256 slope = where(in_box, load(canvas.slope[at]));
-        if (_mm256_testz_si256(_mm256_castps_si256(slope), _mm256_castps_si256(slope)) != 0) {
-          continue;
+    for (int top = around.top / kBlockSide * kBlockSide; top < around.bottom; top += kBlockSide) {
+      const int rows = (0xFF << greater(around.top - top, 0)) &
+                       ((1 << lesser(around.bottom - top, kBlockSide)) - 1);
+      for (int x = around.left / kLanes * kLanes; x < around.right; x += kLanes) {
+        const __m256 dx = columns_from(x) - disc.u;
+        const __m256 in_box =
+            where(below(all(static_cast<float>(around.left - 1)), columns_from(x)),
+                  below(columns_from(x), right));
+        for (int left = wrong_rows[target.block_at(x, top)] & rows; left != 0; left &= left - 1) {
+          const int y = top + __builtin_ctz(left), at = y * target.pitch + x;
+          const float dy = static_cast<float>(y) - disc.v;
+          const __m256 slope = where(in_box, load(canvas.slope[at])), squared = dx * dx + dy * dy;
+          const __m256 attracts = where(below(slope, all(0)), below(squared, limit));
+          const __m256 counts = where(_mm256_or_ps(attracts, inside(disc, dx, dy)),
+                                      below(depth, load(target.depth[at])));
+          const __m256 scale = where(counts, slope) / (squared + kSoftening);
+          sum_x += dx * scale;
+          sum_y += dy * scale;
         }
-        const float dy = static_cast<float>(y) - disc.v;
-        const __m256 squared = dx * dx + dy * dy;
-        const __m256 attracts = where(below(slope, all(0)), below(squared, limit));
-        const __m256 counts = where(_mm256_or_ps(attracts, inside(disc, dx, dy)),
-                                    below(depth, load(target.depth[at])));
-        const __m256 scale = where(counts, slope) / (squared + kSoftening);
-        sum_x += dx * scale;
-        sum_y += dy * scale;
       }
     }
     const __m128 sums = totals(sum_x, sum_y, sum_x, sum_y);

@@ -36,6 +36,9 @@ struct TargetView {
     const int left = index % tiles_across * kTileSide, top = index / tiles_across * kTileSide;
     return {left, top, left + kTileSide, top + kTileSide};
   }
+  MENISCUS_HD int block_at(int x, int y) const {
+    return y / kBlockSide * (pitch / kBlockSide) + x / kBlockSide;
+  }
   /// The image's pixels whose centres lie between these bounds.
   MENISCUS_HD PixelBox pixels_between(float left, float top, float right, float bottom) const {
     return PixelBox{floor_to_int(left) + 1, floor_to_int(top) + 1, floor_to_int(right) + 1,

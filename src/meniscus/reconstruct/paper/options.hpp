@@ -45,8 +45,8 @@ struct Options {
   float working_radius = 2.5F;  ///< A splat's radius in drawn pixels; 0 draws at full resolution.
   float image_step = 0.06F;     ///< α
   float max_image_move = 0.2F;
-  float gradient_threshold = 10;  ///< γₛ
-  float iou_threshold = 0.9F;     ///< γ_I
+  float gradient_threshold = 2;  ///< γₛ
+  float iou_threshold = 0.9F;    ///< γ_I
 
   float source_reaction = 0.1F;  ///< α_f
   float source_decay = 0.05F;    ///< λ_f

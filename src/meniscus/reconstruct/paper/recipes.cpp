@@ -30,8 +30,11 @@ std::vector<MethodRecipe> paper_recipes() {
       recipe("no-density", {.parts = {.incompressibility = none}}),
       recipe("no-collision", {.parts = {.prediction = false, .collision = false}}),
       recipe("no-prediction", {.parts = {.prediction = false}}),
-      recipe("schenck-fox", {.parts = {.incompressibility = schenck_fox}}),
-      recipe("dss", {.parts = {.renderer = paper::Renderer::dss}, .image_step = 0.005F}),
+      recipe("schenck-fox",
+             {.parts = {.incompressibility = schenck_fox}, .schenck_fox = {.cohesion = 0.02F}}),
+      recipe("dss", {.parts = {.renderer = paper::Renderer::dss},
+                     .splats = {.radius = 0.4F},
+                     .image_step = 0.03F}),
       recipe("uniform", {.parts = {.selection = paper::Selection::uniform}}),
   };
 }
