@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs what is missing, builds, bakes a small pour in Blender, reconstructs it with the paper's
-# method and with ours, and scores both. Everything is left in demo/.
+# method and with ours, scores both and writes a report. Everything is left in demo/.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -16,5 +16,9 @@ for method in paper meniscus; do
   meniscus evaluate demo/pour.h5 "demo/$method.h5" --picture "demo/$method.png"
 done
 
+cp datasets/demo_study.json demo/study.json
+meniscus study demo/study.json -o demo/study
+
 echo "The demo took $SECONDS s after the build."
 echo "The particles over the masks: demo/meniscus.png and demo/paper.png"
+echo "The report: demo/study/report.html"
