@@ -8,6 +8,7 @@
 #include "eval/metrics/silhouette.hpp"
 #include "meniscus/core/constants.hpp"
 #include "meniscus/geometry/bounds.hpp"
+#include "meniscus/geometry/voxelize.hpp"
 
 namespace meniscus {
 namespace {
@@ -125,8 +126,11 @@ Moment load_moment(const DatasetReader& dataset, const RunReader& run, int posit
   Moment moment{run.frame(position)};
   moment.seen = dataset.frame(moment.run.index);
   if (!dataset.has_truth()) return moment;
-  const double h = dataset.header().scene.interaction_radius;
-  for (const std::int64_t key : dataset.truth(moment.run.index).voxels) {
+  const DatasetHeader& header = dataset.header();
+  const double h = header.scene.interaction_radius;
+  const VoxelSet solid =
+      voxels_inside(header.container_mesh, container_pose(header.scene, moment.seen), h / 2);
+  for (const std::int64_t key : without(dataset.truth(moment.run.index).voxels, solid)) {
     moment.truth.push_back(voxel_centre(key, h).as<float>());
   }
   return moment;

@@ -21,7 +21,7 @@ constexpr Colour kParticleColour{20, 60, 120};
 struct Moment {
   RunFrame run;
   Frame seen;
-  std::vector<Vec3f> truth;  ///< The centres of the true voxels.
+  std::vector<Vec3f> truth;  ///< The centres of the true voxels outside the solid.
 };
 
 Moment load_moment(const DatasetReader& dataset, const RunReader& run, int position);
