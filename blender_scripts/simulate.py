@@ -7,7 +7,7 @@ from pathlib import Path
 sys.dont_write_bytecode = True
 sys.path.insert(0, str(Path(__file__).resolve().parent))
 
-from meniscus_blender import described_scene, messages, saved_scene  # noqa: E402
+from meniscus_blender import bpy_package, described_scene, messages, saved_scene  # noqa: E402
 from meniscus_blender.capture import write_capture  # noqa: E402
 from meniscus_blender.description import read_description  # noqa: E402
 from meniscus_blender.messages import InputError  # noqa: E402
@@ -49,6 +49,7 @@ def load(options: argparse.Namespace) -> Setup:
 
 def main(arguments: list[str]) -> None:
     options = parse(arguments)
+    bpy_package.mend_mantaflow()
     setup = load(options)
     frames = range(setup.frame_count)[options.begin : options.end]
     if not frames:

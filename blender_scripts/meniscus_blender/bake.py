@@ -22,12 +22,22 @@ DOMAIN_SIDES = {
 }
 
 
-def fluid_modifier(item: bpy.types.Object) -> bpy.types.FluidModifier | None:
-    return next((modifier for modifier in item.modifiers if modifier.type == "FLUID"), None)
+def with_role(objects: list[bpy.types.Object], role: str) -> list[bpy.types.Object]:
+    return [
+        item
+        for item in objects
+        if any(
+            modifier.type == "FLUID" and modifier.fluid_type == role for modifier in item.modifiers
+        )
+    ]
+
+
+def fluid_modifier(item: bpy.types.Object) -> bpy.types.FluidModifier:
+    return next(modifier for modifier in item.modifiers if modifier.type == "FLUID")
 
 
 def domain_settings(domain: bpy.types.Object) -> bpy.types.FluidDomainSettings:
-    return next(m.domain_settings for m in domain.modifiers if m.type == "FLUID")
+    return fluid_modifier(domain).domain_settings
 
 
 def use_new_cache(domain: bpy.types.Object, cache: Path, frames: range) -> None:

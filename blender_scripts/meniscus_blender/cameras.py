@@ -7,6 +7,8 @@ import bpy
 import numpy as np
 from mathutils import Matrix
 
+from . import meshes
+
 # Blender's camera has y up and looks along −z. The flip is its own inverse.
 _FLIP_YZ = np.diag([1.0, -1.0, -1.0, 1.0])
 _SENSOR_MM = 36.0
@@ -62,7 +64,8 @@ def looking_at(position: np.ndarray, target: np.ndarray, gravity: np.ndarray) ->
 
 def from_blender(name: str, item: bpy.types.Object, eye: str | None = None) -> Camera:
     """A perspective camera as the scene renders it; `eye` is LEFT or RIGHT for a stereo rig."""
-    render, lens = bpy.context.scene.render, item.data
+    render = bpy.context.scene.render
+    lens = item.evaluated_get(bpy.context.evaluated_depsgraph_get()).data
     width = render.resolution_x * render.resolution_percentage // 100
     height = render.resolution_y * render.resolution_percentage // 100
     tallness = render.pixel_aspect_y / render.pixel_aspect_x
@@ -75,7 +78,7 @@ def from_blender(name: str, item: bpy.types.Object, eye: str | None = None) -> C
     sensor = lens.sensor_height if lens.sensor_fit == "VERTICAL" else lens.sensor_width
     focal = lens.lens / sensor * span
 
-    world_from_camera = _rigid(np.array(item.matrix_world))
+    world_from_camera = pose_of(item)
     shift_x = lens.shift_x
     if eye:
         rig_from_eye, eye_shift = _stereo_eye(lens, eye)
@@ -106,12 +109,12 @@ def apply_to(camera: Camera, item: bpy.types.Object) -> None:
     item.matrix_world = Matrix((np.linalg.inv(camera.cam_from_world) @ _FLIP_YZ).tolist())
 
 
-def _rigid(matrix: np.ndarray) -> np.ndarray:
-    """Without its scale, which Blender's cameras ignore."""
-    left, _, right = np.linalg.svd(matrix[:3, :3] / np.linalg.norm(matrix[:3, :3], axis=0))
-    rigid = matrix.copy()
-    rigid[:3, :3] = left @ right
-    return rigid
+def pose_of(item: bpy.types.Object) -> np.ndarray:
+    """The object's `world_from_object` without its scale, which Blender's cameras ignore."""
+    pose = meshes.world_matrix(item)
+    left, _, right = np.linalg.svd(pose[:3, :3])
+    pose[:3, :3] = left @ right
+    return pose
 
 
 def _stereo_eye(lens: bpy.types.Camera, eye: str) -> tuple[np.ndarray, float]:

@@ -15,13 +15,16 @@ from .stage import write_png
 from .volumes import VolumeGauge
 
 TRUTH = "truth/%04d.ply"
+VOLUMES = "truth/volumes.csv"
 CONTAINER = "container.ply"
 ARRIVAL_PARTICLES = 5  # the liquid has reached a landmark once it holds this many particles' worth
 
 
 def write_capture(setup: Setup, frames: range, folder: Path, scratch: Path, made_by: str) -> None:
+    if setup.container:
+        meshes.write_ply(folder / CONTAINER, setup.container)
     events = _write_truth(setup, frames, folder)
-    _write_masks(setup, len(frames), folder, scratch)
+    _write_masks(setup, frames, folder, scratch)
 
     manifest: dict[str, Any] = {
         "name": setup.name,
@@ -35,8 +38,9 @@ def write_capture(setup: Setup, frames: range, folder: Path, scratch: Path, made
     if events:
         manifest["events"] = events
     if setup.container:
-        meshes.write_ply(folder / CONTAINER, setup.container)
         manifest["container"] = {"mesh": CONTAINER, "sdf_resolution": setup.sdf_resolution}
+        if setup.container_poses:
+            manifest["container"]["poses"] = [setup.container_poses[k].tolist() for k in frames]
         if not setup.opaque:
             manifest["container"]["opaque"] = False
     cameras = [camera.manifest_entry() for camera in setup.cameras]
@@ -57,13 +61,19 @@ def write_capture(setup: Setup, frames: range, folder: Path, scratch: Path, made
 def _write_truth(setup: Setup, frames: range, folder: Path) -> list[dict[str, Any]]:
     """Writes the meshes and their volumes, and returns when the liquid reached each landmark."""
     (folder / TRUTH).parent.mkdir()
+    (folder / VOLUMES).write_text("frame,volume_ml\n")
     gauge = VolumeGauge(setup.container, setup.line_spacing)
     particle = PARTICLE_VOLUME * setup.interaction_radius**3
     volumes, events, awaited = [], [], list(setup.landmarks)
     for frame, liquid in enumerate(bake.surfaces(setup, frames)):
         meshes.write_ply(folder / (TRUTH % frame), liquid)
+        if setup.container_poses:
+            moved = setup.container.transformed(setup.container_poses[frames[frame]])
+            gauge = VolumeGauge(moved, setup.line_spacing)
         spans = gauge.wet_spans(liquid)
         volumes.append(gauge.volume(spans))
+        with (folder / VOLUMES).open("a") as table:  # row by row, so a long bake can be watched
+            table.write(f"{frame},{volumes[-1] * 1e6:.6g}\n")
         for landmark in list(awaited):
             if gauge.volume(spans, landmark) >= ARRIVAL_PARTICLES * particle:
                 events.append({"frame": frame, "label": landmark.label})
@@ -75,8 +85,6 @@ def _write_truth(setup: Setup, frames: range, folder: Path) -> list[dict[str, An
         )
     for landmark in awaited:
         messages.warn(f"the liquid never reaches the landmark '{landmark.label}'")
-    rows = [f"{frame},{volume * 1e6:.6g}\n" for frame, volume in enumerate(volumes)]
-    (folder / "truth/volumes.csv").write_text("frame,volume_ml\n" + "".join(rows))
     messages.note(
         f"The liquid peaks at {max(volumes) * 1e6:,.1f} ml, about {max(volumes) / particle:,.0f}"
         f" particles, and gains at most {np.diff(volumes).max(initial=0) / particle:,.0f} a frame."
@@ -84,11 +92,14 @@ def _write_truth(setup: Setup, frames: range, folder: Path) -> list[dict[str, An
     return events
 
 
-def _write_masks(setup: Setup, count: int, folder: Path, scratch: Path) -> None:
+def _write_masks(setup: Setup, frames: range, folder: Path, scratch: Path) -> None:
+    count = len(frames)
     renderer = MaskRenderer(setup.container if setup.opaque else meshes.EMPTY, scratch)
     blind = {camera.name for camera in setup.cameras}
     for frame in range(count):
         messages.progress("Rendering masks", frame, count)
+        if setup.container_poses:
+            renderer.move_container(setup.container_poses[frames[frame]])
         masks = renderer.render(meshes.read_own_ply(folder / (TRUTH % frame)), setup.cameras)
         for camera, mask in zip(setup.cameras, masks, strict=True):
             path = folder / (camera.manifest_entry()["masks"] % frame)

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import bpy
 import numpy as np
+from mathutils import Matrix
 
 from . import meshes
 from .cameras import Camera
@@ -15,9 +16,13 @@ class MaskRenderer:
     def __init__(self, occluder: Mesh, scratch: Path) -> None:
         self._stage = Stage(scratch, samples=1)
         bpy.context.scene.cycles.filter_width = 0.01
-        meshes.add_object("container", occluder).data.materials.append(material((0, 0, 0), 1))
+        self._container = meshes.add_object("container", occluder)
+        self._container.data.materials.append(material((0, 0, 0), 1))
         self._liquid = meshes.add_object("liquid", meshes.EMPTY)
         self._liquid.data.materials.append(material((1, 1, 1), 1))
+
+    def move_container(self, world_from_container: np.ndarray) -> None:
+        self._container.matrix_world = Matrix(world_from_container.tolist())
 
     def render(self, liquid: Mesh, cameras: list[Camera]) -> list[np.ndarray]:
         meshes.set_geometry(self._liquid, liquid)

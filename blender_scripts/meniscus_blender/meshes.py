@@ -67,12 +67,17 @@ def from_data(data: bpy.types.Mesh) -> Mesh:
     return Mesh(vertices.reshape(-1, 3).astype(float), triangles.reshape(-1, 3).astype(np.int64))
 
 
+def world_matrix(item: bpy.types.Object) -> np.ndarray:
+    """At the current frame. The object's own `matrix_world` can be left over from another."""
+    return np.array(item.evaluated_get(bpy.context.evaluated_depsgraph_get()).matrix_world)
+
+
 def from_object(item: bpy.types.Object) -> Mesh:
     """The object at the current frame, with its modifiers, in world coordinates."""
     evaluated = item.evaluated_get(bpy.context.evaluated_depsgraph_get())
     mesh = from_data(evaluated.to_mesh())
     evaluated.to_mesh_clear()
-    return mesh.transformed(np.array(evaluated.matrix_world))
+    return mesh.transformed(world_matrix(item))
 
 
 def set_geometry(item: bpy.types.Object, mesh: Mesh, smooth: bool = False) -> None:

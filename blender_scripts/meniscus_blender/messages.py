@@ -35,11 +35,16 @@ def warn(text: str) -> None:
     _send("warning", text)
 
 
+def script_arguments() -> list[str]:
+    """Blender's own arguments end at "--"."""
+    return sys.argv[sys.argv.index("--") + 1 :] if "--" in sys.argv else []
+
+
 def run(main: Callable[[list[str]], None]) -> None:
-    """Calls `main` with the arguments after "--", then ends Blender with Meniscus's exit status."""
+    """Calls `main` with its arguments, then ends Blender with Meniscus's exit status."""
     status = 1
     try:
-        main(sys.argv[sys.argv.index("--") + 1 :] if "--" in sys.argv else [])
+        main(script_arguments())
         _send("finished", "ok")
         status = 0
     except InputError as error:

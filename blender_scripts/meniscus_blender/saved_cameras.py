@@ -52,10 +52,26 @@ def own() -> list[Camera]:
     return found
 
 
+def warn_of_motion(frames: range) -> None:
+    starts = {item: _lens_and_pose(item) for item in objects()}
+    for frame in frames[1:]:
+        bpy.context.scene.frame_set(frame)
+        for item in list(starts):
+            if not np.allclose(_lens_and_pose(item), starts[item], atol=1e-6):
+                messages.warn(f"the camera '{item.name}' moves or zooms: it is held as it starts")
+                del starts[item]
+    bpy.context.scene.frame_set(frames[0])
+
+
+def _lens_and_pose(item: bpy.types.Object) -> np.ndarray:
+    camera = cameras.from_blender(item.name, item)
+    return np.append(camera.intrinsics, camera.cam_from_world)
+
+
 def rig(corners: np.ndarray, gravity: np.ndarray) -> list[Camera]:
     """A pair that looks down on the whole box, from the side of any camera in the scene."""
     centre, up = corners.mean(axis=0), -gravity / np.linalg.norm(gravity)
-    sides = [np.array(item.matrix_world)[:3, 3] - centre for item in objects()]
+    sides = [cameras.pose_of(item)[:3, 3] - centre for item in objects()]
     level = [
         side - up * (side @ up) for side in [*sides, np.array([0, -1, 0]), np.array([1, 0, 0])]
     ]

@@ -6,7 +6,8 @@ from pathlib import Path
 import bpy
 import numpy as np
 
-from . import bake, meshes, messages, saved_cameras, shapes
+from . import bake, messages, saved_cameras, saved_container
+from .domain_box import DomainBox
 from .meshes import Mesh
 from .messages import InputError
 from .setup import Setup
@@ -37,25 +38,26 @@ def _load(path: Path, cache: Path, end: int | None, add_rig: bool, radius: float
 
     # With the liquid switched off, the scene can be visited at any frame without a bake.
     fluid = bake.fluid_modifier(domain)
-    assert fluid is not None
     fluid.show_viewport = False
     for modifier in list(domain.modifiers)[domain.modifiers.find(fluid.name) + 1 :]:
         modifier.show_viewport = False
     scene.frame_set(first)
-    box = _DomainBox(domain)
+    box = DomainBox(domain)
     gravity = box.gravity() * metres
     if not gravity.any():
         raise InputError("the liquid has no gravity; switch it on in the scene's properties")
     cameras = saved_cameras.rig(box.corners(), gravity) if add_rig else saved_cameras.own()
-    effectors = _still_effectors(domain, frames, [] if add_rig else saved_cameras.objects())
-    walls = box.closed_walls()
+    if not add_rig:
+        saved_cameras.warn_of_motion(frames)
+    container, poses = saved_container.find(domain, box, frames)
     behind_wall = any(box.is_walled_off(camera.position()) for camera in cameras)
     if behind_wall:
         messages.note(
             "A camera is outside the domain's closed walls: the container is see-through."
         )
-    container = meshes.joined(effectors + walls)
     container = Mesh(container.vertices * metres, container.triangles)
+    for pose in poses:
+        pose[:3, 3] *= metres
 
     _attach_cache(domain, saved_cache, cache, frames)
     cell = box.cell * metres
@@ -79,6 +81,7 @@ def _load(path: Path, cache: Path, end: int | None, add_rig: bool, radius: float
         opaque=not behind_wall,
         line_spacing=cell * max(0.5, settings.resolution_max / 128),
         settings={"file": path.name, "domain": domain.name, "added_rig": add_rig},
+        container_poses=poses,
         metres_per_unit=metres,
     )
 
@@ -103,7 +106,7 @@ def _open(path: Path, cache: Path) -> tuple[bpy.types.Object, Path]:
         ) from None
 
     saved_caches = {}
-    for i, item in enumerate(_with_role(bpy.data.objects, "DOMAIN")):
+    for i, item in enumerate(bake.with_role(bpy.data.objects, "DOMAIN")):
         settings = bake.domain_settings(item)
         folder = bpy.path.abspath(settings.cache_directory, start=str(path.absolute().parent))
         saved_caches[item] = Path(folder.replace("\\", "/"))
@@ -111,7 +114,7 @@ def _open(path: Path, cache: Path) -> tuple[bpy.types.Object, Path]:
     found = [
         (scene, item)
         for scene in bpy.data.scenes
-        for item in _with_role(scene.objects, "DOMAIN")
+        for item in bake.with_role(scene.objects, "DOMAIN")
         if bake.domain_settings(item).domain_type == "LIQUID"
     ]
     found = [(scene, item) for scene, item in found if not item.hide_render] or found
@@ -126,23 +129,19 @@ def _open(path: Path, cache: Path) -> tuple[bpy.types.Object, Path]:
     for other in saved_caches:
         if other != domain:
             other.modifiers.remove(bake.fluid_modifier(other))
-    _enable_as_in_renders(scene)
+    _enable(scene, [domain, *(item for item in scene.objects if item.type == "CAMERA")])
     for window in bpy.context.window_manager.windows:
         window.scene = scene
     bpy.data.scenes.remove(empty)
     return domain, saved_caches[domain]
 
 
-def _with_role(objects: list[bpy.types.Object], role: str) -> list[bpy.types.Object]:
-    return [item for item in objects if (m := bake.fluid_modifier(item)) and m.fluid_type == role]
-
-
-def _enable_as_in_renders(scene: bpy.types.Scene) -> None:
-    """People switch a slow domain off in the viewport, whose state is what a script sees."""
-    for item in _with_role(scene.objects, "DOMAIN"):
+def _enable(scene: bpy.types.Scene, items: list[bpy.types.Object]) -> None:
+    """Blender does not update what is switched off in the viewport, as a slow domain often is."""
+    for item in items:
         item.hide_viewport = False
-        for collection in item.users_collection:
-            collection.hide_viewport = False
+        if item.name not in scene.collection.objects:
+            scene.collection.objects.link(item)
 
 
 def _attach_cache(domain: bpy.types.Object, saved: Path, cache: Path, frames: range) -> None:
@@ -153,9 +152,7 @@ def _attach_cache(domain: bpy.types.Object, saved: Path, cache: Path, frames: ra
     bake.use_new_cache(domain, cache, cached)
     if usable:
         settings.cache_type = "ALL"  # reads and never bakes
-    fluid = bake.fluid_modifier(domain)
-    assert fluid is not None
-    fluid.show_viewport = True
+    bake.fluid_modifier(domain).show_viewport = True
     if usable:
         messages.note(f"Using the baked meshes in {saved}.")
         bpy.context.scene.frame_set(frames[0])  # the changed settings empty the cache here
@@ -166,98 +163,5 @@ def _attach_cache(domain: bpy.types.Object, saved: Path, cache: Path, frames: ra
         domain.update_tag()
 
 
-def _still_effectors(
-    domain: bpy.types.Object, frames: range, cameras: list[bpy.types.Object]
-) -> list[Mesh]:
-    """The obstacles that stay where they are. Warns of the others, and of cameras that move."""
-    group = bake.domain_settings(domain).effector_group
-    scene = bpy.context.scene
-    still = {}
-    for item in _with_role(group.all_objects if group else scene.objects, "EFFECTOR"):
-        effector = next(m.effector_settings for m in item.modifiers if m.type == "FLUID")
-        if effector.effector_type == "COLLISION" and effector.use_effector:
-            still[item] = meshes.from_object(item)
-    poses = {item: np.array(item.matrix_world) for item in cameras}
-    for frame in frames[1:]:
-        scene.frame_set(frame)
-        for item in list(still):
-            if not _same(meshes.from_object(item).vertices, still[item].vertices):
-                messages.warn(
-                    f"'{item.name}' moves: it pushes the liquid but is not in the container"
-                )
-                del still[item]
-        for item in list(poses):
-            if not _same(np.array(item.matrix_world), poses[item]):
-                messages.warn(f"the camera '{item.name}' moves: it is held where it starts")
-                del poses[item]
-    scene.frame_set(frames[0])
-    cell = _DomainBox(domain).cell
-    return [_solid(item, mesh, cell) for item, mesh in still.items() if mesh]
-
-
-def _solid(item: bpy.types.Object, mesh: Mesh, cell: float) -> Mesh:
-    """A closed mesh. An open shell is given the thickness of a cell, as the bake sees it."""
-    if not mesh.is_closed():
-        mesh = shapes.repaired(mesh, fill_holes=False)
-    if not mesh.is_closed():
-        messages.note(f"'{item.name}' is an open shell: it is made one cell thick.")
-        mesh = shapes.thickened(mesh, cell)
-    return mesh.facing_outward()
-
-
-def _same(a: np.ndarray, b: np.ndarray) -> bool:
-    return a.shape == b.shape and np.allclose(a, b, rtol=0, atol=1e-6 * np.abs(b).max(initial=1))
-
-
 def _rounded(length: float) -> float:
     return float(f"{length:.2g}")
-
-
-class _DomainBox:
-    """The domain's box, in Blender's units. `low` and `high` are in the object's own frame."""
-
-    def __init__(self, domain: bpy.types.Object) -> None:
-        self._settings = bake.domain_settings(domain)
-        self._world_from_box = np.array(domain.matrix_world)
-        self._scale = np.linalg.norm(self._world_from_box[:3, :3], axis=0)
-        vertices = meshes.from_data(domain.data).vertices
-        if not len(vertices) or not (np.ptp(vertices, axis=0) * self._scale).all():
-            raise InputError(f"the domain '{domain.name}' has no volume; make it a box")
-        self._low, self._high = vertices.min(axis=0), vertices.max(axis=0)
-        self.cell = float(((self._high - self._low) * self._scale).max())
-        self.cell /= self._settings.resolution_max
-
-    def corners(self) -> np.ndarray:
-        return shapes.box(self._low, self._high).transformed(self._world_from_box).vertices
-
-    def gravity(self) -> np.ndarray:
-        """Mantaflow applies gravity along the domain's own axes."""
-        scene = bpy.context.scene
-        local = np.array(scene.gravity if scene.use_gravity else self._settings.gravity)
-        weight = self._settings.effector_weights.gravity
-        return self._world_from_box[:3, :3] / self._scale @ local * weight
-
-    def closed_walls(self) -> list[Mesh]:
-        """A slab for each closed side. Mantaflow's walls are the domain's outermost cells."""
-        cell = self.cell / self._scale
-        inset = (2 if self._settings.use_fractions else 1) * cell
-        walls = []
-        for axis, end in self._closed_sides():
-            bounds = np.array([self._low - 2 * cell, self._high + 2 * cell])
-            bounds[1 - end, axis] = (self._high - inset if end else self._low + inset)[axis]
-            walls.append(shapes.box(*bounds).transformed(self._world_from_box))
-        return walls
-
-    def is_walled_off(self, point: np.ndarray) -> bool:
-        """Whether the point is on the outer side of a closed wall."""
-        local = (np.linalg.inv(self._world_from_box) @ np.append(point, 1))[:3]
-        inset = 2 * self.cell / self._scale
-        outside = (local < self._low + inset, local > self._high - inset)
-        return any(outside[end][axis] for axis, end in self._closed_sides())
-
-    def _closed_sides(self) -> list[tuple[int, int]]:
-        return [
-            place
-            for side, place in bake.DOMAIN_SIDES.items()
-            if getattr(self._settings, f"use_collision_border_{side}")
-        ]

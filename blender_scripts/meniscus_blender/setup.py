@@ -30,6 +30,7 @@ class Setup:
     opaque: bool
     line_spacing: float  # of the lines that measure the volume
     settings: dict[str, Any]  # what simulation.json records
+    container_poses: list[np.ndarray] = field(default_factory=list)  # one a frame, if it moves
     metres_per_unit: float = 1.0
     smoothing: int = 0  # passes over the liquid's mesh; any also drops specks
     landmarks: list[Landmark] = field(default_factory=list)

@@ -3,9 +3,11 @@
 import math
 from pathlib import Path
 
-import bmesh
 import bpy
 import numpy as np
+
+# isort: split
+import bmesh  # the bpy package provides it only once bpy is imported
 from mathutils import Euler
 
 from . import meshes

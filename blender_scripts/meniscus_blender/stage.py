@@ -47,9 +47,7 @@ class Stage:
         bpy.ops.wm.read_factory_settings(use_empty=True)
         self._file = scratch / "render.tga"
         scene = bpy.context.scene
-        scene.camera = bpy.data.objects.new("camera", bpy.data.cameras.new("camera"))
-        scene.collection.objects.link(scene.camera)
-        scene.camera.data.clip_start, scene.camera.data.clip_end = 1e-4, 1e6
+        add_camera()
         use_cycles(samples)
         scene.cycles.max_bounces = 0
         scene.render.use_compositing = scene.render.use_sequencer = False
@@ -79,6 +77,13 @@ class Stage:
             raise BlenderError(f"Blender rendered the wrong size for camera '{camera.name}'")
         pixels = np.frombuffer(data, np.uint8, count, _TARGA_HEADER).reshape(*shape, 3)
         return pixels[::-1, :, ::-1]  # Targa is BGR, from the bottom up
+
+
+def add_camera() -> None:
+    scene = bpy.context.scene
+    scene.camera = bpy.data.objects.new("camera", bpy.data.cameras.new("camera"))
+    scene.collection.objects.link(scene.camera)
+    scene.camera.data.clip_start, scene.camera.data.clip_end = 1e-4, 1e6
 
 
 def use_cycles(samples: int) -> None:
