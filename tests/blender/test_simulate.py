@@ -123,6 +123,24 @@ def test_a_range_is_numbered_from_zero_and_replaces_an_earlier_capture(meniscus,
     assert contents(out) == before
 
 
+def test_a_container_from_a_cad_file_holds_a_pool(meniscus, capture, tmp_path):
+    vertices, triangles = capture.container()
+    facets = np.zeros(len(triangles), [("normal", "3<f4"), ("corners", "(3,3)<f4"), ("_", "<u2")])
+    facets["corners"] = 1000 * (vertices - CUP)[triangles]
+    (tmp_path / "cup.stl").write_bytes(
+        bytes(80) + np.uint32(len(facets)).tobytes() + facets.tobytes()
+    )
+    cup = {"shape": "mesh", "path": "cup.stl", "scale": 0.001, "position": CUP.tolist()}
+    pool = {"shape": "box", "position": [0.08, 0, 0.02], "size": [0.044, 0.044, 0.016]}
+    scene = save(
+        tmp_path, container={"solids": [cup], "sdf_resolution": 0.002}, inflows=[], pools=[pool]
+    )
+    meniscus("simulate", scene, "-o", tmp_path / "out", "--frames", "0:3", "--threads", 1)
+    made = Capture(tmp_path / "out")
+    assert made.container()[0].max(0) == pytest.approx(vertices.max(0), abs=1e-6)
+    assert made.volumes_ml == pytest.approx([4 * 4 * 1.6] * 3, rel=0.2)
+
+
 def test_a_misspelt_key_is_bad_input(meniscus, tmp_path):
     scene = save(tmp_path, gravty=[0, 0, -1])
     message = meniscus("simulate", scene, "-o", tmp_path / "out", status=2).stderr
