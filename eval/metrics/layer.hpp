@@ -26,8 +26,8 @@ class Layer {
   float light(int x, int y) const { return light_.at(x, y); }
 
  private:
-  /// The pixel in x and y, and the nearness in z.
-  Vec3d project(Vec3d in_camera) const;
+  /// From the camera's frame to the pixel in x and y, and the nearness in z.
+  Vec3d project(Vec3d p) const;
   void draw_triangle(Vec3d a, Vec3d b, Vec3d c, float light);
   void put(int x, int y, double nearness, float light);
 

@@ -59,7 +59,7 @@ PlannedDataset plan_dataset(const Json& entry, const Json* frames) {
   if (const Json* name = option(entry, "name")) dataset.name = name->string();
   if (const Json* own = option(entry, "frames")) frames = own;
   if (frames == nullptr) return dataset;
-  const std::string text = frames->string();
+  const std::string& text = frames->string();
   on_behalf_of(*frames, [&] {
     const FrameRange range = FrameRange::parse(text);
     dataset.begin = range.begin;
@@ -125,6 +125,7 @@ std::vector<Json> outside_recipes(const Json& entry, Plan& plan) {
   entry.allow_keys({"name", "runs", "first_frame", "rest_density"});
   std::vector<Json> recipes(plan.datasets.size());
   std::vector<std::string_view> names;
+  names.reserve(plan.datasets.size());
   for (const PlannedDataset& dataset : plan.datasets) names.push_back(dataset.name);
   if (entry.at("runs").members().empty()) entry.at("runs").refuse("is empty; name at least one");
   for (const Json& run : entry.at("runs").members()) {
