@@ -28,7 +28,8 @@ void ImageFit::load(Span<const Vec3f> position) {
     const float depth = typical_depth(camera, position);
     const float pixel_radius = camera.fx * options_.splats.radius / depth;
     const float stride = options_.working_radius > 0 ? pixel_radius / options_.working_radius : 1;
-    views_[i].target.load(camera, stage_.mask(i), stage_.occlusion(i), greater(stride, 1.0F));
+    views_[i].target.load(camera, stage_.mask(i), stage_.occlusion(i),
+                          clamped(stride, 1.0F, static_cast<float>(camera.width)));
     views_[i].far = 2 * depth;
     active_.push_back(&views_[i]);
   }
