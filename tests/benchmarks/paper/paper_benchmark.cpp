@@ -1,11 +1,11 @@
-// Times the paper's two inner steps at 2,000 particles, beside the dense LibTorch step. The
-// contenders take turns, so that a change in the machine's load touches them alike.
+// Times the paper's two inner steps at 2,000 particles, beside the dense LibTorch step. All run on
+// one thread and take turns, and times are processor times, so other load favours none of them.
 
 #include <dlfcn.h>
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <chrono>
+#include <ctime>
 #include <functional>
 #include <string>
 
@@ -27,11 +27,9 @@ struct Contender {
 
   void time() {
     for (int i = 0; i < repeats; ++i) {
-      const auto start = std::chrono::steady_clock::now();
+      const std::clock_t start = std::clock();
       run();
-      const std::chrono::duration<double, std::milli> taken =
-          std::chrono::steady_clock::now() - start;
-      milliseconds.push_back(taken.count());
+      milliseconds.push_back(1e3 * static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC);
     }
   }
   double median() {
@@ -39,6 +37,13 @@ struct Contender {
     return milliseconds[milliseconds.size() / 2];
   }
 };
+
+void keep_libraries_to_one_thread() {
+  for (const char* name : {"openblas_set_num_threads", "omp_set_num_threads"}) {
+    const auto set_threads = reinterpret_cast<void (*)(int)>(dlsym(RTLD_DEFAULT, name));
+    if (set_threads != nullptr) set_threads(1);
+  }
+}
 
 std::string blas_in_use() {
   const auto describe = reinterpret_cast<char* (*)()>(dlsym(RTLD_DEFAULT, "openblas_get_config"));
@@ -109,16 +114,17 @@ void time_silhouettes(Device& device, const std::vector<Vec3f>& blob) {
 }  // namespace
 }  // namespace meniscus::paper
 
-int main(int argc, char** argv) try {
+int main() try {
   using namespace meniscus;
-  const int threads = argc > 1 ? std::stoi(argv[1]) : 0;
-  const std::unique_ptr<Device> device = make_device(Backend::cpu, threads);
+  paper::keep_libraries_to_one_thread();
+  const std::unique_ptr<Device> device = make_device(Backend::cpu, 1);
   const std::vector<Vec3f> blob = paper::make_blob(paper::kParticles);
-  fmt::print("{} particles, median times. BLAS: {}\n", blob.size(), paper::blas_in_use());
+  fmt::print("{} particles, median times on one thread. BLAS: {}\n", blob.size(),
+             paper::blas_in_use());
   paper::compare_density_steps(*device, blob);
   paper::time_silhouettes(*device, blob);
   return 0;
 } catch (const std::exception& error) {
-  std::fprintf(stderr, "%s\nUsage: paper_benchmark [ENGINE_THREADS]\n", error.what());
+  std::fprintf(stderr, "%s\n", error.what());
   return 1;
 }
