@@ -10,7 +10,8 @@ namespace meniscus {
 namespace {
 
 LensCamera read_lens(const Json& entry) {
-  if (const Json* model = entry.find("camera_model"); model && model->string() != "pinhole") {
+  if (const Json* model = entry.find("camera_model");
+      model && lower_case(model->string()) != "pinhole") {
     model->refuse(
         fmt::format("is '{}', which is not supported; calibrate as pinhole-radtan or "
                     "pinhole-equi",

@@ -53,12 +53,23 @@ Json from_yaml(const YAML::Node& node, int depth, std::size_t& budget) {
   return object;
 }
 
+void replace_all(std::string& text, std::string_view from, std::string_view to) {
+  std::string result;
+  std::size_t done = 0;
+  for (auto at = text.find(from); at != std::string::npos; at = text.find(from, done)) {
+    result.append(text, done, at - done).append(to);
+    done = at + from.size();
+  }
+  text = result.append(text, done);
+}
+
 /// OpenCV's dialect has a "%YAML:1.0" line, documents appended to each other, and "key:value".
 std::string standard_yaml(std::string_view text) {
   std::string yaml;
   while (!text.empty()) {
     std::string line(take_line(text));
-    std::replace(line.begin(), line.end(), '\t', ' ');
+    replace_all(line, "\t", "        ");
+    replace_all(line, "\xC2\xA0", " ");  // a no-break space, as pasted from a web page
     const std::string_view content = trimmed(line);
     if (content.starts_with('%') || line.starts_with("---") || content == "...") line.clear();
     const std::size_t colon = line.find_first_of(":\"'[{#");
