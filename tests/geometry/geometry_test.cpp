@@ -161,6 +161,15 @@ TEST(Shell, IsToldFromAScanAndThickened) {
   EXPECT_NEAR(distance_at(sdf, {1.05, 0, 0}), -0.05, 0.01);
 }
 
+TEST(Shell, TwoWallsWithoutARimGetNoLid) {
+  TriangleMesh walls = Box{{0.98, 0.98, 0.99}, {.translation = {0, 0, 0.01}}}.mesh();
+  walls.triangles.resize(10);
+  for (auto& triangle : walls.triangles) std::swap(triangle[0], triangle[1]);
+  walls = Box{{1, 1, 1}, {}}.mesh(walls);
+  walls.triangles.resize(20);
+  EXPECT_TRUE(is_plugged_shell(close_mesh(walls, 1e-4), kUp));
+}
+
 TEST(Limits, MillimetresReadAsMetresAreRefused) {
   const TriangleMesh mug = Box{{45, 45, 40}, {}}.mesh();
   EXPECT_REFUSAL(mesh_to_sdf(mug, 0.001, 0.0065), "millimetres");

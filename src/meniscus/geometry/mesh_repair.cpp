@@ -286,13 +286,14 @@ bool is_plugged_shell(const ClosedMesh& closed, Vec3d up) {
   }
   const double volume = std::abs(signed_volume(closed.mesh));
   const double roundness = 6 * std::sqrt(M_PI) * volume / std::pow(area, 1.5);  // 1 for a ball
-  return roundness > 0.35 &&
-         std::any_of(closed.holes.begin(), closed.holes.end(), [&](const Hole& hole) {
-           const bool on_top = dot(hole.centre, up) > bottom + 0.75 * (top - bottom) &&
-                               std::abs(dot(hole.normal, up)) > 0.5;
-           return hole.area > (on_top ? 0.002 : 0.05) * area &&
-                  (on_top || dot(hole.normal, up) > -0.9);
-         });
+  return std::any_of(closed.holes.begin(), closed.holes.end(), [&](const Hole& hole) {
+    const double share = hole.area / area, facing = dot(hole.normal, up);
+    if (dot(hole.centre, up) > bottom + 0.75 * (top - bottom) && std::abs(facing) > 0.5) {
+      // Caps on a scan that lacks its rim would be a thin lid, so a wide mouth always counts.
+      return share > (roundness > 0.35 ? 0.002 : 0.02);
+    }
+    return roundness > 0.35 && share > 0.05 && facing > -0.9;
+  });
 }
 
 }  // namespace meniscus
