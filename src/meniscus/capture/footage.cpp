@@ -16,9 +16,9 @@ namespace meniscus {
 namespace fs = std::filesystem;
 
 /// One video, or one series of images.
-class Footage::Stream {
+class Footage::Source {
  public:
-  Stream(const fs::path& source, bool masks) : path(source), masks_(masks) {
+  Source(fs::path location, bool masks) : path(std::move(location)), masks_(masks) {
     if (NumberedFiles::is_pattern(path) || has_image_extension(path)) {
       images.emplace(path);
       stated_count = images->count();
@@ -86,45 +86,45 @@ class Footage::Stream {
 
 Footage::Footage(const FootageSpec& spec, Warn warn) : spec_(spec), warn_(std::move(warn)) {
   for (std::size_t i = 0; i < spec.paths.size(); ++i) {
-    Stream& stream = *streams_.emplace_back(std::make_unique<Stream>(spec.paths[i], spec.masks));
-    const Stream& first = *streams_.front();
-    for (int skipped = 0; skipped < spec.skip[i] && stream.skip();) ++skipped;
+    Source& source = *sources_.emplace_back(std::make_unique<Source>(spec.paths[i], spec.masks));
+    const Source& first = *sources_.front();
+    for (int skipped = 0; skipped < spec.skip[i] && source.skip();) ++skipped;
     const bool offset_given = std::any_of(spec.skip.begin(), spec.skip.end(), std::identity());
-    if (!stream.images || !first.images || offset_given) continue;
-    const auto numbers = [](const Stream& series) {
+    if (!source.images || !first.images || offset_given) continue;
+    const auto numbers = [](const Source& series) {
       const long long low = series.images->first_number();
       return fmt::format("{} has {} files ({} to {})", series.path.string(), series.stated_count,
                          series.file().filename().string(), low + series.stated_count - 1);
     };
-    const std::string both = numbers(first) + ", but " + numbers(stream);
-    if (spec.masks && stream.stated_count != first.stated_count) {
-      const bool fewer = stream.stated_count < first.stated_count;
-      const NumberedFiles& longer = *(fewer ? first : stream).images;
-      const NumberedFiles& shorter = *(fewer ? stream : first).images;
+    const std::string both = numbers(first) + ", but " + numbers(source);
+    if (spec.masks && source.stated_count != first.stated_count) {
+      const bool fewer = source.stated_count < first.stated_count;
+      const NumberedFiles& longer = *(fewer ? first : source).images;
+      const NumberedFiles& shorter = *(fewer ? source : first).images;
       const int lone = shorter.first_number() > longer.first_number() ? 0 : shorter.count();
       throw InputError(
           fmt::format("a mask is missing: {}; add the partner of {}", both, longer[lone].string()));
     }
-    if (stream.images->first_number() != first.images->first_number()) {
+    if (source.images->first_number() != first.images->first_number()) {
       warn_(both + "; they are paired from their first files. Set \"offset\" if that is wrong");
     }
   }
   if (!advance()) {
     throw InputError(spec.paths.front().string() + " has no frames past the offset; check both");
   }
-  for (const auto& stream : streams_) {
-    if (stream->images || !fps()) continue;
-    const double own = stream->video.get(cv::CAP_PROP_FPS);
+  for (const auto& source : sources_) {
+    if (source->images || !fps()) continue;
+    const double own = source->video.get(cv::CAP_PROP_FPS);
     if (std::abs(own / *fps() - 1) < 0.005) continue;
     warn_(fmt::format("{} runs at {:.4g} fps and {} at {:.4g}, so their frames drift apart",
-                      spec.paths.front().string(), *fps(), stream->path.string(), own));
+                      spec.paths.front().string(), *fps(), source->path.string(), own));
   }
 }
 
 Footage::~Footage() = default;
 
 bool Footage::advance() {
-  if (!std::all_of(streams_.begin(), streams_.end(), [](auto& stream) { return stream->read(); })) {
+  if (!std::all_of(sources_.begin(), sources_.end(), [](auto& source) { return source->read(); })) {
     report_unequal_lengths();
     return false;
   }
@@ -138,8 +138,8 @@ bool Footage::advance() {
 
 void Footage::split_into_views() {
   views_.clear();
-  for (const auto& stream : streams_) {
-    const cv::Mat& frame = stream->frame;
+  for (const auto& source : sources_) {
+    const cv::Mat& frame = source->frame;
     if (spec_.layout == FootageSpec::Layout::separate) {
       views_.push_back(frame);
       continue;
@@ -148,7 +148,7 @@ void Footage::split_into_views() {
     const int whole = beside ? frame.cols : frame.rows, half = whole / 2;
     if (whole % 2 != 0) {
       throw InputError(fmt::format("{} is {}x{}, which has no two equal halves; check the layout",
-                                   stream->file().string(), frame.cols, frame.rows));
+                                   source->file().string(), frame.cols, frame.rows));
     }
     views_.push_back(beside ? frame.colRange(0, half) : frame.rowRange(0, half));
     views_.push_back(beside ? frame.colRange(half, whole) : frame.rowRange(half, whole));
@@ -159,14 +159,14 @@ void Footage::split_into_views() {
 void Footage::report_unequal_lengths() {
   std::string lengths;
   bool unequal = false;
-  for (std::size_t i = 0; i < streams_.size(); ++i) {
-    Stream& stream = *streams_[i];
-    while (stream.passed <= limits::kFrames && stream.skip()) continue;
-    unequal = unequal || stream.passed - spec_.skip[i] > index_ + 1;
-    lengths += fmt::format("{} has {} frames, ", stream.path.string(), stream.passed);
-    if (stream.passed < stream.stated_count - 1) {
+  for (std::size_t i = 0; i < sources_.size(); ++i) {
+    Source& source = *sources_[i];
+    while (source.passed <= limits::kFrames && source.skip()) continue;
+    unequal = unequal || source.passed - spec_.skip[i] > index_ + 1;
+    lengths += fmt::format("{} has {} frames, ", source.path.string(), source.passed);
+    if (source.passed < source.stated_count - 1) {
       warn_(fmt::format("{} states {} frames, but only {} could be decoded; it may be cut short",
-                        stream.path.string(), stream.stated_count, stream.passed));
+                        source.path.string(), source.stated_count, source.passed));
     }
   }
   if (!unequal || index_ < 0) return;
@@ -178,33 +178,33 @@ void Footage::report_unequal_lengths() {
 
 int Footage::expected_count() const {
   int count = limits::kFrames;
-  for (std::size_t i = 0; i < streams_.size(); ++i) {
-    count = std::min(count, std::max(streams_[i]->stated_count - spec_.skip[i], 0));
+  for (std::size_t i = 0; i < sources_.size(); ++i) {
+    count = std::min(count, std::max(sources_[i]->stated_count - spec_.skip[i], 0));
   }
   return count;
 }
 
 std::optional<double> Footage::fps() const {
-  const double rate = streams_[0]->images ? 0 : streams_[0]->video.get(cv::CAP_PROP_FPS);
+  const double rate = sources_[0]->images ? 0 : sources_[0]->video.get(cv::CAP_PROP_FPS);
   return rate > 0 && std::isfinite(rate) ? std::optional(rate) : std::nullopt;
 }
 
 long long Footage::first_number() const {
-  return (streams_[0]->images ? streams_[0]->images->first_number() : 0) + spec_.skip[0];
+  return (sources_[0]->images ? sources_[0]->images->first_number() : 0) + spec_.skip[0];
 }
 
 std::string Footage::source_of(int view) const {
   const std::size_t place = spec_.swap ? views_.size() - 1 - view : view;
   const bool halves = spec_.layout != FootageSpec::Layout::separate;
-  return (halves ? "a half of " : "") + streams_[halves ? place / 2 : place]->file().string();
+  return (halves ? "a half of " : "") + sources_[halves ? place / 2 : place]->file().string();
 }
 
 std::vector<fs::path> Footage::files() const {
   std::vector<fs::path> files;
-  for (const auto& stream : streams_) {
-    if (!stream->images) files.push_back(stream->path);
-    for (int i = 0; stream->images && i < stream->stated_count; ++i) {
-      files.push_back((*stream->images)[i]);
+  for (const auto& source : sources_) {
+    if (!source->images) files.push_back(source->path);
+    for (int i = 0; source->images && i < source->stated_count; ++i) {
+      files.push_back((*source->images)[i]);
     }
   }
   return files;

@@ -32,13 +32,13 @@ class Footage {
   std::vector<std::filesystem::path> files() const;
 
  private:
-  class Stream;
+  class Source;
   void split_into_views();
   void report_unequal_lengths();
 
   FootageSpec spec_;
   Warn warn_;
-  std::vector<std::unique_ptr<Stream>> streams_;
+  std::vector<std::unique_ptr<Source>> sources_;
   std::vector<cv::Mat> views_;
   int index_ = -1;
 };
