@@ -1,5 +1,10 @@
 #include "meniscus/geometry/level_set.hpp"
 
+// Clang 19 rejects an enumeration trick in Boost 1.74, which OpenVDB includes.
+#ifdef __clang__
+#pragma clang diagnostic ignored "-Wenum-constexpr-conversion"
+#endif
+
 #include <fmt/core.h>
 #include <openvdb/tools/MeshToVolume.h>
 #include <openvdb/tools/VolumeToMesh.h>
