@@ -19,6 +19,14 @@ void speckle(int index, Frame& frame) {
   }
 }
 
+// A patch 12 mm wide in the middle of the pool.
+void add_highlight(int /*index*/, Frame& frame) {
+  for (Mask& mask : frame.masks) {
+    for (int k = 0; k < 16 * 16; ++k)
+      mask.at(mask.width / 2 - 8 + k % 16, mask.height / 2 + k / 16) = 0;
+  }
+}
+
 // Two pixels are 1.5 mm at the cup.
 void shift_second_mask(int /*index*/, Frame& frame) {
   Mask& mask = frame.masks[1];
@@ -63,6 +71,7 @@ std::vector<PourCase> pour_cases() {
       {"arcing_stream", {.spout = {-0.045, 0, 0.1}, .spout_velocity = {0.35, 0, -0.05}}},
       {"dropped_masks", {}, 10, drop_masks},
       {"speckled_masks", {}, 6, speckle},
+      {"highlight", {.start_ml = 110, .inflow_ml_per_s = 0}, 1, add_highlight},
       {"miscalibrated", {}, 6, shift_second_mask},
       {"endoscope",
        {.interaction_radius = 0.005,

@@ -107,10 +107,9 @@ std::optional<FreeFall> fit_free_fall(const std::vector<Ball>& balls, Vec3f grav
   if (drop < std::max(kShortestDrop, 1.5F * measured[measured.size() / 2].radius)) {
     return std::nullopt;
   }
-  std::vector<Ball> sample;
-  const std::size_t count = std::min(measured.size(), kMostBalls);
-  for (std::size_t k = 0; k < count; ++k) {
-    sample.push_back(measured[k * (measured.size() - 1) / (count - 1)]);
+  std::vector<Ball> sample(std::min(measured.size(), kMostBalls));
+  for (std::size_t k = 0; k < sample.size(); ++k) {
+    sample[k] = measured[k * (measured.size() - 1) / (sample.size() - 1)];
   }
 
   // A coarse search over the logarithm of the head, then a finer one around the best.

@@ -56,19 +56,16 @@ void PoolLedger::settle(const BasinMap& map, const std::vector<Balance>& before,
     const Balance& last = before[pool.basin];
     Balance next{pool.volume, 0, last.trend, 0, pool.seen ? last.frames_seen + 1 : 0};
     if (pool.seen && last.frames_seen > 0) {
-      pool.growth = next.growth =
-          last.growth + (pool.volume - last.volume - last.growth) /
-                            static_cast<float>(std::min(last.frames_seen, kGrowthFrames));
+      const auto averaged = [&](float mean, int frames) {
+        return mean + (pool.volume - last.volume - mean) /
+                          static_cast<float>(std::min(last.frames_seen, frames));
+      };
+      pool.growth = next.growth = averaged(last.growth, kGrowthFrames);
+      next.trend = averaged(last.trend, kTrendFrames);
     }
-    if (last.inflow > 0) {
-      next.trend = 0;
-    } else if (pool.seen && last.frames_seen > 0) {
-      next.trend += (pool.volume - last.volume - last.trend) /
-                    static_cast<float>(std::min(last.frames_seen, kTrendFrames));
-    } else if (!pool.seen &&
-               (last.expected() - pool.volume) * last.trend > last.trend * last.trend / 2) {
-      next.trend = 0;  // the masks stood in its way
-    }
+    const bool held_back_by_masks =
+        !pool.seen && (last.expected() - pool.volume) * last.trend > last.trend * last.trend / 2;
+    if (last.inflow > 0 || held_back_by_masks) next.trend = 0;
     enter(map, pool.basin, next);
   }
 }

@@ -17,6 +17,9 @@ struct EdgeLine {
 /// A pixel whose ray dips further than this under a pool's level is explained by the pool.
 constexpr float kSubmerged = 0.15F;
 
+/// A dry pixel that dips this deep is a highlight or something in the way, not a hole in the pool.
+constexpr float kSurelyWet = 1;
+
 /// One camera's frame at the working resolution.
 struct SightView {
   Pinhole camera;
@@ -56,7 +59,7 @@ struct SightView {
     const Vec3f at = camera.project(point);
     const auto empty = [&](float across, float down) {
       const int index = showing({at.x + across, at.y + down, at.z});
-      return index >= 0 && cover[index] < 0.5F;
+      return index >= 0 && cover[index] < 0.5F && submersion[index] < kSurelyWet;
     };
     if (!empty(0, 0)) return false;
     const float du = tolerance * camera.fx / at.z, dv = tolerance * camera.fy / at.z;
