@@ -7,3 +7,6 @@ target_compile_options(meniscus_torchscript PRIVATE -O0)  # the work is all insi
 set_target_properties(meniscus_torchscript PROPERTIES PREFIX "" OUTPUT_NAME torchscript
                       LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/libexec/meniscus)
 install(TARGETS meniscus_torchscript DESTINATION libexec/meniscus)
+
+# Clang, and so clang-tidy, cannot read LibTorch 1.13's headers as C++20.
+set_target_properties(meniscus_torchscript PROPERTIES CXX_STANDARD 17)
