@@ -7,7 +7,7 @@ namespace {
 
 Pinhole shrink(const Pinhole& camera, float stride) {
   const auto side = [&](int pixels) {
-    return greater(static_cast<int>(static_cast<float>(pixels) / stride + 0.5F), 1);
+    return greater(floor_to_int(static_cast<float>(pixels) / stride + 0.5F), 1);
   };
   const auto centre = [&](float pixel) { return (pixel + 0.5F) / stride - 0.5F; };
   return {side(camera.width), side(camera.height), camera.fx / stride,   camera.fy / stride,

@@ -69,7 +69,8 @@ void compare_density_steps(Device& device, const std::vector<Vec3f>& blob) {
                                 {"engine, to a residual of 0.0001"}};
   for (std::size_t i = 0; i < engine.size(); ++i) {
     engine[i].repeats = 20;
-    engine[i].run = [&cloud, solver = std::make_shared<NewtonDensity>(device, options[i])] {
+    const auto solver = std::make_shared<NewtonDensity>(device, options[i]);
+    engine[i].run = [&cloud, solver] {
       cloud.neighbours.build(cloud.position);
       solver->step(cloud.position, cloud.neighbours.view());
     };
