@@ -29,11 +29,15 @@ if(MENISCUS_CUDA)
       set(CMAKE_CUDA_ARCHITECTURES 75)  # with PTX, so newer GPUs run it too
     endif()
     enable_language(CUDA)
-    # CMake 3.25 knows C++20 only for nvcc 12 and later.
+    # nvcc knows C++20 from version 12.
     if(CMAKE_CUDA_COMPILER_VERSION VERSION_LESS 12)
       message(STATUS "nvcc is older than 12: building without the CUDA back end")
     else()
       set(CMAKE_CUDA_STANDARD 20)
+      if(NOT CMAKE_CUDA20_STANDARD_COMPILE_OPTION)  # CMake knows the flag from 3.25.2
+        set(CMAKE_CUDA20_STANDARD_COMPILE_OPTION -std=c++20)
+        set(CMAKE_CUDA20_EXTENSION_COMPILE_OPTION -std=c++20)
+      endif()
       find_package(CUDAToolkit REQUIRED)
       add_compile_options(
         "$<$<COMPILE_LANGUAGE:CUDA>:--expt-relaxed-constexpr;-Werror=cross-execution-space-call>")
