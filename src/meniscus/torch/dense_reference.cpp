@@ -8,13 +8,13 @@
 #include <ATen/ops/stack.h>
 
 #include <cstring>
-#include <numbers>
 
 namespace meniscus::dense {
 namespace {
 
 using at::Tensor;
-using std::numbers::pi;
+
+constexpr double kPi = 3.14159265358979323846;
 
 template <class T>
 Tensor to_tensor(std::vector<T> values, at::ScalarType type, std::int64_t columns) {
@@ -30,7 +30,7 @@ std::vector<Vec3d> to_vectors(const Tensor& tensor) {
 }
 
 Tensor poly6(const Tensor& squared_distance) {
-  return 315 / (64 * pi) * (1 - squared_distance).clamp_min(0).pow(3);
+  return 315 / (64 * kPi) * (1 - squared_distance).clamp_min(0).pow(3);
 }
 
 double rest_density() {
@@ -59,7 +59,7 @@ Tensor autograd_jacobian(const Tensor& position, double rest) {
   for (std::int64_t i = 0; i < position.size(0); ++i) {
     const Tensor p = position.clone().requires_grad_();
     const Tensor distance = lengths((p.select(0, i) - p).unsqueeze(0));
-    (15 / pi * (1 - distance).clamp_min(0).square().sum() / rest).backward();
+    (15 / kPi * (1 - distance).clamp_min(0).square().sum() / rest).backward();
     rows.push_back(p.grad());
   }
   return at::stack(rows);
@@ -76,7 +76,7 @@ std::vector<Vec3d> density_step(const std::vector<Vec3f>& position, double relax
 
   const Tensor offset = offsets(p), distance = lengths(offset), kernel = poly6(distance.square());
   const Tensor constraint = kernel.sum(1) / rest - 1;
-  const Tensor slope = -30 / pi * (1 - distance).clamp_min(0);
+  const Tensor slope = -30 / kPi * (1 - distance).clamp_min(0);
   const Tensor pair_gradient = offset * (slope / (distance * rest)).unsqueeze(2);
 
   const Tensor identity = at::eye(count, type);
