@@ -39,8 +39,9 @@ if(MENISCUS_CUDA)
         set(CMAKE_CUDA20_EXTENSION_COMPILE_OPTION -std=c++20)
       endif()
       find_package(CUDAToolkit REQUIRED)
+      # 554 notes that Span<const T> never converts to itself.
       add_compile_options(
-        "$<$<COMPILE_LANGUAGE:CUDA>:--expt-relaxed-constexpr;-Werror=cross-execution-space-call>")
+        "$<$<COMPILE_LANGUAGE:CUDA>:--expt-relaxed-constexpr;-diag-suppress=554;-Werror=cross-execution-space-call>")
       set(MENISCUS_HAS_CUDA ON)
     endif()
   endif()

@@ -22,6 +22,7 @@ matching '\.py$' | each "$venv/bin/ruff" format --check --quiet
 matching '\.py$' | sed '/^tests\//d' | each "$venv/bin/mypy" --cache-dir build/mypy
 matching '\.sh$|^\.ci/run$' | each shellcheck
 matching '\.cpp$' | each --max-procs "$(nproc)" --max-args 1 \
-  clang-tidy-19 -p build --quiet --extra-arg=-Wno-unknown-warning-option 2>&1 |
+  clang-tidy-19 -p build --quiet --extra-arg=-Wno-unknown-warning-option \
+  --extra-arg=-Wno-enum-constexpr-conversion 2>&1 |
   sed '/warnings\? generated\.$/d'
 echo "Lint passed."
