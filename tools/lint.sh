@@ -21,8 +21,5 @@ matching '\.py$' | each "$venv/bin/ruff" check --quiet
 matching '\.py$' | each "$venv/bin/ruff" format --check --quiet
 matching '\.py$' | sed '/^tests\//d' | each "$venv/bin/mypy" --cache-dir build/mypy
 matching '\.sh$|^\.ci/run$' | each shellcheck
-matching '\.cpp$' | each --max-procs "$(nproc)" --max-args 1 \
-  clang-tidy-19 -p build --quiet --extra-arg=-Wno-unknown-warning-option \
-  --extra-arg=-Wno-enum-constexpr-conversion 2>&1 |
-  sed '/warnings\? generated\.$/d'
+matching '\.cpp$' | each tools/tidy.sh
 echo "Lint passed."

@@ -76,7 +76,7 @@ TriangleMesh read_mesh(const hdf5::File& file) {
   return mesh;
 }
 
-struct CameraArrays {
+struct StoredCamera {
   hdf5::Array masks, dropped;
   std::optional<hdf5::Array> frame_occlusion;
 };
@@ -93,7 +93,7 @@ struct DatasetReader::File {
   DatasetHeader header;
   int frames = 0;
   double step = 0;
-  std::vector<CameraArrays> cameras;
+  std::vector<StoredCamera> cameras;
   std::optional<hdf5::Array> poses;
   std::optional<TruthArrays> truth;
 
@@ -114,7 +114,7 @@ struct DatasetReader::File {
 
   void open_camera(const std::string& group) {
     const Camera& camera = header.scene.cameras.emplace_back(read_camera(file, group));
-    CameraArrays& own = cameras.emplace_back();
+    StoredCamera& own = cameras.emplace_back();
     own.masks =
         file.open(group + "masks", {frames, camera.height, packing::packed_width(camera.width)});
     own.dropped = file.open(group + "dropped", {frames});
@@ -201,7 +201,7 @@ Frame DatasetReader::frame(int index) const {
   self.check_index(index);
   Frame frame;
   for (std::size_t i = 0; i < self.cameras.size(); ++i) {
-    const CameraArrays& own = self.cameras[i];
+    const StoredCamera& own = self.cameras[i];
     const Camera& camera = self.header.scene.cameras[i];
     Mask& mask = frame.masks.emplace_back();
     if (own.dropped.read<std::uint8_t>(index, 1)[0] == 0) {

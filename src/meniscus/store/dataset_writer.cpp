@@ -11,8 +11,7 @@
 namespace meniscus {
 namespace {
 
-constexpr std::int64_t kFramesPerChunk = 256;  // of arrays with a few numbers a frame
-constexpr std::int64_t kRowsPerChunk = 8192;   // of tables, which deflate best column by column
+constexpr std::int64_t kRowsPerChunk = 8192;  // of tables, which deflate best column by column
 
 /// How many rows of lengths make a chunk that stays in the processor's cache.
 std::int64_t rows_per_chunk(std::int64_t rows, std::int64_t row) {

@@ -17,6 +17,8 @@ struct Format {
 constexpr Format kDatasetFormat{"meniscus-dataset", 1};
 constexpr Format kRunFormat{"meniscus-run", 1};
 
+constexpr std::int64_t kFramesPerChunk = 256;  // of arrays with a few numbers a frame
+
 enum class FileKind { dataset, run, other };
 
 /// `other` is anything but HDF5. Throws InputError for a file that is missing or damaged, or is

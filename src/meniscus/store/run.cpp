@@ -11,7 +11,6 @@
 namespace meniscus {
 namespace {
 
-constexpr std::int64_t kFramesPerChunk = 256;
 constexpr std::int64_t kParticlesPerChunk = 1024;
 constexpr std::int64_t kBytesPerChunk = 1 << 16;
 constexpr bool kAsTheyAre = false;  // deflating particles' floats takes long and saves a fifth
