@@ -25,7 +25,7 @@ INSTANTIATE_TEST_SUITE_P(Compute, OnEachDevice,
 
 TEST_P(OnEachDevice, SortIsStable) {
   for (const int bits : {3, 10, 23}) {
-    std::vector<std::uint32_t> keys(3000);
+    std::vector<std::uint32_t> keys(9001);  // enough for several threads
     for (std::uint32_t& key : keys) key = random.next() % (1U << bits);
     std::vector<int> order(keys.size());
     std::iota(order.begin(), order.end(), 0);
@@ -35,6 +35,18 @@ TEST_P(OnEachDevice, SortIsStable) {
     std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return keys[a] < keys[b]; });
     EXPECT_EQ(values.download(), order);
   }
+}
+
+TEST_P(OnEachDevice, ScansCopiesAndClearsLongArrays) {
+  std::vector<int> values(100'003);
+  for (int& value : values) value = static_cast<int>(random.next() % 9);
+  Buffer<int> buffer(*device, values);
+  EXPECT_EQ(device->exclusive_scan(buffer), std::reduce(values.begin(), values.end()));
+  std::vector<int> sums(values.size());
+  std::exclusive_scan(values.begin(), values.end(), sums.begin(), 0);
+  EXPECT_EQ(buffer.download(), sums);
+  buffer.zeros(buffer.size());
+  EXPECT_EQ(buffer.download(), std::vector<int>(values.size()));
 }
 
 TEST_P(OnEachDevice, ScansAndReduces) {

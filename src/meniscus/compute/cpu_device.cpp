@@ -18,6 +18,9 @@ namespace meniscus {
 namespace {
 
 constexpr std::align_val_t kCacheLine{64};
+// Less is not worth a thread.
+constexpr std::size_t kBytesAThread = 1 << 16, kValuesAThread = 1 << 13, kKeysAThread = 1 << 11;
+constexpr int kDigitBits = 10;
 
 template <class T>
 T largest(Span<const T> values) {
@@ -26,7 +29,7 @@ T largest(Span<const T> values) {
   return best;
 }
 
-// The collectives are serial: they touch a few bytes a particle, where a kernel touches hundreds.
+// Reductions are serial: they touch a few bytes a particle, and kernels touch hundreds.
 class CpuDevice final : public Device {
  public:
   explicit CpuDevice(int threads)
@@ -42,28 +45,44 @@ class CpuDevice final : public Device {
     ::operator delete(memory, kCacheLine);
   }
   void copy(void* to, const void* from, std::size_t bytes) override {
-    std::memcpy(to, from, bytes);
+    in_parts(bytes, kBytesAThread, [&](std::size_t, std::size_t begin, std::size_t end) {
+      std::memcpy(static_cast<char*>(to) + begin, static_cast<const char*>(from) + begin,
+                  end - begin);
+    });
   }
-  void zero(void* memory, std::size_t bytes) override { std::memset(memory, 0, bytes); }
+  void zero(void* memory, std::size_t bytes) override {
+    in_parts(bytes, kBytesAThread, [&](std::size_t, std::size_t begin, std::size_t end) {
+      std::memset(static_cast<char*>(memory) + begin, 0, end - begin);
+    });
+  }
 
-  // A least-significant-digit radix sort.
+  // A least-significant-digit radix sort. It is stable, so any split gives the same result.
   void sort_pairs(Span<std::uint32_t> keys, Span<int> values, int bits) override {
     if (keys.size == 0) return;
-    constexpr int kDigitBits = 10;
     spare_keys_.resize(keys.size);
     spare_values_.resize(keys.size);
+    next_slot_.resize(parts_of(keys.size, kKeysAThread));
     std::uint32_t *from_keys = keys.data, *to_keys = spare_keys_.data();
     int *from_values = values.data, *to_values = spare_values_.data();
     for (int shift = 0; shift < bits; shift += kDigitBits) {
       const std::uint32_t mask = (1U << std::min(kDigitBits, bits - shift)) - 1;
-      std::array<int, 1 << kDigitBits> next{};
-      for (int i = 0; i < keys.size; ++i) ++next[from_keys[i] >> shift & mask];
-      std::exclusive_scan(next.begin(), next.end(), next.begin(), 0);
-      for (int i = 0; i < keys.size; ++i) {
-        const int slot = next[from_keys[i] >> shift & mask]++;
-        to_keys[slot] = from_keys[i];
-        to_values[slot] = from_values[i];
+      in_parts(keys.size, kKeysAThread, [&](std::size_t part, std::size_t begin, std::size_t end) {
+        Slots count{};
+        for (std::size_t i = begin; i < end; ++i) ++count[from_keys[i] >> shift & mask];
+        next_slot_[part] = count;
+      });
+      int total = 0;
+      for (std::uint32_t digit = 0; digit <= mask; ++digit) {
+        for (Slots& next : next_slot_) total += std::exchange(next[digit], total);
       }
+      in_parts(keys.size, kKeysAThread, [&](std::size_t part, std::size_t begin, std::size_t end) {
+        Slots next = next_slot_[part];
+        for (std::size_t i = begin; i < end; ++i) {
+          const int slot = next[from_keys[i] >> shift & mask]++;
+          to_keys[slot] = from_keys[i];
+          to_values[slot] = from_values[i];
+        }
+      });
       std::swap(from_keys, to_keys);
       std::swap(from_values, to_values);
     }
@@ -73,9 +92,23 @@ class CpuDevice final : public Device {
   }
 
   int exclusive_scan(Span<int> values) override {
-    int total = 0;
-    for (int i = 0; i < values.size; ++i) total += std::exchange(values[i], total);
-    return total;
+    const auto scan = [&](std::size_t begin, std::size_t end, int total) {
+      for (std::size_t i = begin; i < end; ++i) total += std::exchange(values.data[i], total);
+      return total;
+    };
+    const std::size_t parts = parts_of(values.size, kValuesAThread);
+    if (parts == 1) return scan(0, values.size, 0);
+    std::vector<int> before(parts + 1);
+    in_parts(values.size, kValuesAThread,
+             [&](std::size_t part, std::size_t begin, std::size_t end) {
+               before[part + 1] = std::reduce(values.data + begin, values.data + end);
+             });
+    std::partial_sum(before.begin(), before.end(), before.begin());
+    in_parts(values.size, kValuesAThread,
+             [&](std::size_t part, std::size_t begin, std::size_t end) {
+               scan(begin, end, before[part]);
+             });
+    return before.back();
   }
 
   double sum(Span<const float> values) override {
@@ -106,11 +139,30 @@ class CpuDevice final : public Device {
   }
 
  private:
+  using Slots = std::array<int, 1 << kDigitBits>;
+
+  std::size_t parts_of(std::size_t count, std::size_t least) const {
+    return std::clamp<std::size_t>(count / least, 1, threads_);
+  }
+
+  /// Calls `work(part, begin, end)` on equal parts of [0, count), at most one a thread.
+  template <class Work>
+  void in_parts(std::size_t count, std::size_t least, const Work& work) {
+    const std::size_t parts = parts_of(count, least);
+    if (parts == 1) return work(0, 0, count);
+    arena_.execute([&] {
+      tbb::parallel_for(std::size_t{0}, parts, [&](std::size_t part) {
+        work(part, count * part / parts, count * (part + 1) / parts);
+      });
+    });
+  }
+
   int threads_;
   tbb::task_arena arena_;
   Simd simd_ = detect_simd();
   std::vector<std::uint32_t> spare_keys_;
   std::vector<int> spare_values_;
+  std::vector<Slots> next_slot_;
 };
 
 }  // namespace

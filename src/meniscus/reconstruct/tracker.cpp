@@ -1,6 +1,5 @@
 #include "meniscus/reconstruct/tracker.hpp"
 
-#include <algorithm>
 #include <utility>
 
 #include "meniscus/core/constants.hpp"
@@ -113,9 +112,10 @@ Liquid Tracker::track(const Frame& frame) {
   Liquid liquid{std::move(estimate.position), std::move(estimate.velocity), std::move(estimate.id),
                 estimate.volume * h * h * h * 1e6};
   for (std::vector<Vec3f>* vectors : {&liquid.position, &liquid.velocity}) {
-    for (Vec3f& vector : *vectors) vector = vector * static_cast<float>(h);
-    if (!std::all_of(vectors->begin(), vectors->end(), is_finite<float>)) {
-      throw SolverError(SolverError::Cause::diverged, "the solver produced NaN");
+    for (Vec3f& vector : *vectors) {
+      vector = vector * static_cast<float>(h);
+      if (!is_finite(vector))
+        throw SolverError(SolverError::Cause::diverged, "the solver produced NaN");
     }
   }
   if (parts_->frames_done++ > 0) {

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <thread>
 
 #include "meniscus/reconstruct/tracker.hpp"
 #include "tests/support/pour_scene.hpp"
@@ -16,16 +17,47 @@ namespace {
 
 constexpr int kFrames = 6, kRounds = 10;
 
-struct Contender {
-  int threads;
-  Tracker tracker;
-  std::size_t particles = 0;
-  std::vector<double> seconds;
-
-  double median() {
-    std::sort(seconds.begin(), seconds.end());
-    return seconds[seconds.size() / 2];
+class Times {
+ public:
+  template <class Work>
+  void measure(const Work& work) {
+    const auto start = std::chrono::steady_clock::now();
+    work();
+    const std::chrono::duration<double, std::milli> took = std::chrono::steady_clock::now() - start;
+    milliseconds_.push_back(took.count());
   }
+  double median() {
+    std::sort(milliseconds_.begin(), milliseconds_.end());
+    return milliseconds_[milliseconds_.size() / 2];
+  }
+
+ private:
+  std::vector<double> milliseconds_;
+};
+
+/// One value of h. Two trackers that share nothing show what the machine's two cores can give.
+struct Contest {
+  explicit Contest(const Scene& scene)
+      : single(scene, {.device = "cpu", .threads = 1}),
+        twin(scene, {.device = "cpu", .threads = 1}),
+        parallel(scene, {.device = "cpu", .threads = 2}) {}
+
+  void play(const std::vector<Frame>& frames) {
+    for (const Frame& frame : frames) one_thread.measure([&] { single.track(frame); });
+    for (const Frame& frame : frames) {
+      two_threads.measure([&] { particles = parallel.track(frame).position.size(); });
+    }
+    for (const Frame& frame : frames) {
+      two_trackers.measure([&] {
+        const std::jthread other([&] { twin.track(frame); });
+        single.track(frame);
+      });
+    }
+  }
+
+  Tracker single, twin, parallel;
+  Times one_thread, two_threads, two_trackers;
+  std::size_t particles = 0;
 };
 
 PourSetup large_pour(double interaction_radius) {
@@ -40,39 +72,27 @@ PourSetup large_pour(double interaction_radius) {
 }
 
 int run() {
-  std::vector<Contender> contenders;
-  for (const double h : {0.0043, 0.00199}) {
-    const PourScene pour(large_pour(h));
-    for (const int threads : {1, 2}) {
-      contenders.push_back({threads, Tracker(pour.scene(), {.device = "cpu", .threads = threads})});
-    }
-  }
   const PourScene pour(large_pour(0.0043));
+  Contest few(pour.scene()), many(PourScene(large_pour(0.00199)).scene());
   std::vector<Frame> frames;
   frames.reserve(kFrames);
   for (int index = 0; index < kFrames; ++index) frames.push_back(pour.frame(index));
-
   for (int round = 0; round < kRounds; ++round) {
-    for (Contender& contender : contenders) {
-      for (const Frame& frame : frames) {
-        const auto start = std::chrono::steady_clock::now();
-        contender.particles = contender.tracker.track(frame).position.size();
-        const std::chrono::duration<double> took = std::chrono::steady_clock::now() - start;
-        if (round > 0) contender.seconds.push_back(took.count());
-      }
-    }
+    few.play(frames);
+    many.play(frames);
   }
 
-  fmt::print("| Particles | One thread, ms | Two threads, ms | Speed-up |\n|---|---|---|---|\n");
-  for (const int size : {0, 2}) {
-    const double one = contenders[size].median(), two = contenders[size + 1].median();
-    fmt::print("| {} | {:.1f} | {:.1f} | {:.2f} |\n", contenders[size].particles, one * 1e3,
-               two * 1e3, one / two);
+  fmt::print("| Particles | One thread, ms | Two threads, ms | Speed-up | The machine's limit |\n");
+  fmt::print("|---|---|---|---|---|\n");
+  for (Contest* contest : {&few, &many}) {
+    const double one = contest->one_thread.median(), two = contest->two_threads.median();
+    fmt::print("| {} | {:.1f} | {:.1f} | {:.2f} | {:.2f} |\n", contest->particles, one, two,
+               one / two, 2 * one / contest->two_trackers.median());
   }
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
-  fmt::print("\nGrowth of the time on two threads: {:.1f}-fold. Peak memory of all four: {} MB.\n",
-             contenders[3].median() / contenders[1].median(), usage.ru_maxrss / 1024);
+  fmt::print("\nGrowth of the time on two threads: {:.1f}-fold. Peak memory of all six: {} MB.\n",
+             many.two_threads.median() / few.two_threads.median(), usage.ru_maxrss / 1024);
   return 0;
 }
 
