@@ -37,18 +37,6 @@ double seconds_since(Clock::time_point start) {
   return std::chrono::duration<double>(Clock::now() - start).count();
 }
 
-std::map<std::string, std::string> parse_settings(const std::vector<std::string>& pairs) {
-  std::map<std::string, std::string> settings;
-  for (const std::string_view pair : pairs) {
-    const std::size_t equals = pair.find('=');
-    if (equals == std::string::npos || equals == 0) {
-      throw InputError(fmt::format("--set '{}' is not KEY=VALUE; see --list-options", pair));
-    }
-    settings[std::string(trimmed(pair.substr(0, equals)))] = trimmed(pair.substr(equals + 1));
-  }
-  return settings;
-}
-
 RunHeader header_of(const Request& request, const DatasetReader& dataset, const Tracker& tracker) {
   Json settings = Json::object();
   for (const auto& [key, value] : resolve_settings(request.tracker)) settings.set(key, value);
@@ -259,7 +247,7 @@ int run_command(int argc, char** argv) {
   arguments.flag("--list-options", list_options, "Print the method's options and their values");
   if (!arguments.parse(argc, argv)) return 0;
   request.frames = FrameRange::parse(frames);
-  request.tracker.settings = parse_settings(settings);
+  request.tracker.settings = cli::parse_settings(settings);
 
   if (list_options) {
     for (const auto& [key, value] : resolve_settings(request.tracker)) {

@@ -27,6 +27,13 @@ void add_highlight(int /*index*/, Frame& frame) {
   }
 }
 
+// A rod 6 mm wide that reaches in from the side, in front of the pool.
+void add_tool(int /*index*/, Frame& frame) {
+  for (Mask& mask : frame.masks) {
+    for (int k = 0; k < 8 * (mask.width / 2); ++k) mask.at(k / 8, mask.height / 2 + k % 8) = 0;
+  }
+}
+
 // Two pixels are 1.5 mm at the cup.
 void shift_second_mask(int /*index*/, Frame& frame) {
   Mask& mask = frame.masks[1];
@@ -72,6 +79,7 @@ std::vector<PourCase> pour_cases() {
       {"dropped_masks", {}, 10, drop_masks},
       {"speckled_masks", {}, 6, speckle},
       {"highlight", {.start_ml = 110, .inflow_ml_per_s = 0}, 1, add_highlight},
+      {"tool_in_front", {.start_ml = 110, .inflow_ml_per_s = 0}, 1, add_tool},
       {"miscalibrated", {}, 6, shift_second_mask},
       {"endoscope",
        {.interaction_radius = 0.005,
@@ -84,6 +92,7 @@ std::vector<PourCase> pour_cases() {
         .camera_distance = 0.13,
         .elevation = 0.7,
         .baseline = 0.005}},
+      {"coarse_images", {.start_ml = 60, .width = 80, .height = 60, .focal = 95}, 4},
       {"gravity_askew", {.world_from_setup = askew}},
       {"sliding_cup", {.cup_velocity = {0.02, 0, 0}}},
       {"tilting_cup", {.cup_tilt_rate = 0.6, .start_ml = 60, .inflow_ml_per_s = 0}},

@@ -7,6 +7,7 @@
 #include <type_traits>
 
 #include "meniscus/core/error.hpp"
+#include "meniscus/text/text.hpp"
 
 namespace meniscus::cli {
 namespace {
@@ -64,6 +65,18 @@ int guarded(const std::function<int()>& body) noexcept {
 }
 
 void warn(const std::string& message) { std::fprintf(stderr, "warning: %s\n", message.c_str()); }
+
+std::map<std::string, std::string> parse_settings(const std::vector<std::string>& pairs) {
+  std::map<std::string, std::string> settings;
+  for (const std::string& pair : pairs) {
+    const std::size_t equals = pair.find('=');
+    if (equals == std::string::npos || equals == 0) {
+      throw InputError("--set '" + pair + "' is not KEY=VALUE; see --list-options");
+    }
+    settings[std::string(trimmed(pair.substr(0, equals)))] = trimmed(pair.substr(equals + 1));
+  }
+  return settings;
+}
 
 struct Arguments::Parser {
   CLI::App app;

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <functional>
+#include <map>
 #include <memory>
 #include <string>
 #include <vector>
@@ -16,6 +17,9 @@ namespace meniscus::cli {
 int guarded(const std::function<int()>& body) noexcept;
 
 void warn(const std::string& message);
+
+/// Reads the KEY=VALUE pairs of `--set`. Throws InputError.
+std::map<std::string, std::string> parse_settings(const std::vector<std::string>& pairs);
 
 class Arguments {
  public:

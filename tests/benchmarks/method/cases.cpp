@@ -9,15 +9,16 @@ int main(int argc, char** argv) {
   using namespace meniscus;
   return cli::guarded([&] {
     TrackerOptions options;
-    std::string only, without;
+    std::string only;
+    std::vector<std::string> settings;
     cli::Arguments arguments("cases_benchmark", "Score a method on simulated hard cases.",
                              "cases_benchmark --only endoscope");
     arguments.optional("--method", options.method, "The method");
     arguments.optional("--threads", options.threads, "Threads; 0 uses all cores");
     arguments.optional("--only", only, "Only the cases with this in their name");
-    arguments.optional("--without", without, "A part of the method to turn off");
+    arguments.optional("--set", settings, "KEY=VALUE for an option of the method");
     if (!arguments.parse(argc, argv)) return 0;
-    if (!without.empty()) options.settings[without] = "false";
+    options.settings = cli::parse_settings(settings);
 
     fmt::print("| Case | `iou3d` | Error of the reported volume |\n|---|---|---|\n");
     for (const PourCase& pour : pour_cases()) {

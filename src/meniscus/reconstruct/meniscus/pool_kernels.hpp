@@ -89,9 +89,10 @@ struct FindRayDips {
  private:
   // Such a pixel is partly hidden, and a small error of calibration hides all of it.
   MENISCUS_HD bool borders_occluder(int x, int y, float depth) const {
+    const float jump = greater(1.5F, 6 * depth / camera.fx);  // more than a steep wall's slope
     const auto in_front = [&](int column, int row) {
       return occlusion[clamped(row, 0, camera.height - 1) * camera.width +
-                       clamped(column, 0, camera.width - 1)] < depth - 1.5F;
+                       clamped(column, 0, camera.width - 1)] < depth - jump;
     };
     return in_front(x - 1, y) || in_front(x + 1, y) || in_front(x, y - 1) || in_front(x, y + 1);
   }
@@ -182,15 +183,46 @@ struct FindContactPoint {
   }
 };
 
+/// A dry pixel counts as surely wet only in a gap between wet ones. Elsewhere it is the level that
+/// is wrong, as where liquid is still spreading.
 struct SubmergePixels {
   Span<const int> pixel;
   Span<const RayDip> dip;
   Span<const PoolSurface> surface;
+  Span<const float> cover;  ///< Empty if the camera has no usable mask.
+  int width;
   Span<float> submersion;
 
   MENISCUS_HD void operator()(int i) const {
-    const RayDip here = dip[pixel[i]];
-    submersion[pixel[i]] = surface[here.basin].depth_of(here.point);
+    const int index = pixel[i];
+    const float depth = depth_at(index);
+    const bool doubtful = depth >= kSurelyWet && cover.size > 0 && cover[index] < 0.5F;
+    submersion[index] = doubtful && !is_in_gap(index) ? kSurelyWet / 2 : depth;
+  }
+
+ private:
+  MENISCUS_HD float depth_at(int index) const {
+    const RayDip here = dip[index];
+    return here.basin == kNoBasin ? -kFar : surface[here.basin].depth_of(here.point);
+  }
+
+  MENISCUS_HD bool is_in_gap(int index) const {
+    const auto between_wet = [&](int across, int down) {
+      return meets_wet(index, across, down) && meets_wet(index, -across, -down);
+    };
+    return between_wet(1, 0) || between_wet(0, 1) || between_wet(1, 1) || between_wet(1, -1);
+  }
+
+  // Whether a line from a pixel meets liquid before it leaves the pool.
+  MENISCUS_HD bool meets_wet(int from, int across, int down) const {
+    int x = from % width, y = from / width;
+    while (true) {
+      x += across;
+      y += down;
+      if (x < 0 || x >= width || y < 0 || y * width >= cover.size) return false;
+      if (cover[y * width + x] >= 0.5F) return true;
+      if (depth_at(y * width + x) < 0) return false;
+    }
   }
 };
 

@@ -40,8 +40,11 @@ void Pools::fit(Sight& sight) {
   ledger_.settle(map_, before, pools_);
   publish(before);
   for (std::size_t c = 0; c < rays_.size(); ++c) {
+    Sight::Eye& eye = sight.eyes()[c];
+    const Span<const float> cover = eye.usable ? eye.view().cover : Span<const float>{};
     parallel_for(device_, rays_[c].pixel.size(),
-                 SubmergePixels{rays_[c].pixel, rays_[c].dip, surface_, sight.eyes()[c].submersion},
+                 SubmergePixels{rays_[c].pixel, rays_[c].dip, surface_, cover, eye.camera.width,
+                                eye.submersion},
                  kLightGrain);
   }
 }

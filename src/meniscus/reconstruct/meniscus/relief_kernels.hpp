@@ -49,6 +49,8 @@ struct RelieveCrowding {
   Span<Site> sites;
 
   MENISCUS_HD void operator()(int i) const {
+    // The masks fix an outline; pushing it would swell a stream that many cameras see.
+    if (sites[i].rank == Site::kOutline) return;
     const Span<const int> near = neighbours.of(i);
     Vec3f step;
     for (int k = 0; k < near.size; ++k) {
