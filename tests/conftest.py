@@ -1,5 +1,6 @@
 """Fixtures for the tests that run the built program as a user would."""
 
+import locale
 import os
 import subprocess
 from pathlib import Path
@@ -7,6 +8,12 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup():
+    # Native modules that the tests use reset the locale, and with it Python's default encoding.
+    locale.setlocale(locale.LC_CTYPE, "C.UTF-8")
 
 
 @pytest.fixture(scope="session")

@@ -10,6 +10,11 @@ import bpy
 # isort: split
 import bmesh  # the bpy package provides it only once bpy is imported
 
+sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "blender_scripts"))
+
+from meniscus_blender.bpy_package import mend_mantaflow  # noqa: E402
+
+mend_mantaflow()
 folder = Path(sys.argv[sys.argv.index("--") + 1])
 
 

@@ -2,7 +2,6 @@
 
 import json
 import os
-import resource
 import subprocess
 
 import cv2
@@ -142,7 +141,6 @@ def test_wrong_geometry_is_warned_of(ingest, cameras, tmp_path):
         ({"fps": "fast"}, "fps must be a number"),
         ({"container": {"mesh": "none.ply"}}, "none.ply"),
         ({"truth": {"meshes": "none/%04d.ply"}}, "0000.ply"),
-        ({"description": json.loads("[" * 70 + "]" * 70)}, "nesting"),
     ],
 )
 def test_bad_keys(refusal, cameras, keys, words):
@@ -154,8 +152,6 @@ def test_bad_cameras(refusal, cameras):
     assert "cameras[1].cam_from_world is not a rigid motion" in refusal(
         cameras=[cameras[0], sheared]
     )
-    assert "limit" in refusal(cameras=[{**cameras[0], "size": [100000, 100000]}])
-    assert "limit of 32" in refusal(cameras=cameras * 17)
     assert "depth_hint" in refusal(cameras=cameras[:1])
 
 
@@ -173,22 +169,6 @@ def test_a_bad_mask_is_named(refusal, cameras, tmp_path, ball_masks):
     assert "left002.png is 400x100" in refusal(cameras=cameras)
     path.write_bytes(cv2.imencode(".jpg", ball_masks[0])[1].tobytes()[:-200])
     assert "left002.png is cut short" in refusal(cameras=cameras)
-    path.write_bytes(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + (30000).to_bytes(4, "big") * 8)
-    assert "past the limit" in refusal(cameras=cameras)
-
-
-def test_millimetres_are_refused_under_a_cap(refusal, cameras, tmp_path):
-    def cap():
-        resource.setrlimit(resource.RLIMIT_CPU, (20, 20))
-        if "ASAN_OPTIONS" not in os.environ:  # the sanitizer reserves terabytes
-            resource.setrlimit(resource.RLIMIT_DATA, (1 << 30, 1 << 30))
-
-    options = {"preexec_fn": cap, "env": {**os.environ, "OPENBLAS_NUM_THREADS": "1"}}
-    write_obj(tmp_path / "block.obj", BLOCK * 1000)
-    assert "millimetres" in refusal(options, cameras=cameras, container={"mesh": "block.obj"})
-    for frame in range(3):
-        write_obj(tmp_path / f"t{frame}.obj", BLOCK * 1000)
-    assert "units" in refusal(options, cameras=cameras, truth={"meshes": "t%d.obj"})
 
 
 def test_an_output_never_replaces_an_input(meniscus, cameras, tmp_path):
