@@ -124,6 +124,17 @@ def test_container_follows_its_poses(ingest, refusal, cameras, tmp_path):
     assert "frame 2" in refusal(cameras=cameras, container=short)
 
 
+@pytest.mark.parametrize(("between", "point"), [(";", ","), (";", "."), ('","', "."), ("\t", ".")])
+def test_poses_from_a_spreadsheet(ingest, cameras, tmp_path, between, point):
+    write_obj(tmp_path / "block.obj", BLOCK)
+    poses = np.array([pose((0, 0, 0.1 * i), (-0.02 * i, 0, 0)) for i in range(3)])
+    rows = [between.join(str(x).replace(".", point) for x in one.flat) for one in poses]
+    quote = '"' if '"' in between else ""
+    (tmp_path / "poses.csv").write_text("".join(f"{quote}{row}{quote}\r\n" for row in rows))
+    dataset = ingest(cameras=cameras, container={"mesh": "block.obj", "poses": "poses.csv"})
+    assert dataset.arrays["container/frame_poses"] == pytest.approx(poses)
+
+
 def test_wrong_geometry_is_warned_of(ingest, cameras, tmp_path):
     write_obj(tmp_path / "block.obj", BLOCK)
     cameras[1]["K"][1][2] += 8
@@ -139,6 +150,7 @@ def test_wrong_geometry_is_warned_of(ingest, cameras, tmp_path):
         ({"gravity": None}, "lacks the key 'gravity'"),
         ({"interaction_radus": H}, "did you mean 'interaction_radius'"),
         ({"fps": "fast"}, "fps must be a number"),
+        ({"x" + "é" * 40: 1}, "x" + "é" * 29 + "..."),
         ({"container": {"mesh": "none.ply"}}, "none.ply"),
         ({"truth": {"meshes": "none/%04d.ply"}}, "0000.ply"),
     ],

@@ -179,3 +179,6 @@ TEST_F(Store, AnOutputIsNoInputByAnyName) {
 
 }  // namespace
 }  // namespace meniscus
+
+// HDF5 1.10 leaks an object header whose checksum fails.
+extern "C" const char* __lsan_default_suppressions() { return "leak:libhdf5"; }

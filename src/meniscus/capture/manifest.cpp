@@ -162,6 +162,17 @@ MarkerSpec read_marker(const Json& value, const std::optional<MarkerSpec>& like)
   return marker;
 }
 
+/// A row of a table without its comment and quotes, and with spaces between its cells.
+std::string spaced_cells(std::string_view row) {
+  std::string line(row.substr(0, row.find('#')));
+  const bool decimal_commas = std::ranges::count(line, ';') > 1;  // one may only end a matrix's row
+  for (char& c : line) {
+    if (c == ',' && decimal_commas) c = '.';
+    if (c == ',' || c == ';' || c == '"') c = ' ';
+  }
+  return line;
+}
+
 /// A JSON list of matrices, or text with 12 or 16 numbers a pose.
 std::vector<Pose> read_poses(const Json& value, std::vector<fs::path>& files) {
   std::vector<Pose> poses;
@@ -176,14 +187,13 @@ std::vector<Pose> read_poses(const Json& value, std::vector<fs::path>& files) {
     if (!list.is_list()) list.refuse("must be a list of 4x4 matrices, one a frame");
     return read_poses(list, files);
   }
-  std::replace(text.begin(), text.end(), ',', ' ');
   std::vector<double> numbers;
   int line_number = 0;
   try {
     for (std::string_view rest = text; !rest.empty();) {
-      const std::string_view line = take_line(rest);
+      const std::string line = spaced_cells(take_line(rest));
       ++line_number;
-      const std::vector<std::string_view> words = words_of(line.substr(0, line.find('#')));
+      const std::vector<std::string_view> words = words_of(line);
       for (const std::string_view word : words) {
         if (!parse_number(word)) throw InputError("has the word '" + excerpt(word) + "'");
         numbers.push_back(*parse_number(word));

@@ -156,12 +156,14 @@ std::optional<double> parse_number(std::string_view text) {
 }
 
 std::string excerpt(std::string_view text) {
-  constexpr std::size_t kLength = 60;
-  std::string shown(text.substr(0, kLength));
+  std::size_t length = 60;
+  // Not in the middle of a UTF-8 letter.
+  while (length > 57 && length < text.size() && (text[length] & 0xC0) == 0x80) --length;
+  std::string shown(text.substr(0, length));
   for (char& c : shown) {
     if (static_cast<unsigned char>(c) < ' ') c = '?';
   }
-  return text.size() > kLength ? shown + "..." : shown;
+  return text.size() > length ? shown + "..." : shown;
 }
 
 std::string suggestion(std::string_view word, const std::vector<std::string_view>& known) {
