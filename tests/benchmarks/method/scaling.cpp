@@ -5,8 +5,9 @@
 #include <sys/resource.h>
 
 #include <algorithm>
+#include <array>
 #include <chrono>
-#include <thread>
+#include <numeric>
 
 #include "meniscus/reconstruct/tracker.hpp"
 #include "tests/support/pour_scene.hpp"
@@ -15,8 +16,9 @@
 namespace meniscus {
 namespace {
 
-constexpr int kFrames = 6, kRounds = 10;
+constexpr int kFrames = 6, kRounds = 15;
 
+/// Other load on the machine only adds time, so each frame counts with its fastest round.
 class Times {
  public:
   template <class Work>
@@ -24,22 +26,20 @@ class Times {
     const auto start = std::chrono::steady_clock::now();
     work();
     const std::chrono::duration<double, std::milli> took = std::chrono::steady_clock::now() - start;
-    milliseconds_.push_back(took.count());
+    double& fastest = fastest_[calls_++ % kFrames];
+    fastest = calls_ <= kFrames ? took.count() : std::min(fastest, took.count());
   }
-  double median() {
-    std::sort(milliseconds_.begin(), milliseconds_.end());
-    return milliseconds_[milliseconds_.size() / 2];
-  }
+  double mean() const { return std::reduce(fastest_.begin(), fastest_.end()) / kFrames; }
 
  private:
-  std::vector<double> milliseconds_;
+  std::array<double, kFrames> fastest_{};
+  int calls_ = 0;
 };
 
-/// One value of h. Two trackers that share nothing show what the machine's two cores can give.
+/// One value of h.
 struct Contest {
   explicit Contest(const Scene& scene)
       : single(scene, {.device = "cpu", .threads = 1}),
-        twin(scene, {.device = "cpu", .threads = 1}),
         parallel(scene, {.device = "cpu", .threads = 2}) {}
 
   void play(const std::vector<Frame>& frames) {
@@ -47,16 +47,10 @@ struct Contest {
     for (const Frame& frame : frames) {
       two_threads.measure([&] { particles = parallel.track(frame).position.size(); });
     }
-    for (const Frame& frame : frames) {
-      two_trackers.measure([&] {
-        const std::jthread other([&] { twin.track(frame); });
-        single.track(frame);
-      });
-    }
   }
 
-  Tracker single, twin, parallel;
-  Times one_thread, two_threads, two_trackers;
+  Tracker single, parallel;
+  Times one_thread, two_threads;
   std::size_t particles = 0;
 };
 
@@ -82,17 +76,15 @@ int run() {
     many.play(frames);
   }
 
-  fmt::print("| Particles | One thread, ms | Two threads, ms | Speed-up | The machine's limit |\n");
-  fmt::print("|---|---|---|---|---|\n");
-  for (Contest* contest : {&few, &many}) {
-    const double one = contest->one_thread.median(), two = contest->two_threads.median();
-    fmt::print("| {} | {:.1f} | {:.1f} | {:.2f} | {:.2f} |\n", contest->particles, one, two,
-               one / two, 2 * one / contest->two_trackers.median());
+  fmt::print("| Particles | One thread, ms | Two threads, ms | Speed-up |\n|---|---|---|---|\n");
+  for (const Contest* contest : {&few, &many}) {
+    const double one = contest->one_thread.mean(), two = contest->two_threads.mean();
+    fmt::print("| {} | {:.1f} | {:.1f} | {:.2f} |\n", contest->particles, one, two, one / two);
   }
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
-  fmt::print("\nGrowth of the time on two threads: {:.1f}-fold. Peak memory of all six: {} MB.\n",
-             many.two_threads.median() / few.two_threads.median(), usage.ru_maxrss / 1024);
+  fmt::print("\nGrowth of the time on two threads: {:.1f}-fold. Peak memory of all four: {} MB.\n",
+             many.two_threads.mean() / few.two_threads.mean(), usage.ru_maxrss / 1024);
   return 0;
 }
 
