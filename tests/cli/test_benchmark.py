@@ -1,0 +1,28 @@
+"""The frozen datasets are the ones that were published, and the default method holds its scores."""
+
+import hashlib
+import json
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+SUMS = dict(line.split()[::-1] for line in (ROOT / "datasets/SHA256SUMS").read_text().splitlines())
+
+
+@pytest.mark.parametrize("file", SUMS)
+def test_the_default_method_scores_what_results_say(meniscus, tmp_path, file):
+    dataset, run = ROOT / "datasets" / file, tmp_path / "run.h5"
+    assert hashlib.sha256(dataset.read_bytes()).hexdigest() == SUMS[file]
+    meniscus("reconstruct", dataset, "-o", run, "--device", "cpu")
+    scores = json.loads(meniscus("evaluate", dataset, run, "--json").stdout)
+    assert scores["iou2d"] >= 0.92
+    assert scores["compression"] < 0.01
+    assert scores["penetration"] < 0.001
+
+    summary = json.loads((ROOT / "results/summary.json").read_text())
+    published = {row["method"]: row for row in summary if row["dataset"] == dataset.stem}
+    for key in ("iou3d", "iou3d_coarse", "volume_error"):
+        assert scores[key] == pytest.approx(published["meniscus"][key], abs=0.005), key
+    assert scores["iou3d"] > published["paper"]["iou3d"]
+    assert scores["volume_error"] < published["paper"]["volume_error"]
