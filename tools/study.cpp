@@ -1,8 +1,9 @@
 // `meniscus study`: runs what is missing of datasets × methods × seeds, and writes the report.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <set>
 #include <thread>
 
 #include "eval/report/report.hpp"
@@ -10,7 +11,9 @@
 #include "eval/study/job.hpp"
 #include "eval/study/process.hpp"
 #include "meniscus/reconstruct/tracker.hpp"
+#include "meniscus/store/checksum.hpp"
 #include "meniscus/store/output.hpp"
+#include "meniscus/text/text.hpp"
 #include "tools/cli/command.hpp"
 #include "tools/cli/install_layout.hpp"
 #include "tools/cli/progress.hpp"
@@ -58,6 +61,27 @@ std::vector<int> prepare_missing_jobs(const Plan& plan) {
   return missing;
 }
 
+/// A rebuild may have changed a method or nothing at all, so its runs are kept, but not in silence.
+void warn_of_other_builds(const Plan& plan) {
+  const std::string build = file_checksum(cli::command_program("reconstruct"));
+  std::set<std::string> methods;
+  for (const Job& job : plan.jobs) {
+    if (job.is_outside()) continue;
+    const fs::path stamp = plan.file_of(job, "build.key");
+    const std::string saved = fs::exists(stamp) ? read_text(stamp) : "";
+    if (!saved.starts_with(job.run_key)) {
+      write_file(stamp, job.run_key + build);
+    } else if (!saved.ends_with(build)) {
+      methods.insert(job.name);
+    }
+  }
+  if (methods.empty()) return;
+  cli::warn(fmt::format(
+      "runs of {} are kept from another build of Meniscus; if a method's code has changed, "
+      "delete its folders under {}",
+      fmt::join(methods, ", "), (plan.folder / "runs").string()));
+}
+
 int study(const Request& request) {
   const Plan plan = make_plan(request);
   const PendingFile lock(plan.folder / "study");
@@ -69,6 +93,7 @@ int study(const Request& request) {
   plan.save();
 
   Batch batch{plan, prepare_missing_jobs(plan), cli::command_program("study-job"), request.jobs};
+  warn_of_other_builds(plan);
   const int count = static_cast<int>(batch.jobs.size());
   fmt::print(stderr, "{} of {} runs to do\n", count, plan.jobs.size());
   int done = 0, failed = 0;

@@ -152,6 +152,18 @@ def test_only_what_is_missing_or_changed_is_done(meniscus, inputs):
     assert runs_done(datasets=[{"file": "cup.h5", "frames": "0:3"}]) == 1
 
 
+def test_runs_of_another_build_are_kept_with_a_warning(meniscus, build, inputs):
+    arguments = "study", describe(inputs), "-o", inputs / "out"
+    assert all("another build" not in meniscus(*arguments).stderr for _ in range(2))
+    for folder in ("bin", "libexec"):
+        shutil.copytree(build / folder, inputs / folder)
+    with open(inputs / "libexec/meniscus/meniscus-reconstruct", "ab") as program:
+        program.write(b"rebuilt")
+    again = subprocess.run([inputs / "bin/meniscus", *arguments], capture_output=True, check=True)
+    assert b"runs of meniscus are kept from another build" in again.stderr
+    assert b"0 of 1 runs to do" in again.stderr
+
+
 def test_a_killed_study_goes_on(meniscus, program, finished, inputs):
     study = describe(inputs, methods=["paper"], seeds=[0, 1], frames="1:5")
     for pause in np.random.default_rng(0).uniform(0.05, 0.5, 4):
