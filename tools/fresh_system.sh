@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Tries the last commit as a newcomer would, in two bare Debian 12 systems without nvcc, as an
 # ordinary user with sudo: in one the README's two commands, and in the other only the .deb.
-# usage: sudo tools/fresh_system.sh NEW_FOLDER    It takes half an hour and 10 GB.
+# usage: sudo tools/fresh_system.sh NEW_FOLDER    It takes 20 minutes and 10 GB.
 set -euo pipefail
 mkdir "${1:?name a new folder}"
 folder=$(realpath "$1")
