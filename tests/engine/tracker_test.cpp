@@ -120,6 +120,17 @@ TEST_F(ShortPour, NamesWhatIsWrong) {
   EXPECT_THROW(last_of({.settings = {{"max_particles", "100"}}}), SolverError);
 }
 
+TEST(Meniscus, ReportsAStreamThinnerThanAParticleAtItsTrueVolume) {
+  for (const double flow : {3.0, 6.0, 12.0, 24.0}) {
+    SCOPED_TRACE(flow);
+    const PourScene pour({.start_ml = 20, .inflow_ml_per_s = flow});
+    Tracker tracker(pour.scene());
+    for (int index = 0; index < 3; ++index) {
+      EXPECT_NEAR(tracker.track(pour.frame(index)).volume_ml, pour.true_volume_ml(index), 0.8);
+    }
+  }
+}
+
 TEST(Meniscus, BehavesAlikeAtTenTimesTheSize) {
   PourSetup large{.inflow_ml_per_s = 0};
   for (double* length : {&large.interaction_radius, &large.floor_radius, &large.rim_radius,

@@ -5,14 +5,16 @@
 
 namespace meniscus {
 
-double WetVolume::measure(Span<const Vec3f> position, const SolidView& solid) {
+double WetVolume::measure(Span<const Vec3f> position, const SolidView& solid,
+                          Span<const float> weight) {
   const int count = position.size;
   grid_.build(position, 1);
   parallel_for(device_, count,
                InvertDensity{grid_.view(), position, inverse_density_.resize(count)});
-  parallel_for(
-      device_, count,
-      ShareWetVolume{grid_.view(), solid, position, inverse_density_, volume_.resize(count)}, 16);
+  parallel_for(device_, count,
+               ShareWetVolume{grid_.view(), solid, position, inverse_density_, weight,
+                              volume_.resize(count)},
+               16);
   return device_.sum(volume_);
 }
 

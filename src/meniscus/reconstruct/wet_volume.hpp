@@ -10,7 +10,8 @@ namespace meniscus {
 class WetVolume {
  public:
   explicit WetVolume(Device& device) : device_(device) {}
-  double measure(Span<const Vec3f> position, const SolidView& solid);
+  /// `weight`, if given, is how much of each particle's share counts.
+  double measure(Span<const Vec3f> position, const SolidView& solid, Span<const float> weight = {});
 
  private:
   Device& device_;

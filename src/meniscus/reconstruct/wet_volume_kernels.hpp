@@ -28,6 +28,7 @@ struct ShareWetVolume {
   SolidView solid;
   Span<const Vec3f> position;
   Span<const float> inverse_density;
+  Span<const float> weight;  ///< Empty for all 1.
   Span<float> volume;
 
   MENISCUS_HD void operator()(int i) const {
@@ -47,6 +48,7 @@ struct ShareWetVolume {
         if (colour >= 0.5F) share += 1 / colour;
       }
     }
+    if (weight.size > 0) share *= weight[i];
     volume[i] = share * inverse_density[i] / static_cast<float>(2 * kShells * kPoly6Peak);
   }
 };

@@ -44,6 +44,7 @@ MENISCUS_CUDA_KERNEL(MakeItems<KeepWinner, Site>);
 MENISCUS_CUDA_KERNEL(PackItems<Site>);
 MENISCUS_CUDA_KERNEL(MakeItems<FindLooseSite, Vec3f>);
 MENISCUS_CUDA_KERNEL(PackItems<Vec3f>);
+MENISCUS_CUDA_KERNEL(WeighThinLiquid);
 MENISCUS_CUDA_KERNEL(CopySitePositions);
 MENISCUS_CUDA_KERNEL(OpenSpacingContest);
 MENISCUS_CUDA_KERNEL(ContestSpacing);

@@ -199,6 +199,26 @@ struct FindLooseSite {
   }
 };
 
+/// A single file of particles is wet to a fixed radius, so one in a thinner stream counts for less.
+struct WeighThinLiquid {
+  static constexpr float kFileRadius = 0.424F;  // where (1 − r²)^3.5 = ½
+  Span<const Vec3f> position;
+  Span<const Ball> balls;
+  Span<float> weight;
+
+  MENISCUS_HD void operator()(int i) const {
+    float gap = kFileRadius, radius = kFileRadius;
+    for (int b = 0; b < balls.size; ++b) {
+      const float squared = squared_norm(balls[b].centre - position[i]);
+      const float reach = balls[b].radius + gap;
+      if (reach <= 0 || squared >= reach * reach) continue;
+      gap = std::sqrt(squared) - balls[b].radius;
+      radius = lesser(balls[b].radius, float{kFileRadius});
+    }
+    weight[i] = radius * radius / (kFileRadius * kFileRadius);
+  }
+};
+
 /// Passes on the sites that are clear of the solid and that no camera sees to be empty.
 struct KeepPlausibleSite {
   Span<const Site> sites;

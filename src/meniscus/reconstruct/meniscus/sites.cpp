@@ -67,12 +67,12 @@ void Sites::propose_balls(const std::vector<Ball>& balls) {
 }
 
 void Sites::propose_pixels(Sight& sight, const std::vector<Ball>& balls, const Backdrop& backdrop) {
-  balls_.upload(thin_out(balls, 0.5F));
+  outline_balls_.upload(thin_out(balls, 0.5F));
   int witness = 0;
   for (const Sight::Eye& eye : sight.eyes()) {
     if (!eye.usable) continue;
     compactor_.append(proposed_, eye.open_pixel.size(),
-                      ProposePixelSite{sight.witnesses(), witness++, eye.open_pixel, balls_,
+                      ProposePixelSite{sight.witnesses(), witness++, eye.open_pixel, outline_balls_,
                                        backdrop, options_.rim_inset, options_.films});
   }
 }
@@ -99,10 +99,16 @@ void Sites::settle(const Pools& pools, Witnesses witnesses) {
   const int pooled = sites_.size();
   const int loose = compactor_.append(sites_, count, KeepWinner{plausible_, verdict_}, kLightGrain);
   check_particle_count(sites_.size(), options_.max_particles);
+  volume_ += volume_outside_pools(sites_.view().part(pooled, loose), pools);
+}
+
+double Sites::volume_outside_pools(Span<const Site> sites, const Pools& pools) {
   position_.resize(0);
-  position_compactor_.append(position_, loose,
-                             FindLooseSite{sites_.view().part(pooled, loose), pools.view()});
-  volume_ += wet_volume_.measure(position_, stage_.solid());
+  const int count =
+      position_compactor_.append(position_, sites.size, FindLooseSite{sites, pools.view()});
+  parallel_for(device_, count, WeighThinLiquid{position_, outline_balls_, weight_.resize(count)},
+               32);
+  return wet_volume_.measure(position_, stage_.solid(), weight_);
 }
 
 void Sites::relieve_crowding() {

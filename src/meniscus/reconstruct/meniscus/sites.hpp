@@ -25,11 +25,12 @@ class Sites {
 
   /// The pools' sites come first.
   Buffer<Site>& sites() { return sites_; }
-  /// In h³: the pools' by their shape, and the rest by its colour field.
+  /// In h³: the pools' by their shape, and the rest by its colour field or, if less, its width.
   double volume() const { return volume_; }
 
  private:
   Span<const Vec3f> positions_of(Span<const Site> sites);
+  double volume_outside_pools(Span<const Site> sites, const Pools& pools);
   void check_proposals(std::int64_t count) const;
 
   Stage& stage_;
@@ -40,12 +41,12 @@ class Sites {
   Compactor<Site> compactor_{device_};
   Compactor<Vec3f> position_compactor_{device_};
   Buffer<Site> sites_{device_}, proposed_{device_}, plausible_{device_};
-  Buffer<Ball> balls_{device_};
+  Buffer<Ball> balls_{device_}, outline_balls_{device_};
   Buffer<int> first_index_{device_}, still_open_{device_};
   Buffer<Vec3f> position_{device_};
   Buffer<std::uint32_t> priority_{device_};
   Buffer<Verdict> verdict_{device_}, next_verdict_{device_};
-  Buffer<float> multiplier_{device_};
+  Buffer<float> multiplier_{device_}, weight_{device_};
   PointGrid grid_{device_};
   NeighbourList neighbours_{device_, 0};
   WetVolume wet_volume_{device_};
