@@ -46,6 +46,23 @@ TEST(Solid, NothingTunnelsThroughAThinWall) {
   EXPECT_EQ(wall.trace({-5, 8, 8}, {-1, 0, 0}), kFar);
 }
 
+TEST(BasinMap, HoldsNothingUnderAFlatFloorWhereverItLiesInACell) {
+  const auto device = make_device(Backend::cpu);
+  for (const float floor : {3.1F, 3.2F, 3.3F, 3.4F}) {
+    std::vector<float> samples;
+    BasinMap map(*device);
+    map.build(sample_solid(samples,
+                           [&](Vec3f p) {
+                             return std::max(box_distance(p, {2, 2, 1}, {14, 14, 11}),
+                                             -box_distance(p, {3, 3, floor}, {13, 13, 99}));
+                           }),
+              {0, 0, 1}, 0);
+    for (const float depth : {0.0F, 0.05F, 0.2F}) {
+      EXPECT_NEAR(map.shapes().at(0).volume_at(floor - 8 + depth), 10 * 10 * depth, 2) << floor;
+    }
+  }
+}
+
 // A tank of 10 × 8, 8 deep, with a weir 3 high that parts it into 3 × 8 and 6 × 8.
 class PartedTank : public ::testing::Test {
  protected:

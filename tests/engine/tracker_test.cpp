@@ -131,6 +131,23 @@ TEST(Meniscus, ReportsAStreamThinnerThanAParticleAtItsTrueVolume) {
   }
 }
 
+TEST(Meniscus, DoesNotTakeTheLastOfAPoolForAThickFilm) {
+  constexpr double kOnePixelOfLevel = 5.8;  // in ml, where a film of particles is 30
+  const PourScene dish({.floor_radius = 0.05,
+                        .rim_radius = 0.052,
+                        .cup_height = 0.02,
+                        .start_ml = 12.5,
+                        .inflow_ml_per_s = 0,
+                        .drain_ml_per_s = 30});
+  Tracker tracker(dish.scene());
+  for (int index = 0; index < 7; ++index) {
+    const Liquid liquid = tracker.track(dish.frame(index));
+    EXPECT_NEAR(liquid.volume_ml, dish.true_volume_ml(index), kOnePixelOfLevel);
+    EXPECT_LE(liquid.flow_ml_per_s, 0);
+    EXPECT_FALSE(liquid.position.empty());
+  }
+}
+
 TEST(Meniscus, BehavesAlikeAtTenTimesTheSize) {
   PourSetup large{.inflow_ml_per_s = 0};
   for (double* length : {&large.interaction_radius, &large.floor_radius, &large.rim_radius,

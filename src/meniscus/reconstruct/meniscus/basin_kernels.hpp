@@ -52,16 +52,24 @@ struct MarkFreeCells {
   }
 };
 
+/// The free part of a cell.
+struct CellShare {
+  float share = 0;
+  float upward =
+      0;  ///< The z of the solid's normal: 1 on a floor, so that the free part is on top.
+};
+
 /// Gives the cells along the walls to their basins too, with the share of each that is free.
 struct ShareCells {
   BasinView basins;
   Span<int> basin;
-  Span<float> share;
+  Span<CellShare> share;
 
   MENISCUS_HD void operator()(int i) const {
     const Vec3f centre = basins.centre_of(i);
     const float clearance = basins.solid.distance(centre) / basins.cell;
-    share[i] = clamped(0.5F + clearance, 0.0F, 1.0F);
+    share[i] = {clamped(0.5F + clearance, 0.0F, 1.0F),
+                std::abs(clearance) < 0.5F ? basins.solid.probe(centre).normal.z : 0.0F};
     basin[i] = clearance > 0.5F    ? basins.label[i]
                : clearance > -0.9F ? basins.basin_at(centre)
                                    : kNoBasin;

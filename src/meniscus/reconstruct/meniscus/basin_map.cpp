@@ -1,6 +1,8 @@
 #include "meniscus/reconstruct/meniscus/basin_map.hpp"
 
 #include <algorithm>
+#include <array>
+#include <cmath>
 #include <numeric>
 
 #include "meniscus/compute/parallel_for.hpp"
@@ -10,6 +12,19 @@ namespace {
 
 constexpr float kCell = 0.5F;
 constexpr float kMostCells = 8e6F;  // a larger container gets larger cells
+constexpr int kSlices = 8;          // of a layer of cells; a wide floor holds millilitres in each
+
+// How a cell's free part is shared among its slices, lowest first.
+std::array<float, kSlices> slices_of(CellShare cell) {
+  std::array<float, kSlices> slices{};
+  const float level = cell.upward * cell.upward;
+  for (int k = 0; k < kSlices; ++k) {
+    const auto from_free_end = static_cast<float>(cell.upward > 0 ? kSlices - 1 - k : k);
+    const float if_level = std::clamp(cell.share * kSlices - from_free_end, 0.0F, 1.0F);
+    slices[k] = std::lerp(cell.share, if_level, level) / kSlices;
+  }
+  return slices;
+}
 
 void widen(Vec3f& low, Vec3f& high, Vec3f p) {
   low = {std::min(low.x, p.x), std::min(low.y, p.y), std::min(low.z, p.z)};
@@ -27,9 +42,9 @@ Rigid<float> turn_z_to(Vec3f up) {
 }  // namespace
 
 float BasinShape::volume_at(float level) const {
-  const int layers = static_cast<int>(volume.size()) - 1;
-  const float at = std::clamp((level - bottom) / layer, 0.0F, static_cast<float>(layers));
-  const int k = std::min(static_cast<int>(at), layers - 1);
+  const int slices = static_cast<int>(volume.size()) - 1;
+  const float at = std::clamp((level - bottom) / slice, 0.0F, static_cast<float>(slices));
+  const int k = std::min(static_cast<int>(at), slices - 1);
   return volume[k] + (volume[k + 1] - volume[k]) * (at - static_cast<float>(k));
 }
 
@@ -38,11 +53,12 @@ float BasinShape::level_at(float held) const {
   if (held >= volume.back()) return top();
   const auto k = std::lower_bound(volume.begin(), volume.end(), held) - volume.begin() - 1;
   return bottom +
-         layer * (static_cast<float>(k) + (held - volume[k]) / (volume[k + 1] - volume[k]));
+         slice * (static_cast<float>(k) + (held - volume[k]) / (volume[k + 1] - volume[k]));
 }
 
 Vec3f BasinShape::middle_at(float level) const {
-  const int k = floor_to_int((level - bottom) / layer);
+  const int k =
+      floor_to_int((level - bottom) / (top() - bottom) * static_cast<float>(middle.size()));
   const Vec3f point = middle[std::clamp(k, 0, static_cast<int>(middle.size()) - 1)];
   return {point.x, point.y, level};
 }
@@ -90,9 +106,9 @@ void BasinMap::measure(const BasinTree& tree) {
     // The floor lies up to a cell and a half under the first cell that is clear of it.
     const int first_layer = basin.first_layer - (shape.children.empty() ? 2 : 0);
     shape.bottom = view_.corner.z + cell * static_cast<float>(first_layer);
-    shape.layer = cell;
+    shape.slice = cell / kSlices;
     shape.middle.resize(basin.end_layer - first_layer);
-    shape.volume.resize(shape.middle.size() + 1);
+    shape.volume.resize(shape.middle.size() * kSlices + 1);
   }
   add_up_layers();
   find_inner_points(tree);
@@ -109,20 +125,26 @@ void BasinMap::measure(const BasinTree& tree) {
   }
 }
 
-// Leaves each layer's own volume in `volume`.
+// Leaves each slice's own volume in `volume`.
 void BasinMap::add_up_layers() {
   const std::vector<int> owner = wide_label_.download();
-  const std::vector<float> share = share_.download();
+  const std::vector<CellShare> share = share_.download();
+  const float cell_volume = view_.cell * view_.cell * view_.cell;
   for (int i = 0; i < static_cast<int>(owner.size()); ++i) {
     if (owner[i] == kNoBasin) continue;
     BasinShape& shape = shapes_[owner[i]];
     const Vec3f centre = view_.centre_of(i);
     widen(shape.low, shape.high, centre);
-    const int k = std::min(floor_to_int((centre.z - shape.bottom) / shape.layer),
+    const int k = std::min(floor_to_int((centre.z - shape.bottom) / view_.cell),
                            static_cast<int>(shape.middle.size()) - 1);
-    const float volume = share[i] * view_.cell * view_.cell * view_.cell;
-    const float so_far = shape.volume[std::max(k + 1, 0)] += volume;
-    if (k >= 0 && volume > 0) shape.middle[k] += (centre - shape.middle[k]) * (volume / so_far);
+    const float volume = share[i].share * cell_volume;
+    if (k < 0) shape.volume[0] += volume;
+    if (k < 0 || volume == 0) continue;
+    const std::array<float, kSlices> slices = slices_of(share[i]);
+    float so_far = 0;
+    for (int s = 0; s < kSlices; ++s)
+      so_far += shape.volume[k * kSlices + s + 1] += slices[s] * cell_volume;
+    shape.middle[k] += (centre - shape.middle[k]) * (volume / so_far);
   }
 }
 

@@ -12,13 +12,13 @@ namespace meniscus {
 struct BasinShape {
   int parent = kNoBasin;
   std::vector<int> children;
-  float bottom = 0, layer = 0;
-  std::vector<float> volume;  ///< At `bottom` and at the top of each layer.
-  std::vector<Vec3f> middle;  ///< Of each layer.
+  float bottom = 0, slice = 0;
+  std::vector<float> volume;  ///< At `bottom` and at the top of each slice.
+  std::vector<Vec3f> middle;  ///< Of each layer, which is one slice or several.
   Vec3f low{kFar, kFar, kFar}, high{-kFar, -kFar, -kFar};
   Vec3f inner_point;  ///< In the middle of the basin's lowest free layer.
 
-  float top() const { return bottom + layer * static_cast<float>(volume.size() - 1); }
+  float top() const { return bottom + slice * static_cast<float>(volume.size() - 1); }
   float capacity() const { return volume.back(); }
   float volume_at(float level) const;
   float level_at(float held) const;
@@ -55,7 +55,7 @@ class BasinMap {
   std::vector<int> host_label_;
   Buffer<char> free_{device_};
   Buffer<int> label_{device_}, wide_label_{device_};
-  Buffer<float> share_{device_};
+  Buffer<CellShare> share_{device_};
 };
 
 }  // namespace meniscus

@@ -8,6 +8,7 @@ namespace {
 
 constexpr float kProbe = 0.3F;       // a level is seen if moving it this far either way
 constexpr float kProbeLoss = 0.25F;  // loses this much evidence, in h²
+constexpr float kWallToWall = 0.9F;  // the share of a floor that is then wet
 
 struct Choice {
   Pool pool;
@@ -75,6 +76,24 @@ std::vector<Pool> fit_levels(const std::vector<BasinShape>& shapes,
     }
   }
   return pools;
+}
+
+float lift_to_depth(const BasinShape& shape, const LevelEvidence& evidence,
+                    const std::vector<float>& area, float level, float least_depth) {
+  if (!shape.children.empty()) return 0;
+  const auto sum_below = [&](const std::vector<float>& steps, float height) {
+    const int count = floor_to_int((height - shape.bottom) / kLevelStep) + 1;
+    return std::accumulate(
+        steps.begin(), steps.begin() + std::clamp(count, 0, static_cast<int>(steps.size())), 0.0F);
+  };
+  // The floor is where half of the pool's pixels lie lower.
+  const float half = sum_below(area, level + kLevelStep) / 2;
+  if (half == 0 || sum_below(area, level - least_depth) >= half) return 0;
+  float floor = level - least_depth;
+  while (sum_below(area, floor) < half) floor += kLevelStep;
+  const float lifted = floor + least_depth;
+  const float wet_share = (1 + sum_below(evidence, lifted) / sum_below(area, lifted)) / 2;
+  return wet_share >= kWallToWall ? lifted - level : 0;
 }
 
 }  // namespace meniscus

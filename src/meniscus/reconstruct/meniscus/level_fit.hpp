@@ -20,6 +20,7 @@ struct Pool {
   bool seen = false;  ///< The masks bound the level from both sides.
   Vec3f slope;        ///< As in Plane.
   float growth = 0;   ///< The recent change of volume a frame, as far as it was seen.
+  float lift = 0;     ///< How much higher it is drawn, if it is too shallow for particles.
 };
 
 /// Chooses the pools that maximise evidence − weight·|volume − expected|, exactly, from the leaves
@@ -28,5 +29,10 @@ struct Pool {
 std::vector<Pool> fit_levels(const std::vector<BasinShape>& shapes,
                              const std::vector<LevelEvidence>& evidence,
                              const std::vector<float>& expected, float weight);
+
+/// The lift that makes a pool `least_depth` deep. `area` is that of each step's pixels. It is 0
+/// unless the floor is wet from wall to wall, since only a wall tells how thin a layer is.
+float lift_to_depth(const BasinShape& shape, const LevelEvidence& evidence,
+                    const std::vector<float>& area, float level, float least_depth);
 
 }  // namespace meniscus

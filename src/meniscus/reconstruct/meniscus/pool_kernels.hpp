@@ -136,6 +136,7 @@ struct GatherEvidence {
   Span<const float> cover;
   float pixel_area;
   Span<float> evidence;
+  Span<float> area;  ///< Of the pixels, wet or dry.
 
   MENISCUS_HD void operator()(int i) const {
     const auto mine = static_cast<std::uint32_t>(i);
@@ -149,8 +150,10 @@ struct GatherEvidence {
       }
     }
     float sum = 0;
-    for (int k = first; k < step.size && step[k] == mine; ++k) sum += 2 * cover[pixel[k]] - 1;
+    int k = first;
+    for (; k < step.size && step[k] == mine; ++k) sum += 2 * cover[pixel[k]] - 1;
     evidence[i] += sum * pixel_area;
+    area[i] += static_cast<float>(k - first) * pixel_area;
   }
 };
 

@@ -8,6 +8,7 @@ namespace meniscus {
 namespace {
 
 constexpr float kTiltTolerance = 0.004F;  // radians before the basins are found again
+constexpr float kShallowest = kSubmerged + 2 * kLevelStep;  // or its pixels would pass for a film
 
 }  // namespace
 
@@ -31,11 +32,17 @@ void Pools::fit(Sight& sight) {
   expected.reserve(before.size());
   for (const auto& balance : before) expected.push_back(options_.memory ? balance.expected() : 0);
 
-  pools_ = fit_levels(map_.shapes(), gather_evidence(sight), expected, options_.memory_weight);
+  gather_evidence(sight);
+  const std::vector<LevelEvidence> evidence = by_basin(evidence_), area = by_basin(area_);
+  pools_ = fit_levels(map_.shapes(), evidence, expected, options_.memory_weight);
   std::erase_if(pools_, [](const Pool& pool) { return pool.volume <= 0; });
   if (options_.slosh) {
     publish(before);
     tilt(sight);
+  }
+  for (Pool& pool : pools_) {
+    pool.lift = lift_to_depth(shape(pool.basin), evidence[pool.basin], area[pool.basin], pool.level,
+                              kShallowest);
   }
   ledger_.settle(map_, before, pools_);
   publish(before);
@@ -87,22 +94,27 @@ void Pools::cast_rays(Sight::Eye& eye, Rays& rays) {
                      static_cast<int>(std::bit_width(static_cast<unsigned>(evidence_.size()))));
 }
 
-std::vector<LevelEvidence> Pools::gather_evidence(Sight& sight) {
+void Pools::gather_evidence(Sight& sight) {
   evidence_.zeros(evidence_.size());
+  area_.zeros(evidence_.size());
   for (std::size_t c = 0; c < rays_.size(); ++c) {
     const Sight::Eye& eye = sight.eyes()[c];
     if (!eye.usable) continue;
     parallel_for(
         device_, evidence_.size(),
-        GatherEvidence{rays_[c].step, rays_[c].pixel, eye.cover, eye.pixel_area, evidence_}, 16);
+        GatherEvidence{rays_[c].step, rays_[c].pixel, eye.cover, eye.pixel_area, evidence_, area_},
+        16);
   }
-  const std::vector<float> all = evidence_.download();
-  std::vector<LevelEvidence> evidence;
-  evidence.reserve(steps_.size());
+}
+
+std::vector<std::vector<float>> Pools::by_basin(const Buffer<float>& steps) const {
+  const std::vector<float> all = steps.download();
+  std::vector<std::vector<float>> parts;
+  parts.reserve(steps_.size());
   for (const StepRange& range : steps_) {
-    evidence.emplace_back(all.begin() + range.first, all.begin() + range.first + range.count);
+    parts.emplace_back(all.begin() + range.first, all.begin() + range.first + range.count);
   }
-  return evidence;
+  return parts;
 }
 
 void Pools::tilt(Sight& sight) {
@@ -133,7 +145,7 @@ void Pools::publish(const std::vector<PoolLedger::Balance>& before) {
   for (const Pool& pool : pools_) {
     const BasinShape& basin = shapes[pool.basin];
     const float last = before[pool.basin].volume;
-    host_surface_[pool.basin] = {pool.basin, basin.middle_at(pool.level), pool.slope,
+    host_surface_[pool.basin] = {pool.basin, basin.middle_at(pool.level + pool.lift), pool.slope,
                                  last > 0 ? pool.level - basin.level_at(last) : 0};
   }
   for (int b = static_cast<int>(shapes.size()) - 1; b >= 0; --b) {

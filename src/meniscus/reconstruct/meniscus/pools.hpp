@@ -39,7 +39,8 @@ class Pools {
 
   void follow_container();
   void cast_rays(Sight::Eye& eye, Rays& rays);
-  std::vector<LevelEvidence> gather_evidence(Sight& sight);
+  void gather_evidence(Sight& sight);
+  std::vector<std::vector<float>> by_basin(const Buffer<float>& steps) const;
   void tilt(Sight& sight);
   void publish(const std::vector<PoolLedger::Balance>& before);
 
@@ -54,7 +55,7 @@ class Pools {
   Vec3f built_up_;
   Compactor<SteppedPixel> compactor_{device_};
   Buffer<SteppedPixel> stepped_{device_};
-  Buffer<float> evidence_{device_};
+  Buffer<float> evidence_{device_}, area_{device_};
   Compactor<ContactPoint> contact_compactor_{device_};
   Buffer<ContactPoint> contacts_{device_};
   std::vector<Pool> pools_;

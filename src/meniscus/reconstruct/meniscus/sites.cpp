@@ -23,7 +23,7 @@ void Sites::fill_pools(const Pools& pools, Witnesses witnesses) {
         sites_.size() + static_cast<std::int64_t>(pool.volume / Lattice::kSiteVolume),
         options_.max_particles);
     const BasinShape& shape = pools.shape(pool.basin);
-    const float highest = pool.level + norm(pool.slope) * norm(shape.high - shape.low);
+    const float highest = pool.level + pool.lift + norm(pool.slope) * norm(shape.high - shape.low);
     const float depth = std::max(highest - kTopLayerDepth - shape.low.z, 0.0F);
     const LatticeBlock whole =
         LatticeBlock::around({shape.low.x, shape.low.y, -depth}, {shape.high.x, shape.high.y, 0});
