@@ -55,8 +55,7 @@ struct MarkFreeCells {
 /// The free part of a cell.
 struct CellShare {
   float share = 0;
-  float upward =
-      0;  ///< The z of the solid's normal: 1 on a floor, so that the free part is on top.
+  float upward = 0;  ///< The z of the solid's normal: 1 on a floor.
 };
 
 /// Gives the cells along the walls to their basins too, with the share of each that is free.

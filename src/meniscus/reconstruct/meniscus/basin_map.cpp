@@ -17,11 +17,11 @@ constexpr int kSlices = 8;          // of a layer of cells; a wide floor holds m
 // How a cell's free part is shared among its slices, lowest first.
 std::array<float, kSlices> slices_of(CellShare cell) {
   std::array<float, kSlices> slices{};
-  const float level = cell.upward * cell.upward;
+  const float flatness = cell.upward * cell.upward;
   for (int k = 0; k < kSlices; ++k) {
     const auto from_free_end = static_cast<float>(cell.upward > 0 ? kSlices - 1 - k : k);
-    const float if_level = std::clamp(cell.share * kSlices - from_free_end, 0.0F, 1.0F);
-    slices[k] = std::lerp(cell.share, if_level, level) / kSlices;
+    const float if_flat = std::clamp(cell.share * kSlices - from_free_end, 0.0F, 1.0F);
+    slices[k] = std::lerp(cell.share, if_flat, flatness) / kSlices;
   }
   return slices;
 }
@@ -138,12 +138,18 @@ void BasinMap::add_up_layers() {
     const int k = std::min(floor_to_int((centre.z - shape.bottom) / view_.cell),
                            static_cast<int>(shape.middle.size()) - 1);
     const float volume = share[i].share * cell_volume;
-    if (k < 0) shape.volume[0] += volume;
-    if (k < 0 || volume == 0) continue;
+    if (volume == 0) continue;
+    if (k < 0) {
+      shape.volume[0] += volume;
+      continue;
+    }
     const std::array<float, kSlices> slices = slices_of(share[i]);
     float so_far = 0;
-    for (int s = 0; s < kSlices; ++s)
-      so_far += shape.volume[k * kSlices + s + 1] += slices[s] * cell_volume;
+    for (int s = 0; s < kSlices; ++s) {
+      float& held = shape.volume[k * kSlices + s + 1];
+      held += slices[s] * cell_volume;
+      so_far += held;
+    }
     shape.middle[k] += (centre - shape.middle[k]) * (volume / so_far);
   }
 }

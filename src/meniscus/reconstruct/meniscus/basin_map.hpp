@@ -14,7 +14,7 @@ struct BasinShape {
   std::vector<int> children;
   float bottom = 0, slice = 0;
   std::vector<float> volume;  ///< At `bottom` and at the top of each slice.
-  std::vector<Vec3f> middle;  ///< Of each layer, which is one slice or several.
+  std::vector<Vec3f> middle;  ///< Of each layer of cells.
   Vec3f low{kFar, kFar, kFar}, high{-kFar, -kFar, -kFar};
   Vec3f inner_point;  ///< In the middle of the basin's lowest free layer.
 

@@ -33,7 +33,8 @@ void Pools::fit(Sight& sight) {
   for (const auto& balance : before) expected.push_back(options_.memory ? balance.expected() : 0);
 
   gather_evidence(sight);
-  const std::vector<LevelEvidence> evidence = by_basin(evidence_), area = by_basin(area_);
+  const std::vector<LevelEvidence> evidence = by_basin(evidence_);
+  const std::vector<std::vector<float>> area = by_basin(area_);
   pools_ = fit_levels(map_.shapes(), evidence, expected, options_.memory_weight);
   std::erase_if(pools_, [](const Pool& pool) { return pool.volume <= 0; });
   if (options_.slosh) {

@@ -13,6 +13,26 @@ namespace meniscus {
 /// The colour field of the lattice falls to ½ this far above its top layer.
 constexpr float kTopLayerDepth = 0.356F;
 
+struct NearestBall {
+  const Ball* ball = nullptr;
+  float gap = kFar;  ///< To its surface; negative inside.
+};
+
+/// Of the balls within `widest_gap` of a point or ray. `offset(centre)` is as long as that is from
+/// a centre.
+template <class Offset>
+MENISCUS_HD NearestBall nearest_ball(Span<const Ball> balls, float widest_gap,
+                                     const Offset& offset) {
+  NearestBall nearest;
+  for (int b = 0; b < balls.size; ++b) {
+    const float squared = squared_norm(offset(balls[b].centre));
+    const float reach = balls[b].radius + lesser(nearest.gap, widest_gap);
+    if (reach <= 0 || squared >= reach * reach) continue;
+    nearest = {&balls[b], std::sqrt(squared) - balls[b].radius};
+  }
+  return nearest;
+}
+
 /// The lattice hangs from a pool's surface, so the surface is level wherever the level is.
 struct ProposePoolSite {
   PoolView pools;
@@ -122,8 +142,7 @@ struct ProposePixelSite {
       return on_outline ? move_inwards(view, edge, depth, u, v) : edge.at(u, v) * depth >= inset;
     };
 
-    float gap = kFar;
-    const Ball* ball = nearest_ball(view.camera, u, v, gap);
+    const auto [ball, gap] = ball_behind(view.camera, u, v);
     const float film = backdrop.film_depth(view, u, v);
     const Vec3f origin = view.camera.centre();
     if (gap < kInBall || (gap < kBesideBall &&
@@ -157,18 +176,10 @@ struct ProposePixelSite {
   static constexpr float kSteepest = 4;
   static constexpr float kInBall = 0.25F, kBesideBall = 1;
 
-  // `gap` is by how much the pixel's ray misses it.
-  MENISCUS_HD const Ball* nearest_ball(const Pinhole& camera, float u, float v, float& gap) const {
+  MENISCUS_HD NearestBall ball_behind(const Pinhole& camera, float u, float v) const {
     const Vec3f origin = camera.centre(), ray = normalized(camera.ray(u, v));
-    const Ball* nearest = nullptr;
-    for (int b = 0; b < balls.size; ++b) {
-      const float squared = squared_norm(cross(balls[b].centre - origin, ray));
-      const float reach = balls[b].radius + lesser(gap, kBesideBall);
-      if (reach <= 0 || squared >= reach * reach) continue;
-      gap = std::sqrt(squared) - balls[b].radius;
-      nearest = &balls[b];
-    }
-    return nearest;
+    return nearest_ball(balls, kBesideBall,
+                        [&](Vec3f centre) { return cross(centre - origin, ray); });
   }
 
   // To `inset` from the edge, or to the middle of liquid that is narrower than twice that.
@@ -207,14 +218,10 @@ struct WeighThinLiquid {
   Span<float> weight;
 
   MENISCUS_HD void operator()(int i) const {
-    float gap = kFileRadius, radius = kFileRadius;
-    for (int b = 0; b < balls.size; ++b) {
-      const float squared = squared_norm(balls[b].centre - position[i]);
-      const float reach = balls[b].radius + gap;
-      if (reach <= 0 || squared >= reach * reach) continue;
-      gap = std::sqrt(squared) - balls[b].radius;
-      radius = lesser(balls[b].radius, float{kFileRadius});
-    }
+    const Ball* ball =
+        nearest_ball(balls, kFileRadius, [&](Vec3f centre) { return centre - position[i]; }).ball;
+    float radius = kFileRadius;
+    if (ball != nullptr) radius = lesser(ball->radius, radius);
     weight[i] = radius * radius / (kFileRadius * kFileRadius);
   }
 };

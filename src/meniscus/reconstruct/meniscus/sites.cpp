@@ -23,7 +23,8 @@ void Sites::fill_pools(const Pools& pools, Witnesses witnesses) {
         sites_.size() + static_cast<std::int64_t>(pool.volume / Lattice::kSiteVolume),
         options_.max_particles);
     const BasinShape& shape = pools.shape(pool.basin);
-    const float highest = pool.level + pool.lift + norm(pool.slope) * norm(shape.high - shape.low);
+    const PoolSurface& surface = pools.surface(pool.basin);
+    const float highest = surface.pivot.z + norm(pool.slope) * norm(shape.high - shape.low);
     const float depth = std::max(highest - kTopLayerDepth - shape.low.z, 0.0F);
     const LatticeBlock whole =
         LatticeBlock::around({shape.low.x, shape.low.y, -depth}, {shape.high.x, shape.high.y, 0});
@@ -35,8 +36,8 @@ void Sites::fill_pools(const Pools& pools, Witnesses witnesses) {
       block.size.z = std::min(layers, whole.size.z - layer);
       compactor_.append(
           proposed_, static_cast<int>(block.count()),
-          ProposePoolSite{view, block, pools.surface(pool.basin), options_.wall_margin,
-                          options_.longest_push, view.basins.upright_from_world.inverse(),
+          ProposePoolSite{view, block, surface, options_.wall_margin, options_.longest_push,
+                          view.basins.upright_from_world.inverse(),
                           stage_.container_motion().inverse(), stage_.time_step()});
     }
     const int kept = compactor_.append(
