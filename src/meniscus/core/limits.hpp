@@ -9,6 +9,7 @@ namespace meniscus::limits {
 constexpr int kImageSide = 16384;
 constexpr std::int64_t kImagePixels = 1 << 26;
 constexpr int kCameras = 32;
+constexpr int kContainers = 8;
 constexpr int kFrames = 1'000'000;
 constexpr std::int64_t kTriangles = 20'000'000;
 constexpr std::int64_t kSdfVoxels = 1 << 28;

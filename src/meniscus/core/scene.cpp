@@ -71,6 +71,16 @@ void check_images(const Scene& scene, const std::vector<Image<T>>& images, const
 
 }  // namespace
 
+std::span<const Container> containers_of(const Scene& scene) {
+  if (scene.container) return {&*scene.container, 1};
+  return scene.containers;
+}
+
+std::span<const Pose> container_poses_of(const Frame& frame) {
+  if (frame.world_from_container) return {&*frame.world_from_container, 1};
+  return frame.container_poses;
+}
+
 void check_scene(const Scene& scene) {
   require(positive(scene.fps), "fps must be above 0");
   require(positive(scene.interaction_radius), "interaction_radius must be above 0, in metres");
@@ -79,20 +89,31 @@ void check_scene(const Scene& scene) {
   require(scene.cameras.size() <= limits::kCameras,
           "there are more cameras than the limit of " + std::to_string(limits::kCameras));
   for (const Camera& camera : scene.cameras) check_camera(camera);
-  if (scene.container) check_container(*scene.container);
+  require(!scene.container || scene.containers.empty(),
+          "the scene has both container and containers; give one of them");
+  require(scene.containers.size() <= limits::kContainers,
+          "there are more containers than the limit of " + std::to_string(limits::kContainers));
+  for (const Container& container : containers_of(scene)) check_container(container);
   if (!scene.occlusion.empty()) check_images(scene, scene.occlusion, "occlusion map", false);
   require(!scene.depth_hint || positive(*scene.depth_hint), "depth_hint must be above 0");
-  require(scene.cameras.size() > 1 || scene.container || scene.depth_hint,
+  require(scene.cameras.size() > 1 || !containers_of(scene).empty() || scene.depth_hint,
           "one camera cannot tell depth; add a second camera, a container or a depth_hint");
 }
 
 void check_frame(const Scene& scene, const Frame& frame) {
   check_images(scene, frame.masks, "mask", true);
   if (!frame.occlusion.empty()) check_images(scene, frame.occlusion, "occlusion map", false);
-  if (frame.world_from_container) {
-    require(scene.container.has_value(), "the frame moves a container, but the scene has none");
-    check_pose(*frame.world_from_container, "the frame's world_from_container");
-  }
+  require(!frame.time || std::isfinite(*frame.time), "the frame's time must be a finite number");
+  require(!frame.world_from_container || frame.container_poses.empty(),
+          "the frame has both world_from_container and container_poses; give one of them");
+  const std::span<const Pose> poses = container_poses_of(frame);
+  if (poses.empty()) return;
+  const std::size_t containers = containers_of(scene).size();
+  require(containers > 0, "the frame moves a container, but the scene has none");
+  require(poses.size() == containers,
+          "the scene has " + std::to_string(containers) + " containers, but the frame has " +
+              std::to_string(poses.size()) + " poses; give container_poses one for each");
+  for (const Pose& pose : poses) check_pose(pose, "the frame's world_from_container");
 }
 
 }  // namespace meniscus

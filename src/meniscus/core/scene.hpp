@@ -4,7 +4,9 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <limits>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -29,9 +31,9 @@ struct Image {
 /// Non-zero where the camera sees liquid.
 using Mask = Image<std::uint8_t>;
 
-/// The camera's z of the container's nearest surface: liquid behind it is hidden. Infinity where
-/// nothing is in the way, and 0 where the pixel says nothing (outside the lens or the region of
-/// interest).
+/// The camera's z of the opaque containers' nearest surface: liquid behind it is hidden. Infinity
+/// where nothing is in the way, and 0 where the pixel says nothing (outside the lens or the region
+/// of interest).
 using DepthMap = Image<float>;
 
 /// A pinhole camera without distortion: x right, y down, z forward, pixel centres on integers.
@@ -56,6 +58,7 @@ struct Container {
   SdfGrid sdf;
   Pose world_from_container;
   bool opaque = true;  ///< A see-through container collides but hides nothing.
+  std::string name;
 };
 
 /// What stays the same through a sequence.
@@ -65,18 +68,25 @@ struct Scene {
   double interaction_radius = 0;  ///< The kernel's h.
   std::vector<Camera> cameras;
   std::optional<Container> container;
-  /// One map a camera. If there are none, the engine traces the container's SDF instead.
+  /// One map a camera, with the containers where the scene puts them. If there are none, or once
+  /// an opaque container has moved, the engine traces the SDFs instead, and keeps only the zeros.
   std::vector<DepthMap> occlusion;
   /// The liquid's rough distance along the first camera's axis. One camera needs this or a
   /// container.
   std::optional<double> depth_hint;
+  /// In place of `container`, for any number of them. Each moves on its own.
+  std::vector<Container> containers;
 };
 
 /// What the cameras saw at one instant.
 struct Frame {
   std::vector<Mask> masks;                   ///< One a camera; an empty one was dropped.
-  std::optional<Pose> world_from_container;  ///< If the container moves.
-  std::vector<DepthMap> occlusion;           ///< If it moves; traced from its SDF if absent.
+  std::optional<Pose> world_from_container;  ///< If the scene's only container moves.
+  std::vector<DepthMap> occlusion;           ///< Optional, in place of the scene's maps.
+  /// In place of `world_from_container`: one pose for each container. Empty if none has moved.
+  std::vector<Pose> container_poses;
+  /// In seconds, later than the last frame's. Without it, the frame comes 1/fps after the last.
+  std::optional<double> time;
 };
 
 /// The liquid at one instant, in the world frame.
@@ -85,8 +95,17 @@ struct Liquid {
   std::vector<Vec3f> velocity;
   std::vector<std::int64_t> id;  ///< Stays with a particle for life.
   double volume_ml = 0;
-  double flow_ml_per_s = 0;  ///< The volume's rate of change.
+  double flow_ml_per_s = 0;          ///< The volume's rate of change.
+  std::vector<double> container_ml;  ///< What each container holds, in the scene's order.
+  /// A range that holds the true volume nine times in ten. NaN if the method gives none.
+  double volume_low_ml = std::numeric_limits<double>::quiet_NaN();
+  double volume_high_ml = std::numeric_limits<double>::quiet_NaN();
 };
+
+/// The scene's containers, whichever of its two fields holds them.
+std::span<const Container> containers_of(const Scene& scene);
+/// The frame's poses, whichever of its two fields holds them: one a container, or none.
+std::span<const Pose> container_poses_of(const Frame& frame);
 
 /// Throws InputError, naming the field, if the scene or frame is incomplete or past a limit.
 void check_scene(const Scene& scene);
