@@ -10,9 +10,9 @@ template <class Make, class T>
 struct MakeItems {
   Make make;
   Span<T> item;
-  Span<int> made;
+  Span<int> made;  ///< One longer than `item`, so that its scan ends with the total.
 
-  MENISCUS_HD void operator()(int i) const { made[i] = make(i, item[i]) ? 1 : 0; }
+  MENISCUS_HD void operator()(int i) const { made[i] = i < item.size && make(i, item[i]) ? 1 : 0; }
 };
 
 template <class T>
@@ -22,8 +22,7 @@ struct PackItems {
   Span<T> packed;
 
   MENISCUS_HD void operator()(int i) const {
-    const int next = i + 1 < offset.size ? offset[i + 1] : packed.size;
-    if (next > offset[i]) packed[offset[i]] = item[i];
+    if (offset[i + 1] > offset[i]) packed[offset[i]] = item[i];
   }
 };
 
@@ -36,9 +35,11 @@ class Compactor {
   /// `make` is `bool(int index, T& item)`. Appends to `out`, and returns how many were made.
   template <class Make>
   int append(Buffer<T>& out, int count, const Make& make, int grain = 128) {
-    parallel_for(device_, count,
-                 MakeItems<Make, T>{make, item_.resize(count), offset_.resize(count)}, grain);
-    const int made = device_.exclusive_scan(offset_);
+    if (count == 0) return 0;
+    parallel_for(device_, count + 1,
+                 MakeItems<Make, T>{make, item_.resize(count), offset_.resize(count + 1)}, grain);
+    device_.exclusive_scan(offset_);
+    const int made = offset_.read(count);
     const int first = out.size();
     parallel_for(device_, made > 0 ? count : 0,
                  PackItems<T>{item_, offset_, out.resize(first + made).part(first, made)},
@@ -46,9 +47,17 @@ class Compactor {
     return made;
   }
 
+  /// The same, for items that the host goes on with.
+  template <class Make>
+  std::vector<T> collect(int count, const Make& make, int grain = 128) {
+    packed_.resize(0);
+    append(packed_, count, make, grain);
+    return packed_.download();
+  }
+
  private:
   Device& device_;
-  Buffer<T> item_{device_};
+  Buffer<T> item_{device_}, packed_{device_};
   Buffer<int> offset_{device_};
 };
 

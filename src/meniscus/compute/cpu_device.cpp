@@ -91,10 +91,9 @@ class CpuDevice final : public Device {
     std::copy_n(from_values, keys.size, values.data);
   }
 
-  int exclusive_scan(Span<int> values) override {
+  void exclusive_scan(Span<int> values) override {
     const auto scan = [&](std::size_t begin, std::size_t end, int total) {
       for (std::size_t i = begin; i < end; ++i) total += std::exchange(values.data[i], total);
-      return total;
     };
     const std::size_t parts = parts_of(values.size, kValuesAThread);
     if (parts == 1) return scan(0, values.size, 0);
@@ -108,7 +107,6 @@ class CpuDevice final : public Device {
              [&](std::size_t part, std::size_t begin, std::size_t end) {
                scan(begin, end, before[part]);
              });
-    return before.back();
   }
 
   double sum(Span<const float> values) override {

@@ -40,13 +40,11 @@ class CudaDevice final : public Device {
     });
   }
 
-  int exclusive_scan(Span<int> values) override {
-    if (values.size == 0) return 0;
-    const int last = read(values.data + values.size - 1);
+  void exclusive_scan(Span<int> values) override {
+    if (values.size == 0) return;
     with_scratch([&](void* scratch, std::size_t& bytes) {
       return cub::DeviceScan::ExclusiveSum(scratch, bytes, values.data, values.data, values.size);
     });
-    return last + read(values.data + values.size - 1);
   }
 
   double sum(Span<const float> values) override {

@@ -46,8 +46,9 @@ class Device {
 
   /// Sorts by the low `bits` of the keys, and keeps the order of equal keys.
   virtual void sort_pairs(Span<std::uint32_t> keys, Span<int> values, int bits) = 0;
-  /// Replaces each value by the sum of those before it, and returns the total.
-  virtual int exclusive_scan(Span<int> values) = 0;
+  /// Replaces each value by the sum of those before it. Unlike the reductions below, it returns
+  /// nothing, so the host need not wait for a GPU.
+  virtual void exclusive_scan(Span<int> values) = 0;
   virtual double sum(Span<const float> values) = 0;
   /// The lowest value of an empty span.
   virtual float maximum(Span<const float> values) = 0;

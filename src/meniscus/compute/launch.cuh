@@ -4,18 +4,29 @@
 // is launched but not listed fails to link.
 
 #include <cuda_runtime.h>
+#include <cxxabi.h>
 
 #include <stdexcept>
 #include <string>
+#include <typeinfo>
 
 #include "meniscus/compute/parallel_for.hpp"
 
 namespace meniscus {
 
+/// Launches do not wait, so a kernel's fault may only show in a later call.
+inline thread_local const std::type_info* last_kernel = nullptr;
+
 inline void check_cuda(cudaError_t status) {
-  if (status != cudaSuccess) {
-    throw std::runtime_error(std::string("CUDA failed: ") + cudaGetErrorString(status));
+  if (status == cudaSuccess) return;
+  std::string message = std::string("CUDA failed: ") + cudaGetErrorString(status);
+  if (last_kernel != nullptr) {
+    char* name = abi::__cxa_demangle(last_kernel->name(), nullptr, nullptr, nullptr);
+    message.append(", in or after the kernel ").append(name ? name : last_kernel->name());
+    message.append("; with CUDA_LAUNCH_BLOCKING=1 the kernel named is the one at fault");
+    std::free(name);
   }
+  throw std::runtime_error(message);
 }
 
 template <class Kernel>
@@ -27,6 +38,7 @@ __global__ void run_kernel(int count, const __grid_constant__ Kernel kernel) {
 template <class Kernel>
 void launch_cuda(int count, const Kernel& kernel) {
   constexpr int kBlock = 128;
+  last_kernel = &typeid(Kernel);
   run_kernel<<<(count - 1) / kBlock + 1, kBlock>>>(count, kernel);
   check_cuda(cudaGetLastError());
 }

@@ -59,9 +59,9 @@ class StrictDevice final : public Device {
     const Access access(*this);
     host_->sort_pairs(keys, values, bits);
   }
-  int exclusive_scan(Span<int> values) override {
+  void exclusive_scan(Span<int> values) override {
     const Access access(*this);
-    return host_->exclusive_scan(values);
+    host_->exclusive_scan(values);
   }
   double sum(Span<const float> values) override {
     const Access access(*this);

@@ -117,13 +117,4 @@ struct ListNeighbours {
   void run_avx2(int begin, int end) const;
 };
 
-struct MeasureDrift {
-  Span<const Vec3f> position, reference;
-  Span<float> squared_drift;
-
-  MENISCUS_HD void operator()(int i) const {
-    squared_drift[i] = squared_norm(position[i] - reference[i]);
-  }
-};
-
 }  // namespace meniscus

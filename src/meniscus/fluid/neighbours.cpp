@@ -41,7 +41,6 @@ GridView PointGrid::view() const {
 void NeighbourList::build(Span<const Vec3f> position) {
   const int count = position.size;
   grid_.build(position, 1 + skin_);
-  reference_.assign(position);
   for (;;) {
     if (std::int64_t{count} * stride_ > kMostListEntries) {
       throw SolverError(SolverError::Cause::diverged, "the particles collapsed into a clump");
@@ -53,16 +52,6 @@ void NeighbourList::build(Span<const Vec3f> position) {
     if (most <= stride_ - kSimdPadding) return;
     stride_ = (most + most / 8) / kSimdPadding * kSimdPadding + 2 * kSimdPadding;
   }
-}
-
-void NeighbourList::update(Span<const Vec3f> position) {
-  if (position.size == reference_.size()) {
-    parallel_for(device_, position.size,
-                 MeasureDrift{position, reference_, squared_drift_.resize(position.size)},
-                 kLightGrain);
-    if (device_.maximum(Span<const float>(squared_drift_)) <= skin_ * skin_ / 4) return;
-  }
-  build(position);
 }
 
 }  // namespace meniscus

@@ -6,6 +6,5 @@ namespace meniscus {
 MENISCUS_CUDA_KERNEL(KeyPoints);
 MENISCUS_CUDA_KERNEL(FillSlots);
 MENISCUS_CUDA_KERNEL(ListNeighbours);
-MENISCUS_CUDA_KERNEL(MeasureDrift);
 
 }  // namespace meniscus

@@ -31,8 +31,6 @@ class NeighbourList {
   /// older, and whenever particles were added, removed or reordered. Throws SolverError if they are
   /// so crowded that the lists would pass 1 GB.
   void build(Span<const Vec3f> position);
-  /// Builds again only if the particles have moved too far.
-  void update(Span<const Vec3f> position);
 
   NeighbourView view() const { return {index_, count_, stride_}; }
   /// Holds the positions of the last build.
@@ -44,8 +42,6 @@ class NeighbourList {
   int stride_ = 48;
   PointGrid grid_{device_};
   Buffer<int> index_{device_}, count_{device_};
-  Buffer<Vec3f> reference_{device_};
-  Buffer<float> squared_drift_{device_};
 };
 
 }  // namespace meniscus

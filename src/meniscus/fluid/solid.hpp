@@ -20,7 +20,7 @@ MENISCUS_HD inline bool clip_to_box(Vec3f origin, Vec3f direction, Vec3f low, Ve
   return first <= last;
 }
 
-/// The container's signed distance field where it stands now. Without a container, `samples` is
+/// A container's signed distance field where it stands now. Without a container, `samples` is
 /// empty and all space is free.
 struct SolidView {
   struct Probe {
@@ -71,6 +71,13 @@ struct SolidView {
     return p;
   }
 
+  /// Where a point that is fixed to the container is once it stands as in `later`.
+  MENISCUS_HD Vec3f carry(Vec3f p, const SolidView& later) const {
+    if (grid_from_world == later.grid_from_world) return p;
+    return later.grid_from_world.rotate_back(grid_from_world * p -
+                                             later.grid_from_world.translation);
+  }
+
   /// The least t in [0, `last`] at which `origin` + t·`direction` meets the solid, or kFar.
   MENISCUS_HD float trace(Vec3f origin, Vec3f direction, float last = kFar) const {
     float t = 0;
@@ -95,6 +102,13 @@ struct SolidView {
     if (!exists()) return false;
     return clip_to_box(grid_from_world * origin, grid_from_world.rotate(direction), {}, extent(),
                        first, last);
+  }
+
+  /// One of the grid's eight corners, in the world.
+  MENISCUS_HD Vec3f corner(int index) const {
+    const Vec3f far = extent();
+    return grid_from_world.inverse() * Vec3f{(index & 1) != 0 ? far.x : 0, (index & 2) != 0 ? far.y : 0,
+                                             (index & 4) != 0 ? far.z : 0};
   }
 
   MENISCUS_HD Vec3f extent() const { return (size - Vec3i{1, 1, 1}).as<float>() * spacing; }

@@ -3,7 +3,9 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "meniscus/reconstruct/settings.hpp"
@@ -17,6 +19,8 @@ struct Estimate {
   std::vector<Vec3f> velocity;
   std::vector<std::int64_t> id;
   double volume = 0;
+  std::optional<double> flow;  ///< Without it, the volume's change since the last frame is used.
+  std::optional<std::pair<double, double>> volume_range;
 };
 
 class Method {

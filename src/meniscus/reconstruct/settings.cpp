@@ -49,6 +49,11 @@ void Settings::read(const std::string& key, bool& value) {
   resolved_[key] = value ? "true" : "false";
 }
 
+void Settings::retire(const std::string& key, const std::string& reason) {
+  if (given_.erase(key) == 0) return;
+  notes_.push_back("the option " + key + " no longer has any effect: " + reason);
+}
+
 SettingMap Settings::finish(const std::string& method) const {
   for (const auto& given : given_) {
     if (resolved_.contains(given.first)) continue;

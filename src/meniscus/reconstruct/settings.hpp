@@ -2,6 +2,7 @@
 
 #include <map>
 #include <string>
+#include <vector>
 
 namespace meniscus {
 
@@ -17,6 +18,11 @@ class Settings {
   void read(const std::string& key, int& value, int low, int high);
   void read(const std::string& key, bool& value);
 
+  /// Accepts a key of an earlier release, whatever its value. `reason` says why it has no effect.
+  void retire(const std::string& key, const std::string& reason);
+  /// A sentence for each retired key that was given.
+  const std::vector<std::string>& notes() const { return notes_; }
+
   /// Every option that was read. Throws InputError if a given key was not among them.
   SettingMap finish(const std::string& method) const;
 
@@ -26,6 +32,7 @@ class Settings {
 
   SettingMap given_;
   SettingMap resolved_;
+  std::vector<std::string> notes_;
 };
 
 }  // namespace meniscus

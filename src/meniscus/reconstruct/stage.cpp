@@ -1,22 +1,50 @@
 #include "meniscus/reconstruct/stage.hpp"
 
+#include <algorithm>
+#include <cstring>
+#include <string>
+
 #include "meniscus/compute/parallel_for.hpp"
 
 namespace meniscus {
 namespace {
 
-Rigid<float> in_units_of(double length, Pose pose) {
-  pose.translation = pose.translation / length;
-  return pose.as<float>();
+MaskExtent extent_of(const Mask& mask) {
+  MaskExtent extent;
+  if (mask.empty()) return extent;
+  const std::vector<std::uint8_t> dry_row(mask.width);
+  for (int y = 0; y < mask.height; ++y) {
+    const std::uint8_t* row = &mask.at(0, y);
+    if (std::memcmp(row, dry_row.data(), mask.width) == 0) continue;
+    int left = 0, right = mask.width;
+    while (row[left] == 0) ++left;
+    while (row[right - 1] == 0) --right;
+    extent.box = extent.box.joined({left, y, right, y + 1});
+    extent.wet_pixels += right - left - static_cast<int>(std::count(row + left, row + right, 0));
+  }
+  return extent;
 }
 
 }  // namespace
 
+PixelBox pixels_around(const SolidView& solid, const Pinhole& camera) {
+  PixelBox box;
+  for (int corner = 0; corner < 8; ++corner) {
+    const Vec3f at = camera.project(solid.corner(corner));
+    if (at.z <= 0) return {0, 0, camera.width, camera.height};
+    const int x = clamped(floor_to_int(at.x), 0, camera.width - 1);
+    const int y = clamped(floor_to_int(at.y), 0, camera.height - 1);
+    box = box.joined({x, y, x + 1, y + 1});
+  }
+  return box.grown(1, camera.width, camera.height);
+}
+
 Stage::Stage(Device& device, const Scene& scene)
     : device_(device),
       interaction_radius_(scene.interaction_radius),
-      time_step_(static_cast<float>(1 / scene.fps)),
-      gravity_((scene.gravity / interaction_radius_).as<float>()) {
+      frame_period_(1 / scene.fps),
+      gravity_((scene.gravity / interaction_radius_).as<float>()),
+      time_step_(frame_period_) {
   if (scene.depth_hint) depth_hint_ = static_cast<float>(*scene.depth_hint / interaction_radius_);
   for (std::size_t i = 0; i < scene.cameras.size(); ++i) {
     views_.push_back({make_pinhole(scene.cameras[i], interaction_radius_),
@@ -24,51 +52,79 @@ Stage::Stage(Device& device, const Scene& scene)
                       Buffer<float>(device)});
     if (!scene.occlusion.empty()) views_.back().scene_depth.upload(scene.occlusion[i].pixels);
   }
-  if (!scene.container) return;
-
-  const SdfGrid& sdf = scene.container->sdf;
-  std::vector<float> samples = sdf.distance;
   const auto per_metre = static_cast<float>(1 / interaction_radius_);
-  for (float& sample : samples) sample = clamped(sample * per_metre, -kFar, kFar);
-  sdf_.upload(samples);
-  solid_ = {sdf_, sdf.size, static_cast<float>(sdf.spacing / interaction_radius_), {}};
-  opaque_ = scene.container->opaque;
-  sdf_origin_ = sdf.origin;
-  scene_pose_ = pose_ = last_pose_ = scene.container->world_from_container;
+  for (const Container& container : containers_of(scene)) {
+    const SdfGrid& sdf = container.sdf;
+    std::vector<float> distance = sdf.distance;
+    for (float& sample : distance) sample = clamped(sample * per_metre, -kFar, kFar);
+    Buffer<float> samples(device, distance);
+    const SolidView solid{samples, sdf.size, static_cast<float>(sdf.spacing / interaction_radius_)};
+    const Pose& pose = container.world_from_container;
+    containers_.push_back(
+        {std::move(samples), solid, sdf.origin, container.opaque, pose, {pose, pose, pose}});
+  }
 }
 
 void Stage::load(const Frame& frame) {
-  last_pose_ = pose_;
-  pose_ = frame.world_from_container.value_or(pose_);
-  const bool changed =
-      !(pose_ == last_pose_) || !frame.occlusion.empty() || !views_[0].frame_depth.empty();
-  if (changed) ++layout_version_;
+  if (started_ && frame.time && *frame.time <= time_) {
+    throw InputError("the frame's time, " + std::to_string(*frame.time) +
+                     " s, is not after the last frame's, " + std::to_string(time_) + " s");
+  }
+  time_step_ = started_ && frame.time ? *frame.time - time_ : frame_period_;
+  time_ = frame.time.value_or(started_ ? time_ + frame_period_ : 0);
+
+  bool occlusion_changed = !frame.occlusion.empty() || has_frame_occlusion();
+  const std::span<const Pose> poses = container_poses_of(frame);
+  for (std::size_t c = 0; c < containers_.size(); ++c) {
+    ContainerPath& path = containers_[c].path;
+    const Pose pose = poses.empty() ? path.now : poses[c];
+    occlusion_changed |= containers_[c].opaque && !(pose == path.now);
+    path = started_ ? path.extended(pose, time_step_) : ContainerPath{pose, pose, pose};
+  }
+  started_ = true;
+
   for (std::size_t i = 0; i < views_.size(); ++i) {
     View& view = views_[i];
     view.mask.upload(frame.masks[i].pixels);
-    if (changed) view.occlusion.resize(0);
+    view.extent = extent_of(frame.masks[i]);
     if (frame.occlusion.empty()) {
       view.frame_depth.resize(0);
     } else {
       view.frame_depth.upload(frame.occlusion[i].pixels);
     }
   }
+  if (occlusion_changed) forget_occlusion();
 }
 
 void Stage::exchange(StateArchive& archive) {
-  archive.exchange(pose_);
-  if (!archive.restoring()) return;
-  ++layout_version_;
+  archive.exchange(started_);
+  archive.exchange(time_);
+  for (PlacedContainer& container : containers_) archive.exchange(container.path);
+  if (archive.restoring()) forget_occlusion();
+}
+
+void Stage::forget_occlusion() {
+  ++occlusion_version_;
   for (View& view : views_) view.occlusion.resize(0);
 }
 
 OccluderView Stage::occluder(int index) const {
   const View& view = views_[index];
-  Span<const float> map = view.frame_depth;
-  // The scene's maps show the container where the scene put it.
-  if (map.size == 0 && (!opaque_ || pose_ == scene_pose_)) map = view.scene_depth;
-  return {view.camera, map, static_cast<float>(1 / interaction_radius_),
-          opaque_ ? solid() : SolidView{}};
+  const auto per_metre = static_cast<float>(1 / interaction_radius_);
+  if (!view.frame_depth.empty()) return {view.camera, view.frame_depth, per_metre};
+
+  OccluderView occluder{view.camera, view.scene_depth, per_metre};
+  for (const PlacedContainer& container : containers_) {
+    if (!container.opaque) continue;
+    const SolidView solid = solid_at(container, container.path.now);
+    occluder.opaque.each[occluder.opaque.count++] = solid;
+    // The scene's maps show each container where the scene put it.
+    if (!view.scene_depth.empty() && container.path.now == container.scene_pose) continue;
+    occluder.traced =
+        occluder.traced.joined(pixels_around(solid, view.camera))
+            .joined(pixels_around(solid_at(container, container.scene_pose), view.camera));
+  }
+  return occluder;
 }
 
 Span<const float> Stage::occlusion(int index) {
@@ -81,16 +137,20 @@ Span<const float> Stage::occlusion(int index) {
   return view.occlusion;
 }
 
-SolidView Stage::solid() const {
-  SolidView solid = solid_;
-  const Pose world_from_grid = pose_ * Pose{.translation = sdf_origin_};
-  solid.grid_from_world = in_units_of(interaction_radius_, world_from_grid.inverse());
-  return solid;
+Solids Stage::solids_at(double share) const {
+  Solids solids;
+  for (const PlacedContainer& container : containers_) {
+    solids.each[solids.count++] = solid_at(container, container.path.at(share));
+  }
+  return solids;
 }
 
-Rigid<float> Stage::container_motion() const {
-  if (pose_ == last_pose_) return {};
-  return in_units_of(interaction_radius_, pose_ * last_pose_.inverse());
+SolidView Stage::solid_at(const PlacedContainer& container, const Pose& pose) const {
+  Pose grid_from_world = (pose * Pose{.translation = container.sdf_origin}).inverse();
+  grid_from_world.translation = grid_from_world.translation / interaction_radius_;
+  SolidView solid = container.solid;
+  solid.grid_from_world = grid_from_world.as<float>();
+  return solid;
 }
 
 }  // namespace meniscus

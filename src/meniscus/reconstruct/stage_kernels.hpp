@@ -1,21 +1,25 @@
 #pragma once
 
-#include "meniscus/fluid/solid.hpp"
+#include "meniscus/fluid/solids.hpp"
 #include "meniscus/render/pinhole.hpp"
+#include "meniscus/render/pixel_box.hpp"
 
 namespace meniscus {
 
-/// What hides the liquid from one camera: a given depth map, or else the traced solid.
+/// What hides the liquid from one camera: a given depth map, or else the traced solids.
 struct OccluderView {
   Pinhole camera;
-  Span<const float> map;  ///< In metres.
+  Span<const float> map;  ///< In metres. May be empty.
   float h_per_metre = 1;
-  SolidView solid;  ///< Empty if it is see-through.
+  PixelBox traced;  ///< Where the map is missing, or shows a container that has moved since.
+  Solids opaque;
 
   /// In h. 0 where the pixel says nothing, and kFar where nothing is in the way.
   MENISCUS_HD float depth(int x, int y) const {
-    if (map.size > 0) return clamped(map[y * camera.width + x] * h_per_metre, 0.0F, kFar);
-    return solid.trace(camera.centre(), camera.ray(static_cast<float>(x), static_cast<float>(y)));
+    const float given =
+        map.size > 0 ? clamped(map[y * camera.width + x] * h_per_metre, 0.0F, kFar) : kFar;
+    if (given == 0 || !traced.holds(x, y)) return given;
+    return opaque.trace(camera.centre(), camera.ray(static_cast<float>(x), static_cast<float>(y)));
   }
 };
 

@@ -5,6 +5,7 @@
 #include "meniscus/core/constants.hpp"
 #include "meniscus/core/version.hpp"
 #include "meniscus/fluid/smoothing.hpp"
+#include "meniscus/reconstruct/contents.hpp"
 #include "meniscus/reconstruct/meniscus/recipe.hpp"
 #include "meniscus/reconstruct/paper/recipes.hpp"
 
@@ -17,13 +18,19 @@ std::vector<MethodRecipe> all_recipes() {
   return recipes;
 }
 
-std::pair<MethodFactory, SettingMap> configure(const TrackerOptions& options) {
+struct Configuration {
+  MethodFactory factory;
+  SettingMap settings;
+  std::vector<std::string> notes;
+};
+
+Configuration configure(const TrackerOptions& options) {
   std::string known;
   for (const MethodRecipe& recipe : all_recipes()) {
     if (recipe.name == options.method) {
       Settings settings(options.settings);
       MethodFactory factory = recipe.configure(settings);
-      return {std::move(factory), settings.finish(recipe.name)};
+      return {std::move(factory), settings.finish(recipe.name), settings.notes()};
     }
     known.append(" ").append(recipe.name);
   }
@@ -43,6 +50,7 @@ std::vector<char> identity_of(const Scene& scene, const TrackerOptions& options,
                               const SettingMap& settings) {
   std::string text = std::string(version()) + ' ' + options.method + ' ' +
                      std::to_string(scene.cameras.size()) + ' ' +
+                     std::to_string(containers_of(scene).size()) + ' ' +
                      std::to_string(scene.interaction_radius);
   for (const auto& [key, value] : settings) text.append(" ").append(key).append("=").append(value);
   return {text.begin(), text.end()};
@@ -51,7 +59,7 @@ std::vector<char> identity_of(const Scene& scene, const TrackerOptions& options,
 // The scene without its large arrays, which live on the device.
 Scene outline_of(const Scene& scene) {
   Scene outline{scene.fps, scene.gravity, scene.interaction_radius, scene.cameras};
-  if (scene.container) outline.container.emplace();
+  outline.containers.resize(containers_of(scene).size());
   return outline;
 }
 
@@ -64,7 +72,11 @@ std::vector<std::string> method_names() {
 }
 
 std::map<std::string, std::string> resolve_settings(const TrackerOptions& options) {
-  return configure(options).second;
+  return configure(options).settings;
+}
+
+std::vector<std::string> settings_notes(const TrackerOptions& options) {
+  return configure(options).notes;
 }
 
 struct Tracker::Parts {
@@ -72,6 +84,7 @@ struct Tracker::Parts {
   std::vector<char> identity;
   std::unique_ptr<Device> device;
   std::unique_ptr<Stage> stage;
+  std::unique_ptr<Contents> contents;
   std::unique_ptr<Method> method;
   int frames_done = 0;
   double last_volume_ml = 0;
@@ -91,11 +104,12 @@ Tracker::Tracker(const Scene& scene, const TrackerOptions& options)
     : parts_(std::make_unique<Parts>()) {
   check_scene(scene);
   if (options.threads < 0) throw InputError("threads must be 0 (all cores) or more");
-  const auto [factory, settings] = configure(options);
+  const auto [factory, settings, notes] = configure(options);
   parts_->outline = outline_of(scene);
   parts_->identity = identity_of(scene, options, settings);
   parts_->device = make_device(choose_backend(options.device), options.threads);
   parts_->stage = std::make_unique<Stage>(*parts_->device, scene);
+  parts_->contents = std::make_unique<Contents>(*parts_->stage, scene);
   parts_->method = factory(*parts_->stage, options.seed);
 }
 
@@ -109,8 +123,15 @@ Liquid Tracker::track(const Frame& frame) {
   Estimate estimate = parts_->method->step();
 
   const double h = parts_->outline.interaction_radius;
+  const double ml = h * h * h * 1e6;
+  const std::vector<double> shares = parts_->contents->shares(estimate.position, estimate.velocity);
   Liquid liquid{std::move(estimate.position), std::move(estimate.velocity), std::move(estimate.id),
-                estimate.volume * h * h * h * 1e6};
+                estimate.volume * ml};
+  for (const double share : shares) liquid.container_ml.push_back(share * liquid.volume_ml);
+  if (estimate.volume_range) {
+    liquid.volume_low_ml = estimate.volume_range->first * ml;
+    liquid.volume_high_ml = estimate.volume_range->second * ml;
+  }
   for (std::vector<Vec3f>* vectors : {&liquid.position, &liquid.velocity}) {
     for (Vec3f& vector : *vectors) {
       vector = vector * static_cast<float>(h);
@@ -118,9 +139,12 @@ Liquid Tracker::track(const Frame& frame) {
         throw SolverError(SolverError::Cause::diverged, "the solver produced NaN");
     }
   }
-  if (parts_->frames_done++ > 0) {
-    liquid.flow_ml_per_s = (liquid.volume_ml - parts_->last_volume_ml) * parts_->outline.fps;
+  if (estimate.flow) {
+    liquid.flow_ml_per_s = *estimate.flow * ml;
+  } else if (parts_->frames_done > 0) {
+    liquid.flow_ml_per_s = (liquid.volume_ml - parts_->last_volume_ml) / parts_->stage->time_step();
   }
+  ++parts_->frames_done;
   parts_->last_volume_ml = liquid.volume_ml;
   return liquid;
 }

@@ -26,6 +26,9 @@ std::vector<std::string> method_names();
 /// unknown method or option, or a value out of range.
 std::map<std::string, std::string> resolve_settings(const TrackerOptions& options);
 
+/// A sentence for each given option that is still accepted but no longer has any effect.
+std::vector<std::string> settings_notes(const TrackerOptions& options);
+
 /// Follows a liquid through a sequence of frames. It reads no file and prints nothing.
 class Tracker {
  public:
@@ -35,8 +38,8 @@ class Tracker {
   Tracker& operator=(Tracker&&) noexcept;
   ~Tracker();
 
-  /// Takes the next frame, 1/fps after the last. Throws InputError if the frame does not fit the
-  /// scene, which leaves the tracker as it was, and SolverError if the method cannot go on.
+  /// Takes the next frame. Throws InputError if the frame does not fit the scene, which leaves the
+  /// tracker as it was, and SolverError if the method cannot go on.
   Liquid track(const Frame& frame);
 
   /// ρ₀ in m⁻³, for the normalised poly6 kernel.

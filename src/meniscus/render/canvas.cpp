@@ -10,7 +10,9 @@ CanvasView Canvas::bin(const TargetView& target, Span<const PixelBox> boxes) {
   const int tiles = target.tile_count();
   parallel_for(device_, boxes.size, CountTiles{boxes, first_entry_.resize(boxes.size)},
                kLightGrain);
-  const int entries = device_.exclusive_scan(first_entry_);
+  const int in_last = first_entry_.empty() ? 0 : first_entry_.read(first_entry_.size() - 1);
+  device_.exclusive_scan(first_entry_);
+  const int entries = first_entry_.empty() ? 0 : first_entry_.read(first_entry_.size() - 1) + in_last;
   parallel_for(device_, boxes.size,
                ListTiles{boxes, first_entry_, target.tiles_across, tile_.resize(entries),
                          splat_.resize(entries)},

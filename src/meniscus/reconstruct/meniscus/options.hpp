@@ -4,29 +4,26 @@
 
 namespace meniscus {
 
-/// The options of the `meniscus` method. Lengths are in h.
+/// The options of the `meniscus` method.
 struct MeniscusOptions {
   // The parts, which can be turned off for an ablation.
-  bool pools = true;        ///< Level pools, fitted to the contact line.
-  bool slosh = true;        ///< Let a pool's surface tilt.
-  bool streams = true;      ///< Liquid in the air, from the masks' medial axes.
-  bool films = true;        ///< Liquid that lies on the container outside the pools.
-  bool free_fall = true;    ///< Follow a stream out of sight, and measure its flow.
-  bool sources = true;      ///< Keep a stream that a growing pool's outline has swallowed.
-  bool memory = true;       ///< Carry volumes and hidden particles from frame to frame.
+  bool memory = true;       ///< Predict each frame from the last. Without it, each is a still.
+  bool outlines = true;     ///< Shift the liquid so that its outlines meet the masks'.
+  bool reseed = true;       ///< Move particles that the masks rule out to where some are missing.
+  bool pools = true;        ///< Measure a pool's volume by its level.
+  bool heaps = true;        ///< Start from a body that stands on a solid, if no pool fits.
+  bool streams = true;      ///< Triangulate liquid in the air.
+  bool free_fall = true;    ///< Take a steady stream for a tap, and measure its flow.
+  bool sources = true;      ///< Keep a tap running while it is in front of other liquid.
+  bool films = true;        ///< Lay liquid of unknown depth on the container behind it.
   bool skip_blanks = true;  ///< Take a mask that suddenly is blank for a dropped one.
 
-  float pixels_per_h = 7;        ///< The resolution at which masks are read.
-  float memory_weight = 0.02F;   ///< Cost of 1 h³ of unexpected volume, in h² of wrong pixels.
-  float brim = 1;                ///< How far a pool may stand above its rim while it overflows.
-  float wall_margin = 0.12F;     ///< How far a pool's particles stay off the solid.
-  float longest_push = 0.35F;    ///< Lattice sites that would have to move further are dropped.
-  float film_lift = 0.3F;        ///< The height of a film's particles above the solid.
-  float rim_inset = 0.36F;       ///< How far inside a mask's outline the outermost particles lie.
-  float ball_inset = 0.3F;       ///< The same for the surface of liquid in the air.
-  float rim_spacing = 0.45F;     ///< The least distance between particles in films and on outlines.
-  float carve_tolerance = 0.1F;  ///< How far outside a mask a particle may be.
-  int density_steps = 2;         ///< One-sided density steps, which move crowded particles apart.
+  float viscosity = 0;     ///< Kinematic, in m²/s. With 0 it is estimated.
+  float pixels_per_h = 7;  ///< The resolution at which masks are read: enough for a thin stream.
+  /// The cost of 1 h³ of unexpected volume in a pool, in h² of wrong pixels: so little that it
+  /// decides only where the masks do not.
+  float memory_weight = 0.02F;
+  float brim = 1;  ///< How far a pool may stand above its rim while it overflows, in h.
   int max_particles = 1'000'000;
 
   void read(Settings& settings);

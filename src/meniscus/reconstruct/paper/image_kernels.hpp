@@ -1,6 +1,6 @@
 #pragma once
 
-#include "meniscus/fluid/solid.hpp"
+#include "meniscus/fluid/solids.hpp"
 #include "meniscus/render/pinhole.hpp"
 
 namespace meniscus::paper {
@@ -79,7 +79,7 @@ struct FindNearestInRow {
 struct ProbePixel {
   Pinhole camera;
   Span<const float> occlusion;
-  SolidView solid;
+  Solids solid;
   int x, y;
   Span<float> depths;
 

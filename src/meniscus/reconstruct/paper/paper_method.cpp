@@ -44,12 +44,12 @@ Estimate PaperMethod::step() {
   if (options_.parts.source) source_.update(particles_, particles_.count() - count_before);
 
   Estimate estimate = particles_.download();
-  estimate.volume = wet_volume_.measure(particles_.position(), stage_.solid());
+  estimate.volume = wet_volume_.measure(particles_.position(), stage_.solids());
   return estimate;
 }
 
 void PaperMethod::predict() {
-  particles_.start_frame(stage_.container_motion());
+  particles_.start_frame(stage_.solids_at(0), stage_.solids());
   if (options_.parts.prediction) {
     particles_.predict(stage_.gravity(), stage_.time_step(), options_.max_travel);
   }
@@ -89,7 +89,7 @@ void PaperMethod::apply_constraints() {
 }
 
 void PaperMethod::collide() {
-  if (options_.parts.collision) particles_.collide(stage_.solid(), options_.wall_margin);
+  if (options_.parts.collision) particles_.collide(stage_.solids(), options_.wall_margin);
 }
 
 void PaperMethod::minimise_image_loss() {

@@ -3,7 +3,7 @@
 #include "meniscus/fluid/neighbours.hpp"
 #include "meniscus/reconstruct/paper/image_fit.hpp"
 #include "meniscus/reconstruct/paper/source.hpp"
-#include "meniscus/reconstruct/wet_volume.hpp"
+#include "meniscus/reconstruct/paper/wet_volume.hpp"
 
 namespace meniscus::paper {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "meniscus/compute/random.hpp"
-#include "meniscus/fluid/solid.hpp"
+#include "meniscus/fluid/solids.hpp"
 
 namespace meniscus::paper {
 
@@ -19,11 +19,11 @@ MENISCUS_HD inline Vec3f at_most(Vec3f move, float limit) {
 
 struct StartTrails {
   Span<const Vec3f> position;
-  Rigid<float> container_motion;
+  Solids before, now;
   Span<Trail> trail;
 
   MENISCUS_HD void operator()(int i) const {
-    trail[i] = {position[i], container_motion * position[i]};
+    trail[i] = {position[i], before.carry(position[i], now)};
   }
 };
 
@@ -51,7 +51,7 @@ struct Displace {
 struct Collide {
   static constexpr int kMostLegs = 128;
 
-  SolidView solid;
+  Solids solid;
   float margin;
   Span<Trail> trail;
   Span<Vec3f> position;

@@ -10,8 +10,8 @@ ParticleSlots Particles::resize(int count) {
   return {position_.resize(count), trail_.resize(count), id_.resize(count)};
 }
 
-void Particles::start_frame(const Rigid<float>& container_motion) {
-  parallel_for(device_, count(), StartTrails{position_, container_motion, trail_.resize(count())},
+void Particles::start_frame(const Solids& before, const Solids& now) {
+  parallel_for(device_, count(), StartTrails{position_, before, now, trail_.resize(count())},
                kLightGrain);
 }
 
@@ -24,7 +24,7 @@ void Particles::displace(Span<const Vec3f> move, float scale, float limit) {
   parallel_for(device_, count(), Displace{move, scale, limit, position_}, kLightGrain);
 }
 
-void Particles::collide(const SolidView& solid, float margin) {
+void Particles::collide(const Solids& solid, float margin) {
   if (!solid.exists()) return;
   parallel_for(device_, count(), Collide{solid, margin, trail_, position_}, 512);
 }

@@ -20,12 +20,12 @@ class Particles {
   /// Valid from `induce_velocity` until particles are added or removed.
   Buffer<Vec3f>& velocity() { return velocity_; }
 
-  void start_frame(const Rigid<float>& container_motion);
+  void start_frame(const Solids& before, const Solids& now);
   /// p + v·Δt + ½g·Δt².
   void predict(Vec3f gravity, float time_step, float max_travel);
   /// Moves each particle by `scale` times its `move`, but no further than `limit`.
   void displace(Span<const Vec3f> move, float scale, float limit);
-  void collide(const SolidView& solid, float margin);
+  void collide(const Solids& solid, float margin);
   void induce_velocity(float time_step, float damping);
 
   /// Adds particles at rest around a point, about as dense as the liquid.

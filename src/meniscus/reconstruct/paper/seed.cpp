@@ -80,7 +80,7 @@ std::optional<Vec3f> locate_liquid(Stage& stage) {
   const int y = device.argmin(distance), x = column.read(y);
   parallel_for(
       device, 1,
-      ProbePixel{camera, stage.occlusion(first.camera), stage.solid(), x, y, depths.resize(2)});
+      ProbePixel{camera, stage.occlusion(first.camera), stage.solids(), x, y, depths.resize(2)});
   const float hidden = depths.read(0), solid = depths.read(1);
 
   std::optional<float> depth = triangulate(stage, detections);

@@ -1,0 +1,131 @@
+#include "meniscus/reconstruct/meniscus/correction/discrepancies.hpp"
+
+#include <algorithm>
+
+#include "meniscus/reconstruct/meniscus/lattice.hpp"
+#include "meniscus/reconstruct/meniscus/point_hash.hpp"
+
+namespace meniscus {
+namespace {
+
+constexpr float kNearest = 0.6F;  // in h: the least distance between a new particle and another
+constexpr std::size_t kFewestBalls = 3;  // a smaller body is likely a false match
+
+// The balls worth filling: not those that lie mostly within a larger one.
+std::vector<Ball> distinct_balls(const std::vector<Body>& bodies, bool has_solids) {
+  std::vector<Ball> all, kept;
+  for (const Body& body : bodies) {
+    if (body.balls.size() < kFewestBalls || (!body.is_triangulated && has_solids)) continue;
+    all.insert(all.end(), body.balls.begin(), body.balls.end());
+  }
+  std::stable_sort(all.begin(), all.end(),
+                   [](const Ball& a, const Ball& b) { return a.radius > b.radius; });
+  for (const Ball& ball : all) {
+    const bool redundant = std::any_of(kept.begin(), kept.end(), [&](const Ball& other) {
+      return norm(other.centre - ball.centre) < other.radius / 2;
+    });
+    if (!redundant) kept.push_back(ball);
+  }
+  return kept;
+}
+
+/// The pixels that the vacancies which were kept so far will cover.
+class Coverage {
+ public:
+  explicit Coverage(const Masks& masks) : views_(masks.on_host), covered_(masks.views.pixel_count) {}
+
+  bool covers(int view, Vec3f point) const {
+    const MaskView& own = views_[view];
+    const Vec3f at = own.camera.project(point);
+    const int x = MaskView::nearest(at.x), y = MaskView::nearest(at.y);
+    return !own.window.holds(x, y) || covered_[own.first_pixel + own.window.index(x, y)];
+  }
+
+  void add(Vec3f point) {
+    for (const MaskView& view : views_) {
+      const Vec3f at = view.camera.project(point);
+      const float reach = kNearest / view.pixel_size;
+      const int x = MaskView::nearest(at.x), y = MaskView::nearest(at.y), side = floor_to_int(reach) + 1;
+      const PixelBox box{x - side, y - side, x + side + 1, y + side + 1};
+      for (int k = 0; k < box.count(); ++k) {
+        const Vec3i pixel{box.column(k), box.row(k), 0};
+        if (!view.window.holds(pixel.x, pixel.y)) continue;
+        if (Drawing::squared_pixels(pixel.as<float>() - at) > reach * reach) continue;
+        covered_[view.first_pixel + view.window.index(pixel.x, pixel.y)] = true;
+      }
+    }
+  }
+
+ private:
+  const std::vector<MaskView>& views_;
+  std::vector<bool> covered_;
+};
+
+// A pixel gives one particle, so thick bodies in the air are filled from a lattice.
+std::vector<Vec3f> sites_in_balls(const std::vector<Ball>& balls, const Particles& particles) {
+  std::vector<Vec3f> sites;
+  if (balls.empty() || balls.front().radius < kParticleSpacing) return sites;
+  PointHash taken(2 * kNearest);
+  for (const Particle& particle : particles) taken.add(particle.position);
+  for (const Ball& ball : balls) {
+    if (ball.radius < kParticleSpacing) break;
+    const Lattice lattice = Lattice::filling(Box{ball.centre, ball.centre}.grown(ball.radius));
+    for (int k = 0; k < lattice.count(); ++k) {
+      const Vec3f site = lattice.site(k);
+      if (norm(site - ball.centre) > ball.radius - TUNE(BINSET, 0.1) || taken.any_within(site, kNearest)) continue;
+      taken.add(site);
+      sites.push_back(site);
+    }
+  }
+  return sites;
+}
+
+float bottom_of(const Solids& solids, Vec3f down) {
+  float bottom = -kFar;
+  for (int k = 0; k < 8 * solids.count; ++k) {
+    bottom = std::max(bottom, dot(solids.each[k / 8].corner(k % 8), down));
+  }
+  return bottom;
+}
+
+}  // namespace
+
+Discrepancies DiscrepancyFinder::find(const Particles& liquid, const Particles& streams,
+                                      const std::vector<Body>& bodies, const Masks& masks,
+                                      const Solids& solids, Vec3f gravity) {
+  const Particles all = joined(liquid, streams);
+  const Drawing drawing = painter_.draw(all, masks);
+  const Vec3f down = normalized(gravity);
+  const std::vector<Ball> balls = distinct_balls(bodies, solids.exists());
+  balls_.upload(balls);
+  const std::vector<Vacancy> behind_pixels = compactor_.collect(
+      masks.views.pixel_count,
+      FindVacancy{masks.views, drawing, solids, -down, painter_.positions(), balls_, films_}, 1024);
+
+  // The balls' sites are judged in the same launch as the particles.
+  std::vector<Vec3f> judged = positions_of(liquid);
+  const std::vector<Vec3f> sites = sites_in_balls(balls, all);
+  judged.insert(judged.end(), sites.begin(), sites.end());
+  judged_.upload(judged);
+  parallel_for(device_, judged_.size(),
+               JudgeParticles{masks.views, solids, down, bottom_of(solids, down), judged_,
+                              standing_.resize(judged_.size())},
+               512);
+  Discrepancies found{standing_.download()};
+
+  Coverage coverage(masks);
+  for (std::size_t k = 0; k < sites.size(); ++k) {
+    if (found.standing[liquid.size() + k] != Standing::kPlausible) continue;
+    found.vacancies.push_back({sites[k]});
+    coverage.add(sites[k]);
+  }
+  found.standing.resize(liquid.size());
+  for (const Vacancy& vacancy : behind_pixels) {
+    if (coverage.covers(vacancy.view, vacancy.position)) continue;
+    found.vacancies.push_back(vacancy);
+    coverage.add(vacancy.position);
+  }
+  return found;
+}
+
+}  // namespace meniscus

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <vector>
+
+#include "meniscus/compute/buffer.hpp"
+#include "meniscus/reconstruct/meniscus/correction/outline_kernels.hpp"
+#include "meniscus/reconstruct/meniscus/masks/painter.hpp"
+
+namespace meniscus {
+
+/// How the drawn outlines differ from the seen ones, and the shift that would mend that.
+struct OutlineMisfit {
+  std::vector<OutlineMatch> matches;
+  std::vector<Vec3f> shift;  ///< For each particle.
+};
+
+class OutlineFit {
+ public:
+  explicit OutlineFit(Device& device) : device_(device) {}
+
+  /// `streams` are drawn too, but cannot be moved.
+  OutlineMisfit measure(const Particles& liquid, const Particles& streams, const Masks& masks,
+                        Span<const OutlinePoint> outline, const Solids& solids, Vec3f gravity);
+
+ private:
+  Device& device_;
+  Painter painter_{device_};
+  Buffer<OutlineMatch> matches_{device_};
+  Buffer<Pull> pulls_{device_};
+  Buffer<Vec3f> shift_{device_};
+};
+
+}  // namespace meniscus

@@ -1,0 +1,135 @@
+#pragma once
+
+#include "meniscus/fluid/solids.hpp"
+#include "meniscus/reconstruct/meniscus/masks/drawing_kernels.hpp"
+#include "meniscus/reconstruct/meniscus/masks/outline.hpp"
+
+namespace meniscus {
+
+/// The particle that draws a piece of a mask's outline, and how far it is from where it should be.
+struct OutlineMatch {
+  static constexpr int kNone = -1;
+  int particle = kNone;
+  Vec3f position;
+  Vec3f direction;     ///< Moving by d shifts the drawn outline outwards by dot(direction, d).
+  float residual = 0;  ///< How far the seen outline lies outside the drawn one, in h.
+  Vec3f sightline;     ///< The unit vector from the camera.
+};
+
+/// Searches along the normal of the seen outline for the drawn one.
+struct MatchOutline {
+  MaskViews masks;
+  Drawing drawing;
+  Solids solids;
+  Span<const Vec3f> position;
+  Span<const OutlinePoint> outline;
+  Span<OutlineMatch> match;
+
+  MENISCUS_HD void operator()(int i) const {
+    match[i] = {};
+    const OutlinePoint& point = outline[i];
+    const MaskView& view = masks.each[point.view];
+    if (!is_sampled(view, point)) return;
+    // The edge of a hole or of a narrow gap is less sure than an outline.
+    const int gap = view.false_gap_pixels();
+    if (view.steps_to_liquid(point.at + point.outward, point.outward, gap) < gap) return;
+
+    const Splat* edge = drawn_edge(view, point);
+    if (edge == nullptr) return;
+    const Vec3f beyond = point.at + point.outward * kBeyondEdge;
+    if (view.occlusion_at(beyond) < edge->at.z - TUNE(OCC, 0.5)) return;  // a container cuts it off
+
+    const Vec3f p = position[edge->particle];
+    Vec3f direction = point.plane_normal(view.camera);
+    const float residual = dot(direction, view.camera.centre() - p) - TUNE(RIM, 0.33);
+    const SolidView::Probe wall = solids.probe(p);
+    if (wall.distance < TUNE(ONWALL, 0.5)) direction -= wall.normal * dot(wall.normal, direction);
+    match[i] = {edge->particle, p, direction, residual, normalized(p - view.camera.centre())};
+  }
+
+ private:
+  static constexpr float kSampleSpacing = 0.7F;  // in h along the outline
+  static constexpr float kBeyondEdge = 1.5F;     // in pixels: past the blur
+  // The normal is searched in bins of this length, in h, to either side of the outline.
+  static constexpr float kBin = 0.7F;
+  static constexpr int kBinsOutside = 4, kBinsInside = 5;
+
+  MENISCUS_HD static bool is_sampled(const MaskView& view, const OutlinePoint& point) {
+    const bool along_row = std::abs(point.outward.x) >= std::abs(point.outward.y);
+    const int stride = greater(floor_to_int(kSampleSpacing / view.pixel_size), 1);
+    return MaskView::nearest(along_row ? point.at.y : point.at.x) % stride == 0;
+  }
+
+  // The outermost particle of the run of liquid that the outline is in, or else of the next one
+  // inwards. Spray beyond a break is not taken for the outline.
+  MENISCUS_HD const Splat* drawn_edge(const MaskView& view, const OutlinePoint& point) const {
+    constexpr int kBins = kBinsInside + kBinsOutside;
+    const Splat* outermost[kBins] = {};
+    float reach[kBins] = {};
+    const Vec3f tangent{-point.outward.y, point.outward.x, 0};
+    const float band = TUNE(BAND, 0.45) / view.pixel_size;
+    const Vec3f inner = point.at - point.outward * (kBinsInside * kBin / view.pixel_size);
+    const Vec3f outer = point.at + point.outward * (kBinsOutside * kBin / view.pixel_size);
+    const Vec3f low{lesser(inner.x, outer.x) - band, lesser(inner.y, outer.y) - band, 0};
+    const Vec3f high{greater(inner.x, outer.x) + band, greater(inner.y, outer.y) + band, 0};
+    drawing.any_in_box(point.view, low, high, [&](const Splat& splat) {
+      if (std::abs(dot(splat.at - point.at, tangent)) > band) return false;
+      const float along = dot(splat.at - point.at, point.outward) * view.pixel_size;
+      const int bin = floor_to_int(along / kBin) + kBinsInside;
+      if (bin >= 0 && bin < kBins && (outermost[bin] == nullptr || along > reach[bin])) {
+        outermost[bin] = &splat;
+        reach[bin] = along;
+      }
+      return false;
+    });
+    int bin = kBinsInside - 1;
+    while (bin + 1 < kBins && outermost[bin + 1] != nullptr) ++bin;
+    while (bin > 0 && outermost[bin] == nullptr) --bin;
+    return outermost[bin];
+  }
+};
+
+/// A match as SpreadResiduals needs it.
+struct Pull {
+  Vec3f position, direction;
+  float residual = 0, weight = 0;
+  Vec3f stretch;  ///< Distances along this count for less.
+};
+
+/// Gives each particle the shift that best answers the matches around it, by least squares.
+struct SpreadResiduals {
+  Span<const Pull> pulls;
+  Span<const Vec3f> position;
+  Span<Vec3f> shift;
+
+  MENISCUS_HD void operator()(int i) const {
+    const Vec3f p = position[i];
+    const float reach = TUNE(REACH, 4);
+    Vec3f row_x, row_y, row_z, right;
+    float total = 0;
+    for (int k = 0; k < pulls.size; ++k) {
+      const Pull& pull = pulls[k];
+      const Vec3f offset = p - pull.position;
+      const float along = dot(offset, pull.stretch);
+      const float closeness = 1 - (squared_norm(offset) - along * along) * (1 / (reach * reach));
+      if (closeness <= 0) continue;
+      const float weight = closeness * closeness * pull.weight;
+      const Vec3f weighted = pull.direction * weight;
+      row_x += weighted * pull.direction.x;
+      row_y += weighted * pull.direction.y;
+      row_z += weighted * pull.direction.z;
+      right += weighted * pull.residual;
+      total += weight;
+    }
+    const float prior = TUNE(PRIOR, 1) + TUNE(PRIOR2, 0.1) * total;
+    row_x.x += prior;
+    row_y.y += prior;
+    row_z.z += prior;
+    // Cramer's rule.
+    shift[i] = Vec3f{dot(right, cross(row_y, row_z)), dot(right, cross(row_z, row_x)),
+                     dot(right, cross(row_x, row_y))} /
+               dot(row_x, cross(row_y, row_z));
+  }
+};
+
+}  // namespace meniscus

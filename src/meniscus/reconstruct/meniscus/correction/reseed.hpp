@@ -1,0 +1,21 @@
+#pragma once
+
+#include "meniscus/reconstruct/meniscus/correction/discrepancies.hpp"
+#include "meniscus/reconstruct/meniscus/particle_source.hpp"
+
+namespace meniscus {
+
+struct Reseeded {
+  Particles liquid;
+  /// The particles that were taken from inside the liquid, less those that were put back there. If
+  /// it keeps its sign for many frames, the volume is wrong.
+  int borrowed = 0;
+};
+
+/// Moves strays to vacancies, and keeps the volume: a vacancy that is left takes a particle from
+/// inside the liquid nearby, and a stray that is left goes back there. Only where no liquid is near
+/// does any appear or vanish, and in a share `growth` of those two cases (growth above 0 for
+/// vacancies, below 0 for strays).
+Reseeded reseed(Particles liquid, const Discrepancies& found, float growth, ParticleSource& source);
+
+}  // namespace meniscus

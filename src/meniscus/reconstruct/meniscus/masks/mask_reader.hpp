@@ -1,0 +1,43 @@
+#pragma once
+
+#include <vector>
+
+#include "meniscus/reconstruct/meniscus/masks/dropout_filter.hpp"
+#include "meniscus/reconstruct/meniscus/masks/mask_view.hpp"
+#include "meniscus/reconstruct/stage.hpp"
+
+namespace meniscus {
+
+/// Reads the stage's masks at a resolution of a few pixels to h.
+class MaskReader {
+ public:
+  MaskReader(const Stage& stage, float pixels_per_h, bool skip_blanks);
+
+  /// Those that are believed. They are valid until the next call.
+  Masks read();
+  /// Every camera's working image and occlusion, whether or not it has a mask.
+  const std::vector<MaskView>& cameras() const { return cameras_; }
+  void exchange(StateArchive& archive) { archive.exchange(dropouts_); }
+
+ private:
+  struct Images {
+    int factor;  // image pixels along one working pixel
+    Buffer<float> cover, occlusion;
+    PixelBox traced;  // the part of `occlusion` that is not from the scene's map
+  };
+
+  void update_occlusion(int camera);
+  MaskView shrink_mask(int camera);
+
+  const Stage& stage_;
+  Device& device_;
+  bool skip_blanks_;
+  std::vector<MaskView> cameras_;
+  std::vector<Images> images_;
+  int occlusion_version_ = -1;
+  Buffer<float> sharp_{device_};
+  Buffer<MaskView> views_{device_};
+  DropoutFilter dropouts_;
+};
+
+}  // namespace meniscus

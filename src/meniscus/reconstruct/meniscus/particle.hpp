@@ -1,0 +1,46 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "meniscus/compute/span.hpp"
+#include "meniscus/reconstruct/meniscus/tune.hpp"
+
+namespace meniscus {
+
+/// Particles at rest lie about as in a face-centred cubic lattice with this spacing, in h. Any
+/// wider, and the colour field that defines the liquid's surface would have holes.
+constexpr float kParticleSpacing = 0.7F;
+/// The liquid that one particle stands for, in h³: spacing³/√2.
+constexpr float kParticleVolume =
+    kParticleSpacing * kParticleSpacing * kParticleSpacing * 0.70710678F;
+/// The liquid's surface lies this far beyond the centres of its outermost particles, in h.
+constexpr float kSurfaceOffset = 0.356F;
+
+struct Particle {
+  Vec3f position;
+  Vec3f velocity;
+  std::int64_t id = 0;
+  // What the solver last found, and starts from the next time.
+  Vec3f viscous_acceleration;
+  float pressure = 0;  ///< Over the density, in h²/s².
+  float density = 0;   ///< As a share of that at rest: 1 deep inside, and less at a surface.
+  float clearance = 0;  ///< The distance to the nearest solid.
+};
+static_assert(sizeof(Particle) == 56, "saved states hold particles, so they must have no padding");
+
+using Particles = std::vector<Particle>;
+
+inline Particles joined(Particles first, const Particles& second) {
+  first.insert(first.end(), second.begin(), second.end());
+  return first;
+}
+
+inline std::vector<Vec3f> positions_of(const Particles& particles) {
+  std::vector<Vec3f> positions;
+  positions.reserve(particles.size());
+  for (const Particle& particle : particles) positions.push_back(particle.position);
+  return positions;
+}
+
+}  // namespace meniscus

@@ -1,0 +1,151 @@
+#pragma once
+
+#include <cstdint>
+
+#include "meniscus/reconstruct/meniscus/masks/drawing_kernels.hpp"
+#include "meniscus/reconstruct/meniscus/pools/basin_kernels.hpp"
+#include "meniscus/reconstruct/meniscus/pools/level_fit.hpp"
+
+namespace meniscus {
+
+/// Where a basin's level steps lie among those of all basins.
+struct StepRange {
+  int first = 0, count = 0;
+  float bottom = 0;
+};
+
+/// The lowest place at which a pixel's ray is in a basin. A pool covers the pixel just if its level
+/// is higher, so one number a pixel renders every level at once.
+struct RayDip {
+  int camera = 0;
+  Vec3f at;
+  std::uint32_t step = 0;  ///< The first that covers it.
+};
+
+/// The depth of one container in each pixel of a box.
+struct TraceContainer {
+  Pinhole camera;
+  PixelBox box;
+  SolidView solid;  ///< Empty if it is see-through.
+  Span<float> depth;
+
+  MENISCUS_HD void operator()(int i) const {
+    depth[i] = solid.trace(camera.centre(), camera.ray(static_cast<float>(box.column(i)),
+                                                       static_cast<float>(box.row(i))));
+  }
+};
+
+/// For a Compactor over the pixels of a box.
+struct FindRayDip {
+  Pinhole camera;
+  int camera_index;
+  PixelBox box;
+  Span<const float> container_depth;
+  BasinView basins;
+  Span<const int> wide_label;
+  Vec3f low, high;  ///< Around all basins.
+  Span<const StepRange> steps;
+
+  MENISCUS_HD bool operator()(int i, RayDip& dip) const {
+    const int x = box.column(i), y = box.row(i);
+    const Vec3f pixel = Vec3i{x, y, 0}.as<float>();
+    const Vec3f origin = basins.upright_from_world * camera.centre();
+    const Vec3f ray = basins.upright_from_world.rotate(camera.ray(pixel.x, pixel.y));
+    float first = 0, last = container_depth[i];
+    if (!clip_to_box(origin, ray, low, high, first, last) || borders_rim(x, y)) return false;
+
+    const auto basin_at = [&](float t) {
+      const Vec3f p = origin + ray * t;
+      const int cell = basins.cell_at(p);
+      if (cell < 0 || wide_label[cell] == kNoBasin) return kNoBasin;
+      const bool is_free = t == container_depth[i] || basins.solid.distance(p) > 0;
+      return is_free ? basins.basin_at(p) : kNoBasin;
+    };
+    // From the ray's low end, in half cells, and then by bisection.
+    const float stride = 0.5F * basins.cell / norm(ray) * (ray.z < 0 ? -1.0F : 1.0F);
+    const int strides = static_cast<int>((last - first) / std::abs(stride));
+    for (int k = 0; k <= strides; ++k) {
+      float inside = (ray.z < 0 ? last : first) + stride * static_cast<float>(k);
+      const int basin = basin_at(inside);
+      if (basin == kNoBasin) continue;
+      float outside = inside - stride;
+      for (int halving = 0; k > 0 && halving < 4; ++halving) {
+        const float middle = (inside + outside) / 2;
+        (basin_at(middle) == kNoBasin ? outside : inside) = middle;
+      }
+      const StepRange range = steps[basin];
+      const float height = origin.z + ray.z * inside - range.bottom;
+      const int step = greater(floor_to_int(height / kLevelStep), 0);
+      dip = {camera_index, {pixel.x, pixel.y, inside}, static_cast<std::uint32_t>(range.first + step)};
+      return step < range.count;
+    }
+    return false;
+  }
+
+ private:
+  // A jump in depth of more than this many h, and pixel widths, is no steep wall.
+  static constexpr float kLeastJump = 1.5F, kLeastJumpInPixels = 6;
+
+  // Such a pixel is partly hidden, and a small error of calibration hides all of it.
+  MENISCUS_HD bool borders_rim(int x, int y) const {
+    const float depth = container_depth[box.index(x, y)];
+    const float jump = greater(kLeastJump, kLeastJumpInPixels * depth / camera.fx);
+    const auto in_front = [&](int column, int row) {
+      return box.holds(column, row) && container_depth[box.index(column, row)] < depth - jump;
+    };
+    return in_front(x - 1, y) || in_front(x + 1, y) || in_front(x, y - 1) || in_front(x, y + 1);
+  }
+};
+
+struct KeyDips {
+  Span<const RayDip> dips;
+  Span<std::uint32_t> step;
+  Span<int> order;
+
+  MENISCUS_HD void operator()(int i) const {
+    step[i] = dips[i].step;
+    order[i] = i;
+  }
+};
+
+/// What one dip's pixel says.
+struct ReadDips {
+  /// In h: a mesh's depth and that of its distance field differ by less.
+  static constexpr float kDepthTolerance = 1;
+  Span<const RayDip> dips;
+  MaskViews masks;
+  Drawing drawing;
+  Span<StepEvidence> evidence;
+
+  MENISCUS_HD void operator()(int i) const {
+    const RayDip& dip = dips[i];
+    evidence[i] = {};
+    for (int v = 0; v < masks.each.size; ++v) {
+      const MaskView& view = masks.each[v];
+      if (view.camera_index != dip.camera) continue;
+      if (!view.shows(dip.at - Vec3f{0, 0, kDepthTolerance})) return;
+      const float area = view.pixel_size * view.pixel_size;
+      const int x = static_cast<int>(dip.at.x), y = static_cast<int>(dip.at.y);
+      const bool drawn = view.window.holds(x, y) &&
+                         drawing.covers(v, dip.at, TUNE(DRAWR, 0.45) * view.scale_at(dip.at.z));
+      evidence[i] = {area, area * view.cover_at(x, y), drawn ? area : 0};
+    }
+  }
+};
+
+struct SumEvidence {
+  Span<const int> step_start, order;
+  Span<const StepEvidence> by_dip;
+  Span<StepEvidence> by_step;
+
+  MENISCUS_HD void operator()(int step) const {
+    StepEvidence sum;
+    for (int k = step_start[step]; k < step_start[step + 1]; ++k) {
+      const StepEvidence& pixel = by_dip[order[k]];
+      sum = {sum.area + pixel.area, sum.wet + pixel.wet, sum.drawn + pixel.drawn};
+    }
+    by_step[step] = sum;
+  }
+};
+
+}  // namespace meniscus

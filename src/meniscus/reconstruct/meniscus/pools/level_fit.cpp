@@ -1,0 +1,110 @@
+#include "meniscus/reconstruct/meniscus/pools/level_fit.hpp"
+
+#include <algorithm>
+
+namespace meniscus {
+namespace {
+
+constexpr float kProbe = 0.3F;       // in h: a level is seen if moving it this far either way
+constexpr float kProbeLoss = 0.25F;  // loses this much evidence, in h²
+constexpr float kFloorDepth = 0.15F;  // in h: pixels this far over a level belong to its floor
+
+StepEvidence operator+(StepEvidence a, StepEvidence b) {
+  return {a.area + b.area, a.wet + b.wet, a.drawn + b.drawn};
+}
+
+/// The evidence under each level of one basin, its children's included.
+class Tally {
+ public:
+  Tally(const BasinShape& shape, const LevelEvidence& steps, StepEvidence children)
+      : shape_(&shape), total_{children} {
+    for (const StepEvidence step : steps) total_.push_back(total_.back() + step);
+  }
+
+  StepEvidence full() const { return total_.back(); }
+  StepEvidence under(float level) const {
+    const int last = static_cast<int>(total_.size()) - 1;
+    const float at = clamped((level - shape_->bottom) / kLevelStep, 0.0F, static_cast<float>(last));
+    const int k = std::min(static_cast<int>(at), last - 1);
+    const auto mix = [&](float StepEvidence::* part) {
+      return std::lerp(total_[k].*part, total_[k + 1].*part, at - static_cast<float>(k));
+    };
+    return {mix(&StepEvidence::area), mix(&StepEvidence::wet), mix(&StepEvidence::drawn)};
+  }
+
+  struct Best {
+    float level = 0, score = -kFar;
+  };
+  /// The level under which a share `quantile` of the contact line lies.
+  Best best(float StepEvidence::* liquid, float quantile, float expected, float weight) const {
+    Best best;
+    const auto consider = [&](float level, StepEvidence sum) {
+      const float score = 2 * (sum.*liquid - (1 - quantile) * sum.area) -
+                          weight * std::abs(shape_->volume_at(level) - expected);
+      if (score > best.score) best = {level, score};
+    };
+    consider(shape_->level_at(expected), under(shape_->level_at(expected)));
+    for (std::size_t k = 0; k < total_.size(); ++k) {
+      consider(shape_->bottom + kLevelStep * static_cast<float>(k), total_[k]);
+    }
+    return best;
+  }
+
+ private:
+  const BasinShape* shape_;
+  std::vector<StepEvidence> total_;
+};
+
+Pool describe(int basin, float level, const BasinShape& shape, const Tally& tally, float expected,
+              float weight) {
+  const auto margin_at = [&](float height) {
+    const StepEvidence sum = tally.under(height);
+    return 2 * sum.wet - sum.area;
+  };
+  const StepEvidence covered = tally.under(level + kFloorDepth);
+  return {.basin = basin,
+          .level = level,
+          .volume = shape.volume_at(level),
+          .seen = std::max(margin_at(level - kProbe), margin_at(level + kProbe)) <
+                  margin_at(level) - kProbeLoss,
+          .lower_quartile = tally.best(&StepEvidence::wet, 0.25F, expected, weight).level,
+          .upper_quartile = tally.best(&StepEvidence::wet, 0.75F, expected, weight).level,
+          .wet_share = covered.area > 0 ? covered.wet / covered.area : 1,
+          .drawn_level = tally.best(&StepEvidence::drawn, 0.5F, expected, weight).level};
+}
+
+}  // namespace
+
+std::vector<Pool> fit_levels(const std::vector<BasinShape>& shapes,
+                             const std::vector<LevelEvidence>& evidence,
+                             const std::vector<float>& expected, float weight) {
+  const int count = static_cast<int>(shapes.size());
+  std::vector<Tally> tallies;
+  std::vector<Tally::Best> best(count);
+  std::vector<bool> children_stay_apart(count);
+  for (int b = 0; b < count; ++b) {
+    StepEvidence children_full;
+    float score_apart = 0;
+    for (const int child : shapes[b].children) {
+      children_full = children_full + tallies[child].full();
+      score_apart += best[child].score;
+    }
+    tallies.emplace_back(shapes[b], evidence[b], children_full);
+    best[b] = tallies[b].best(&StepEvidence::wet, 0.5F, expected[b], weight);
+    children_stay_apart[b] = !shapes[b].children.empty() && score_apart > best[b].score;
+    if (children_stay_apart[b]) best[b].score = score_apart;
+  }
+
+  std::vector<Pool> pools;
+  std::vector<bool> covered(count);
+  for (int b = count - 1; b >= 0; --b) {
+    const bool under_a_pool = shapes[b].parent != kNoBasin && covered[shapes[b].parent];
+    covered[b] = under_a_pool || !children_stay_apart[b];
+    if (covered[b] && !under_a_pool) {
+      pools.push_back(describe(b, best[b].level, shapes[b], tallies[b], expected[b], weight));
+    }
+  }
+  return pools;
+}
+
+}  // namespace meniscus

@@ -1,0 +1,78 @@
+#include "meniscus/reconstruct/meniscus/pools/pools.hpp"
+
+namespace meniscus {
+namespace {
+
+constexpr float kMovingReadPeriod = 0.25F;  // in seconds
+constexpr float kHighestWave = 3;           // in h over a level; liquid above that is in flight
+
+}  // namespace
+
+bool PoolReading::holds(Vec3f place) const {
+  const BasinMap& map = gauge->basins();
+  return map.is_under(map.basin_at(map.grid_from_upright().inverse() * place), pool.basin);
+}
+
+Pools::Pools(const Stage& stage, float brim, float memory_weight)
+    : stage_(stage), memory_weight_(memory_weight) {
+  for (int c = 0; c < stage.container_count() && !(stage.gravity() == Vec3f{}); ++c) {
+    gauges_.push_back(std::make_unique<LevelGauge>(stage.device(), stage.is_opaque(c), brim));
+    seconds_unread_.push_back(kMovingReadPeriod);
+  }
+}
+
+void Pools::follow_containers(const std::vector<MaskView>& cameras, bool all) {
+  const Solids solids = stage_.solids();
+  for (int c = 0; c < std::ssize(gauges_); ++c) {
+    seconds_unread_[c] += stage_.time_step();
+    if (!all && stage_.has_moved(c) && seconds_unread_[c] < kMovingReadPeriod) continue;
+    seconds_unread_[c] = 0;
+    gauges_[c]->place(solids.each[c], stage_.gravity(), cameras);
+  }
+}
+
+std::vector<PoolReading> Pools::read(const Particles& liquid, MaskViews masks,
+                                     const Drawing& drawing) {
+  std::vector<PoolReading> readings;
+  for (int c = 0; c < std::ssize(gauges_); ++c) {
+    if (seconds_unread_[c] > 0) continue;
+    LevelGauge& gauge = *gauges_[c];
+    const BasinMap& map = gauge.basins();
+    const Rigid<float> upright_from_world = gauge.view().upright_from_world;
+    std::vector<int> basin_of;
+    basin_of.reserve(liquid.size());
+    std::vector<float> held(map.shapes().size());
+    for (const Particle& particle : liquid) {
+      basin_of.push_back(map.basin_at(upright_from_world * particle.position));
+      for (int b = basin_of.back(); b != kNoBasin; b = map.shapes()[b].parent) {
+        held[b] += kParticleVolume;
+      }
+    }
+    for (const Pool& pool : gauge.read(masks, drawing, held, memory_weight_)) {
+      PoolReading& reading = readings.emplace_back(c, pool, &gauge);
+      const float highest =
+          greater(pool.level, reading.shape().level_at(held[pool.basin])) + kHighestWave;
+      for (int i = 0; i < std::ssize(liquid); ++i) {
+        if (!map.is_under(basin_of[i], pool.basin)) continue;
+        if ((upright_from_world * liquid[i].position).z < highest) reading.members.push_back(i);
+      }
+    }
+  }
+  return readings;
+}
+
+std::optional<Vec3f> Pools::likely_landing() const {
+  std::optional<Vec3f> landing;
+  float largest = 0;
+  for (int c = 0; c < std::ssize(gauges_); ++c) {
+    if (seconds_unread_[c] > 0) continue;
+    for (const BasinShape& shape : gauges_[c]->basins().shapes()) {
+      if (shape.capacity() <= largest) continue;
+      largest = shape.capacity();
+      landing = gauges_[c]->view().upright_from_world.inverse() * shape.inner_point;
+    }
+  }
+  return landing;
+}
+
+}  // namespace meniscus

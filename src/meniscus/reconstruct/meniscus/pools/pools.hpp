@@ -1,0 +1,48 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "meniscus/reconstruct/meniscus/pools/level_gauge.hpp"
+#include "meniscus/reconstruct/stage.hpp"
+
+namespace meniscus {
+
+/// A pool as the masks show it, beside the particles that are in its basin.
+struct PoolReading {
+  int container = 0;
+  Pool pool;
+  const LevelGauge* gauge = nullptr;
+  std::vector<int> members;  ///< Indices of particles.
+
+  const BasinShape& shape() const { return gauge->basins().shapes()[pool.basin]; }
+  float held() const { return static_cast<float>(members.size()) * kParticleVolume; }
+  /// Whether a point in the frame of the container's grid is in the pool's basin.
+  bool holds(Vec3f place) const;
+};
+
+/// The level gauges of all containers.
+class Pools {
+ public:
+  /// `memory_weight` is the cost of 1 h³ of unexpected volume, in h² of wrong pixels.
+  Pools(const Stage& stage, float brim, float memory_weight);
+
+  /// Places the gauges for this frame. A container that moves is read only a few times a second,
+  /// unless `all` are needed, since its basins and rays must be found anew.
+  void follow_containers(const std::vector<MaskView>& cameras, bool all);
+  /// `liquid` is in `drawing`.
+  std::vector<PoolReading> read(const Particles& liquid, MaskViews masks, const Drawing& drawing);
+
+  /// A world point in the middle of the largest basin that is read in this frame.
+  std::optional<Vec3f> likely_landing() const;
+  void exchange(StateArchive& archive) { archive.exchange(seconds_unread_); }
+
+ private:
+  const Stage& stage_;
+  float memory_weight_;
+  std::vector<std::unique_ptr<LevelGauge>> gauges_;
+  std::vector<float> seconds_unread_;  // 0 for those that are read in this frame
+};
+
+}  // namespace meniscus

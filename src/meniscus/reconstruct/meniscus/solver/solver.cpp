@@ -1,0 +1,151 @@
+#include "meniscus/reconstruct/meniscus/solver/solver.hpp"
+
+#include <algorithm>
+
+#include "meniscus/compute/parallel_for.hpp"
+
+namespace meniscus {
+namespace {
+
+constexpr int kGrain = 256;
+
+int count_substeps(const Surroundings& surroundings) {
+  const float usual = usual_substep(surroundings.gravity);
+  return std::max(static_cast<int>(std::ceil(surroundings.seconds / usual)), 2);
+}
+
+SubstepTerms terms_for(const Surroundings& surroundings, float dt) {
+  const float wanted = surroundings.viscosity * dt / wendland::kLaplacianScale;
+  const float smoothing = std::min(wanted, TUNE(SMAX, 1));
+  return {surroundings.gravity * (dt * dt), smoothing,
+          wanted > smoothing ? 1 - smoothing / wanted : 0, TUNE(WARM, 0.8), TUNE(BETA, 0.3)};
+}
+
+// Neighbours in space become neighbours in memory.
+void sort_by_place(Particles& particles) {
+  std::vector<std::pair<std::uint64_t, int>> order;
+  order.reserve(particles.size());
+  for (const Particle& particle : particles) {
+    std::uint64_t key = 0;
+    for (int axis = 2; axis >= 0; --axis) {
+      key = key << 21 | (static_cast<std::uint32_t>(floor_to_int(particle.position[axis] / 2)) & 0x1FFFFF);
+    }
+    order.emplace_back(key, order.size());
+  }
+  std::sort(order.begin(), order.end());
+  Particles sorted;
+  sorted.reserve(particles.size());
+  for (const auto& [key, index] : order) sorted.push_back(particles[index]);
+  particles = std::move(sorted);
+}
+
+}  // namespace
+
+float usual_substep(Vec3f gravity) {
+  return std::sqrt(TUNE(FALL, 0.03) / std::max(norm(gravity), 100.0F));
+}
+
+Particles Solver::advance(Particles particles, const std::vector<Arrival>& arrivals,
+                          const Surroundings& surroundings) {
+  const int substeps = count_substeps(surroundings);
+  const float dt = surroundings.seconds / static_cast<float>(substeps);
+  sort_by_place(particles);
+  int count = static_cast<int>(particles.size());
+  // An arrival joins at the start of its substep, a little further back on its way.
+  std::vector<int> joining(substeps);
+  for (const Arrival& arrival : arrivals) {
+    const int step = std::clamp(floor_to_int(arrival.time / dt), 0, substeps - 1);
+    ++joining[step];
+    Particle& particle = particles.emplace_back(arrival.particle);
+    particle.position -= particle.velocity * (arrival.time - dt * static_cast<float>(step));
+  }
+  if (particles.empty()) return {};
+
+  const SubstepTerms terms = terms_for(surroundings, dt);
+  MoveParticles move{{}, surroundings.solids_at(0), 1, load(particles, dt)};
+  for (int step = 0; step < substeps; ++step) {
+    count += joining[step];
+    move.before = move.after;
+    move.after = surroundings.solids_at((step + 1.0) / substeps);
+    find_neighbours(count);
+    substep(count, terms, TUNE(ITER, 5), move);
+  }
+  return store(dt);
+}
+
+Particles Solver::displace(Particles particles, const std::vector<Vec3f>& shift,
+                           const Solids& solids) {
+  if (particles.empty()) return {};
+  Particles moving(particles.size());
+  for (std::size_t i = 0; i < moving.size(); ++i) {
+    moving[i] = {particles[i].position, shift.empty() ? Vec3f{} : shift[i]};
+  }
+  const int count = static_cast<int>(moving.size());
+  const MoveParticles move{solids, solids, 0, load(moving, 1)};
+  find_neighbours(count);
+  substep(count, {.stiffness = TUNE(DBETA, 0.7)}, TUNE(DITER, 10), move);
+  moving = store(1);
+  for (std::size_t i = 0; i < moving.size(); ++i) {
+    particles[i].position = moving[i].position;
+    particles[i].density = moving[i].density;
+    particles[i].clearance = moving[i].clearance;
+  }
+  return particles;
+}
+
+Particles Solver::settle(const Particles& particles, Vec3f gravity, const Solids& solids) {
+  if (particles.empty()) return {};
+  const float dt = usual_substep(gravity);
+  const int count = static_cast<int>(particles.size());
+  const MoveParticles move{solids, solids, 0, load(particles, dt)};
+  for (int step = 0; step < TUNE(SETTLE, 8); ++step) {
+    find_neighbours(count);
+    substep(count, {gravity * (dt * dt), 0, 0, 0.5F, 0.7F}, 10, move);
+  }
+  return store(dt);
+}
+
+void Solver::find_neighbours(int count) {
+  grid_.build(position_.view().part(0, count), wendland::kSupport);
+  parallel_for(device_, count,
+               ListNeighbours{grid_.view(), wendland::kSupport * TUNE(CUT, 0.92), kNeighbourStride,
+                              neighbour_.resize(count * kNeighbourStride),
+                              neighbour_count_.resize(count)},
+               kGrain);
+}
+
+void Solver::substep(int count, const SubstepTerms& terms, int iterations,
+                     const MoveParticles& move) {
+  const PairView pairs{neighbour_, neighbour_count_, gradient_.resize(count * kNeighbourStride)};
+  parallel_for(device_, count,
+               SetUpConstraints{pairs, move.before, move.after, terms, move.arrays,
+                                constraint_.resize(count), guess_.resize(count)},
+               kGrain);
+  for (int k = 0; k < iterations; ++k) {
+    const float momentum = TUNE(MOM, 1) * static_cast<float>(k + 1) / static_cast<float>(k + 4);
+    parallel_for(device_, count, ApplyPressure{pairs, constraint_, guess_, travel_}, kGrain);
+    parallel_for(device_, count,
+                 UpdatePressure{pairs, constraint_, travel_, momentum, pressure_, guess_}, kGrain);
+  }
+  parallel_for(device_, count, ApplyPressure{pairs, constraint_, pressure_, travel_}, kGrain);
+  parallel_for(device_, count, move, kGrain);
+}
+
+ParticleArrays Solver::load(const Particles& particles, float dt) {
+  particles_.upload(particles);
+  parallel_for(device_, particles_.size(), LoadParticles{particles_, dt, arrays()}, kLightGrain);
+  return arrays();
+}
+
+Particles Solver::store(float dt) {
+  parallel_for(device_, particles_.size(), StoreParticles{arrays(), dt, particles_}, kLightGrain);
+  return particles_.download();
+}
+
+ParticleArrays Solver::arrays() {
+  const int count = particles_.size();
+  return {position_.resize(count), travel_.resize(count),  viscous_.resize(count),
+          pressure_.resize(count), density_.resize(count), clearance_.resize(count)};
+}
+
+}  // namespace meniscus

@@ -1,0 +1,67 @@
+#pragma once
+
+// An incompressible SPH solver after Ihmsen et al., "Implicit Incompressible SPH" (2014). Each
+// substep finds the least pressure p ≥ 0 for which no particle's density passes that at rest.
+// Walls add the density of a half-space at the SDF's distance. Viscosity smooths velocities as in
+// XSPH; past what one explicit step can bear, the stress builds up over several, as in a Maxwell
+// fluid.
+
+#include <functional>
+#include <vector>
+
+#include "meniscus/fluid/neighbours.hpp"
+#include "meniscus/reconstruct/meniscus/solver/solver_kernels.hpp"
+
+namespace meniscus {
+
+/// A particle that joins the liquid during a step.
+struct Arrival {
+  Particle particle;
+  float time = 0;  ///< In seconds from the step's start.
+};
+
+/// What acts on the liquid during a step.
+struct Surroundings {
+  float seconds = 0;
+  Vec3f gravity;
+  float viscosity = 0;  ///< Kinematic, in h²/s.
+  /// The containers at a share of the step.
+  std::function<Solids(double share)> solids_at;
+};
+
+class Solver {
+ public:
+  explicit Solver(Device& device) : device_(device) {}
+
+  /// The liquid after a step. `arrivals` are in the order of their times.
+  Particles advance(Particles particles, const std::vector<Arrival>& arrivals,
+                    const Surroundings& surroundings);
+
+  /// Moves the particles by as much of `shift` as keeps their volume and the walls, and spreads
+  /// those that are crowded. Velocities stay. An empty `shift` is none.
+  Particles displace(Particles particles, const std::vector<Vec3f>& shift, const Solids& solids);
+
+  /// Lets newly placed particles find their places under gravity, and leaves them at rest.
+  Particles settle(const Particles& particles, Vec3f gravity, const Solids& solids);
+
+ private:
+  ParticleArrays load(const Particles& particles, float dt);
+  Particles store(float dt);
+  ParticleArrays arrays();
+  void find_neighbours(int count);
+  void substep(int count, const SubstepTerms& terms, int iterations, const MoveParticles& move);
+
+  Device& device_;
+  PointGrid grid_{device_};
+  Buffer<Particle> particles_{device_};
+  Buffer<Vec3f> position_{device_}, viscous_{device_};
+  Buffer<Float4> travel_{device_}, gradient_{device_};
+  Buffer<float> pressure_{device_}, guess_{device_}, density_{device_}, clearance_{device_};
+  Buffer<int> neighbour_{device_}, neighbour_count_{device_};
+  Buffer<Constraint> constraint_{device_};
+};
+
+/// The solver's usual substep in seconds, for gravity in h/s².
+float usual_substep(Vec3f gravity);
+
+}  // namespace meniscus

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <vector>
+
+#include "meniscus/reconstruct/meniscus/masks/drawing_kernels.hpp"
+#include "meniscus/compute/device.hpp"
+#include "meniscus/fluid/solids.hpp"
+
+namespace meniscus {
+
+/// The sites of a heap or a block that explains what `drawing` leaves of the masks: the part of
+/// the visual hull that stands on a solid, cut off at the lowest level that still fills the masks.
+/// None if little is left to explain, or if such a body would not explain it.
+std::vector<Vec3f> find_standing_body(Device& device, const Masks& masks, const Drawing& drawing,
+                                      const Solids& solids, Vec3f gravity, int max_particles);
+
+}  // namespace meniscus

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "meniscus/core/math.hpp"
+
+namespace meniscus {
+
+/// Liquid in the air is taken to be as deep as it is wide: a ball for each chord across a mask.
+struct Ball {
+  Vec3f centre;
+  float radius = 0;
+  bool is_whole = false;  ///< No container hides a side of it, so its radius is true.
+};
+
+}  // namespace meniscus

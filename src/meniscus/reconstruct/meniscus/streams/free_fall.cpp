@@ -1,0 +1,139 @@
+#include "meniscus/reconstruct/meniscus/streams/free_fall.hpp"
+
+#include <algorithm>
+#include <numbers>
+
+namespace meniscus {
+namespace {
+
+constexpr float kPi = std::numbers::pi_v<float>;
+constexpr std::size_t kFewestBalls = 8, kMostBalls = 96;
+constexpr float kShortestDrop = 1.5F;  // in h
+// A body of a larger radius, in h, must be this many radii long, or it may be a standing column.
+constexpr float kThickStream = 1.5F, kSlenderness = 5;
+constexpr float kRadiusNoise = 0.03F;  // relative
+constexpr float kPathNoise = 0.5F;
+// The head is the height that the stream would have fallen to reach its starting speed.
+constexpr float kLeastHead = 0.05F, kUsualHead = 4, kGreatestHead = 200;
+
+struct Trial {
+  FreeFall fall;
+  float cost = 0;
+  float agreeing = 0;  // the share of the balls
+};
+
+float cauchy(float residual) { return std::log1p(residual * residual); }
+
+float median(std::vector<float> values) {
+  const auto middle = values.begin() + static_cast<std::ptrdiff_t>(values.size() / 2);
+  std::nth_element(values.begin(), middle, values.end());
+  return *middle;
+}
+
+// For a given head every ball's time of flight is known, and the rest is a robust line fit.
+Trial try_head(const std::vector<Ball>& balls, Vec3f gravity, float head) {
+  const Vec3f down = normalized(gravity);
+  const FreeFall plumb{balls.front().centre, down * std::sqrt(2 * norm(gravity) * head), gravity};
+  std::vector<float> time, flow;
+  time.reserve(balls.size());
+  for (const Ball& ball : balls) time.push_back(plumb.time_at(ball.centre));
+
+  Trial trial{plumb};
+  FreeFall& fall = trial.fall;
+  for (int pass = 0; pass < 2; ++pass) {
+    float total = 0, sum_t = 0, sum_tt = 0;
+    Vec3f sum_p, sum_tp;
+    for (std::size_t k = 0; k < balls.size(); ++k) {
+      const float miss = norm(balls[k].centre - fall.position_at(time[k])) / kPathNoise;
+      const float weight = pass == 0 ? 1 : 1 / (1 + miss * miss);
+      const Vec3f aside = balls[k].centre - plumb.position_at(time[k]);
+      total += weight;
+      sum_t += weight * time[k];
+      sum_tt += weight * time[k] * time[k];
+      sum_p += aside * weight;
+      sum_tp += aside * (weight * time[k]);
+    }
+    const Vec3f drift =
+        (sum_tp - sum_p * (sum_t / total)) / std::max(sum_tt - sum_t * sum_t / total, 1e-12F);
+    fall.velocity = plumb.velocity + drift;
+    fall.start = plumb.start + (sum_p - drift * sum_t) / total;
+  }
+
+  flow.reserve(balls.size());
+  for (std::size_t k = 0; k < balls.size(); ++k) {
+    flow.push_back(kPi * balls[k].radius * balls[k].radius * norm(fall.velocity_at(time[k])));
+  }
+  fall.flow = median(flow);
+  for (std::size_t k = 0; k < balls.size(); ++k) {
+    const float width_error = std::sqrt(flow[k] / fall.flow) - 1;
+    const float miss = norm(balls[k].centre - fall.position_at(time[k]));
+    trial.cost += cauchy(width_error / kRadiusNoise) + cauchy(miss / kPathNoise);
+    if (std::abs(width_error) < 0.35F && miss < balls[k].radius + kPathNoise) ++trial.agreeing;
+  }
+  // Neighbouring balls share their errors, so the evidence counts once for each h of the drop.
+  const auto count = static_cast<float>(balls.size());
+  const float drop = dot(balls.back().centre - balls.front().centre, down);
+  const float surprise = std::log(head / kUsualHead) / 2;
+  trial.cost = trial.cost * 2 * drop / count + surprise * surprise;
+  trial.agreeing /= count;
+  return trial;
+}
+
+}  // namespace
+
+Vec3f FreeFall::position_at(float time) const {
+  return start + velocity * time + gravity * (time * time / 2);
+}
+
+float FreeFall::radius_at(float time) const {
+  return std::sqrt(flow / (kPi * norm(velocity_at(time))));
+}
+
+float FreeFall::time_at(Vec3f point) const {
+  const float g = norm(gravity), speed = dot(velocity, gravity) / g;
+  const float drop = std::max(dot(point - start, gravity) / g, 0.0F);
+  return (std::sqrt(speed * speed + 2 * g * drop) - speed) / g;
+}
+
+std::optional<FreeFall> fit_free_fall(const std::vector<Ball>& balls, Vec3f gravity) {
+  const Vec3f down = normalized(gravity);
+  std::vector<Ball> measured;
+  for (const Ball& ball : balls) {
+    if (ball.is_whole) measured.push_back(ball);
+  }
+  if (measured.size() < kFewestBalls) return std::nullopt;
+  std::stable_sort(measured.begin(), measured.end(), [&](const Ball& a, const Ball& b) {
+    return dot(a.centre, down) < dot(b.centre, down);
+  });
+  const float drop = dot(measured.back().centre - measured.front().centre, down);
+  const float radius = measured[measured.size() / 2].radius;
+  if (drop < std::max(kShortestDrop, radius > kThickStream ? kSlenderness * radius : 0)) {
+    return std::nullopt;
+  }
+  std::vector<Ball> sample(std::min(measured.size(), kMostBalls));
+  for (std::size_t k = 0; k < sample.size(); ++k) {
+    sample[k] = measured[k * (measured.size() - 1) / (sample.size() - 1)];
+  }
+
+  // A coarse search over the logarithm of the head, then a finer one around the best.
+  float best_head = kLeastHead;
+  Trial best = try_head(sample, gravity, best_head);
+  const auto consider = [&](float head) {
+    const Trial trial = try_head(sample, gravity, head);
+    if (trial.cost >= best.cost) return;
+    best = trial;
+    best_head = head;
+  };
+  for (int doubling = 1; std::ldexp(kLeastHead, doubling) < kGreatestHead; ++doubling) {
+    consider(std::ldexp(kLeastHead, doubling));
+  }
+  for (const float ratio : {1.414F, 1.189F, 1.091F, 1.044F}) {
+    const float around = best_head;
+    consider(around * ratio);
+    consider(around / ratio);
+  }
+  if (best.agreeing < 0.6F) return std::nullopt;
+  return best.fall;
+}
+
+}  // namespace meniscus

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "meniscus/reconstruct/meniscus/solver/solver.hpp"
+#include "meniscus/reconstruct/meniscus/streams/free_fall.hpp"
+
+namespace meniscus {
+
+/// An emitter: a stream that comes from no liquid that is known. Its particles follow the fitted
+/// fall, and join the solver where it lands. Ages are times of flight from the fall's start.
+struct Tap {
+  FreeFall fall;
+  float flow = 0;           ///< What it brings now, in h³/s. The fall's own is the last one seen.
+  float head_age = 0;       ///< How far the stream reaches.
+  float landing_age = 0;    ///< Where it meets a solid or other liquid.
+  float next_landing = 0;   ///< When the next particle lands, in particles from now.
+  float seconds_unseen = 0;
+  float seconds_seen = 0;
+  std::int64_t next_id = 0;  ///< That of the next particle to land; those above it follow.
+
+  /// The particles in the air.
+  Particles stream() const;
+  /// Moves the stream on, and returns the particles that land meanwhile.
+  std::vector<Arrival> run(float seconds);
+
+ private:
+  Particle particle_at(std::int64_t id, float age) const;
+};
+static_assert(sizeof(Tap) == 72, "saved states hold taps, so they must have no padding");
+
+}  // namespace meniscus

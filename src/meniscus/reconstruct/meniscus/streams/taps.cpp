@@ -1,0 +1,190 @@
+#include "meniscus/reconstruct/meniscus/streams/taps.hpp"
+
+#include <algorithm>
+#include <span>
+
+namespace meniscus {
+namespace {
+
+// A path is inspected at points this far apart, in h, above and below the stream's start.
+constexpr float kPathStep = 0.25F;
+constexpr int kPointsAbove = 60, kPointsBelow = 600;
+constexpr float kSameTap = 2;          // in h: how far a stream's path may wander in a frame
+constexpr float kFeedingReach = 4;     // in h: liquid this near over a stream's start feeds it
+constexpr int kFewParticles = 5;       // fewer are spray, not a body of liquid
+constexpr float kRingWidth = 1.5F;     // in h: the ring around a stream that tells a pool's level
+constexpr float kWeakestFlow = 0.35F;  // of the flow last seen: a hidden tap with less is shut
+constexpr float kLongestDormant = 1;   // in seconds, before such a tap is forgotten
+constexpr int kIdBits = 36;            // each tap has its own range of ids
+
+bool is_fed_by(const Particles& liquid, const FreeFall& fall) {
+  const Vec3f down = normalized(fall.gravity);
+  return std::count_if(liquid.begin(), liquid.end(), [&](const Particle& particle) {
+           const Vec3f offset = particle.position - fall.start;
+           return dot(offset, down) < kSurfaceOffset && norm(offset) < kFeedingReach;
+         }) >= kFewParticles;
+}
+
+// The liquid right under a stream is churned, so the ring around it tells where it lands.
+float age_at_surface(const Particles& liquid, const FreeFall& fall) {
+  std::vector<float> ages;
+  for (const Particle& particle : liquid) {
+    const float age = fall.time_at(particle.position - normalized(fall.gravity) * TUNE(HAND, 0.6));
+    const float aside = norm(particle.position - fall.position_at(age)) - fall.radius_at(age);
+    if (aside > kParticleSpacing && aside < kParticleSpacing + kRingWidth) ages.push_back(age);
+  }
+  if (std::ssize(ages) <= kFewParticles) return kFar;
+  std::nth_element(ages.begin(), ages.begin() + kFewParticles, ages.end());
+  return ages[kFewParticles];
+}
+
+// The ages of a path's points. Those above the start are negative, and stop short of the apex.
+std::vector<float> ages_along(const FreeFall& fall) {
+  std::vector<float> ages(kPointsAbove + kPointsBelow);
+  const float g = norm(fall.gravity), from_rest = std::sqrt(2 * kPathStep / g);
+  const auto stride = [&](float age) {
+    return std::min(kPathStep / norm(fall.velocity_at(age)), from_rest);
+  };
+  const float earliest = std::min(from_rest - dot(fall.velocity, fall.gravity) / (g * g), 0.0F);
+  for (int k = kPointsAbove - 1; k >= 0; --k) {
+    ages[k] = std::max(ages[k + 1] - stride(ages[k + 1]), earliest);
+  }
+  for (std::size_t k = kPointsAbove + 1; k < ages.size(); ++k) {
+    ages[k] = ages[k - 1] + stride(ages[k - 1]);
+  }
+  return ages;
+}
+
+// Sets where a tap's stream starts, reaches and lands.
+void fit_extent(Tap& tap, std::span<const float> ages, std::span<const PathPoint> path,
+                float surface_age) {
+  const auto age_of_first = [&](PathPoint verdict) {
+    const auto found = std::find(path.begin() + kPointsAbove, path.end(), verdict);
+    return found == path.end() ? kFar : ages[found - path.begin()];
+  };
+  float landing = std::min(age_of_first(PathPoint::kAtSolid), surface_age);
+  if (landing == kFar) landing = std::min(age_of_first(PathPoint::kOutOfView), ages.back());
+  int top = kPointsAbove;
+  while (tap.seconds_unseen == 0 && top > 0 && path[top - 1] == PathPoint::kUnexplained) --top;
+  const float start = ages[std::min(top + 1, kPointsAbove)];
+
+  tap.head_age = std::min(age_of_first(PathPoint::kSeenEmpty), landing) - start;
+  tap.landing_age = landing - start;
+  tap.fall.start = tap.fall.position_at(start);
+  tap.fall.velocity = tap.fall.velocity_at(start);
+}
+
+}  // namespace
+
+std::vector<Arrival> Taps::run() {
+  std::vector<Arrival> arrivals;
+  for (Tap& tap : taps_) {
+    const std::vector<Arrival> own = tap.run(stage_.time_step());
+    arrivals.insert(arrivals.end(), own.begin(), own.end());
+  }
+  std::stable_sort(arrivals.begin(), arrivals.end(),
+                   [](const Arrival& a, const Arrival& b) { return a.time < b.time; });
+  return arrivals;
+}
+
+std::vector<Body> Taps::update(std::vector<Body> bodies, const Particles& liquid,
+                               const Masks& masks, const Drawing& drawing) {
+  const float seconds = stage_.time_step();
+  std::vector<Tap> next;
+  std::erase_if(bodies, [&](const Body& body) {
+    const std::optional<FreeFall> fall = fit_free_fall(body.balls, stage_.gravity());
+    if (!fall || is_fed_by(liquid, *fall)) return false;
+    // The lower part of a stream that something in front has cut in two.
+    for (Tap& tap : next) {
+      const FreeFall& upper = tap.fall.time_at(fall->start) > 0 ? tap.fall : *fall;
+      const FreeFall& lower = &upper == &tap.fall ? *fall : tap.fall;
+      if (norm(upper.position_at(upper.time_at(lower.start)) - lower.start) > kSameTap) continue;
+      tap.fall = FreeFall(upper);
+      return true;
+    }
+    Tap& tap = next.emplace_back(take_nearest(*fall));
+    tap.seconds_seen = tap.seconds_unseen > 0 ? seconds : tap.seconds_seen + seconds;
+    const float gain = std::max(seconds / tap.seconds_seen, std::min(seconds / TUNE(FLOWT, 0.2), 1.0F));
+    tap.flow += (fall->flow - tap.flow) * gain;
+    tap.fall = *fall;
+    tap.seconds_unseen = 0;
+    return true;
+  });
+  for (Tap& tap : taps_) {
+    tap.seconds_unseen += seconds;
+    if (tap.flow == 0 && tap.seconds_unseen > kLongestDormant) continue;
+    if (keeps_hidden_) next.push_back(tap);
+  }
+  trace(next, liquid, masks, drawing);
+  std::erase_if(next, [](const Tap& tap) { return tap.head_age <= 0; });
+  taps_ = std::move(next);
+  return bodies;
+}
+
+// The tap that a fall continues, or a new one.
+Tap Taps::take_nearest(const FreeFall& fall) {
+  const auto is_on = [](const FreeFall& path, Vec3f point) {
+    return norm(path.position_at(path.time_at(point)) - point) < kSameTap;
+  };
+  const auto same = std::find_if(taps_.begin(), taps_.end(), [&](const Tap& tap) {
+    return is_on(tap.fall, fall.start) || is_on(fall, tap.fall.start);
+  });
+  if (same == taps_.end()) return {.next_id = ++taps_opened_ << kIdBits};
+  const Tap tap = *same;
+  taps_.erase(same);
+  return tap;
+}
+
+void Taps::trace(std::vector<Tap>& taps, const Particles& liquid, const Masks& masks,
+                 const Drawing& drawing) {
+  std::vector<float> ages;
+  std::vector<Ball> path;
+  for (const Tap& tap : taps) {
+    for (const float age : ages_along(tap.fall)) {
+      ages.push_back(age);
+      path.push_back({tap.fall.position_at(age), tap.fall.radius_at(age)});
+    }
+  }
+  path_.upload(path);
+  parallel_for(device_, path_.size(),
+               InspectPath{path_, masks.views, drawing, stage_.solids(), verdict_.resize(path_.size())});
+  const std::vector<PathPoint> verdicts = verdict_.download();
+  constexpr std::size_t kPoints = kPointsAbove + kPointsBelow;
+  for (std::size_t t = 0; t < taps.size(); ++t) {
+    fit_extent(taps[t], std::span(ages).subspan(t * kPoints, kPoints),
+               std::span(verdicts).subspan(t * kPoints, kPoints),
+               age_at_surface(liquid, taps[t].fall));
+  }
+}
+
+float Taps::absorb(float flow) {
+  for (Tap& tap : taps_) {
+    if (tap.seconds_unseen == 0) continue;
+    const float before = tap.flow, wanted = before + flow;
+    tap.flow = wanted < kWeakestFlow * tap.fall.flow ? 0 : wanted;
+    return tap.flow - before;
+  }
+  return 0;
+}
+
+Particles Taps::streams() const {
+  Particles particles;
+  for (const Tap& tap : taps_) {
+    const Particles own = tap.stream();
+    particles.insert(particles.end(), own.begin(), own.end());
+  }
+  return particles;
+}
+
+float Taps::flow() const {
+  float sum = 0;
+  for (const Tap& tap : taps_) sum += tap.flow;
+  return sum;
+}
+
+void Taps::exchange(StateArchive& archive) {
+  archive.exchange(taps_);
+  archive.exchange(taps_opened_);
+}
+
+}  // namespace meniscus
