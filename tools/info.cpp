@@ -21,31 +21,40 @@ Json embedded(const std::string& text, const fs::path& path) {
   return text.empty() ? Json::object() : Json::parse(text, path.string());
 }
 
+Json describe_container(const DatasetReader& reader, std::size_t index) {
+  const DatasetHeader& header = reader.header();
+  const Container& container = containers_of(header.scene)[index];
+  return Json::object()
+      .set("name", container.name.empty() ? Json() : Json(container.name))
+      .set("triangles", static_cast<int>(header.container_meshes[index].triangles.size()))
+      .set("sdf_resolution", container.sdf.spacing)
+      .set("sdf_size", to_json(container.sdf.size.as<double>()))
+      .set("opaque", container.opaque)
+      .set("moves", reader.container_moves(index))
+      .set("world_from_container", to_json(container.world_from_container));
+}
+
 Json describe_dataset(const fs::path& path) {
   const DatasetReader reader(path);
   const DatasetHeader& header = reader.header();
   const Scene& scene = header.scene;
-  Json cameras = Json::list(), container;
+  Json cameras = Json::list(), containers = Json::list();
   for (const Camera& camera : scene.cameras) cameras.push(to_json(LensCamera{camera}));
-  if (scene.container) {
-    container = Json::object()
-                    .set("triangles", static_cast<int>(header.container_mesh.triangles.size()))
-                    .set("sdf_resolution", scene.container->sdf.spacing)
-                    .set("sdf_size", to_json(scene.container->sdf.size.as<double>()))
-                    .set("opaque", scene.container->opaque)
-                    .set("moves", reader.container_moves())
-                    .set("world_from_container", to_json(scene.container->world_from_container));
-  }
+  const std::size_t count = containers_of(scene).size();
+  for (std::size_t i = 0; i < count; ++i) containers.push(describe_container(reader, i));
   return Json::object()
       .set("format", "meniscus-dataset")
       .set("name", header.name)
       .set("frames", reader.frame_count())
       .set("fps", scene.fps)
+      .set("duration", reader.time(reader.frame_count() - 1) - reader.time(0))
       .set("gravity", to_json(scene.gravity))
       .set("interaction_radius", scene.interaction_radius)
       .set("truth", reader.has_truth())
+      .set("truth_samples", reader.has_truth() && reader.truth(0).samples)
       .set("fingerprint", reader.fingerprint())
-      .set("container", container)
+      .set("container", count == 1 ? containers.items()[0] : Json())
+      .set("containers", containers)
       .set("cameras", cameras)
       .set("annotations", embedded(header.annotations, path))
       .set("provenance", embedded(header.provenance, path));
@@ -58,6 +67,9 @@ Json describe_run(const fs::path& path) {
   std::int64_t most = 0;
   for (int i = 0; i < count; ++i) most = std::max(most, reader.particle_count(i));
   const auto known = [](double value) { return std::isfinite(value) ? Json(value) : Json(); };
+  const Liquid last = count > 0 ? reader.frame(count - 1).liquid : Liquid{.volume_ml = NAN};
+  Json container_ml = last.container_ml.empty() ? Json() : Json::list();
+  for (const double ml : last.container_ml) container_ml.push(known(ml));
   return Json::object()
       .set("format", "meniscus-run")
       .set("method", header.method)
@@ -66,7 +78,10 @@ Json describe_run(const fs::path& path) {
       .set("first_frame", count > 0 ? Json(reader.frame_indices().front()) : Json())
       .set("last_frame", count > 0 ? Json(reader.frame_indices().back()) : Json())
       .set("particles_max", static_cast<double>(most))
-      .set("last_volume_ml", count > 0 ? known(reader.frame(count - 1).liquid.volume_ml) : Json())
+      .set("last_volume_ml", known(last.volume_ml))
+      .set("last_volume_low_ml", known(last.volume_low_ml))
+      .set("last_volume_high_ml", known(last.volume_high_ml))
+      .set("last_container_ml", container_ml)
       .set("interaction_radius", header.interaction_radius)
       .set("rest_density", known(header.rest_density))
       // A JSON number would round a large seed.
@@ -119,6 +134,12 @@ void print_text(const Json& description, const std::string& indent = "") {
     if (member.kind() == Json::Kind::null || key == "capture") continue;
     if (key == "cameras" && indent.empty()) {
       print_cameras(member.items());
+    } else if (key == "containers" && indent.empty()) {
+      if (description.find("container")) continue;  // which has been printed
+      for (const Json& container : member.items()) {
+        fmt::print("container:\n");
+        print_text(container, "  ");
+      }
     } else if (member.is_object()) {
       if (!member.members().empty()) fmt::print("{}{}:\n", indent, key);
       print_text(member, indent + "  ");

@@ -154,7 +154,7 @@ RunEnd track(const Request& request, const DatasetReader& dataset, Tracker& trac
   for (int index = start; index < end; ++index) {
     const Frame frame = index == start ? dataset.frame(index) : next.get();
     if (index + 1 < end) next = read(index + 1);
-    RunFrame result{index};
+    RunFrame result{.index = index, .time = frame.time};
     const Clock::time_point started = Clock::now();
     try {
       result.liquid = tracker.track(frame);
@@ -173,6 +173,18 @@ RunEnd track(const Request& request, const DatasetReader& dataset, Tracker& trac
         fmt::format("{} particles, {:.1f} ml", result.liquid.id.size(), result.liquid.volume_ml));
   }
   return {};
+}
+
+/// Such as " (12.0 in jug, 128.0 in mug)"; empty unless there are several containers.
+std::string ml_in_each(const Scene& scene, const Liquid& liquid) {
+  const std::span<const Container> containers = containers_of(scene);
+  if (containers.size() < 2 || liquid.container_ml.size() != containers.size()) return "";
+  std::string text;
+  for (std::size_t i = 0; i < containers.size(); ++i) {
+    text += fmt::format("{}{:.1f} in {}", i == 0 ? " (" : ", ", liquid.container_ml[i],
+                        containers[i].name);
+  }
+  return text + ")";
 }
 
 int reconstruct(const Request& request) {
@@ -217,10 +229,10 @@ int reconstruct(const Request& request) {
                                          outcome.summary(), outcome.message,
                                          request.output.string(), *outcome.failed_frame - first));
   }
-  fmt::print("{}: {} frames by {} on the {} in {:.1f} s; the last has {} particles, {:.1f} ml\n",
+  fmt::print("{}: {} frames by {} on the {} in {:.1f} s; the last has {} particles, {:.1f} ml{}\n",
              request.output.string(), end - first, header.method,
              header.device == "cuda" ? "GPU" : "CPU", seconds_since(started), last.id.size(),
-             last.volume_ml);
+             last.volume_ml, ml_in_each(dataset.header().scene, last));
   return 0;
 }
 

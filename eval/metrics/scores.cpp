@@ -9,9 +9,8 @@
 
 #include "eval/metrics/field.hpp"
 #include "eval/metrics/silhouette.hpp"
+#include "eval/metrics/solids.hpp"
 #include "meniscus/core/error.hpp"
-#include "meniscus/fluid/solid.hpp"
-#include "meniscus/geometry/voxelize.hpp"
 
 namespace meniscus {
 namespace {
@@ -21,15 +20,6 @@ constexpr int kMostThreads = 16;  // beyond this, reading the files sets the pac
 Score iou(const VoxelSet& a, const VoxelSet& b) {
   const std::size_t shared = count_shared(a, b);
   return ratio(static_cast<double>(shared), static_cast<double>(a.size() + b.size() - shared));
-}
-
-SolidView solid_at(const Container& container, const Pose& world_from_container) {
-  const SdfGrid& sdf = container.sdf;
-  const Pose world_from_grid = world_from_container * Pose{.translation = sdf.origin};
-  return {{sdf.distance.data(), static_cast<int>(sdf.distance.size())},
-          sdf.size,
-          static_cast<float>(sdf.spacing),
-          world_from_grid.inverse().as<float>()};
 }
 
 struct FrameInput {
@@ -42,7 +32,10 @@ struct FrameInput {
 class FrameScorer {
  public:
   FrameScorer(const DatasetHeader& dataset, double rest_density)
-      : dataset_(dataset), h_(dataset.scene.interaction_radius), rest_density_(rest_density) {
+      : dataset_(dataset),
+        h_(dataset.scene.interaction_radius),
+        rest_density_(rest_density),
+        solids_(dataset) {
     for (int i = 0; i < std::ssize(dataset.scene.cameras); ++i) {
       silhouettes_.emplace_back(dataset, i);
     }
@@ -57,10 +50,9 @@ class FrameScorer {
                        .seconds = if_finite(input.run.seconds)};
     const std::vector<double> density = densities(liquid.position, h_);
     score_density(density, scores);
-    if (const auto& container = dataset_.scene.container) {
-      move_solid(container_pose(dataset_.scene, input.seen));
-      const SolidView solid = solid_at(*container, *solid_pose_);
-      for (const Vec3f p : liquid.position) scores.penetration.add(solid.distance(p) < -h_ / 4);
+    solids_.move_to(input.seen);
+    if (!dataset_.container_meshes.empty()) {
+      for (const Vec3f p : liquid.position) scores.penetration.add(solids_.distance(p) < -h_ / 4);
     }
     score_voxels(wet_voxels(liquid.position, density, h_), input.truth, scores);
     for (std::size_t i = 0; i < silhouettes_.size(); ++i) {
@@ -80,18 +72,12 @@ class FrameScorer {
     }
   }
 
-  void move_solid(const Pose& pose) {
-    if (solid_pose_ == pose) return;
-    solid_pose_ = pose;
-    solid_ = voxels_inside(dataset_.container_mesh, pose, h_ / 2);
-  }
-
   void score_voxels(const VoxelSet& all_wet, const std::optional<TruthFrame>& truth,
                     FrameScores& scores) const {
-    const VoxelSet wet = without(all_wet, solid_);
+    const VoxelSet wet = solids_.outside(all_wet);
     scores.wet_voxels = static_cast<double>(wet.size());
     if (!truth) return;
-    const VoxelSet real = without(truth->voxels, solid_);
+    const VoxelSet real = solids_.outside(truth->voxels);
     scores.true_voxels = real.size();
     scores.true_volume_ml = truth->volume_ml;
     scores.iou3d = iou(wet, real);
@@ -101,8 +87,7 @@ class FrameScorer {
   const DatasetHeader& dataset_;
   double h_, rest_density_;
   std::vector<Silhouette> silhouettes_;
-  std::optional<Pose> solid_pose_;
-  VoxelSet solid_;
+  Solids solids_;
 };
 
 void check_fit(const DatasetReader& dataset, const RunReader& run,

@@ -78,30 +78,34 @@ void Silhouette::choose_occlusion(const Frame& frame) {
   }
   const Scene& scene = dataset_.scene;
   const DepthMap* map = scene.occlusion.empty() ? nullptr : &scene.occlusion[index_];
-  if (scene.container && scene.container->opaque) {
-    // The scene's map shows the container where the scene put it.
-    const Pose pose = container_pose(scene, frame);
-    if (map == nullptr || !(pose == scene.container->world_from_container)) {
-      if (map_ != &redrawn_ || !(redrawn_pose_ == pose)) redraw_container(pose);
-      return;
-    }
+  // The scene's map shows the containers where the scene put them.
+  const std::vector<Pose> poses = poses_in(scene, frame);
+  for (std::size_t i = 0; i < poses.size(); ++i) {
+    const Container& container = containers_of(scene)[i];
+    if (!container.opaque || (map != nullptr && poses[i] == container.world_from_container))
+      continue;
+    if (map_ != &redrawn_ || redrawn_poses_ != poses) redraw_containers(poses);
+    return;
   }
   if (map == map_ && !tiles_.empty()) return;
   map_ = map;
   lay_tiles();
 }
 
-void Silhouette::redraw_container(const Pose& pose) {
-  Layer container(camera_);
-  container.draw_mesh(dataset_.container_mesh, pose);
+void Silhouette::redraw_containers(const std::vector<Pose>& poses) {
+  Layer opaque(camera_);
+  for (std::size_t i = 0; i < poses.size(); ++i) {
+    if (containers_of(dataset_.scene)[i].opaque)
+      opaque.draw_mesh(dataset_.container_meshes[i], poses[i]);
+  }
   const std::vector<DepthMap>& maps = dataset_.scene.occlusion;
   redrawn_ = maps.empty() ? DepthMap(camera_.width, camera_.height, kInfinity) : maps[index_];
   for (int y = 0; y < camera_.height; ++y) {
     for (int x = 0; x < camera_.width; ++x) {
-      if (redrawn_.at(x, y) > 0) redrawn_.at(x, y) = 1 / container.nearness(x, y);
+      if (redrawn_.at(x, y) > 0) redrawn_.at(x, y) = 1 / opaque.nearness(x, y);
     }
   }
-  redrawn_pose_ = pose;
+  redrawn_poses_ = poses;
   map_ = &redrawn_;
   lay_tiles();
 }

@@ -8,11 +8,6 @@
 
 namespace meniscus {
 
-inline Pose container_pose(const Scene& scene, const Frame& frame) {
-  if (!scene.container) return {};
-  return frame.world_from_container.value_or(scene.container->world_from_container);
-}
-
 /// What one camera sees of the particles as hard spheres of radius kSphereRadius·h. A pixel is
 /// covered if its ray meets a sphere nearer than the occlusion depth. It works on tiles of 8×8
 /// pixels, a bit each, since most spheres fall on tiles that are already covered or hidden.
@@ -40,7 +35,7 @@ class Silhouette {
   static std::uint64_t bit_of(int x, int y) { return std::uint64_t{1} << (y % 8 * 8 + x % 8); }
   const Tile& tile_of(int x, int y) const { return tiles_[y / 8 * columns_ + x / 8]; }
   void choose_occlusion(const Frame& frame);
-  void redraw_container(const Pose& pose);
+  void redraw_containers(const std::vector<Pose>& poses);
   void lay_tiles();
   float depth_at(int x, int y) const;
   void draw_sphere(Vec3d centre);
@@ -53,8 +48,8 @@ class Silhouette {
   std::vector<Tile> tiles_;
   std::vector<double> ray_x_, ray_y_;  // at a depth of 1
   const DepthMap* map_ = nullptr;
-  DepthMap redrawn_;  // for a container that has no map where it stands
-  Pose redrawn_pose_;
+  DepthMap redrawn_;  // for containers that have no map where they stand
+  std::vector<Pose> redrawn_poses_;
 };
 
 }  // namespace meniscus

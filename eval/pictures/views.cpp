@@ -6,15 +6,17 @@
 
 #include "eval/metrics/field.hpp"
 #include "eval/metrics/silhouette.hpp"
+#include "eval/metrics/solids.hpp"
 #include "meniscus/core/constants.hpp"
 #include "meniscus/geometry/bounds.hpp"
-#include "meniscus/geometry/voxelize.hpp"
 
 namespace meniscus {
 namespace {
 
 constexpr int kWidth = 2 * kPanelWidth, kHeight = 2 * kPanelHeight;  // panels are halved at the end
 constexpr double kMargin = 1.2;
+constexpr double kDwarfing =
+    2.5;  // a container this many times the liquid's size leaves it too small to see
 constexpr double kDotRadius = 0.07;  // in h
 constexpr Colour kContainerColour{226, 222, 214}, kLiquidColour{60, 150, 235};
 constexpr Colour kIgnoredColour{120, 120, 120};
@@ -81,7 +83,7 @@ std::vector<Vec3d> without_strays(std::vector<Vec3d> points) {
   return points;
 }
 
-/// The points that the views in 3D must show: the liquid, and a container that does not dwarf it.
+/// The points that the views in 3D must show: the liquid, and the containers that do not dwarf it.
 std::vector<Vec3d> subject(const DatasetReader& dataset, const RunReader& run,
                            const std::vector<int>& frames) {
   const DatasetHeader& header = dataset.header();
@@ -99,11 +101,13 @@ std::vector<Vec3d> subject(const DatasetReader& dataset, const RunReader& run,
   }
   Bounds liquid;
   for (const Vec3d point : points) liquid.add(point);
-  const TriangleMesh& mesh = header.container_mesh;
-  if (!mesh.triangles.empty() && !frames.empty() &&
-      (points.empty() || bounds_of(mesh).longest_side() < 2.5 * liquid.longest_side())) {
-    const Pose pose = container_pose(header.scene, dataset.frame(frames.back()));
-    for (const Vec3d vertex : mesh.vertices) points.push_back(pose * vertex);
+  const std::vector<Pose> poses =
+      frames.empty() ? std::vector<Pose>() : poses_in(header.scene, dataset.frame(frames.back()));
+  for (std::size_t i = 0; i < poses.size(); ++i) {
+    const TriangleMesh& mesh = header.container_meshes[i];
+    if (!is_empty(liquid) && bounds_of(mesh).longest_side() >= kDwarfing * liquid.longest_side())
+      continue;
+    for (const Vec3d vertex : mesh.vertices) points.push_back(poses[i] * vertex);
   }
   const Vec3d centre = points.empty() ? Vec3d{} : points[0];
   for (const double side : {-h, h}) points.push_back(centre + Vec3d{side, side, side});
@@ -128,9 +132,9 @@ Moment load_moment(const DatasetReader& dataset, const RunReader& run, int posit
   if (!dataset.has_truth()) return moment;
   const DatasetHeader& header = dataset.header();
   const double h = header.scene.interaction_radius;
-  const VoxelSet solid =
-      voxels_inside(header.container_mesh, container_pose(header.scene, moment.seen), h / 2);
-  for (const std::int64_t key : without(dataset.truth(moment.run.index).voxels, solid)) {
+  Solids solids(header);
+  solids.move_to(moment.seen);
+  for (const std::int64_t key : solids.outside(dataset.truth(moment.run.index).voxels)) {
     moment.truth.push_back(voxel_centre(key, h).as<float>());
   }
   return moment;
@@ -160,7 +164,9 @@ Views::Views(const DatasetReader& dataset, const RunReader& run, const std::vect
 Layer Views::container_layer(const Moment& moment, const Camera& view) const {
   Layer layer(view);
   const DatasetHeader& header = dataset_.header();
-  layer.draw_mesh(header.container_mesh, container_pose(header.scene, moment.seen));
+  const std::vector<Pose> poses = poses_in(header.scene, moment.seen);
+  for (std::size_t i = 0; i < poses.size(); ++i)
+    layer.draw_mesh(header.container_meshes[i], poses[i]);
   layer.dim_with_depth();
   return layer;
 }

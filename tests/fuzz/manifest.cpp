@@ -8,9 +8,12 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   return fuzz(data, size, [](const std::string& bytes) {
     const Json document = Json::parse(decode_text(bytes), "capture.json");
     // A path to poses would have the fuzzer open files of its own choosing.
-    if (const Json* container = document.find("container")) {
+    std::vector<Json> containers;
+    if (const Json* several = document.find("containers")) containers = several->items();
+    if (const Json* one = document.find("container")) containers.push_back(*one);
+    for (const Json& container : containers) {
       for (const char* key : {"poses", "world_from_container"}) {
-        if (container->find(key) && container->at(key).is_string()) return;
+        if (container.find(key) && container.at(key).is_string()) return;
       }
     }
     Manifest::from_json(document, "capture.json").document.dump();

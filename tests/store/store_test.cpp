@@ -47,7 +47,7 @@ class Store : public testing::Test {
     sdf = {{1, 2, 3}, 0.001, {integer(2, 5), integer(2, 5), integer(2, 5)}};
     sdf.distance.resize(sdf.size.x * sdf.size.y * sdf.size.z);
     for (float& distance : sdf.distance) distance = real(-0.02F, 0.02F);
-    header.container_mesh = {{{0, 0, 0.1}, {1, 0, 0}, {0, 1, 0}}, {{0, 1, 2}}};
+    header.container_meshes = {{{{0, 0, 0.1}, {1, 0, 0}, {0, 1, 0}}, {{0, 1, 2}}}};
     return header;
   }
 
@@ -114,8 +114,8 @@ TEST_F(Store, RandomDatasetsComeBack) {
     const Scene& scene = reader.header().scene;
     EXPECT_EQ(reader.header().name, header.name);
     EXPECT_EQ(reader.header().provenance, "made by a test");
-    EXPECT_EQ(reader.header().container_mesh.vertices, header.container_mesh.vertices);
-    EXPECT_EQ(reader.container_moves(), moving);
+    EXPECT_EQ(reader.header().container_meshes.at(0).vertices, header.container_meshes[0].vertices);
+    EXPECT_EQ(reader.container_moves(0), moving);
     expect_rounded(scene.container->sdf.distance, header.scene.container->sdf.distance);
     ASSERT_EQ(scene.cameras.size(), header.scene.cameras.size());
     ASSERT_EQ(reader.frame_count(), std::ssize(frames));

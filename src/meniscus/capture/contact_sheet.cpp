@@ -49,7 +49,7 @@ bool ContactSheet::wants(int frame) const {
 }
 
 void ContactSheet::add(int frame, const Camera& camera, const cv::Mat& bgr, const Mask& mask,
-                       const DepthMap& container, double interaction_radius) {
+                       const std::vector<DepthMap>& containers, double interaction_radius) {
   const double scale = static_cast<double>(kTileSide) / std::max(bgr.cols, bgr.rows);
   const cv::Size size(std::max(cvRound(bgr.cols * scale), 1),
                       std::max(cvRound(bgr.rows * scale), 1));
@@ -61,7 +61,7 @@ void ContactSheet::add(int frame, const Camera& camera, const cv::Mat& bgr, cons
   cv::Mat tile = scaled(bgr);
   const cv::Mat tinted = tile * 0.5 + cv::Scalar(128, 0, 128);
   tinted.copyTo(tile, scaled(cv::Mat(mask.pixels).reshape(1, mask.height) > 0) > 127);
-  if (!container.empty()) {
+  for (const DepthMap& container : containers) {
     tile.setTo(cv::Scalar(0, 255, 255), scaled(depth_edges(container, interaction_radius)) > 60);
   }
   draw_axes(tile, camera, scale, 5 * interaction_radius);

@@ -13,10 +13,10 @@ class ContactSheet {
   explicit ContactSheet(int frames) : frames_(frames) {}
 
   bool wants(int frame) const;
-  /// Draws the mask, the container's outline and the world's axes over an undistorted view.
-  /// `container` is its depth, or empty.
+  /// Draws the mask, the containers' outlines and the world's axes over an undistorted view.
+  /// `containers` has the depth of each.
   void add(int frame, const Camera& camera, const cv::Mat& bgr, const Mask& mask,
-           const DepthMap& container, double interaction_radius);
+           const std::vector<DepthMap>& containers, double interaction_radius);
   /// The bytes of a file of the kind that `extension` names.
   std::string encode(const std::string& extension) const;
 

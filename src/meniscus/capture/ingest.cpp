@@ -4,10 +4,11 @@
 
 #include <algorithm>
 #include <opencv2/core.hpp>
+#include <utility>
 
 #include "meniscus/capture/calibration/calibration.hpp"
 #include "meniscus/capture/contact_sheet.hpp"
-#include "meniscus/capture/container.hpp"
+#include "meniscus/capture/container_set.hpp"
 #include "meniscus/capture/marker_survey.hpp"
 #include "meniscus/capture/mask_checks.hpp"
 #include "meniscus/capture/rig.hpp"
@@ -16,8 +17,6 @@
 #include "meniscus/capture/undistortion.hpp"
 #include "meniscus/core/error.hpp"
 #include "meniscus/core/version.hpp"
-#include "meniscus/geometry/ray_caster.hpp"
-#include "meniscus/geometry/sdf.hpp"
 #include "meniscus/store/output.hpp"
 
 namespace meniscus {
@@ -53,9 +52,8 @@ class Ingest {
     Segmenter segmenter(manifest_.segmentation, job_.segmenter_module);
 
     describe_sequence();
-    place_cameras();
-    if (manifest_.container) build_container(*manifest_.container);
-    header_.scene.occlusion = occlusion(pose_at(0));
+    containers_.emplace(manifest_, place_cameras(), warn_);
+    build_containers();
     naming(manifest_.path, [&] { check_scene(header_.scene); });
 
     header_.provenance = provenance();
@@ -76,7 +74,7 @@ class Ingest {
     add(footage_.files());
     if (backdrop_) add(backdrop_->files());
     if (manifest_.calibration) add(calibration_files(*manifest_.calibration));
-    for (int i = 0; truth_ && i < truth_->files().count(); ++i) add({truth_->files()[i]});
+    if (truth_) add(truth_->files());
     check_not_an_input(job_.dataset, inputs);
     if (!job_.preview.empty()) check_not_an_input(job_.preview, inputs);
   }
@@ -104,68 +102,36 @@ class Ingest {
     header_.annotations = annotations.dump();
   }
 
-  void place_cameras() {
+  /// Returns the poses of the containers that have markers, which the same pass over the video
+  /// finds.
+  std::vector<std::vector<Pose>> place_cameras() {
     std::vector<LensCamera> cameras = load_cameras(manifest_, footage_, warn_);
     if (backdrop_) check_views(*backdrop_, cameras);
-    if (manifest_.container) poses_ = manifest_.container->poses;
+    std::vector<std::vector<Pose>> tracked;
     if (manifest_.has_marker()) {
       Footage video(*manifest_.video, warn_);
       const auto progress = [&](int done) {
         job_.progress("markers", done, video.expected_count());
       };
-      std::vector<Pose> tracked = naming(manifest_.path, [&] {
+      tracked = naming(manifest_.path, [&] {
         return survey_markers(manifest_, video, cameras, checks_, warn_, progress);
       });
-      if (!tracked.empty()) poses_ = std::move(tracked);
     }
     for (std::size_t i = 0; i < cameras.size(); ++i) {
       regions_.push_back(region_of(manifest_, cameras, i));
       header_.scene.cameras.push_back(lenses_.emplace_back(cameras[i], regions_[i]).pinhole());
     }
+    return tracked;
   }
 
-  void build_container(const ContainerSpec& spec) {
-    const double h = manifest_.interaction_radius;
-    const Pose pose = pose_at(0);
-    const Vec3d up = pose.rotate_back(normalized(-manifest_.gravity));
-    header_.container_mesh = load_solid(spec, h, up, warn_);
-    header_.scene.container = {mesh_to_sdf(header_.container_mesh, spec.sdf_resolution, h), pose,
-                               spec.opaque};
-    caster_.emplace(header_.container_mesh);
-
-    bool seen = false;
-    for (const Camera& camera : header_.scene.cameras) {
-      const std::vector<float> depth = caster_->depth(camera, pose).pixels;
-      seen = seen || std::any_of(depth.begin(), depth.end(), [](float z) { return z < INFINITY; });
-      const Vec3d eye = (camera.cam_from_world * pose).inverse().translation;
-      if (distance_at(header_.scene.container->sdf, eye) < 0) {
-        warn_("camera '" + camera.name + "' is inside the container's solid; check both poses");
-      }
-    }
-    if (!seen) warn_("no camera sees the container in the first frame; check its pose and units");
-  }
-
-  Pose pose_at(int frame) const {
-    if (poses_.empty()) {
-      return manifest_.container ? manifest_.container->world_from_container : Pose{};
-    }
-    if (frame < std::ssize(poses_)) return poses_[frame];
-    throw InputError(
-        fmt::format("{}: the container has {} poses, which leaves none for frame {}; "
-                    "give one for each frame",
-                    manifest_.path.string(), poses_.size(), frame));
-  }
-
-  std::vector<DepthMap> occlusion(const Pose& world_from_container) const {
-    std::vector<DepthMap> maps;
+  void build_containers() {
+    Scene& scene = header_.scene;
+    header_.container_meshes = containers_->meshes();
+    scene.containers = containers_->make_containers();
+    containers_->check_placement(scene, warn_);
     for (const Undistortion& lens : lenses_) {
-      const Camera& camera = lens.pinhole();
-      maps.push_back(caster_ && manifest_.container->opaque
-                         ? caster_->depth(camera, world_from_container)
-                         : DepthMap(camera.width, camera.height, INFINITY));
-      lens.blank_unseen(maps.back());
+      lens.blank_unseen(scene.occlusion.emplace_back(containers_->occlusion(lens.pinhole())));
     }
-    return maps;
   }
 
   void write_frames(Segmenter& segmenter, DatasetWriter& writer) {
@@ -173,26 +139,28 @@ class Ingest {
     Frame frame;
     do {
       const int index = footage_.index();
-      const Pose pose = pose_at(index);
+      const std::vector<Pose> poses = containers_->poses_at(index);
       frame.masks = find_liquid(segmenter);
-      if (!poses_.empty() && frame.world_from_container != pose) {
-        frame.world_from_container = pose;
-        frame.occlusion = occlusion(pose);
-      }
+      if (containers_->any_moves()) frame.container_poses = poses;
       std::optional<TruthFrame> truth;
-      if (truth_) truth = truth_->read(index, header_.scene, pose);
+      if (truth_) truth = accept(truth_->read(index, header_.scene, poses));
       writer.append(frame, truth);
       mask_checks.add(frame.masks);
-      if (!job_.preview.empty() && sheet_.wants(index)) add_to_sheet(frame, pose);
+      if (!job_.preview.empty() && sheet_.wants(index)) add_to_sheet(frame);
       job_.progress("ingest", index + 1, footage_.expected_count());
     } while (footage_.advance());
 
     const int frames = footage_.index() + 1;
-    if (std::ssize(poses_) > frames) {
-      warn_(fmt::format("the container has {} poses for {} frames; the last are not used",
-                        poses_.size(), frames));
-    }
+    containers_->check_pose_counts(frames, warn_);
     mask_checks.report(checks_.set("frames", frames), warn_);
+  }
+
+  TruthFrame accept(TruthSeries::Reading reading) {
+    if (!reading.capped.empty() && !std::exchange(warned_of_holes_, true)) {
+      warn_(reading.capped.string() +
+            " is not closed; its holes, and those of later frames, were capped");
+    }
+    return std::move(reading.truth);
   }
 
   std::vector<Mask> find_liquid(Segmenter& segmenter) {
@@ -208,7 +176,7 @@ class Ingest {
     return masks;
   }
 
-  void add_to_sheet(const Frame& frame, const Pose& world_from_container) {
+  void add_to_sheet(const Frame& frame) {
     const int index = footage_.index();
     while (backdrop_ && backdrop_->index() < index) {
       if (!backdrop_->advance()) backdrop_.reset();
@@ -218,8 +186,7 @@ class Ingest {
       cv::Mat view = (backdrop_ ? *backdrop_ : footage_).views()[i];
       if (view.channels() == 1) view = cv::Mat(view.size(), CV_8UC3, cv::Scalar::all(64));
       sheet_.add(index, camera, lenses_[i].apply_to_colour(view), frame.masks[i],
-                 caster_ ? caster_->depth(camera, world_from_container) : DepthMap(),
-                 manifest_.interaction_radius);
+                 containers_->depths(camera, index), manifest_.interaction_radius);
     }
   }
 
@@ -248,13 +215,13 @@ class Ingest {
   Footage footage_;
   std::optional<Footage> backdrop_;  // the video behind ready masks
   std::optional<TruthSeries> truth_;
+  bool warned_of_holes_ = false;
   ContactSheet sheet_{footage_.expected_count()};
 
   DatasetHeader header_;
   std::vector<Undistortion> lenses_;
   std::vector<std::optional<Region>> regions_;
-  std::optional<RayCaster> caster_;
-  std::vector<Pose> poses_;  // one a frame if the container moves
+  std::optional<ContainerSet> containers_;
 };
 
 }  // namespace

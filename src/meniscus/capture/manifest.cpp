@@ -5,8 +5,8 @@
 #include <algorithm>
 
 #include "meniscus/capture/calibration/camera_json.hpp"
+#include "meniscus/capture/find_any.hpp"
 #include "meniscus/core/limits.hpp"
-#include "meniscus/text/text.hpp"
 
 namespace meniscus {
 namespace {
@@ -14,19 +14,6 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr int kDefaultMinArea = 12;
-
-/// The member that has one of these names, if any.
-const Json* find_any(const Json& object, const std::vector<std::string_view>& names) {
-  const Json* found = nullptr;
-  for (const std::string_view name : names) {
-    const Json* member = object.find(name);
-    if (member && found) {
-      object.refuse(fmt::format("has both '{}' and '{}'; keep one", found->key(), name));
-    }
-    if (member) found = member;
-  }
-  return found;
-}
 
 FootageSpec::Layout read_layout(const Json& layout) {
   const std::string name = layout.choice(
@@ -153,95 +140,6 @@ SegmentationSpec read_segmentation(const Json& value, bool ready_masks) {
   return spec;
 }
 
-MarkerSpec read_marker(const Json& value, const std::optional<MarkerSpec>& like) {
-  value.allow_keys({"dictionary", "id", "length"});
-  MarkerSpec marker = like.value_or(MarkerSpec{});
-  if (!like || value.find("dictionary")) marker.dictionary = value.at("dictionary").string();
-  if (!like || value.find("length")) marker.length = value.at("length").positive();
-  marker.id = value.at("id").integer(0, 1'000'000);
-  return marker;
-}
-
-/// A row of a table without its comment and quotes, and with spaces between its cells.
-std::string spaced_cells(std::string_view row) {
-  std::string line(row.substr(0, row.find('#')));
-  const bool decimal_commas = std::ranges::count(line, ';') > 1;  // one may only end a matrix's row
-  for (char& c : line) {
-    if (c == ',' && decimal_commas) c = '.';
-    if (c == ',' || c == ';' || c == '"') c = ' ';
-  }
-  return line;
-}
-
-/// A JSON list of matrices, or text with 12 or 16 numbers a pose.
-std::vector<Pose> read_poses(const Json& value, std::vector<fs::path>& files) {
-  std::vector<Pose> poses;
-  if (!value.is_string()) {
-    for (const Json& matrix : value.one_or_more()) poses.push_back(pose_from_json(matrix));
-    return poses;
-  }
-  const fs::path path = files.emplace_back(value.path());
-  std::string text = read_text(path);
-  if (lower_case(path.extension().string()) == ".json") {
-    const Json list = Json::parse(std::move(text), path.string());
-    if (!list.is_list()) list.refuse("must be a list of 4x4 matrices, one a frame");
-    return read_poses(list, files);
-  }
-  std::vector<double> numbers;
-  int line_number = 0;
-  try {
-    for (std::string_view rest = text; !rest.empty();) {
-      const std::string line = spaced_cells(take_line(rest));
-      ++line_number;
-      const std::vector<std::string_view> words = words_of(line);
-      for (const std::string_view word : words) {
-        if (!parse_number(word)) throw InputError("has the word '" + excerpt(word) + "'");
-        numbers.push_back(*parse_number(word));
-      }
-      if (numbers.empty() || (words.size() <= 4 && numbers.size() < 16)) continue;
-      poses.push_back(pose_from_numbers(numbers));
-      numbers.clear();
-    }
-    if (poses.empty() || !numbers.empty()) throw InputError("is cut short");
-  } catch (const InputError& error) {
-    throw InputError(fmt::format("{}: line {}: the pose of frame {} {}", path.string(), line_number,
-                                 poses.size(), error.what()));
-  }
-  return poses;
-}
-
-ContainerSpec read_container(const Json& value, Manifest& manifest) {
-  value.allow_keys({"mesh", "scale", "sdf_resolution", "thickness", "opaque",
-                    "world_from_container", "poses", "marker", "marker_from_container"});
-  ContainerSpec spec;
-  spec.mesh = manifest.files.emplace_back(value.at("mesh").path());
-  if (const Json* scale = value.find("scale")) spec.scale = scale->positive();
-  if (const Json* thickness = value.find("thickness")) spec.thickness = thickness->positive();
-  const Json* resolution = value.find("sdf_resolution");
-  spec.sdf_resolution =
-      resolution ? resolution->positive()
-                 : std::min(manifest.interaction_radius / 5, spec.thickness.value_or(INFINITY) / 2);
-  if (const Json* opaque = value.find("opaque")) spec.opaque = opaque->boolean();
-
-  const Json* place = find_any(value, {"world_from_container", "poses", "marker"});
-  if (place && place->key() == "marker") {
-    spec.marker = read_marker(*place, manifest.marker);
-  } else if (place) {
-    const Json first = place->one_or_more().front();
-    const bool one_matrix = first.is_number() || (first.is_list() && first.numbers().size() <= 4);
-    if (one_matrix) {
-      spec.world_from_container = pose_from_json(*place);
-    } else {
-      spec.poses = read_poses(*place, manifest.files);
-    }
-  }
-  if (const Json* offset = value.find("marker_from_container")) {
-    if (!spec.marker) offset->refuse("needs the container's own 'marker'; add it");
-    spec.marker_from_container = pose_from_json(*offset);
-  }
-  return spec;
-}
-
 }  // namespace
 
 Manifest Manifest::read(const fs::path& path) {
@@ -254,9 +152,9 @@ Manifest Manifest::read(const fs::path& path) {
 Manifest Manifest::from_json(Json document, const fs::path& path) {
   Manifest manifest{.path = path, .document = std::move(document), .files = {path}};
   const Json& root = manifest.document;
-  root.allow_keys({"name", "fps", "gravity", "interaction_radius", "container", "cameras",
-                   "calibration", "video", "masks", "segmentation", "marker", "truth", "depth_hint",
-                   "description", "simulated", "events", "provenance"});
+  root.allow_keys({"name", "fps", "gravity", "interaction_radius", "container", "containers",
+                   "cameras", "calibration", "video", "masks", "segmentation", "marker", "truth",
+                   "depth_hint", "description", "simulated", "events", "provenance"});
   manifest.name = root.find("name") ? root.at("name").string()
                                     : fs::absolute(path).parent_path().filename().string();
   const std::vector<double> gravity = root.at("gravity").numbers(3);
@@ -283,15 +181,15 @@ Manifest Manifest::from_json(Json document, const fs::path& path) {
   }
   if (manifest.segmentation.model) manifest.files.push_back(*manifest.segmentation.model);
   if (const Json* marker = root.find("marker")) manifest.marker = read_marker(*marker, {});
-  if (const Json* container = root.find("container")) {
-    manifest.container = read_container(*container, manifest);
-  }
+  manifest.containers =
+      read_containers(root, manifest.interaction_radius, manifest.marker, manifest.files);
   if (!manifest.video && manifest.has_marker()) {
     root.refuse("has a 'marker' but no 'video' to find it in; add the video or remove the marker");
   }
   if (const Json* truth = root.find("truth")) {
-    truth->allow_keys({"meshes", "volumes"});
-    manifest.truth = truth->at("meshes").path();
+    truth->allow_keys({"meshes", "samples", "volumes"});
+    manifest.truth = {.meshes = truth->at("meshes").path()};
+    if (const Json* samples = truth->find("samples")) manifest.truth->samples = samples->path();
   }
   return manifest;
 }

@@ -2,9 +2,11 @@
 
 // A capture's JSON file, checked and with its paths resolved. See docs/capture.md.
 
+#include <algorithm>
 #include <filesystem>
 
 #include "meniscus/capture/calibration/calibration_spec.hpp"
+#include "meniscus/capture/container_spec.hpp"
 
 namespace meniscus {
 
@@ -32,22 +34,10 @@ struct SegmentationSpec {
   std::vector<Region> regions;  ///< None, one for all cameras, or one for each.
 };
 
-struct MarkerSpec {
-  std::string dictionary;
-  int id = 0;
-  double length = 0;
-};
-
-struct ContainerSpec {
-  std::filesystem::path mesh;
-  double scale = 1;
-  double sdf_resolution = 0;
-  std::optional<double> thickness;
-  bool opaque = true;
-  Pose world_from_container;
-  std::vector<Pose> poses;  ///< One a frame, if it moves.
-  std::optional<MarkerSpec> marker;
-  Pose marker_from_container;
+/// Patterns of numbered files.
+struct TruthSpec {
+  std::filesystem::path meshes;
+  std::optional<std::filesystem::path> samples;
 };
 
 struct Manifest {
@@ -64,11 +54,14 @@ struct Manifest {
   std::optional<FootageSpec> masks;
   SegmentationSpec segmentation;
   std::optional<MarkerSpec> marker;
-  std::optional<ContainerSpec> container;
-  std::optional<std::filesystem::path> truth;
+  std::vector<ContainerSpec> containers;
+  std::optional<TruthSpec> truth;
   std::vector<std::filesystem::path> files;  ///< All that it names, less the numbered series.
 
-  bool has_marker() const { return marker || (container && container->marker); }
+  bool has_marker() const {
+    return marker ||
+           std::ranges::any_of(containers, [](const auto& one) { return one.marker.has_value(); });
+  }
 
   /// Throws InputError.
   static Manifest read(const std::filesystem::path& path);

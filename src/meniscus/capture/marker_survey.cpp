@@ -111,7 +111,8 @@ Pose locate_world(const std::vector<Sightings>& sightings, const MarkerFinder& f
 /// A marker that moves, followed frame by frame.
 class Track {
  public:
-  explicit Track(const MarkerSpec& marker) : finder_(marker), length_(marker.length) {}
+  Track(const MarkerSpec& marker, const std::string& owner)
+      : finder_(marker), length_(marker.length), whose_(owner + "'s ") {}
 
   void add(const std::vector<cv::Mat>& images, const std::vector<LensCamera>& cameras) {
     MarkerViews views;
@@ -133,18 +134,20 @@ class Track {
   }
 
   std::vector<Pose> finish(Json& checks, const Warn& warn) {
-    if (poses_.empty()) throw InputError("the container's " + finder_.explain_absence());
+    if (poses_.empty()) throw InputError(whose_ + finder_.explain_absence());
     const Pose last = poses_.back();
     poses_.resize(frames_, last);
-    checks.set("container_marker_error_px", median(errors_));
-    warn_of_misfit("the container's marker", median(errors_),
+    const Json* others = checks.find("container_marker_error_px");
+    checks.set("container_marker_error_px",
+               std::max(median(errors_), others ? others->number() : 0));
+    warn_of_misfit(whose_ + "marker", median(errors_),
                    lengths_.empty() ? std::nullopt : std::optional(median(lengths_)), length_,
                    warn);
     if (std::ssize(errors_) < frames_) {
       warn(
-          fmt::format("the container's marker is hidden in {} of {} frames; its pose there is "
+          fmt::format("{}marker is hidden in {} of {} frames; its pose there is "
                       "interpolated, or held at the ends",
-                      frames_ - std::ssize(errors_), frames_));
+                      whose_, frames_ - std::ssize(errors_), frames_));
     }
     return poses_;
   }
@@ -152,6 +155,7 @@ class Track {
  private:
   MarkerFinder finder_;
   double length_;
+  std::string whose_;
   int frames_ = 0;
   std::vector<Pose> poses_;
   std::vector<double> errors_, lengths_;
@@ -159,13 +163,17 @@ class Track {
 
 }  // namespace
 
-std::vector<Pose> survey_markers(const Manifest& manifest, Footage& video,
-                                 std::vector<LensCamera>& cameras, Json& checks, const Warn& warn,
-                                 const std::function<void(int)>& progress) {
+std::vector<std::vector<Pose>> survey_markers(const Manifest& manifest, Footage& video,
+                                              std::vector<LensCamera>& cameras, Json& checks,
+                                              const Warn& warn,
+                                              const std::function<void(int)>& progress) {
   std::optional<MarkerFinder> finder;
   if (manifest.marker) finder.emplace(*manifest.marker);
-  std::optional<Track> track;
-  if (manifest.container && manifest.container->marker) track.emplace(*manifest.container->marker);
+  const std::vector<ContainerSpec>& containers = manifest.containers;
+  std::vector<std::optional<Track>> tracks(containers.size());
+  for (std::size_t c = 0; c < containers.size(); ++c) {
+    if (containers[c].marker) tracks[c].emplace(*containers[c].marker, containers[c].title());
+  }
 
   std::vector<Sightings> sightings(cameras.size());
   do {
@@ -175,7 +183,9 @@ std::vector<Pose> survey_markers(const Manifest& manifest, Footage& video,
         sightings[i].add(video.index(), *corners);
       }
     }
-    if (track) track->add(video.views(), cameras);
+    for (std::optional<Track>& track : tracks) {
+      if (track) track->add(video.views(), cameras);
+    }
     progress(video.index() + 1);
   } while (video.advance());
 
@@ -185,9 +195,13 @@ std::vector<Pose> survey_markers(const Manifest& manifest, Footage& video,
         locate_world(sightings, *finder, cameras, manifest.marker->length, checks, warn);
   }
   for (LensCamera& camera : cameras) camera.cam_from_world = camera.cam_from_world * rig_from_world;
-  std::vector<Pose> poses = track ? track->finish(checks, warn) : std::vector<Pose>();
-  for (Pose& pose : poses) {
-    pose = rig_from_world.inverse() * pose * manifest.container->marker_from_container;
+  std::vector<std::vector<Pose>> poses(containers.size());
+  for (std::size_t c = 0; c < containers.size(); ++c) {
+    if (!tracks[c]) continue;
+    for (const Pose& rig_from_marker : tracks[c]->finish(checks, warn)) {
+      poses[c].push_back(rig_from_world.inverse() * rig_from_marker *
+                         containers[c].marker_from_container);
+    }
   }
   return poses;
 }

@@ -1,25 +1,41 @@
 #pragma once
 
 #include "meniscus/capture/calibration/warn.hpp"
+#include "meniscus/capture/manifest.hpp"
 #include "meniscus/store/dataset.hpp"
 #include "meniscus/text/numbered_files.hpp"
 
 namespace meniscus {
 
-/// A capture's truth meshes, matched to its frames. Throws InputError.
+/// A capture's truth meshes and samples, matched to its frames. Throws InputError.
 class TruthSeries {
  public:
   /// The footage has about `frames` frames, numbered from `first_number`.
-  TruthSeries(const std::filesystem::path& pattern, long long first_number, int frames, Warn warn);
+  TruthSeries(const TruthSpec& spec, long long first_number, int frames, const Warn& warn);
 
-  TruthFrame read(int frame, const Scene& scene, const Pose& world_from_container);
-  const NumberedFiles& files() const { return files_; }
+  struct Reading {
+    TruthFrame truth;
+    std::filesystem::path capped;  ///< The mesh, if it had holes that were capped.
+  };
+  /// `poses` has one for each of the scene's containers. Several threads may call it at once.
+  Reading read(int frame, const Scene& scene, const std::vector<Pose>& poses) const;
+  std::vector<std::filesystem::path> files() const;
 
  private:
-  NumberedFiles files_;
-  Warn warn_;
-  int skip_ = 0;
-  bool warned_of_holes_ = false;
+  /// Numbered files, of which the first `skip` come before the footage.
+  struct Series {
+    NumberedFiles files;
+    int skip = 0;
+
+    /// `one` names such a file, for the error if it is missing.
+    std::filesystem::path at(int frame, const char* one) const;
+  };
+  /// `many` names such files, for the warning if there are more of them than frames.
+  static Series match(const std::filesystem::path& pattern, long long first_number, int frames,
+                      const char* many, const Warn& warn);
+
+  Series meshes_;
+  std::optional<Series> samples_;
 };
 
 }  // namespace meniscus

@@ -46,6 +46,34 @@ struct RayCaster::Embree {
       throw std::runtime_error("Embree failed with error " + std::to_string(error));
     }
   }
+
+  /// Calls stop(x, y, depth) for each pixel that may see the mesh, until it returns true.
+  template <class Stop>
+  bool cast(const Camera& camera, const Pose& world_from_mesh, const Stop& stop) const {
+    const Pose cam_from_mesh = camera.cam_from_world * world_from_mesh;
+    const Vec3f eye = cam_from_mesh.inverse().translation.as<float>();
+    const Bounds pixels = pixels_facing(bounds, camera, cam_from_mesh);
+    RTCIntersectContext context;
+    rtcInitIntersectContext(&context);
+    for (int y = static_cast<int>(pixels.low.y); y <= pixels.high.y; ++y) {
+      for (int x = static_cast<int>(pixels.low.x); x <= pixels.high.x; ++x) {
+        // The direction has z = 1 in the camera, so the ray's parameter is the depth.
+        const Vec3d in_camera{(x - camera.cx) / camera.fx, (y - camera.cy) / camera.fy, 1};
+        const Vec3f direction = cam_from_mesh.rotate_back(in_camera).as<float>();
+        RTCRayHit query{.ray = {.org_x = eye.x,
+                                .org_y = eye.y,
+                                .org_z = eye.z,
+                                .dir_x = direction.x,
+                                .dir_y = direction.y,
+                                .dir_z = direction.z,
+                                .tfar = kInfinity,
+                                .mask = ~0U}};
+        rtcIntersect1(scene.get(), &context, &query);
+        if (stop(x, y, query.ray.tfar)) return true;
+      }
+    }
+    return false;
+  }
 };
 
 RayCaster::RayCaster(const TriangleMesh& mesh) : embree_(std::make_unique<Embree>()) {
@@ -71,30 +99,16 @@ RayCaster::RayCaster(const TriangleMesh& mesh) : embree_(std::make_unique<Embree
 RayCaster::~RayCaster() = default;
 
 DepthMap RayCaster::depth(const Camera& camera, const Pose& world_from_mesh) const {
-  const Pose cam_from_mesh = camera.cam_from_world * world_from_mesh;
-  const Vec3f eye = cam_from_mesh.inverse().translation.as<float>();
-  const Bounds pixels = pixels_facing(embree_->bounds, camera, cam_from_mesh);
   DepthMap depth(camera.width, camera.height, kInfinity);
-  RTCIntersectContext context;
-  rtcInitIntersectContext(&context);
-  for (int y = static_cast<int>(pixels.low.y); y <= pixels.high.y; ++y) {
-    for (int x = static_cast<int>(pixels.low.x); x <= pixels.high.x; ++x) {
-      // The direction has z = 1 in the camera, so the ray's parameter is the depth.
-      const Vec3d in_camera{(x - camera.cx) / camera.fx, (y - camera.cy) / camera.fy, 1};
-      const Vec3f direction = cam_from_mesh.rotate_back(in_camera).as<float>();
-      RTCRayHit query{.ray = {.org_x = eye.x,
-                              .org_y = eye.y,
-                              .org_z = eye.z,
-                              .dir_x = direction.x,
-                              .dir_y = direction.y,
-                              .dir_z = direction.z,
-                              .tfar = kInfinity,
-                              .mask = ~0U}};
-      rtcIntersect1(embree_->scene.get(), &context, &query);
-      depth.at(x, y) = rounded(query.ray.tfar);
-    }
-  }
+  embree_->cast(camera, world_from_mesh, [&](int x, int y, float z) {
+    depth.at(x, y) = rounded(z);
+    return false;
+  });
   return depth;
+}
+
+bool RayCaster::is_seen(const Camera& camera, const Pose& world_from_mesh) const {
+  return embree_->cast(camera, world_from_mesh, [](int, int, float z) { return z < kInfinity; });
 }
 
 }  // namespace meniscus

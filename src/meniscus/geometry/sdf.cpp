@@ -190,19 +190,4 @@ SdfGrid mesh_to_sdf(const TriangleMesh& mesh, double spacing, double interaction
   return sdf;
 }
 
-double distance_at(const SdfGrid& sdf, Vec3d point) {
-  const Vec3d p = (point - sdf.origin) / sdf.spacing;
-  for (int axis = 0; axis < 3; ++axis) {
-    if (!(p[axis] >= 0 && p[axis] < sdf.size[axis] - 1)) return Bounds::kFar;
-  }
-  double distance = 0;
-  for (int corner = 0; corner < 8; ++corner) {
-    const Vec3i at = p.as<int>() + Vec3i{corner & 1, corner >> 1 & 1, corner >> 2};
-    const Vec3d gap = p - at.as<double>();
-    distance += sdf.distance[slot_of(sdf.size, at)] * (1 - std::abs(gap.x)) *
-                (1 - std::abs(gap.y)) * (1 - std::abs(gap.z));
-  }
-  return distance;
-}
-
 }  // namespace meniscus

@@ -2,6 +2,7 @@
 
 #include "meniscus/core/scene.hpp"
 #include "meniscus/geometry/bounds.hpp"
+#include "meniscus/geometry/sdf_distance.hpp"
 
 namespace meniscus {
 
@@ -12,8 +13,5 @@ void check_sdf_size(const Bounds& bounds, double spacing, double interaction_rad
 /// are buried in it, as where parts overlap, do not count. The grid reaches 2h past the mesh, and
 /// distances outside are clamped at 3h.
 SdfGrid mesh_to_sdf(const TriangleMesh& mesh, double spacing, double interaction_radius);
-
-/// Trilinear; infinity outside the grid.
-double distance_at(const SdfGrid& sdf, Vec3d point);
 
 }  // namespace meniscus

@@ -4,6 +4,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "meniscus/core/scene.hpp"
 #include "meniscus/core/shapes.hpp"
@@ -13,16 +14,25 @@ namespace meniscus {
 /// The part of a dataset that does not change from frame to frame.
 struct DatasetHeader {
   std::string name;
-  Scene scene;                  ///< Its cameras are pinholes: masks are stored undistorted.
-  TriangleMesh container_mesh;  ///< In metres, in the container's frame; empty without one.
-  std::string provenance;       ///< JSON: the version, inputs, options and checks of `ingest`.
-  std::string annotations;      ///< JSON: the capture's `description`, `simulated` and `events`.
+  Scene scene;  ///< Its cameras are pinholes: masks are stored undistorted.
+  std::vector<TriangleMesh> container_meshes;  ///< One a container, in metres in its own frame.
+  std::string provenance;   ///< JSON: the version, inputs, options and checks of `ingest`.
+  std::string annotations;  ///< JSON: the capture's `description`, `simulated` and `events`.
+};
+
+/// Points inside the true liquid and their velocities, in the world frame.
+struct TruthSamples {
+  std::vector<Vec3f> position, velocity;
 };
 
 struct TruthFrame {
-  VoxelSet voxels;       ///< Centres inside the truth mesh, those in the solid included.
-  double volume_ml = 0;  ///< Of the liquid outside the solid.
+  VoxelSet voxels;       ///< Centres inside the truth mesh, those in the solids included.
+  double volume_ml = 0;  ///< Of the liquid outside the solids.
+  std::optional<TruthSamples> samples;
 };
+
+/// Where each container stands in `frame`, whether it moves or not.
+std::vector<Pose> poses_in(const Scene& scene, const Frame& frame);
 
 /// Writes a dataset frame by frame. Nothing appears at `path` until `finish`, and a second writer
 /// to it is refused. Depths and distances are rounded to steps of at most h/512.
@@ -31,7 +41,7 @@ class DatasetWriter {
   DatasetWriter(const std::filesystem::path& path, const DatasetHeader& header);
   ~DatasetWriter();
 
-  /// Every frame has truth or none has; the same holds for the container's pose and occlusion.
+  /// Every frame has truth or none has; the same holds for samples, poses, occlusion and times.
   void append(const Frame& frame, const std::optional<TruthFrame>& truth);
   /// `provenance` replaces the header's, since some checks end only with the last frame.
   void finish(const std::string& provenance);
@@ -49,12 +59,16 @@ class DatasetReader {
 
   const DatasetHeader& header() const;
   int frame_count() const;
-  bool container_moves() const;
+  /// Whether the dataset has a pose for each frame of the scene's container `index`.
+  bool container_moves(std::size_t index) const;
   bool has_truth() const;
   /// Identifies the content, wherever the file lies.
   std::string fingerprint() const;
 
-  /// Its masks hold 0 and 1.
+  /// In seconds: the stored time, or else index/fps.
+  double time(int index) const;
+  /// Its masks hold 0 and 1. A scene's only container is in `Scene::container`, and its pose in
+  /// `Frame::world_from_container`.
   Frame frame(int index) const;
   TruthFrame truth(int index) const;
 

@@ -57,18 +57,18 @@ Camera read_camera(const hdf5::File& file, const std::string& group) {
           .cam_from_world = read_pose(file, group + "cam_from_world")};
 }
 
-TriangleMesh read_mesh(const hdf5::File& file) {
+TriangleMesh read_mesh(const hdf5::File& file, const std::string& group) {
   const auto points =
-      file.open("container/vertices", {hdf5::kAny, 3}, 3 * limits::kTriangles).read_all<double>();
+      file.open(group + "vertices", {hdf5::kAny, 3}, 3 * limits::kTriangles).read_all<double>();
   const auto corners =
-      file.open("container/triangles", {hdf5::kAny, 3}, limits::kTriangles).read_all<int>();
+      file.open(group + "triangles", {hdf5::kAny, 3}, limits::kTriangles).read_all<int>();
   TriangleMesh mesh;
   for (std::size_t i = 0; i < points.size(); i += 3) {
     mesh.vertices.push_back({points[i], points[i + 1], points[i + 2]});
   }
   if (std::ranges::any_of(corners,
                           [&](int i) { return i < 0 || i >= std::ssize(mesh.vertices); })) {
-    file.refuse("'container/triangles' names a vertex that does not exist");
+    file.refuse(fmt::format("'{}triangles' names a vertex that does not exist", group));
   }
   for (std::size_t i = 0; i < corners.size(); i += 3) {
     mesh.triangles.push_back({corners[i], corners[i + 1], corners[i + 2]});
@@ -85,6 +85,27 @@ struct TruthArrays {
   hdf5::Array runs, offsets, volumes;
 };
 
+struct SampleArrays {
+  hdf5::Array position, velocity, offsets;
+};
+
+std::vector<Vec3f> read_vectors(const hdf5::Array& array, std::int64_t first, std::int64_t count) {
+  const std::vector<float> values = array.read<float>(first, count);
+  std::vector<Vec3f> vectors;
+  for (std::size_t i = 0; i < values.size(); i += 3) {
+    vectors.push_back({values[i], values[i + 1], values[i + 2]});
+  }
+  return vectors;
+}
+
+std::size_t count_containers(const hdf5::File& file) {
+  if (file.has("container")) return 1;
+  std::size_t count = 0;
+  while (count <= limits::kContainers && file.has(fmt::format("containers/{}", count))) ++count;
+  if (count == 1) file.refuse("'containers' has one member, which belongs in 'container'");
+  return count;
+}
+
 }  // namespace
 
 struct DatasetReader::File {
@@ -94,8 +115,10 @@ struct DatasetReader::File {
   int frames = 0;
   double step = 0;
   std::vector<StoredCamera> cameras;
-  std::optional<hdf5::Array> poses;
+  std::vector<std::optional<hdf5::Array>> poses;  // of each container that moves
+  std::vector<double> times;                      // empty if the frames are 1/fps apart
   std::optional<TruthArrays> truth;
+  std::optional<SampleArrays> samples;
 
   explicit File(const std::filesystem::path& path) : fingerprint(verify_seal(path)), file(path) {}
 
@@ -128,15 +151,16 @@ struct DatasetReader::File {
     }
   }
 
-  void open_container() {
-    Container& container = header.scene.container.emplace();
-    container.world_from_container = read_pose(file, "container/world_from_container");
-    container.opaque = file.number<int>("container/opaque") != 0;
+  Container open_container(const std::string& group) {
+    Container container;
+    if (file.has_attribute(group + "name")) container.name = file.text(group + "name");
+    container.world_from_container = read_pose(file, group + "world_from_container");
+    container.opaque = file.number<int>(group + "opaque") != 0;
     SdfGrid& sdf = container.sdf;
-    sdf.origin = read_vector<double>(file, "container/sdf_origin");
-    sdf.spacing = file.number<double>("container/sdf_spacing");
-    sdf.size = read_vector<int>(file, "container/sdf_size");
-    const hdf5::Array array = file.open("container/sdf", {sdf.size.z, sdf.size.y, sdf.size.x});
+    sdf.origin = read_vector<double>(file, group + "sdf_origin");
+    sdf.spacing = file.number<double>(group + "sdf_spacing");
+    sdf.size = read_vector<int>(file, group + "sdf_size");
+    const hdf5::Array array = file.open(group + "sdf", {sdf.size.z, sdf.size.y, sdf.size.x});
     const double voxels = 1.0 * sdf.size.x * sdf.size.y * sdf.size.z;
     if (std::min({sdf.size.x, sdf.size.y, sdf.size.z}) < 1 || voxels > limits::kSdfVoxels) {
       file.refuse(
@@ -144,10 +168,70 @@ struct DatasetReader::File {
     }
     sdf.distance.resize(static_cast<std::size_t>(voxels));
     read_lengths(array, sdf.size.x, sdf.distance);
-    header.container_mesh = read_mesh(file);
-    if (file.has("container/frame_poses")) {
-      poses = file.open("container/frame_poses", {frames, 4, 4});
+    header.container_meshes.push_back(read_mesh(file, group));
+    poses.emplace_back();
+    if (file.has(group + "frame_poses")) {
+      poses.back() = file.open(group + "frame_poses", {frames, 4, 4});
     }
+    return container;
+  }
+
+  void open_containers() {
+    const std::size_t count = count_containers(file);
+    for (std::size_t i = 0; i < count; ++i) {
+      Container container = open_container(container_group(i, count));
+      if (count == 1) {
+        header.scene.container = std::move(container);
+      } else {
+        header.scene.containers.push_back(std::move(container));
+      }
+    }
+  }
+
+  void read_times() {
+    times = file.open("frames/time", {frames}).read_all<double>();
+    for (int k = 0; k < frames; ++k) {
+      if (std::isfinite(times[k]) && (k == 0 || times[k] > times[k - 1])) continue;
+      file.refuse(
+          fmt::format("'frames/time' must be finite and rise, but frame {} has {} s", k, times[k]));
+    }
+  }
+
+  void open_truth() {
+    truth = {file.open("truth/runs", {hdf5::kAny, 4}), file.open("truth/offsets", {frames + 1}),
+             file.open("truth/volume_ml", {frames})};
+    if (!file.has("truth/samples")) return;
+    hdf5::Array position = file.open("truth/samples/position", {hdf5::kAny, 3});
+    hdf5::Array velocity = file.open("truth/samples/velocity", {position.rows(), 3});
+    samples = {std::move(position), std::move(velocity),
+               file.open("truth/samples/offsets", {frames + 1})};
+  }
+
+  /// Empty if no container moves.
+  std::vector<Pose> read_poses(int index) const {
+    if (std::ranges::none_of(poses, [](const auto& own) { return own.has_value(); })) return {};
+    std::vector<Pose> result = poses_in(header.scene, {});
+    for (std::size_t i = 0; i < poses.size(); ++i) {
+      if (!poses[i]) continue;
+      result[i] = to_pose(file, container_group(i, poses.size()) + "frame_poses",
+                          poses[i]->read<double>(index, 1));
+    }
+    return result;
+  }
+
+  std::optional<TruthSamples> read_samples(int index) const {
+    if (!samples) return std::nullopt;
+    const auto ends = samples->offsets.read<std::int64_t>(index, 2);
+    if (ends[0] < 0 || ends[1] < ends[0] || ends[1] - ends[0] > limits::kParticles) {
+      file.refuse("'truth/samples/offsets' falls, or gives a frame more samples than the limit");
+    }
+    TruthSamples result{read_vectors(samples->position, ends[0], ends[1] - ends[0]),
+                        read_vectors(samples->velocity, ends[0], ends[1] - ends[0])};
+    if (!std::ranges::all_of(result.position, is_finite<float>) ||
+        !std::ranges::all_of(result.velocity, is_finite<float>)) {
+      file.refuse(fmt::format("frame {} has a truth sample that is NaN or infinite", index));
+    }
+    return result;
   }
 
   void check_index(int index) const {
@@ -179,22 +263,26 @@ DatasetReader::DatasetReader(const std::filesystem::path& path)
   for (int i = 0; i <= limits::kCameras && file.has(fmt::format("cameras/{}", i)); ++i) {
     self.open_camera(fmt::format("cameras/{}/", i));
   }
-  if (file.has("container")) self.open_container();
+  self.open_containers();
   naming(file, "its scene", [&] { check_scene(scene); });
-  if (file.has("truth")) {
-    self.truth = {file.open("truth/runs", {hdf5::kAny, 4}),
-                  file.open("truth/offsets", {self.frames + 1}),
-                  file.open("truth/volume_ml", {self.frames})};
-  }
+  if (file.has("frames/time")) self.read_times();
+  if (file.has("truth")) self.open_truth();
 }
 
 DatasetReader::~DatasetReader() = default;
 
 const DatasetHeader& DatasetReader::header() const { return file_->header; }
 int DatasetReader::frame_count() const { return file_->frames; }
-bool DatasetReader::container_moves() const { return file_->poses.has_value(); }
+bool DatasetReader::container_moves(std::size_t index) const {
+  return file_->poses.at(index).has_value();
+}
 bool DatasetReader::has_truth() const { return file_->truth.has_value(); }
 std::string DatasetReader::fingerprint() const { return file_->fingerprint; }
+
+double DatasetReader::time(int index) const {
+  file_->check_index(index);
+  return file_->times.empty() ? index / file_->header.scene.fps : file_->times[index];
+}
 
 Frame DatasetReader::frame(int index) const {
   const File& self = *file_;
@@ -214,10 +302,12 @@ Frame DatasetReader::frame(int index) const {
                                 self.step, depth.pixels.data());
     }
   }
-  if (self.poses) {
-    frame.world_from_container =
-        to_pose(self.file, "container/frame_poses", self.poses->read<double>(index, 1));
+  frame.container_poses = self.read_poses(index);
+  if (frame.container_poses.size() == 1) {
+    frame.world_from_container = frame.container_poses[0];
+    frame.container_poses.clear();
   }
+  if (!self.times.empty()) frame.time = self.times[index];
   return frame;
 }
 
@@ -228,7 +318,17 @@ TruthFrame DatasetReader::truth(int index) const {
   const auto ends = self.truth->offsets.read<std::int64_t>(index, 2);
   const auto runs = self.truth->runs.read<std::int32_t>(ends[0], ends[1] - ends[0]);
   return {naming(self.file, "truth/runs", [&] { return packing::from_runs(runs); }),
-          self.truth->volumes.read<double>(index, 1)[0]};
+          self.truth->volumes.read<double>(index, 1)[0], self.read_samples(index)};
+}
+
+std::vector<Pose> poses_in(const Scene& scene, const Frame& frame) {
+  const std::span<const Pose> moved = container_poses_of(frame);
+  std::vector<Pose> poses(moved.begin(), moved.end());
+  if (!poses.empty()) return poses;
+  for (const Container& container : containers_of(scene)) {
+    poses.push_back(container.world_from_container);
+  }
+  return poses;
 }
 
 void keep_frames_on_the_heap() {

@@ -33,7 +33,7 @@ struct CameraArrays {
 
 /// Which of the optional parts a frame has.
 struct Parts {
-  bool pose = false, occlusion = false, truth = false;
+  bool poses = false, occlusion = false, time = false, truth = false, samples = false;
   bool operator==(const Parts&) const = default;
 };
 
@@ -45,16 +45,22 @@ struct DatasetWriter::File {
   Scene scene;  // without its large arrays
   double step;
   int frames = 0;
+  double last_time = 0;
   Parts parts;
   struct Arrays {
     std::vector<CameraArrays> cameras;
-    hdf5::Array poses, runs, offsets, volumes;
+    std::vector<std::optional<hdf5::Array>> poses;  // of each container that has moved
+    hdf5::Array times, runs, offsets, volumes;
+    hdf5::Array sample_position, sample_velocity, sample_offsets;
   } arrays;
 
   File(const std::filesystem::path& path, const Scene& whole)
       : output(path), file(output), step(packing::length_step(whole.interaction_radius)) {
     scene.cameras = whole.cameras;
-    if (whole.container) scene.container.emplace();
+    for (const Container& container : containers_of(whole)) {
+      scene.containers.push_back({.world_from_container = container.world_from_container});
+    }
+    arrays.poses.resize(scene.containers.size());
   }
 
   template <class T>
@@ -87,30 +93,37 @@ struct DatasetWriter::File {
     own.dropped = file.create<std::uint8_t>(group + "dropped", {}, {kFramesPerChunk});
   }
 
-  void write_container(const Container& container, const TriangleMesh& mesh) {
+  void write_container(const std::string& group, const Container& container,
+                       const TriangleMesh& mesh) {
     const SdfGrid& sdf = container.sdf;
-    set_pose(file, "container/world_from_container", container.world_from_container);
-    file.set_number<std::int32_t>("container/opaque", container.opaque);
-    write_whole("container/sdf", packing::to_differences(sdf.distance, sdf.size.x, step),
+    file.set_text(group + "name", container.name);
+    set_pose(file, group + "world_from_container", container.world_from_container);
+    file.set_number<std::int32_t>(group + "opaque", container.opaque);
+    write_whole(group + "sdf", packing::to_differences(sdf.distance, sdf.size.x, step),
                 {sdf.size.y, sdf.size.x},
                 {rows_per_chunk(sdf.size.z, std::int64_t{sdf.size.x} * sdf.size.y), sdf.size.y,
                  sdf.size.x});
-    set_vector(file, "container/sdf_origin", sdf.origin);
-    file.set_number("container/sdf_spacing", sdf.spacing);
-    file.set_numbers<std::int32_t>("container/sdf_size", {sdf.size.x, sdf.size.y, sdf.size.z});
+    set_vector(file, group + "sdf_origin", sdf.origin);
+    file.set_number(group + "sdf_spacing", sdf.spacing);
+    file.set_numbers<std::int32_t>(group + "sdf_size", {sdf.size.x, sdf.size.y, sdf.size.z});
 
     std::vector<double> vertices;
     for (const Vec3d v : mesh.vertices) vertices.insert(vertices.end(), {v.x, v.y, v.z});
     std::vector<std::int32_t> corners;
     for (const auto& t : mesh.triangles) corners.insert(corners.end(), t.begin(), t.end());
-    write_whole("container/vertices", vertices, {3}, {kRowsPerChunk, 1});
-    write_whole("container/triangles", corners, {3}, {kRowsPerChunk, 1});
+    write_whole(group + "vertices", vertices, {3}, {kRowsPerChunk, 1});
+    write_whole(group + "triangles", corners, {3}, {kRowsPerChunk, 1});
+  }
+
+  hdf5::Array create_offsets(const std::string& name) {
+    hdf5::Array offsets = file.create<std::int64_t>(name, {}, {kFramesPerChunk});
+    const std::int64_t start = 0;
+    offsets.append(&start, 1);
+    return offsets;
   }
 
   void create_optional_arrays() {
-    if (parts.pose) {
-      arrays.poses = file.create<double>("container/frame_poses", {4, 4}, {kFramesPerChunk, 4, 4});
-    }
+    if (parts.time) arrays.times = file.create<double>("frames/time", {}, {kFramesPerChunk});
     for (std::size_t i = 0; parts.occlusion && i < scene.cameras.size(); ++i) {
       const Camera& camera = scene.cameras[i];
       arrays.cameras[i].frame_occlusion = file.create<std::int32_t>(
@@ -119,11 +132,39 @@ struct DatasetWriter::File {
     }
     if (parts.truth) {
       arrays.runs = file.create<std::int32_t>("truth/runs", {4}, {kRowsPerChunk, 1});
-      arrays.offsets = file.create<std::int64_t>("truth/offsets", {}, {kFramesPerChunk});
+      arrays.offsets = create_offsets("truth/offsets");
       arrays.volumes = file.create<double>("truth/volume_ml", {}, {kFramesPerChunk});
-      const std::int64_t start = 0;
-      arrays.offsets.append(&start, 1);
     }
+    if (parts.samples) {
+      const auto create = [&](const char* name) {
+        return file.create<float>(name, {3}, {kRowsPerChunk, 3}, /*deflate=*/false);
+      };
+      arrays.sample_position = create("truth/samples/position");
+      arrays.sample_velocity = create("truth/samples/velocity");
+      arrays.sample_offsets = create_offsets("truth/samples/offsets");
+    }
+  }
+
+  /// Of several containers, one gets a table of poses only once it has left its place.
+  void append_pose(std::size_t index, const Pose& pose) {
+    std::optional<hdf5::Array>& table = arrays.poses[index];
+    const Pose& place = scene.containers[index].world_from_container;
+    if (!table) {
+      if (pose == place && arrays.poses.size() > 1) return;
+      table = file.create<double>(container_group(index, arrays.poses.size()) + "frame_poses",
+                                  {4, 4}, {kFramesPerChunk, 4, 4});
+      for (int k = 0; k < frames; ++k) table->append(matrix_from_pose(place).data(), 1);
+    }
+    table->append(matrix_from_pose(pose).data(), 1);
+  }
+
+  void append_time(double time) {
+    if (frames > 0 && time <= last_time) {
+      throw InputError(fmt::format("frame {} is at {} s, which is not later than the last, at {} s",
+                                   frames, time, last_time));
+    }
+    arrays.times.append(&time, 1);
+    last_time = time;
   }
 
   void append_view(const Frame& frame, std::size_t index) {
@@ -147,12 +188,28 @@ struct DatasetWriter::File {
     const std::int64_t end = arrays.runs.rows();
     arrays.offsets.append(&end, 1);
     arrays.volumes.append(&truth.volume_ml, 1);
+    if (truth.samples) append_samples(*truth.samples);
+  }
+
+  void append_samples(const TruthSamples& samples) {
+    const std::int64_t count = std::ssize(samples.position);
+    if (std::ssize(samples.velocity) != count) {
+      throw std::logic_error("every truth sample needs a position and a velocity");
+    }
+    arrays.sample_position.append(reinterpret_cast<const float*>(samples.position.data()), count);
+    arrays.sample_velocity.append(reinterpret_cast<const float*>(samples.velocity.data()), count);
+    const std::int64_t end = arrays.sample_position.rows();
+    arrays.sample_offsets.append(&end, 1);
   }
 };
 
 DatasetWriter::DatasetWriter(const std::filesystem::path& path, const DatasetHeader& header) {
   const Scene& scene = header.scene;
   check_scene(scene);
+  const std::span<const Container> containers = containers_of(scene);
+  if (header.container_meshes.size() != containers.size()) {
+    throw std::logic_error("every container needs a mesh");
+  }
   file_ = std::make_unique<File>(path, scene);
   hdf5::File& file = file_->file;
   begin_format(file, file_->output, kDatasetFormat);
@@ -164,7 +221,10 @@ DatasetWriter::DatasetWriter(const std::filesystem::path& path, const DatasetHea
   file.set_number("length_step", file_->step);
   if (scene.depth_hint) file.set_number("depth_hint", *scene.depth_hint);
   for (std::size_t i = 0; i < scene.cameras.size(); ++i) file_->write_camera(scene, i);
-  if (scene.container) file_->write_container(*scene.container, header.container_mesh);
+  for (std::size_t i = 0; i < containers.size(); ++i) {
+    file_->write_container(container_group(i, containers.size()), containers[i],
+                           header.container_meshes[i]);
+  }
 }
 
 DatasetWriter::~DatasetWriter() = default;
@@ -175,18 +235,24 @@ void DatasetWriter::append(const Frame& frame, const std::optional<TruthFrame>& 
   if (self.frames == limits::kFrames) {
     throw InputError(fmt::format("there are more frames than the limit of {}", limits::kFrames));
   }
-  const Parts parts{frame.world_from_container.has_value(), !frame.occlusion.empty(),
-                    truth.has_value()};
+  const std::span<const Pose> poses = container_poses_of(frame);
+  const Parts parts{.poses = !poses.empty(),
+                    .occlusion = !frame.occlusion.empty(),
+                    .time = frame.time.has_value(),
+                    .truth = truth.has_value(),
+                    .samples = truth && truth->samples};
   if (self.frames == 0) {
     self.parts = parts;
     self.create_optional_arrays();
   } else if (parts != self.parts) {
-    throw InputError(fmt::format(
-        "frame {}: truth, container poses and occlusion must be given for all frames or for none",
-        self.frames));
+    throw InputError(
+        fmt::format("frame {}: truth, samples, times, container poses and occlusion must be given "
+                    "for all frames or for none",
+                    self.frames));
   }
+  if (frame.time) self.append_time(*frame.time);
   for (std::size_t i = 0; i < self.scene.cameras.size(); ++i) self.append_view(frame, i);
-  if (parts.pose) self.arrays.poses.append(matrix_from_pose(*frame.world_from_container).data(), 1);
+  for (std::size_t i = 0; i < poses.size(); ++i) self.append_pose(i, poses[i]);
   if (truth) self.append_truth(*truth);
   ++self.frames;
 }

@@ -14,10 +14,15 @@ struct Format {
   const char* name;
   int version;
 };
-constexpr Format kDatasetFormat{"meniscus-dataset", 1};
+constexpr Format kDatasetFormat{"meniscus-dataset", 2};
 constexpr Format kRunFormat{"meniscus-run", 1};
 
 constexpr std::int64_t kFramesPerChunk = 256;  // of arrays with a few numbers a frame
+
+/// Where a dataset keeps container `index` of `count`. A sole one lies where version 1 has it.
+inline std::string container_group(std::size_t index, std::size_t count) {
+  return count == 1 ? "container/" : "containers/" + std::to_string(index) + "/";
+}
 
 enum class FileKind { dataset, run, other };
 

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <cmath>
 #include <cstring>
 #include <system_error>
 
@@ -14,7 +15,8 @@ namespace meniscus {
 namespace {
 
 // A record is its body's length, the body and the body's checksum. A body starts with its kind.
-constexpr char kIdentity = 'I', kFrame = 'F', kCheckpoint = 'C';
+// Release 0.1.0 wrote frames of another layout as 'F'. They are passed over, never decoded.
+constexpr char kIdentity = 'I', kFrame = 'G', kCheckpoint = 'C';
 
 template <class T>
 void put(std::string& body, const T* values, std::size_t count = 1) {
@@ -34,6 +36,15 @@ RunFrame decode_frame(std::string_view body) {
   take(body, &frame.seconds);
   take(body, &liquid.volume_ml);
   take(body, &liquid.flow_ml_per_s);
+  take(body, &liquid.volume_low_ml);
+  take(body, &liquid.volume_high_ml);
+  double time = NAN;
+  take(body, &time);
+  if (!std::isnan(time)) frame.time = time;
+  std::uint8_t containers = 0;
+  take(body, &containers);
+  liquid.container_ml.resize(containers);
+  take(body, liquid.container_ml.data(), containers);
   const std::size_t count = body.size() / (2 * sizeof(Vec3f) + sizeof(std::int64_t));
   liquid.position.resize(count);
   liquid.velocity.resize(count);
@@ -137,6 +148,13 @@ void Journal::append(const RunFrame& frame) {
   put(body, &frame.seconds);
   put(body, &liquid.volume_ml);
   put(body, &liquid.flow_ml_per_s);
+  put(body, &liquid.volume_low_ml);
+  put(body, &liquid.volume_high_ml);
+  const double time = frame.time.value_or(NAN);
+  put(body, &time);
+  const auto containers = static_cast<std::uint8_t>(liquid.container_ml.size());
+  put(body, &containers);
+  put(body, liquid.container_ml.data(), containers);
   put(body, liquid.position.data(), liquid.position.size());
   put(body, liquid.velocity.data(), liquid.velocity.size());
   put(body, liquid.id.data(), liquid.id.size());

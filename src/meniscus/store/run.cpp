@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <limits>
 
+#include "meniscus/core/error.hpp"
 #include "meniscus/core/limits.hpp"
 #include "meniscus/store/format.hpp"
 
@@ -19,8 +20,14 @@ static_assert(sizeof(Vec3f) == 3 * sizeof(float));
 
 struct Arrays {
   hdf5::Array index, offsets, position, velocity, id;
-  std::optional<hdf5::Array> volume, flow, seconds;
+  std::optional<hdf5::Array> volume, flow, seconds, time, volume_low, volume_high, container_ml;
 };
+
+constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
+
+double value_in(const std::optional<hdf5::Array>& series, int position) {
+  return series ? series->read<double>(position, 1)[0] : kUnknown;
+}
 
 std::string text_or(const hdf5::File& file, const std::string& name, const char* otherwise = "") {
   return file.has_attribute(name) ? file.text(name) : otherwise;
@@ -63,7 +70,31 @@ struct RunWriter::File {
   hdf5::File file;
   Arrays arrays;
 
+  std::size_t containers = 0;  // the width of `frames/container_ml`, once it exists
+
   explicit File(PendingFile& pending) : output(pending), file(pending) {}
+
+  /// Adds the newest frame's `values` to a series with rows of the shape `row`. The series begins
+  /// with the first value that is known, and the frames before it get NaN.
+  void append_if_known(std::optional<hdf5::Array>& series, const char* name, const hdf5::Shape& row,
+                       const std::vector<double>& values) {
+    if (!series) {
+      if (std::ranges::all_of(values, [](double value) { return std::isnan(value); })) return;
+      hdf5::Shape chunk = row;
+      chunk.insert(chunk.begin(), kFramesPerChunk);
+      series = file.create<double>(name, row, chunk);
+      const std::int64_t earlier = arrays.index.rows() - 1;
+      series->append(std::vector<double>(earlier * values.size(), kUnknown).data(), earlier);
+    }
+    series->append(values.data(), 1);
+  }
+
+  void append_container_ml(std::vector<double> ml) {
+    if (!arrays.container_ml) containers = ml.size();
+    if (ml.empty()) ml.resize(containers, kUnknown);
+    if (ml.size() != containers) throw std::logic_error("the number of containers has changed");
+    append_if_known(arrays.container_ml, "frames/container_ml", {std::ssize(ml)}, ml);
+  }
 };
 
 RunWriter::RunWriter(PendingFile& output, const RunHeader& header)
@@ -112,6 +143,10 @@ void RunWriter::append(const RunFrame& frame) {
   arrays.volume->append(&liquid.volume_ml, 1);
   arrays.flow->append(&liquid.flow_ml_per_s, 1);
   arrays.seconds->append(&frame.seconds, 1);
+  file_->append_if_known(arrays.time, "frames/time", {}, {frame.time.value_or(kUnknown)});
+  file_->append_if_known(arrays.volume_low, "frames/volume_low_ml", {}, {liquid.volume_low_ml});
+  file_->append_if_known(arrays.volume_high, "frames/volume_high_ml", {}, {liquid.volume_high_ml});
+  file_->append_container_ml(liquid.container_ml);
 }
 
 void RunWriter::finish(const RunEnd& end, const std::vector<std::byte>& state) {
@@ -163,6 +198,28 @@ struct RunReader::File {
     if (!file.has(name)) return std::nullopt;
     return file.open(name, {std::ssize(indices)});
   }
+
+  std::optional<hdf5::Array> open_container_ml() const {
+    const std::string name = "frames/container_ml";
+    if (!file.has(name)) return std::nullopt;
+    // An array does not tell its width, so each that the limit allows is tried.
+    for (int width = 0; width <= limits::kContainers; ++width) {
+      try {
+        return file.open(name, {std::ssize(indices), width});
+      } catch (const InputError&) {
+        continue;
+      }
+    }
+    file.refuse(
+        fmt::format("'{}' must have a row for each of the {} frames, and a column for each of at "
+                    "most {} containers",
+                    name, indices.size(), limits::kContainers));
+  }
+
+  std::optional<double> stored_time(int position) const {
+    const double time = value_in(arrays.time, position);
+    return std::isfinite(time) ? std::optional(time) : std::nullopt;
+  }
 };
 
 RunReader::RunReader(const std::filesystem::path& path) {
@@ -184,7 +241,11 @@ RunReader::RunReader(const std::filesystem::path& path) {
                  .id = file.open("particles/id", {rows}),
                  .volume = self.open_series("frames/volume_ml"),
                  .flow = self.open_series("frames/flow_ml_per_s"),
-                 .seconds = self.open_series("frames/seconds")};
+                 .seconds = self.open_series("frames/seconds"),
+                 .time = self.open_series("frames/time"),
+                 .volume_low = self.open_series("frames/volume_low_ml"),
+                 .volume_high = self.open_series("frames/volume_high_ml"),
+                 .container_ml = self.open_container_ml()};
 }
 
 RunReader::~RunReader() = default;
@@ -196,6 +257,12 @@ const std::string& RunReader::written_by() const { return file_->written_by; }
 int RunReader::frame_count() const { return static_cast<int>(file_->indices.size()); }
 const std::vector<int>& RunReader::frame_indices() const { return file_->indices; }
 
+std::optional<double> RunReader::time(int position) const {
+  if (const std::optional<double> stored = file_->stored_time(position)) return stored;
+  if (!file_->header.fps) return std::nullopt;
+  return file_->indices.at(position) / *file_->header.fps;
+}
+
 std::int64_t RunReader::particle_count(int position) const {
   return file_->offsets.at(position + 1) - file_->offsets.at(position);
 }
@@ -203,15 +270,19 @@ std::int64_t RunReader::particle_count(int position) const {
 RunFrame RunReader::frame(int position) const {
   const File& self = *file_;
   const std::int64_t count = particle_count(position), first = self.offsets[position];
-  const auto value_in = [&](const std::optional<hdf5::Array>& series) {
-    return series ? series->read<double>(position, 1)[0] : std::numeric_limits<double>::quiet_NaN();
-  };
-  RunFrame frame{self.indices[position],
-                 {std::vector<Vec3f>(count), std::vector<Vec3f>(count),
-                  self.arrays.id.read<std::int64_t>(first, count), value_in(self.arrays.volume),
-                  value_in(self.arrays.flow)},
-                 value_in(self.arrays.seconds)};
+  const Arrays& arrays = self.arrays;
+  RunFrame frame{.index = self.indices[position],
+                 .liquid = {.position = std::vector<Vec3f>(count),
+                            .velocity = std::vector<Vec3f>(count),
+                            .id = arrays.id.read<std::int64_t>(first, count),
+                            .volume_ml = value_in(arrays.volume, position),
+                            .flow_ml_per_s = value_in(arrays.flow, position),
+                            .volume_low_ml = value_in(arrays.volume_low, position),
+                            .volume_high_ml = value_in(arrays.volume_high, position)},
+                 .seconds = value_in(arrays.seconds, position),
+                 .time = self.stored_time(position)};
   Liquid& liquid = frame.liquid;
+  if (arrays.container_ml) liquid.container_ml = arrays.container_ml->read<double>(position, 1);
   self.arrays.position.read(first, count, reinterpret_cast<float*>(liquid.position.data()));
   self.arrays.velocity.read(first, count, reinterpret_cast<float*>(liquid.velocity.data()));
   if (!std::ranges::all_of(liquid.position, is_finite<float>)) {

@@ -38,11 +38,12 @@ struct RunEnd {
   std::string summary() const;
 };
 
-/// What a run does not record is NaN: the volume, the flow or the seconds.
+/// What a run does not record is NaN: the volume, its range, the flow or the seconds.
 struct RunFrame {
   int index = 0;  ///< The dataset's frame.
   Liquid liquid;
-  double seconds = 0;
+  double seconds = 0;          ///< That the method took.
+  std::optional<double> time;  ///< In seconds, if the dataset gives its frames' times.
 };
 
 /// Writes a run frame by frame. Nothing appears at the output's path until `finish`.
@@ -74,6 +75,8 @@ class RunReader {
   int frame_count() const;
   /// The dataset's frame number of each of the run's frames.
   const std::vector<int>& frame_indices() const;
+  /// In seconds: the stored time, or else index/fps. Nothing if the run has neither.
+  std::optional<double> time(int position) const;
   std::int64_t particle_count(int position) const;
   /// `position` counts the run's own frames from 0.
   RunFrame frame(int position) const;

@@ -1,0 +1,40 @@
+#include "eval/metrics/solids.hpp"
+
+#include <algorithm>
+#include <limits>
+
+#include "eval/metrics/field.hpp"
+#include "meniscus/geometry/sdf_distance.hpp"
+#include "meniscus/geometry/voxelize.hpp"
+
+namespace meniscus {
+
+Solids::Solids(const DatasetHeader& dataset)
+    : dataset_(dataset), placed_(dataset.container_meshes.size()) {}
+
+void Solids::move_to(const Frame& frame) {
+  const std::vector<Pose> poses = poses_in(dataset_.scene, frame);
+  for (std::size_t i = 0; i < poses.size(); ++i) {
+    if (placed_[i].pose == poses[i]) continue;
+    placed_[i] = {poses[i], poses[i].inverse(),
+                  voxels_inside(dataset_.container_meshes[i], poses[i],
+                                dataset_.scene.interaction_radius / 2)};
+  }
+}
+
+VoxelSet Solids::outside(VoxelSet voxels) const {
+  for (const Placed& solid : placed_) voxels = without(voxels, solid.voxels);
+  return voxels;
+}
+
+double Solids::distance(Vec3f point) const {
+  const std::span<const Container> containers = containers_of(dataset_.scene);
+  double nearest = std::numeric_limits<double>::infinity();
+  for (std::size_t i = 0; i < placed_.size(); ++i) {
+    const Vec3d local = placed_[i].container_from_world * point.as<double>();
+    nearest = std::min(nearest, distance_at(containers[i].sdf, local));
+  }
+  return nearest;
+}
+
+}  // namespace meniscus

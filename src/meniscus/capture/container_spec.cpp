@@ -1,0 +1,98 @@
+#include "meniscus/capture/container_spec.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "meniscus/capture/calibration/camera_json.hpp"
+#include "meniscus/capture/find_any.hpp"
+#include "meniscus/capture/pose_table.hpp"
+#include "meniscus/core/limits.hpp"
+
+namespace meniscus {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::string read_name(const Json& value) {
+  const std::string& name = value.string();
+  if (name.find_first_not_of(' ') == std::string::npos ||
+      std::ranges::any_of(name, [](unsigned char c) { return c < ' '; })) {
+    value.refuse("must be some words on one line, such as \"jug\"");
+  }
+  return name;
+}
+
+ContainerSpec read_container(const Json& value, double interaction_radius,
+                             const std::optional<MarkerSpec>& world_marker,
+                             std::vector<fs::path>& files) {
+  value.allow_keys({"name", "mesh", "scale", "sdf_resolution", "thickness", "opaque",
+                    "world_from_container", "poses", "marker", "marker_from_container"});
+  ContainerSpec spec;
+  if (const Json* name = value.find("name")) spec.name = read_name(*name);
+  spec.mesh = files.emplace_back(value.at("mesh").path());
+  if (const Json* scale = value.find("scale")) spec.scale = scale->positive();
+  if (const Json* thickness = value.find("thickness")) spec.thickness = thickness->positive();
+  const Json* resolution = value.find("sdf_resolution");
+  spec.sdf_resolution =
+      resolution ? resolution->positive()
+                 : std::min(interaction_radius / 5, spec.thickness.value_or(INFINITY) / 2);
+  if (const Json* opaque = value.find("opaque")) spec.opaque = opaque->boolean();
+
+  const Json* place = find_any(value, {"world_from_container", "poses", "marker"});
+  if (place && place->key() == "marker") {
+    spec.marker = read_marker(*place, world_marker);
+  } else if (place) {
+    const Json first = place->one_or_more().front();
+    const bool one_matrix = first.is_number() || (first.is_list() && first.numbers().size() <= 4);
+    if (one_matrix) {
+      spec.world_from_container = pose_from_json(*place);
+    } else {
+      spec.poses = read_poses(*place, files);
+    }
+  }
+  if (const Json* offset = value.find("marker_from_container")) {
+    if (!spec.marker) offset->refuse("needs the container's own 'marker'; add it");
+    spec.marker_from_container = pose_from_json(*offset);
+  }
+  return spec;
+}
+
+}  // namespace
+
+MarkerSpec read_marker(const Json& value, const std::optional<MarkerSpec>& like) {
+  value.allow_keys({"dictionary", "id", "length"});
+  MarkerSpec marker = like.value_or(MarkerSpec{});
+  if (!like || value.find("dictionary")) marker.dictionary = value.at("dictionary").string();
+  if (!like || value.find("length")) marker.length = value.at("length").positive();
+  marker.id = value.at("id").integer(0, 1'000'000);
+  return marker;
+}
+
+std::vector<ContainerSpec> read_containers(const Json& capture, double interaction_radius,
+                                           const std::optional<MarkerSpec>& world_marker,
+                                           std::vector<fs::path>& files) {
+  const Json* given = find_any(capture, {"container", "containers"});
+  if (!given) return {};
+  if (given->key() == "container") {
+    if (given->is_list()) given->refuse("is a list; call the key 'containers'");
+    return {read_container(*given, interaction_radius, world_marker, files)};
+  }
+  if (given->items().size() > limits::kContainers) {
+    given->refuse(fmt::format(
+        "has {} containers, past the limit of {}; join those that move together into one mesh",
+        given->items().size(), limits::kContainers));
+  }
+  std::vector<ContainerSpec> specs;
+  for (const Json& item : given->items()) {
+    const Json& name = item.at("name");
+    if (std::ranges::count(specs, name.string(), &ContainerSpec::name) > 0) {
+      name.refuse(
+          fmt::format("is '{}', as an earlier container's is; give each its own", name.string()));
+    }
+    specs.push_back(read_container(item, interaction_radius, world_marker, files));
+  }
+  return specs;
+}
+
+}  // namespace meniscus

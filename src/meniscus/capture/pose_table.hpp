@@ -1,0 +1,15 @@
+#pragma once
+
+#include <filesystem>
+#include <vector>
+
+#include "meniscus/core/math.hpp"
+#include "meniscus/text/json.hpp"
+
+namespace meniscus {
+
+/// A list of matrices, or the path of a JSON list or of text with 12 or 16 numbers a pose. A file
+/// that is read is added to `files`. Throws InputError.
+std::vector<Pose> read_poses(const Json& value, std::vector<std::filesystem::path>& files);
+
+}  // namespace meniscus
