@@ -4,7 +4,7 @@
 
 #include <climits>
 
-#include "eval/metrics/scores.hpp"
+#include "eval/metrics/summary.hpp"
 #include "eval/pictures/views.hpp"
 #include "meniscus/core/error.hpp"
 #include "meniscus/core/frame_range.hpp"
@@ -65,7 +65,7 @@ void print_table(const DatasetReader& dataset, const RunReader& run,
              dataset.header().name, frames.size(), dataset.frame_count(), run.end().summary(),
              dataset.has_truth() ? "" : "; the dataset has no truth");
   for (const Metric& metric : summarize(frames)) {
-    const int decimals = std::string_view(metric.key) == "particles_max" ? 0 : 4;
+    const int decimals = metric.key == "particles_max" ? 0 : 4;
     fmt::print("  {:<18}{:>10}  {}\n", metric.key,
                metric.value ? fmt::format("{:.{}f}", *metric.value, decimals) : "n/a",
                metric.meaning);

@@ -12,6 +12,7 @@
 #include "eval/metrics/scores.hpp"
 #include "meniscus/core/error.hpp"
 #include "meniscus/core/frame_range.hpp"
+#include "meniscus/text/json.hpp"
 #include "tools/cli/command.hpp"
 #include "tools/cli/progress.hpp"
 
@@ -70,7 +71,8 @@ std::string encode(const Liquid& liquid, const std::string& format, const Surfac
   return mesh_ply(poisson_mesh(std::move(sampled.surface), options));
 }
 
-/// ParaView's index of a series. Its times are seconds, or frame numbers for a run without `fps`.
+/// ParaView's index of a series. Its times are seconds, or frame numbers for a run without times or
+/// `fps`.
 std::string series_index(const Request& request, const RunReader& run,
                          const std::vector<int>& positions) {
   Json files = Json::list();
@@ -78,7 +80,7 @@ std::string series_index(const Request& request, const RunReader& run,
     const int frame = run.frame_indices()[position];
     Json entry = Json::object();
     entry.set("name", request.file_name(frame));
-    entry.set("time", frame / run.header().fps.value_or(1));
+    entry.set("time", run.time(position).value_or(frame));
     files.push(entry);
   }
   Json index = Json::object();

@@ -8,6 +8,7 @@
 #include <thread>
 
 #include "eval/metrics/field.hpp"
+#include "eval/metrics/nearest.hpp"
 #include "eval/metrics/silhouette.hpp"
 #include "eval/metrics/solids.hpp"
 #include "meniscus/core/error.hpp"
@@ -20,6 +21,18 @@ constexpr int kMostThreads = 16;  // beyond this, reading the files sets the pac
 Score iou(const VoxelSet& a, const VoxelSet& b) {
   const std::size_t shared = count_shared(a, b);
   return ratio(static_cast<double>(shared), static_cast<double>(a.size() + b.size() - shared));
+}
+
+VelocitySums compare_velocities(const Liquid& liquid, const TruthSamples& samples) {
+  std::optional<NearestPoint> particles;
+  if (!liquid.position.empty()) particles.emplace(liquid.position);
+  VelocitySums sums;
+  for (std::size_t i = 0; i < samples.position.size(); ++i) {
+    const Vec3f ours = particles ? liquid.velocity[particles->find(samples.position[i])] : Vec3f{};
+    const Vec3d real = samples.velocity[i].as<double>();
+    sums.merge({squared_norm(ours.as<double>() - real), squared_norm(real)});
+  }
+  return sums;
 }
 
 struct FrameInput {
@@ -44,10 +57,16 @@ class FrameScorer {
   FrameScores score(const FrameInput& input) {
     const Liquid& liquid = input.run.liquid;
     FrameScores scores{.frame = input.run.index,
+                       .time = input.seen.time.value_or(input.run.index / dataset_.scene.fps),
                        .particles = static_cast<int>(liquid.position.size()),
                        .volume_ml = if_finite(liquid.volume_ml),
+                       .volume_low_ml = if_finite(liquid.volume_low_ml),
+                       .volume_high_ml = if_finite(liquid.volume_high_ml),
                        .flow_ml_per_s = if_finite(liquid.flow_ml_per_s),
                        .seconds = if_finite(input.run.seconds)};
+    for (const double ml : liquid.container_ml) scores.container_ml.push_back(if_finite(ml));
+    if (input.truth && input.truth->samples)
+      scores.velocity = compare_velocities(liquid, *input.truth->samples);
     const std::vector<double> density = densities(liquid.position, h_);
     score_density(density, scores);
     solids_.move_to(input.seen);
@@ -110,12 +129,6 @@ void check_fit(const DatasetReader& dataset, const RunReader& run,
   }
 }
 
-Moments over_cameras(const FrameScores& frame) {
-  Moments moments;
-  for (const Score score : frame.iou2d) moments.add(score);
-  return moments;
-}
-
 }  // namespace
 
 std::vector<int> positions_within(const RunReader& run, int begin, int end) {
@@ -159,74 +172,6 @@ std::vector<FrameScores> score_frames(const DatasetReader& dataset, const RunRea
   work();
   for (std::future<void>& worker : workers) worker.get();
   return scores;
-}
-
-std::vector<Metric> summarize(const std::vector<FrameScores>& frames) {
-  Moments fine, coarse, image, constraint, compression, penetration, seconds;
-  double wrong_voxels = 0, true_voxels = 0;
-  Score most_particles;
-  for (const FrameScores& frame : frames) {
-    fine.add(frame.iou3d);
-    coarse.add(frame.iou3d_coarse);
-    if (frame.true_voxels) {
-      wrong_voxels += std::abs(frame.wet_voxels - *frame.true_voxels);
-      true_voxels += *frame.true_voxels;
-    }
-    image.merge(over_cameras(frame));
-    constraint.merge(frame.constraint);
-    compression.merge(frame.compression);
-    penetration.merge(frame.penetration);
-    seconds.add(frame.seconds);
-    most_particles = std::max<double>(most_particles.value_or(0), frame.particles);
-  }
-  return {
-      {"iou3d", "3D IoU of true and wet voxels", fine.mean()},
-      {"iou3d_coarse", "the same on blocks of 6 x 6 x 6 voxels", coarse.mean()},
-      {"volume_error", "share of the true volume", ratio(wrong_voxels, true_voxels)},
-      {"iou2d", "2D IoU of masks and particles", image.mean()},
-      {"iou2d_std", "its deviation over frames and cameras", image.deviation()},
-      {"density_mean", "density over rest density, less 1", constraint.mean()},
-      {"density_std", "its deviation over particles", constraint.deviation()},
-      {"compression", "mean of its part above 0", compression.mean()},
-      {"penetration", "share of particles more than h/4 inside the solid", penetration.mean()},
-      {"particles_max", "most particles in a frame", most_particles},
-      {"seconds_per_frame", "time to reconstruct a frame", seconds.mean()},
-  };
-}
-
-std::vector<Metric> frame_columns(const FrameScores& frame, const Scene& scene) {
-  const double voxel_ml = std::pow(scene.interaction_radius / 2, 3) * 1e6;
-  return {{"frame", "", frame.frame},
-          {"time", "", frame.frame / scene.fps},
-          {"particles", "", frame.particles},
-          {"iou3d", "", frame.iou3d},
-          {"iou3d_coarse", "", frame.iou3d_coarse},
-          {"iou2d", "", over_cameras(frame).mean()},
-          {"wet_voxels", "", frame.wet_voxels},
-          {"true_voxels", "", frame.true_voxels},
-          {"wet_volume_ml", "", frame.wet_voxels * voxel_ml},
-          {"true_volume_ml", "", frame.true_volume_ml},
-          {"volume_ml", "", frame.volume_ml},
-          {"flow_ml_per_s", "", frame.flow_ml_per_s},
-          {"density_mean", "", frame.constraint.mean()},
-          {"density_std", "", frame.constraint.deviation()},
-          {"compression", "", frame.compression.mean()},
-          {"penetration", "", frame.penetration.mean()},
-          {"seconds", "", frame.seconds}};
-}
-
-std::string frames_csv(const std::vector<FrameScores>& frames, const Scene& scene) {
-  std::string text;
-  for (const Metric& column : frame_columns({}, scene)) text.append(column.key).append(",");
-  for (std::size_t i = 0; i < scene.cameras.size(); ++i) text += fmt::format("iou2d_camera{},", i);
-  text.back() = '\n';
-  const auto add = [&](Score value) { text += value ? fmt::format("{:.9g},", *value) : ","; };
-  for (const FrameScores& frame : frames) {
-    for (const Metric& column : frame_columns(frame, scene)) add(column.value);
-    for (const Score score : frame.iou2d) add(score);
-    text.back() = '\n';
-  }
-  return text;
 }
 
 }  // namespace meniscus

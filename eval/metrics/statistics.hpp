@@ -10,7 +10,7 @@ using Score = std::optional<double>;
 
 inline Score if_finite(double value) { return std::isfinite(value) ? Score(value) : std::nullopt; }
 inline Score ratio(double part, double whole) {
-  return whole > 0 ? Score(part / whole) : std::nullopt;
+  return whole > 0 ? if_finite(part / whole) : std::nullopt;
 }
 
 /// A running mean and deviation that can be merged (Chan, Golub and LeVeque).

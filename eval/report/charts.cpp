@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <map>
 
 #include "eval/report/escape.hpp"
 
@@ -33,10 +34,22 @@ struct Line {
   }
 };
 
+/// Seconds by frame number. Empty for a dataset whose frames are 1/fps apart.
+using Times = std::map<double, double>;
+
+/// The horizontal axis is in seconds if there are `times`, and else in frames.
 struct Axes {
   double first, last, top;
+  const Times& times;
 
-  double x(double frame) const { return kLeft + kPlotWidth * (frame - first) / (last - first); }
+  /// Where a frame lies on that axis; nothing if it is off the chart.
+  Score place(double frame) const {
+    if (times.empty()) return frame < first || frame > last ? std::nullopt : Score(frame);
+    const auto found = times.lower_bound(frame);
+    return found == times.end() || frame < times.begin()->first ? std::nullopt
+                                                                : Score(found->second);
+  }
+  double x(double place) const { return kLeft + kPlotWidth * (place - first) / (last - first); }
   /// What is above the chart runs along its upper edge.
   double y(double value) const { return kBottom - kPlotHeight * std::min(value / top, 1.0); }
 };
@@ -57,31 +70,36 @@ std::string text_at(double x, double y, const std::string& text, const char* sty
 
 std::string draw_axes(const Axes& axes) {
   std::string svg;
-  const double rise = tick_step(axes.top), run = std::max(tick_step(axes.last - axes.first), 1.0);
+  const bool in_frames = axes.times.empty();
+  const double rise = tick_step(axes.top);
+  const double run = std::max(tick_step(axes.last - axes.first), in_frames ? 1.0 : 0.0);
   for (int i = 0; i * rise <= axes.top * 1.0001; ++i) {
     svg += fmt::format("<path d=\"M{} {:.1f}h{}\" stroke=\"#ddd\"/>\n", kLeft, axes.y(i * rise),
                        kPlotWidth);
     svg += text_at(kLeft - 6, axes.y(i * rise) + 4, fmt::format("{:g}", i * rise),
                    R"(text-anchor="end")");
   }
-  for (auto i = static_cast<int>(std::ceil(axes.first / run)); i * run <= axes.last; ++i) {
-    svg += text_at(axes.x(i * run), kBottom + 16, fmt::format("{:g}", i * run),
+  for (auto i = std::llround(std::ceil(axes.first / run));
+       static_cast<double>(i) * run <= axes.last; ++i) {
+    const double tick = static_cast<double>(i) * run;
+    svg += text_at(axes.x(tick), kBottom + 16, fmt::format("{:.12g}", tick),
                    R"(text-anchor="middle")");
   }
-  return svg + text_at(kLeft + kPlotWidth / 2.0, kBottom + 32, "frame", R"(text-anchor="middle")");
+  return svg + text_at(kLeft + kPlotWidth / 2.0, kBottom + 32, in_frames ? "frame" : "time, s",
+                       R"(text-anchor="middle")");
 }
 
 std::string draw_events(const Axes& axes, const Json& annotations) {
   std::string svg;
   const Json* events = annotations.find("events");
   for (const Json& event : events ? events->items() : std::vector<Json>{}) {
-    const double frame = event.at("frame").number();
-    if (frame < axes.first || frame > axes.last) continue;
+    const Score place = axes.place(event.at("frame").number());
+    if (!place) continue;
     svg += fmt::format(
         "<path class=\"event\" d=\"M{0:.1f} {1}V{2}\" stroke=\"#555\" stroke-dasharray=\"2 3\"/>\n"
         "<text transform=\"translate({0:.1f} {2}) rotate(-90)\" x=\"4\" y=\"-4\" fill=\"#555\" "
         "font-size=\"10\">{3}</text>\n",
-        axes.x(frame), kTop, kBottom, escape::html(event.at("label").string()));
+        axes.x(*place), kTop, kBottom, escape::html(event.at("label").string()));
   }
   return svg;
 }
@@ -90,8 +108,8 @@ std::string draw_line(const Axes& axes, const Line& line) {
   std::string path, end;
   bool joined = false;
   for (const auto& [frame, value] : line.points) {
-    if (value) {
-      end = fmt::format("{:.1f} {:.1f}", axes.x(frame), axes.y(*value));
+    if (const Score place = axes.place(frame); place && value) {
+      end = fmt::format("{:.1f} {:.1f}", axes.x(*place), axes.y(*value));
       path += joined ? fmt::format("L{}", end) : fmt::format("M{}h0", end);
     }
     joined = value.has_value();
@@ -101,9 +119,14 @@ std::string draw_line(const Axes& axes, const Line& line) {
                      escape::html(line.name));
 }
 
+Axes axes_for(const PlannedDataset& dataset, const Times& times, double top) {
+  const double first = times.empty() ? dataset.begin : times.begin()->second;
+  const double last = times.empty() ? dataset.end - 1 : times.rbegin()->second;
+  return {first, last > first ? last : first + 1, top, times};
+}
+
 std::string draw_chart(const std::string& title, const PlannedDataset& dataset,
-                       const std::vector<Line>& lines, double top) {
-  const Axes axes{1.0 * dataset.begin, std::max(dataset.end - 1.0, dataset.begin + 1.0), top};
+                       const std::vector<Line>& lines, const Axes& axes) {
   const int count = static_cast<int>(lines.size());
   const int height = kBottom + 46 + kLegendLine * ((count + kLegendColumns - 1) / kLegendColumns);
   std::string svg = fmt::format(
@@ -142,6 +165,18 @@ std::vector<Line> lines_of(const Findings& findings, int dataset, const char* cu
   return lines;
 }
 
+Times times_of(const Findings& findings, int dataset) {
+  Times times;
+  for (const Outcome& outcome : findings.outcomes) {
+    const Json* curves = outcome.result.find("curves");
+    if (outcome.job->dataset != dataset || !curves || !curves->find("time")) continue;
+    const std::vector<double> frames = curves->at("frame").numbers();
+    const std::vector<double> seconds = curves->at("time").numbers(frames.size());
+    for (std::size_t k = 0; k < frames.size(); ++k) times[frames[k]] = seconds[k];
+  }
+  return times;
+}
+
 double top_for(const std::vector<Line>& lines) {
   double most = 0;
   for (const Line& line : lines) most = std::max(most, line.highest());
@@ -153,13 +188,15 @@ double top_for(const std::vector<Line>& lines) {
 std::vector<Chart> make_charts(const Findings& findings, int dataset) {
   const PlannedDataset& planned = findings.plan.datasets[dataset];
   const Json* simulated = planned.annotations.find("simulated");
+  const Times times = times_of(findings, dataset);
   std::vector<Chart> charts;
   const auto add = [&](const char* name, const char* quantity, const std::vector<Line>& lines,
                        double top) {
     if (lines.empty()) return;
     const std::string title = fmt::format("{}: {}{}", quantity, planned.name,
                                           simulated && simulated->boolean() ? " (simulated)" : "");
-    charts.push_back({slug(planned.name) + "-" + name, draw_chart(title, planned, lines, top)});
+    charts.push_back({slug(planned.name) + "-" + name,
+                      draw_chart(title, planned, lines, axes_for(planned, times, top))});
   };
   add("iou3d", "3D IoU", lines_of(findings, dataset, "iou3d"), 1);
 

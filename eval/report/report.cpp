@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "eval/metrics/scores.hpp"
+#include "eval/metrics/summary.hpp"
 #include "eval/pictures/views.hpp"
 #include "eval/report/charts.hpp"
 #include "eval/report/escape.hpp"

@@ -17,14 +17,26 @@ struct TableKind {
   const char* note;
   int decimals;
   Better better;
+  bool optional = false;  // left out of a study in which no run has the metric
 };
 
-constexpr std::array<TableKind, 8> kKinds{{
+constexpr std::array<TableKind, 12> kKinds{{
     {"iou3d", "3D IoU", "iou3d", nullptr, "Mean over frames, on voxels of h/2.", 3, Better::higher},
     {"iou3d_coarse", "Coarse 3D IoU", "iou3d_coarse", nullptr, "Mean over frames, on blocks of 3h.",
      3, Better::higher},
     {"volume_error", "Volume error", "volume_error", nullptr, "As a share of the true volume.", 3,
      Better::lower},
+    {"ml_error", "Error in ml", "ml_error", nullptr,
+     "Of the volume that the method states, as a share of the true volume.", 3, Better::lower,
+     true},
+    {"ml_coverage", "Coverage of the range in ml", "ml_coverage", nullptr,
+     "Share of frames whose stated range holds the true volume; 0.9 is the aim.", 3,
+     Better::neither, true},
+    {"ml_width", "Width of the range in ml", "ml_width", nullptr, "As a share of the true volume.",
+     3, Better::neither, true},
+    {"velocity_error", "Velocity error", "velocity_error", nullptr,
+     "Root mean square at the truth's samples, over that of their speed. Standing still scores 1.",
+     3, Better::lower, true},
     {"iou2d", "2D IoU", "iou2d", "iou2d_std", "Mean and deviation over frames and cameras.", 3,
      Better::higher},
     {"density", "Density constraint", "density_mean", "density_std",
@@ -34,7 +46,7 @@ constexpr std::array<TableKind, 8> kKinds{{
     {"compression", "Compression", "compression", nullptr,
      "Mean of the density constraint's part above 0.", 4, Better::lower},
     {"penetration", "Penetration", "penetration", nullptr,
-     "Share of particles more than h/4 inside the container.", 4, Better::lower},
+     "Share of particles more than h/4 inside a container.", 4, Better::lower},
     {"time", "Seconds per frame", "seconds_per_frame", nullptr, "", 4, Better::lower},
 }};
 
@@ -117,6 +129,10 @@ std::vector<Table> make_tables(const Findings& findings) {
       std::ranges::any_of(plan.jobs, [&](const Job& job) { return job.seed != plan.jobs[0].seed; });
   std::vector<Table> tables;
   for (const TableKind& kind : kKinds) {
+    const auto has_it = [&](const Outcome& outcome) {
+      return outcome.metric(kind.metric).has_value();
+    };
+    if (kind.optional && std::ranges::none_of(findings.outcomes, has_it)) continue;
     Table table{kind.name, kind.title, *kind.note ? kind.note : findings.hardware(), kind.decimals,
                 findings.methods};
     if (many_seeds) {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <fstream>
 
-#include "eval/metrics/scores.hpp"
+#include "eval/metrics/summary.hpp"
 #include "eval/pictures/views.hpp"
 #include "eval/study/outside.hpp"
 #include "eval/study/process.hpp"
@@ -124,10 +124,13 @@ Json draw_pictures(const Plan& plan, const Job& job, const DatasetReader& datase
   return names;
 }
 
-Json curves_of(const std::vector<FrameScores>& frames, const Scene& scene) {
+Json curves_of(const std::vector<FrameScores>& frames, const DatasetReader& dataset) {
+  const Scene& scene = dataset.header().scene;
+  std::vector<std::string_view> keys{"frame", "iou3d", "wet_volume_ml", "true_volume_ml",
+                                     "particles"};
+  if (dataset.has_times()) keys.emplace_back("time");
   Json curves = Json::object();
-  for (const std::string_view key :
-       {"frame", "iou3d", "wet_volume_ml", "true_volume_ml", "particles"}) {
+  for (const std::string_view key : keys) {
     Json values = Json::list();
     for (const FrameScores& frame : frames) {
       for (const Metric& column : frame_columns(frame, scene)) {
@@ -174,7 +177,7 @@ Json compute_result(const Plan& plan, const Job& job, const fs::path& program) {
   result.set("frames", static_cast<int>(frames.size()));
   for (const Metric& metric : summarize(frames)) metrics.set(metric.key, to_json(metric.value));
   result.set("metrics", metrics);
-  result.set("curves", curves_of(frames, dataset.header().scene));
+  result.set("curves", curves_of(frames, dataset));
   result.set("pictures", draw_pictures(plan, job, dataset, run, program));
   result.set("meniscus_version", version());
   if (!job.is_outside()) result.set("hardware", hardware(plan, run));

@@ -62,6 +62,8 @@ class DatasetReader {
   /// Whether the dataset has a pose for each frame of the scene's container `index`.
   bool container_moves(std::size_t index) const;
   bool has_truth() const;
+  /// False if the frames are simply 1/fps apart.
+  bool has_times() const;
   /// Identifies the content, wherever the file lies.
   std::string fingerprint() const;
 

@@ -277,6 +277,7 @@ bool DatasetReader::container_moves(std::size_t index) const {
   return file_->poses.at(index).has_value();
 }
 bool DatasetReader::has_truth() const { return file_->truth.has_value(); }
+bool DatasetReader::has_times() const { return !file_->times.empty(); }
 std::string DatasetReader::fingerprint() const { return file_->fingerprint; }
 
 double DatasetReader::time(int index) const {

@@ -1,0 +1,27 @@
+#pragma once
+
+// The metrics of docs/metrics.md over a run, and the table of its frames.
+
+#include <string>
+#include <vector>
+
+#include "eval/metrics/scores.hpp"
+#include "meniscus/text/json.hpp"
+
+namespace meniscus {
+
+struct Metric {
+  std::string key;
+  const char* meaning;
+  Score value;
+};
+
+/// Every metric of a run, in the order that they are printed.
+std::vector<Metric> summarize(const std::vector<FrameScores>& frames);
+/// One frame's row of the CSV file. Its `meaning`s are empty.
+std::vector<Metric> frame_columns(const FrameScores& frame, const Scene& scene);
+std::string frames_csv(const std::vector<FrameScores>& frames, const Scene& scene);
+
+inline Json to_json(Score score) { return score ? Json(*score) : Json(); }
+
+}  // namespace meniscus
