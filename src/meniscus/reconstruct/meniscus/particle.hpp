@@ -25,7 +25,7 @@ struct Particle {
   Vec3f viscous_acceleration;
   float pressure = 0;  ///< Over the density, in h²/s².
   float density = 0;   ///< As a share of that at rest: 1 deep inside, and less at a surface.
-  float clearance = 0;  ///< The distance to the nearest solid.
+  float clearance = 0;  ///< The nearest solid is at least this far.
 };
 static_assert(sizeof(Particle) == 56, "saved states hold particles, so they must have no padding");
 

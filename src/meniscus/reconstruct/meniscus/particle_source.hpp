@@ -19,7 +19,8 @@ struct ParticleSource {
   Particle beside(const Particle& other) {
     Particle twin = other;
     twin.id = next_id++;
-    twin.position += normalized(random.in_cube()) * lesser(kParticleSpacing, other.clearance) / 2;
+    twin.position += normalized(random.in_cube()) * lesser(kParticleSpacing / 2, 0.9F * other.clearance);
+    twin.clearance = 0;
     return twin;
   }
 };

@@ -32,7 +32,7 @@ class MeniscusMethod final : public Method {
     } else {
       liquid_ = solver_.advance(std::move(liquid_), taps_.run(),
                                 {dt, stage_.gravity(), viscosity_, [&](double share) { return stage_.solids_at(share); }});
-      if (!masks.empty()) correct(masks);
+      if (!masks.empty() && !TUNE(PHYS, 0)) correct(masks);
     }
     const Particles all = joined(liquid_, taps_.streams());
     check_particle_count(std::ssize(all), options_.max_particles);

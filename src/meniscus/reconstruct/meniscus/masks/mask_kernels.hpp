@@ -38,29 +38,69 @@ struct BlurCover {
   }
 };
 
-/// The occluder's depth at the centre of each block of a box.
-struct ShrinkOcclusion {
+/// The occluder's depth at the centre of a block of `factor`² pixels.
+struct BlockDepth {
   OccluderView occluder;
-  int factor, blocks_in_row;
-  PixelBox box;
-  Span<float> occlusion;
+  int factor;
 
-  MENISCUS_HD void operator()(int i) const {
-    const int column = box.column(i), row = box.row(i);
-    const auto inside = [&](int block, int within, int size) {
-      return lesser(block * factor + within, size - 1);
-    };
+  MENISCUS_HD bool is_traced(int column, int row) const {
+    return occluder.traced.holds(column * factor, row * factor);
+  }
+  MENISCUS_HD float operator()(int column, int row) const {
     const auto sample = [&](int within) {
-      return occluder.depth(inside(column, within, occluder.camera.width),
-                            inside(row, within, occluder.camera.height));
+      return occluder.depth(lesser(column * factor + within, occluder.camera.width - 1),
+                            lesser(row * factor + within, occluder.camera.height - 1));
     };
     const float before = sample((factor - 1) / 2);
     // A block of even size has no middle pixel. Tracing twice is not worth that half pixel.
-    const bool traced = occluder.traced.holds(column * factor, row * factor);
-    const float after = factor % 2 == 0 && !traced ? sample(factor / 2) : before;
+    const float after = factor % 2 == 0 && !is_traced(column, row) ? sample(factor / 2) : before;
     constexpr float kSameSurface = 0.5F;  // in h
-    occlusion[row * blocks_in_row + column] =
-        std::abs(before - after) < kSameSurface ? (before + after) / 2 : lesser(before, after);
+    return std::abs(before - after) < kSameSurface ? (before + after) / 2 : lesser(before, after);
+  }
+};
+
+/// Tracing is slow, so it is first done for one working pixel in this many each way.
+constexpr int kCoarseStride = 4;
+
+struct TraceCoarsely {
+  BlockDepth depth;
+  PixelBox coarse_box;
+  Span<float> coarse;
+
+  MENISCUS_HD void operator()(int i) const {
+    coarse[i] = depth(coarse_box.column(i) * kCoarseStride, coarse_box.row(i) * kCoarseStride);
+  }
+};
+
+/// Fills a box of the working image's occlusion. Between four traced depths on one surface it
+/// interpolates.
+struct ShrinkOcclusion {
+  BlockDepth depth;
+  PixelBox box, coarse_box;
+  Span<const float> coarse;
+  int width;
+  Span<float> occlusion;
+
+  MENISCUS_HD void operator()(int i) const {
+    const int x = box.column(i), y = box.row(i);
+    const float between = depth.is_traced(x, y) ? interpolate(x, y) : 0;
+    occlusion[y * width + x] = between > 0 ? between : depth(x, y);
+  }
+
+ private:
+  static constexpr float kSteepestSurface = 2;  // in h, from one coarse pixel to the next
+
+  // 0 at an edge.
+  MENISCUS_HD float interpolate(int x, int y) const {
+    const int first = coarse_box.index(x / kCoarseStride, y / kCoarseStride);
+    const float a = coarse[first], b = coarse[first + 1];
+    const float c = coarse[first + coarse_box.width()], d = coarse[first + coarse_box.width() + 1];
+    const float least = lesser(lesser(a, b), lesser(c, d));
+    if (least == 0 || greater(greater(a, b), greater(c, d)) - least > kSteepestSurface) return 0;
+    const float across = static_cast<float>(x % kCoarseStride) / kCoarseStride;
+    const float down = static_cast<float>(y % kCoarseStride) / kCoarseStride;
+    const float top = a + (b - a) * across, bottom = c + (d - c) * across;
+    return top + (bottom - top) * down;
   }
 };
 

@@ -91,8 +91,14 @@ void MaskReader::update_occlusion(int camera) {
   const PixelBox whole{0, 0, working.width, working.height};
   const PixelBox traced = stage_.has_frame_occlusion() ? whole : occluder.traced.shrunk(images.factor);
   const PixelBox stale = traced.joined(std::exchange(images.traced, traced));
+  const BlockDepth depth{occluder, images.factor};
+  PixelBox coarse_box = occluder.traced.shrunk(images.factor * kCoarseStride);
+  ++coarse_box.right;
+  ++coarse_box.bottom;
+  parallel_for(device_, coarse_box.count(),
+               TraceCoarsely{depth, coarse_box, coarse_depth_.resize(coarse_box.count())});
   parallel_for(device_, stale.count(),
-               ShrinkOcclusion{occluder, images.factor, working.width, stale, images.occlusion},
+               ShrinkOcclusion{depth, stale, coarse_box, coarse_depth_, working.width, images.occlusion},
                1024);
 }
 

@@ -35,7 +35,7 @@ class MaskReader {
   std::vector<MaskView> cameras_;
   std::vector<Images> images_;
   int occlusion_version_ = -1;
-  Buffer<float> sharp_{device_};
+  Buffer<float> sharp_{device_}, coarse_depth_{device_};
   Buffer<MaskView> views_{device_};
   DropoutFilter dropouts_;
 };

@@ -1,31 +1,52 @@
 #pragma once
 
-#include "meniscus/core/math.hpp"
+#include "meniscus/compute/span.hpp"
+
+#if defined(__SSE2__) && !defined(__CUDACC__)
+#include <emmintrin.h>
+#endif
 
 namespace meniscus {
 
-/// A vector and one more number, which a CPU loads and multiplies in one instruction. The solver's
-/// inner loops are three times as fast with it as with Vec3f.
-struct alignas(16) Float4 {
-  float x = 0, y = 0, z = 0, w = 0;
+/// Four numbers that are worked on together: a vector and one more, or one number each for four
+/// neighbours. On x86 each operation is one instruction, and rounds as the plain form does.
+#if defined(__SSE2__) && !defined(__CUDACC__)
+struct Float4 {
+  __m128 lanes = _mm_setzero_ps();
 
-  MENISCUS_HD static Float4 of(Vec3f v, float w = 0) { return {v.x, v.y, v.z, w}; }
-  MENISCUS_HD Vec3f xyz() const { return {x, y, z}; }
-
-#ifdef __CUDACC__
-  MENISCUS_HD Float4 operator+(Float4 b) const { return {x + b.x, y + b.y, z + b.z, w + b.w}; }
-  MENISCUS_HD Float4 operator-(Float4 b) const { return {x - b.x, y - b.y, z - b.z, w - b.w}; }
-  MENISCUS_HD Float4 operator*(Float4 b) const { return {x * b.x, y * b.y, z * b.z, w * b.w}; }
-  MENISCUS_HD Float4 operator*(float s) const { return {x * s, y * s, z * s, w * s}; }
-#else
-  using Lanes = float __attribute__((vector_size(16)));
-  Lanes lanes() const { return __builtin_bit_cast(Lanes, *this); }
-  static Float4 of(Lanes lanes) { return __builtin_bit_cast(Float4, lanes); }
-  Float4 operator+(const Float4& b) const { return of(lanes() + b.lanes()); }
-  Float4 operator-(const Float4& b) const { return of(lanes() - b.lanes()); }
-  Float4 operator*(const Float4& b) const { return of(lanes() * b.lanes()); }
-  Float4 operator*(float s) const { return of(lanes() * s); }
-#endif
+  static Float4 of(float x, float y, float z, float w) { return {_mm_setr_ps(x, y, z, w)}; }
+  float operator[](int lane) const { return lanes[lane]; }
+  Float4 operator+(Float4 b) const { return {lanes + b.lanes}; }
+  Float4 operator-(Float4 b) const { return {lanes - b.lanes}; }
+  Float4 operator*(Float4 b) const { return {lanes * b.lanes}; }
+  Float4 square_root() const { return {_mm_sqrt_ps(lanes)}; }
+  /// 0 in the lanes where `test` is not above 0.
+  Float4 where_positive(Float4 test) const {
+    return {_mm_and_ps(lanes, _mm_cmpgt_ps(test.lanes, _mm_setzero_ps()))};
+  }
 };
+#else
+struct alignas(16) Float4 {
+  float lanes[4] = {};
+
+  MENISCUS_HD static Float4 of(float x, float y, float z, float w) { return {{x, y, z, w}}; }
+  template <class Function>
+  MENISCUS_HD static Float4 each(const Function& f) { return of(f(0), f(1), f(2), f(3)); }
+  MENISCUS_HD float operator[](int lane) const { return lanes[lane]; }
+  MENISCUS_HD Float4 operator+(Float4 b) const { return each([&](int k) { return lanes[k] + b[k]; }); }
+  MENISCUS_HD Float4 operator-(Float4 b) const { return each([&](int k) { return lanes[k] - b[k]; }); }
+  MENISCUS_HD Float4 operator*(Float4 b) const { return each([&](int k) { return lanes[k] * b[k]; }); }
+  MENISCUS_HD Float4 square_root() const { return each([&](int k) { return std::sqrt(lanes[k]); }); }
+  MENISCUS_HD Float4 where_positive(Float4 test) const {
+    return each([&](int k) { return test[k] > 0 ? lanes[k] : 0.0F; });
+  }
+};
+#endif
+
+MENISCUS_HD inline Float4 all_lanes(float value) { return Float4::of(value, value, value, value); }
+MENISCUS_HD inline Float4 operator*(Float4 a, float s) { return a * all_lanes(s); }
+MENISCUS_HD inline Float4 extended(Vec3f v, float w) { return Float4::of(v.x, v.y, v.z, w); }
+MENISCUS_HD inline Vec3f xyz(Float4 a) { return {a[0], a[1], a[2]}; }
+MENISCUS_HD inline float sum_of_lanes(Float4 a) { return (a[0] + a[1]) + (a[2] + a[3]); }
 
 }  // namespace meniscus

@@ -15,10 +15,18 @@ int count_substeps(const Surroundings& surroundings) {
 }
 
 SubstepTerms terms_for(const Surroundings& surroundings, float dt) {
-  const float wanted = surroundings.viscosity * dt / wendland::kLaplacianScale;
-  const float smoothing = std::min(wanted, TUNE(SMAX, 1));
+  const float wanted = 2 * surroundings.viscosity * dt;
+  const float smoothing = std::min(wanted, TUNE(SMAX, 0.12));
   return {surroundings.gravity * (dt * dt), smoothing,
-          wanted > smoothing ? 1 - smoothing / wanted : 0, TUNE(WARM, 0.8), TUNE(BETA, 0.3)};
+          wanted > smoothing ? 1 - smoothing / wanted : 0, TUNE(WARM, 0.6), TUNE(BETA, 0.5)};
+}
+
+float longest_travel(const Solids& before, const Solids& after) {
+  float longest = 0;
+  for (int k = 0; k < 8 * before.count; ++k) {
+    longest = std::max(longest, norm(after.each[k / 8].corner(k % 8) - before.each[k / 8].corner(k % 8)));
+  }
+  return longest;
 }
 
 // Neighbours in space become neighbours in memory.
@@ -62,11 +70,12 @@ Particles Solver::advance(Particles particles, const std::vector<Arrival>& arriv
   if (particles.empty()) return {};
 
   const SubstepTerms terms = terms_for(surroundings, dt);
-  MoveParticles move{{}, surroundings.solids_at(0), 1, load(particles, dt)};
+  MoveParticles move{{}, surroundings.solids_at(0), 1, 0, load(particles, dt)};
   for (int step = 0; step < substeps; ++step) {
     count += joining[step];
     move.before = move.after;
     move.after = surroundings.solids_at((step + 1.0) / substeps);
+    move.wall_travel = longest_travel(move.before, move.after);
     find_neighbours(count);
     substep(count, terms, TUNE(ITER, 5), move);
   }
@@ -81,7 +90,7 @@ Particles Solver::displace(Particles particles, const std::vector<Vec3f>& shift,
     moving[i] = {particles[i].position, shift.empty() ? Vec3f{} : shift[i]};
   }
   const int count = static_cast<int>(moving.size());
-  const MoveParticles move{solids, solids, 0, load(moving, 1)};
+  const MoveParticles move{solids, solids, 0, 0, load(moving, 1)};
   find_neighbours(count);
   substep(count, {.stiffness = TUNE(DBETA, 0.7)}, TUNE(DITER, 10), move);
   moving = store(1);
@@ -97,7 +106,7 @@ Particles Solver::settle(const Particles& particles, Vec3f gravity, const Solids
   if (particles.empty()) return {};
   const float dt = usual_substep(gravity);
   const int count = static_cast<int>(particles.size());
-  const MoveParticles move{solids, solids, 0, load(particles, dt)};
+  const MoveParticles move{solids, solids, 0, 0, load(particles, dt)};
   for (int step = 0; step < TUNE(SETTLE, 8); ++step) {
     find_neighbours(count);
     substep(count, {gravity * (dt * dt), 0, 0, 0.5F, 0.7F}, 10, move);
@@ -116,22 +125,23 @@ void Solver::find_neighbours(int count) {
 
 void Solver::substep(int count, const SubstepTerms& terms, int iterations,
                      const MoveParticles& move) {
-  const PairView pairs{neighbour_, neighbour_count_, gradient_.resize(count * kNeighbourStride)};
+  const PairView pairs{neighbour_, neighbour_count_, weight_.resize(count * kNeighbourStride / 4)};
   parallel_for(device_, count,
-               SetUpConstraints{pairs, move.before, move.after, terms, move.arrays,
+               SetUpConstraints{pairs, move.before, move.after, terms, origin_, move.arrays,
                                 constraint_.resize(count), guess_.resize(count)},
                kGrain);
   for (int k = 0; k < iterations; ++k) {
-    const float momentum = TUNE(MOM, 1) * static_cast<float>(k + 1) / static_cast<float>(k + 4);
+    const float momentum = k + 1 == iterations ? 0 : TUNE(MOM, 1) * static_cast<float>(k + 1) / static_cast<float>(k + 4);
     parallel_for(device_, count, ApplyPressure{pairs, constraint_, guess_, travel_}, kGrain);
     parallel_for(device_, count,
                  UpdatePressure{pairs, constraint_, travel_, momentum, pressure_, guess_}, kGrain);
   }
-  parallel_for(device_, count, ApplyPressure{pairs, constraint_, pressure_, travel_}, kGrain);
+  parallel_for(device_, count, ApplyPressure{pairs, constraint_, guess_, travel_}, kGrain);
   parallel_for(device_, count, move, kGrain);
 }
 
 ParticleArrays Solver::load(const Particles& particles, float dt) {
+  origin_ = particles[particles.size() / 2].position;
   particles_.upload(particles);
   parallel_for(device_, particles_.size(), LoadParticles{particles_, dt, arrays()}, kLightGrain);
   return arrays();

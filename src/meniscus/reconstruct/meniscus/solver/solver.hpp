@@ -52,11 +52,12 @@ class Solver {
   void substep(int count, const SubstepTerms& terms, int iterations, const MoveParticles& move);
 
   Device& device_;
+  Vec3f origin_;
   PointGrid grid_{device_};
   Buffer<Particle> particles_{device_};
   Buffer<Vec3f> position_{device_}, viscous_{device_};
-  Buffer<Float4> travel_{device_}, gradient_{device_};
-  Buffer<float> pressure_{device_}, guess_{device_}, density_{device_}, clearance_{device_};
+  Buffer<Float4> travel_{device_}, weight_{device_}, guess_{device_};
+  Buffer<float> pressure_{device_}, density_{device_}, clearance_{device_};
   Buffer<int> neighbour_{device_}, neighbour_count_{device_};
   Buffer<Constraint> constraint_{device_};
 };

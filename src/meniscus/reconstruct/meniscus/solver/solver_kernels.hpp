@@ -10,22 +10,38 @@
 namespace meniscus {
 
 /// The room for a particle's neighbours. ListNeighbours needs the last 8 for itself.
-constexpr int kNeighbourStride = 64, kMostNeighbours = kNeighbourStride - 8;
+constexpr int kNeighbourStride = 56, kMostNeighbours = kNeighbourStride - 8;
 
-/// Each particle's neighbours, and the kernel's gradient towards each.
+/// Each particle's neighbours in groups of four, with the kernel's weights wᵢⱼ.
 struct PairView {
   Span<const int> neighbour;
   Span<const int> count;
-  Span<Float4> gradient;
+  Span<Float4> weight;
 
-  MENISCUS_HD int begin(int i) const { return i * kNeighbourStride; }
-  MENISCUS_HD int end(int i) const { return begin(i) + lesser(count[i], kMostNeighbours); }
+  MENISCUS_HD int begin(int i) const { return i * (kNeighbourStride / 4); }
+  MENISCUS_HD int end(int i) const { return begin(i) + (lesser(count[i], kMostNeighbours) + 3) / 4; }
+
+  /// A group's values, each times its weight.
+  MENISCUS_HD Float4 weighted(int group, Float4 w, Span<const Float4> value) const {
+    const int k = 4 * group;
+    return (value[neighbour[k]] * w[0] + value[neighbour[k + 1]] * w[1]) +
+           (value[neighbour[k + 2]] * w[2] + value[neighbour[k + 3]] * w[3]);
+  }
+  /// Σⱼ wᵢⱼ·valueⱼ.
+  MENISCUS_HD Float4 sum(int i, Span<const Float4> value) const {
+    Float4 total;
+    for (int group = begin(i), last = end(i); group < last; ++group) {
+      total = total + weighted(group, weight[group], value);
+    }
+    return total;
+  }
 };
 
 /// A particle's density constraint: `excess` + Σⱼ∇Wᵢⱼ·(uᵢ − uⱼ) + ∇W_wall·uᵢ ≤ 0 for the travel u.
 struct Constraint {
-  Float4 own_gradient;  ///< Σⱼ∇Wᵢⱼ + ∇W_wall.
-  Float4 free_travel;   ///< What it would travel without pressure.
+  Vec3f own_gradient;  ///< Σⱼ∇Wᵢⱼ + ∇W_wall.
+  Vec3f free_travel;   ///< What it would travel without pressure.
+  Vec3f place;         ///< Its position from a point nearby, which keeps the sums below exact enough.
   float excess;
   float step_size;  ///< The pressure that answers a violation of 1.
 };
@@ -33,7 +49,7 @@ struct Constraint {
 /// What is the same for all particles in a substep.
 struct SubstepTerms {
   Vec3f fall;             ///< Gravity·dt².
-  float smoothing;        ///< ν·dt, over the kernel's Laplacian scale.
+  float smoothing;        ///< 2ν·dt, since ∇²u is 2·Σⱼ wᵢⱼ·(uⱼ − uᵢ).
   float stress_memory;    ///< The share of the last viscous acceleration that is kept.
   float pressure_memory;  ///< The same for the pressure, as the first guess.
   float stiffness;        ///< The share of an excess of density that is undone.
@@ -54,7 +70,7 @@ struct LoadParticles {
   MENISCUS_HD void operator()(int i) const {
     const Particle& particle = particles[i];
     arrays.position[i] = particle.position;
-    arrays.travel[i] = Float4::of(particle.velocity * dt);
+    arrays.travel[i] = extended(particle.velocity * dt, 0);
     arrays.viscous[i] = particle.viscous_acceleration * (dt * dt);
     arrays.pressure[i] = particle.pressure * (dt * dt);
     arrays.density[i] = particle.density;
@@ -69,7 +85,7 @@ struct StoreParticles {
 
   MENISCUS_HD void operator()(int i) const {
     particles[i] = {arrays.position[i],
-                    arrays.travel[i].xyz() / dt,
+                    xyz(arrays.travel[i]) / dt,
                     particles[i].id,
                     arrays.viscous[i] / (dt * dt),
                     arrays.pressure[i] / (dt * dt),
@@ -78,50 +94,75 @@ struct StoreParticles {
   }
 };
 
+// As ∇Wᵢⱼ = wᵢⱼ·(xⱼ − xᵢ), both halves of an iteration are one weighted sum of four numbers:
+//   Σⱼ pⱼ∇Wᵢⱼ = Σⱼ wᵢⱼ·pⱼxⱼ − xᵢ·Σⱼ wᵢⱼ·pⱼ        from each particle's (p·x, p), and
+//   Σⱼ ∇Wᵢⱼ·uⱼ = Σⱼ wᵢⱼ·(xⱼ·uⱼ) − xᵢ·Σⱼ wᵢⱼ·uⱼ    from its (u, x·u).
+
 /// Measures the density, and applies gravity and viscosity.
 struct SetUpConstraints {
   PairView pairs;
   Solids before, after;
   SubstepTerms terms;
+  Vec3f origin;
   ParticleArrays arrays;
   Span<Constraint> constraint;
-  Span<float> guess;
+  Span<Float4> guess;  ///< (p·x, p).
 
   MENISCUS_HD void operator()(int i) const {
-    const Float4 here = Float4::of(arrays.position[i]), travel = arrays.travel[i];
-    Float4 gradient_sum, squares, lag;
-    float density = wendland::kPeak;
-    for (int k = pairs.begin(i), end = pairs.end(i); k < end; ++k) {
-      const int j = pairs.neighbour[k];
-      const Float4 offset = here - Float4::of(arrays.position[j]);
-      const wendland::Sample w = wendland::at(norm(offset.xyz()));
-      const Float4 gradient = offset * w.gradient_per_length;
-      pairs.gradient[k] = gradient;
-      gradient_sum = gradient_sum + gradient;
-      squares = squares + gradient * gradient;
-      lag = lag + (arrays.travel[j] - travel) * w.value;
-      density += w.value;
+    const Vec3f here = arrays.position[i], travel = xyz(arrays.travel[i]);
+    Float4 values, weights, squares, toward_x, toward_y, toward_z, flow;
+    for (int group = pairs.begin(i), last = pairs.end(i); group < last; ++group) {
+      const auto other = [&](int k) -> const Vec3f& { return arrays.position[pairs.neighbour[4 * group + k]]; };
+      const Vec3f &a = other(0), &b = other(1), &c = other(2), &d = other(3);
+      const Float4 x = Float4::of(a.x, b.x, c.x, d.x) - all_lanes(here.x);
+      const Float4 y = Float4::of(a.y, b.y, c.y, d.y) - all_lanes(here.y);
+      const Float4 z = Float4::of(a.z, b.z, c.z, d.z) - all_lanes(here.z);
+      const Float4 squared = x * x + y * y + z * z;
+      const auto [value, weight] = wendland::at(squared);
+      pairs.weight[group] = weight;
+      values = values + value;
+      weights = weights + weight;
+      squares = squares + weight * weight * squared;
+      toward_x = toward_x + weight * x;
+      toward_y = toward_y + weight * y;
+      toward_z = toward_z + weight * z;
+      flow = flow + pairs.weighted(group, weight, arrays.travel);
     }
+    const Wall wall = wall_at(i);
+    const float density = wendland::kPeak + sum_of_lanes(values) + wall.density;
+    const Vec3f own_gradient =
+        Vec3f{sum_of_lanes(toward_x), sum_of_lanes(toward_y), sum_of_lanes(toward_z)} + wall.gradient;
 
-    const int nearest = before.nearest(here.xyz());
-    const SolidView::Probe wall = before.each[nearest].probe(here.xyz());
-    const wendland::WallSample behind = wendland::behind_wall(wall.distance + TUNE(INSET, 0.03));
-    const Vec3f wall_gradient = wall.normal * behind.slope;
-    const Vec3f wall_travel = before.each[nearest].carry(here.xyz(), after.each[nearest]) - here.xyz();
-    density += behind.value;
-    const Vec3f slip = (wall_travel - travel.xyz()) * (behind.value * TUNE(FRIC, 1.5));
-
-    const Vec3f viscous =
-        arrays.viscous[i] * terms.stress_memory + (lag.xyz() + slip) * terms.smoothing;
-    const Vec3f own_gradient = gradient_sum.xyz() + wall_gradient;
+    const float grip = wall.density * TUNE(FRIC, 10), coupling = sum_of_lanes(weights) + grip;
+    const Vec3f lag = xyz(flow) + wall.travel * grip - travel * coupling;
+    const Vec3f viscous = arrays.viscous[i] * terms.stress_memory +
+                          lag * lesser(terms.smoothing, 1 / greater(coupling, 1.0F));
     const float excess = density > 1 ? lesser(density - 1, TUNE(MAXEX, 0.3)) * terms.stiffness : (density - 1) * TUNE(GAP, 1);
-    constraint[i] = {Float4::of(own_gradient), travel + Float4::of(viscous + terms.fall),
-                     excess - dot(wall_gradient, wall_travel),
-                     TUNE(OMEGA, 0.5) / (squared_norm(own_gradient) + squares.x + squares.y + squares.z + 0.02F)};
+    constraint[i] = {own_gradient, travel + viscous + terms.fall, here - origin,
+                     excess - dot(wall.gradient, wall.travel),
+                     TUNE(OMEGA, 0.5) / (squared_norm(own_gradient) + sum_of_lanes(squares) + 0.02F)};
     arrays.viscous[i] = viscous;
     arrays.density[i] = density;
-    arrays.clearance[i] = wall.distance;
-    guess[i] = arrays.pressure[i] *= terms.pressure_memory;
+    arrays.pressure[i] *= terms.pressure_memory;
+    guess[i] = extended(here - origin, 1) * arrays.pressure[i];
+  }
+
+ private:
+  struct Wall {
+    float density = 0;
+    Vec3f gradient, travel;
+  };
+
+  // Also measures the clearance anew, unless what is left of it is still past a wall's reach.
+  MENISCUS_HD Wall wall_at(int i) const {
+    if (arrays.clearance[i] > wendland::kWallReach) return {};
+    const Vec3f here = arrays.position[i];
+    const int nearest = before.nearest(here);
+    const SolidView::Probe probe = before.each[nearest].probe(here);
+    arrays.clearance[i] = probe.distance;
+    const wendland::WallSample behind = wendland::behind_wall(probe.distance);
+    return {behind.value, probe.normal * behind.slope,
+            before.each[nearest].carry(here, after.each[nearest]) - here};
   }
 };
 
@@ -129,15 +170,14 @@ struct SetUpConstraints {
 struct ApplyPressure {
   PairView pairs;
   Span<const Constraint> constraint;
-  Span<const float> pressure;
-  Span<Float4> travel;
+  Span<const Float4> guess;
+  Span<Float4> travel;  ///< (u, x·u).
 
   MENISCUS_HD void operator()(int i) const {
-    Float4 push = constraint[i].own_gradient * pressure[i];
-    for (int k = pairs.begin(i), end = pairs.end(i); k < end; ++k) {
-      push = push + pairs.gradient[k] * pressure[pairs.neighbour[k]];
-    }
-    travel[i] = constraint[i].free_travel - push;
+    const Constraint& own = constraint[i];
+    const Float4 sum = pairs.sum(i, guess);
+    const Vec3f u = own.free_travel - own.own_gradient * guess[i][3] - (xyz(sum) - own.place * sum[3]);
+    travel[i] = extended(u, dot(own.place, u));
   }
 };
 
@@ -147,16 +187,17 @@ struct UpdatePressure {
   Span<const Constraint> constraint;
   Span<const Float4> travel;
   float momentum;
-  Span<float> pressure, guess;
+  Span<float> pressure;
+  Span<Float4> guess;
 
   MENISCUS_HD void operator()(int i) const {
-    Float4 closing = constraint[i].own_gradient * travel[i];
-    for (int k = pairs.begin(i), end = pairs.end(i); k < end; ++k) {
-      closing = closing - pairs.gradient[k] * travel[pairs.neighbour[k]];
-    }
-    const float violation = constraint[i].excess + closing.x + closing.y + closing.z;
-    const float next = greater(guess[i] + violation * constraint[i].step_size, 0.0F);
-    guess[i] = next + (next - pressure[i]) * momentum;
+    const Constraint& own = constraint[i];
+    const Float4 sum = pairs.sum(i, travel);
+    const float violation =
+        own.excess + dot(own.own_gradient, xyz(travel[i])) - (sum[3] - dot(own.place, xyz(sum)));
+    const float pushing = guess[i][3] + violation * own.step_size;
+    const float next = (pushing + std::abs(pushing)) / 2;  // at least 0, without a branch
+    guess[i] = extended(own.place, 1) * (next + (next - pressure[i]) * momentum);
     pressure[i] = next;
   }
 };
@@ -165,21 +206,26 @@ struct UpdatePressure {
 /// own frame, so that neither a fast particle nor a fast wall can pass through the other.
 struct MoveParticles {
   /// The least distance from a solid, in h. Pressure keeps most particles twice as far.
-  static constexpr float kWallMargin = 0.15F;
+  static constexpr float kWallMargin = 0.1F;
   Solids before, after;
   float kept_travel;  ///< 1, or 0 to leave the liquid at rest.
+  float wall_travel;  ///< The most that any part of a container moves.
   ParticleArrays arrays;
 
   MENISCUS_HD void operator()(int i) const {
-    const Vec3f from = arrays.position[i], travel = arrays.travel[i].xyz();
-    Vec3f to = from + travel;
-    for (int c = 0; c < after.count; ++c) {
-      const Vec3f carried = before.each[c].carry(from, after.each[c]);
-      if (norm(to - carried) < arrays.clearance[i] - kWallMargin) continue;
-      to = after.each[c].slide(carried, to, kWallMargin);
+    const Vec3f from = arrays.position[i];
+    Vec3f travel = xyz(arrays.travel[i]);
+    arrays.clearance[i] -= norm(travel) + wall_travel;
+    if (arrays.clearance[i] < kWallMargin) {
+      Vec3f to = from + travel;
+      for (int c = 0; c < after.count; ++c) {
+        to = after.each[c].slide(before.each[c].carry(from, after.each[c]), to, kWallMargin);
+      }
+      travel = to - from;
+      arrays.clearance[i] = kWallMargin;
     }
-    arrays.position[i] = to;
-    arrays.travel[i] = Float4::of((to == from + travel ? travel : to - from) * kept_travel);
+    arrays.position[i] = from + travel;
+    arrays.travel[i] = extended(travel * kept_travel, 0);
   }
 };
 

@@ -4,6 +4,7 @@
 // not clump in pairs (Dehnen and Aly, 2012). Values are times a particle's volume.
 
 #include "meniscus/reconstruct/meniscus/particle.hpp"
+#include "meniscus/reconstruct/meniscus/solver/float4.hpp"
 
 namespace meniscus::wendland {
 
@@ -13,31 +14,36 @@ constexpr float kSupport = 1.25F;
 constexpr float kLatticeSum = 1.0393F;
 constexpr float kPeak = 21 / (2 * 3.14159265F * kSupport * kSupport * kSupport) * kParticleVolume /
                         kLatticeSum;
-/// Σⱼ Wᵢⱼ·(fⱼ − fᵢ) is this times ∇²f.
-constexpr float kLaplacianScale = kSupport * kSupport / 30;
 
-struct Sample {
-  float value;
-  float gradient_per_length;  ///< Times the offset from the other particle, it is ∇W.
+/// For four neighbours. Both are 0 at a distance of 0, which marks the padding of a list.
+struct Samples {
+  Float4 value;
+  Float4 weight;  ///< −W′(r)/r: the gradient ∇Wᵢⱼ is this times xⱼ − xᵢ.
 };
 
-MENISCUS_HD inline Sample at(float distance) {
-  const float q = lesser(distance * (1 / kSupport), 1.0F), rest = 1 - q;
-  const float cube = rest * rest * rest;
-  return {kPeak * cube * rest * (1 + 4 * q), -20 * kPeak / (kSupport * kSupport) * cube};
+MENISCUS_HD inline Samples at(Float4 squared_distance) {
+  const Float4 q = squared_distance.square_root() * (1 / kSupport), rest = all_lanes(1) - q;
+  const Float4 cube = (rest * rest * rest).where_positive(rest * q);
+  return {cube * rest * (q * (4 * kPeak) + all_lanes(kPeak)),
+          cube * (20 * kPeak / (kSupport * kSupport))};
 }
+
+/// Further from a wall than this, in h, it adds next to nothing.
+constexpr float kWallReach = 0.62F;
 
 struct WallSample {
   float value;
   float slope;  ///< By the distance.
 };
 
-/// The kernel's integral over the half-space behind a flat wall.
+/// What a flat wall adds to the density: the kernel's integral over the half-space of the liquid's
+/// mirror image, which comes nearer twice as fast as the wall does.
 MENISCUS_HD inline WallSample behind_wall(float distance) {
-  const float q = clamped(distance * (1 / kSupport), 0.0F, 1.0F), rest = 1 - q;
+  const float to_image = TUNE(MIRROR, 2) * (distance - TUNE(WALLD, 0.27)) + 0.31F;
+  const float q = clamped(to_image * (1 / kSupport), 0.0F, 1.0F), rest = 1 - q;
   const float fifth = rest * rest * rest * rest * rest;
   return {0.5F * fifth * rest * (1 + 3 * q + 3 * q * q),
-          -1.5F / kSupport * fifth * (1 + 5 * q + 8 * q * q)};
+          TUNE(MIRROR, 2) * -1.5F / kSupport * fifth * (1 + 5 * q + 8 * q * q)};
 }
 
 }  // namespace meniscus::wendland
