@@ -1,47 +1,118 @@
 #!/usr/bin/python3
-"""Times `meniscus reconstruct` from start to exit against the footage's length and `paper`.
+"""Times `meniscus` from start to exit, and prints Markdown tables. Run it on an idle machine.
 
-Prints a Markdown table. Run it on an idle machine.
+For a capture: the frames a second and peak memory of `ingest` and of `reconstruct`.
+For a dataset: `reconstruct` against the footage's length and against `paper`.
 """
 
 import argparse
+import json
+import os
 import statistics
 import subprocess
+import sys
 import tempfile
 import time
 from pathlib import Path
-
-import h5py
+from typing import NamedTuple
 
 PROGRAM = Path(__file__).resolve().parent.parent / "build/bin/meniscus"
 REPEATS = 5
+CAPTURE_COLUMNS = ["Capture", "Frames", "`ingest`, frames/s", "`ingest`, MB"]
+CAPTURE_COLUMNS += ["`reconstruct`, frames/s", "`reconstruct`, MB"]
+DATASET_COLUMNS = ["Dataset", "Footage, s", "`meniscus`, s", "Times as fast as `paper`"]
 
 
-def seconds_to_reconstruct(dataset: Path, run: Path, *options: str) -> float:
-    start = time.perf_counter()
-    command = [str(PROGRAM), "reconstruct", str(dataset), "-o", str(run), "--device", "cpu"]
-    subprocess.run([*command, *options], check=True, capture_output=True)
-    return time.perf_counter() - start
+class Cost(NamedTuple):
+    seconds: float
+    megabytes: float
 
 
-def row(dataset: Path, run: Path, paper_frames: str) -> str:
-    whole = statistics.median(seconds_to_reconstruct(dataset, run) for _ in range(REPEATS))
-    with h5py.File(dataset) as source, h5py.File(run) as result:
-        footage = len(result["frames/index"]) / float(source.attrs["fps"])
-    ours = seconds_to_reconstruct(dataset, run, "--frames", paper_frames)
-    paper = seconds_to_reconstruct(dataset, run, "--frames", paper_frames, "--method", "paper")
-    return f"| {dataset.stem} | {footage:.1f} | {whole:.2f} | {paper / ours:.0f} |"
+def run_once(command: list[str | Path]) -> Cost:
+    """Ends the benchmark with the program's own message if it fails."""
+    with tempfile.TemporaryFile("w+") as log:
+        start = time.perf_counter()
+        with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=log) as process:
+            _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - start
+        if status != 0:
+            log.seek(0)
+            sys.exit(f"{' '.join(map(str, command))} failed:\n{log.read()}")
+    return Cost(seconds, usage.ru_maxrss * 1024 / 1e6)
+
+
+def measure(command: list[str | Path], repeats: int) -> Cost:
+    """The median time and the highest peak of memory."""
+    seconds, megabytes = zip(*(run_once(command) for _ in range(repeats)), strict=True)
+    return Cost(statistics.median(seconds), max(megabytes))
+
+
+class Benchmark(NamedTuple):
+    program: Path
+    folder: Path
+    repeats: int
+
+    def reconstruct(self, dataset: Path, *options: str) -> list[str | Path]:
+        run = self.folder / "run.h5"
+        return [self.program, "reconstruct", dataset, "-o", run, "--device", "cpu", *options]
+
+    def describe(self, dataset: Path) -> tuple[str, int, float]:
+        """Its name, frames and fps."""
+        info = json.loads(subprocess.check_output([self.program, "info", dataset, "--json"]))
+        return info["name"], info["frames"], info["fps"]
+
+    def capture_row(self, capture: Path) -> list[str]:
+        dataset = self.folder / "dataset.h5"
+        ingest = measure([self.program, "ingest", capture, "-o", dataset], self.repeats)
+        name, frames, _ = self.describe(dataset)
+        is_usual = capture.is_dir() or capture.name == "capture.json"
+        cells = [name if is_usual else f"{name} ({capture.name})", str(frames)]
+        for cost in (ingest, measure(self.reconstruct(dataset), self.repeats)):
+            cells += [f"{frames / cost.seconds:.1f}", f"{cost.megabytes:.0f}"]
+        return cells
+
+    def dataset_row(self, dataset: Path, paper_frames: str) -> list[str]:
+        whole = measure(self.reconstruct(dataset), self.repeats).seconds
+        _, frames, fps = self.describe(dataset)
+        part = self.reconstruct(dataset, "--frames", paper_frames)
+        ours, paper = run_once(part).seconds, run_once([*part, "--method", "paper"]).seconds
+        return [dataset.stem, f"{frames / fps:.1f}", f"{whole:.2f}", f"{paper / ours:.0f}"]
+
+
+def print_row(cells: list[str]) -> None:
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def print_heading(columns: list[str]) -> None:
+    print_row(columns)
+    print("|---" * len(columns) + "|")
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("datasets", type=Path, nargs="+")
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("inputs", type=Path, nargs="+", help="CAPTURE.json or DATASET.h5")
     parser.add_argument("--paper-frames", default="0:", help="the frames for the comparison")
+    parser.add_argument("--repeats", type=int, default=REPEATS, help="runs to take the median of")
+    parser.add_argument("--program", type=Path, default=PROGRAM, help="the `meniscus` to time")
     arguments = parser.parse_args()
-    print("| Dataset | Footage, s | `meniscus`, s | Times as fast as `paper` |\n|---|---|---|---|")
+    if arguments.repeats < 1:
+        parser.error("--repeats must be 1 or more")
+    captures = [p for p in arguments.inputs if p.is_dir() or p.suffix.lower() == ".json"]
+    datasets = [p for p in arguments.inputs if p not in captures]
     with tempfile.TemporaryDirectory() as folder:
-        for dataset in arguments.datasets:
-            print(row(dataset, Path(folder) / "run.h5", arguments.paper_frames), flush=True)
+        benchmark = Benchmark(arguments.program, Path(folder), arguments.repeats)
+        if captures:
+            print_heading(CAPTURE_COLUMNS)
+        for capture in captures:
+            print_row(benchmark.capture_row(capture))
+        if captures and datasets:
+            print()
+        if datasets:
+            print_heading(DATASET_COLUMNS)
+        for dataset in datasets:
+            print_row(benchmark.dataset_row(dataset, arguments.paper_frames))
 
 
 if __name__ == "__main__":

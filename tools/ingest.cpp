@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "meniscus/core/error.hpp"
+#include "meniscus/store/dataset.hpp"
 #include "meniscus/text/text.hpp"
 #include "tools/cli/command.hpp"
 #include "tools/cli/install_layout.hpp"
@@ -66,6 +67,7 @@ int run(int argc, char** argv) {
     if (done == 1) progress.emplace(stage, expected);
     progress->update(done);
   };
+  keep_frames_on_the_heap();
   const Json checks = ingest(job);
   progress.reset();
   print_checks(job, checks);

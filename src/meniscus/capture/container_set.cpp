@@ -1,6 +1,7 @@
 #include "meniscus/capture/container_set.hpp"
 
 #include <fmt/core.h>
+#include <tbb/parallel_for.h>
 
 #include <algorithm>
 
@@ -28,13 +29,12 @@ ContainerSet::ContainerSet(const Manifest& manifest, std::vector<std::vector<Pos
 
 std::vector<Container> ContainerSet::make_containers() const {
   const std::vector<Pose> first = poses_at(0);
-  std::vector<Container> containers;
-  for (std::size_t i = 0; i < meshes_.size(); ++i) {
+  std::vector<Container> containers(meshes_.size());
+  tbb::parallel_for(std::size_t{0}, meshes_.size(), [&](std::size_t i) {
     const ContainerSpec& spec = manifest_.containers[i];
-    containers.push_back(
-        {mesh_to_sdf(meshes_[i], spec.sdf_resolution, manifest_.interaction_radius), first[i],
-         spec.opaque, spec.name});
-  }
+    containers[i] = {mesh_to_sdf(meshes_[i], spec.sdf_resolution, manifest_.interaction_radius),
+                     first[i], spec.opaque, spec.name};
+  });
   return containers;
 }
 

@@ -4,11 +4,11 @@
 
 #include <algorithm>
 #include <opencv2/core.hpp>
-#include <utility>
 
 #include "meniscus/capture/calibration/calibration.hpp"
 #include "meniscus/capture/contact_sheet.hpp"
 #include "meniscus/capture/container_set.hpp"
+#include "meniscus/capture/dataset_builder.hpp"
 #include "meniscus/capture/marker_survey.hpp"
 #include "meniscus/capture/mask_checks.hpp"
 #include "meniscus/capture/rig.hpp"
@@ -53,14 +53,12 @@ class Ingest {
 
     describe_sequence();
     containers_.emplace(manifest_, place_cameras(), warn_);
-    build_containers();
-    naming(manifest_.path, [&] { check_scene(header_.scene); });
-
-    header_.provenance = provenance();
-    DatasetWriter writer(job_.dataset, header_);
-    write_frames(segmenter, writer);
+    DatasetBuilder builder(
+        job_.dataset, header_, {manifest_.path, lenses_, *containers_, truth_}, warn_,
+        [&](int done) { job_.progress("ingest", done, footage_.expected_count()); });
+    read_frames(segmenter, builder);
     if (preview) preview->write_at(0, sheet_.encode(job_.preview.extension().string()));
-    writer.finish(provenance());
+    builder.finish(provenance());
     if (preview) preview->commit();
     return checks_;
   }
@@ -124,43 +122,19 @@ class Ingest {
     return tracked;
   }
 
-  void build_containers() {
-    Scene& scene = header_.scene;
-    header_.container_meshes = containers_->meshes();
-    scene.containers = containers_->make_containers();
-    containers_->check_placement(scene, warn_);
-    for (const Undistortion& lens : lenses_) {
-      lens.blank_unseen(scene.occlusion.emplace_back(containers_->occlusion(lens.pinhole())));
-    }
-  }
-
-  void write_frames(Segmenter& segmenter, DatasetWriter& writer) {
+  void read_frames(Segmenter& segmenter, DatasetBuilder& builder) {
     MaskChecks mask_checks(header_.scene.cameras);
-    Frame frame;
     do {
-      const int index = footage_.index();
-      const std::vector<Pose> poses = containers_->poses_at(index);
-      frame.masks = find_liquid(segmenter);
-      if (containers_->any_moves()) frame.container_poses = poses;
-      std::optional<TruthFrame> truth;
-      if (truth_) truth = accept(truth_->read(index, header_.scene, poses));
-      writer.append(frame, truth);
+      const Frame frame{.masks = find_liquid(segmenter)};
       mask_checks.add(frame.masks);
-      if (!job_.preview.empty() && sheet_.wants(index)) add_to_sheet(frame);
-      job_.progress("ingest", index + 1, footage_.expected_count());
+      if (!job_.preview.empty() && sheet_.wants(footage_.index())) add_to_sheet(frame);
+      builder.add(frame);
     } while (footage_.advance());
+    builder.flush();
 
     const int frames = footage_.index() + 1;
     containers_->check_pose_counts(frames, warn_);
     mask_checks.report(checks_.set("frames", frames), warn_);
-  }
-
-  TruthFrame accept(TruthSeries::Reading reading) {
-    if (!reading.capped.empty() && !std::exchange(warned_of_holes_, true)) {
-      warn_(reading.capped.string() +
-            " is not closed; its holes, and those of later frames, were capped");
-    }
-    return std::move(reading.truth);
   }
 
   std::vector<Mask> find_liquid(Segmenter& segmenter) {
@@ -215,7 +189,6 @@ class Ingest {
   Footage footage_;
   std::optional<Footage> backdrop_;  // the video behind ready masks
   std::optional<TruthSeries> truth_;
-  bool warned_of_holes_ = false;
   ContactSheet sheet_{footage_.expected_count()};
 
   DatasetHeader header_;

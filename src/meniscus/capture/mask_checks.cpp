@@ -28,13 +28,15 @@ Outline outline_of(const Mask& mask, const Camera& camera) {
     const std::uint8_t* row = &mask.at(0, y);
     const auto* first = static_cast<const std::uint8_t*>(std::memchr(row, 1, mask.width));
     if (!first) continue;
-    int last = 0;
-    for (int x = static_cast<int>(first - row); x < mask.width; ++x) {
-      if (row[x] == 0) continue;
-      last = x;
-      sum = {sum.x + x, sum.y + y};
-      ++outline.area;
+    const auto last =
+        static_cast<int>(static_cast<const std::uint8_t*>(memrchr(row, 1, mask.width)) - row);
+    int count = 0, sum_x = 0;
+    for (auto x = static_cast<int>(first - row); x <= last; ++x) {
+      count += row[x];
+      sum_x += row[x] * x;
     }
+    sum = {sum.x + sum_x, sum.y + 1.0 * count * y};
+    outline.area += count;
     outline.rays.push_back(ray(static_cast<double>(first - row), y));
     outline.rays.push_back(ray(last, y));
   }

@@ -17,7 +17,7 @@ class TruthSeries {
     TruthFrame truth;
     std::filesystem::path capped;  ///< The mesh, if it had holes that were capped.
   };
-  /// `poses` has one for each of the scene's containers. Several threads may call it at once.
+  /// `poses` has one for each of the scene's containers.
   Reading read(int frame, const Scene& scene, const std::vector<Pose>& poses) const;
   std::vector<std::filesystem::path> files() const;
 

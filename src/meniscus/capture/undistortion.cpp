@@ -1,5 +1,6 @@
 #include "meniscus/capture/undistortion.hpp"
 
+#include <algorithm>
 #include <opencv2/core.hpp>
 
 #include "meniscus/geometry/bounds.hpp"
@@ -26,9 +27,12 @@ Undistortion::Undistortion(const LensCamera& lens, const std::optional<Region>& 
   source_ = Image<int>(pinhole_.width, pinhole_.height, -1);
   for (int y = 0; y < source_.height; ++y) {
     for (int x = 0; x < source_.width; ++x) {
-      const Point2 ray{(x - pinhole_.cx) / pinhole_.fx, (y - pinhole_.cy) / pinhole_.fy};
-      if (ray.x * ray.x + ray.y * ray.y > widest_ray_ * widest_ray_) continue;
-      const Point2 pixel = lens.pixel_of(ray);
+      Point2 pixel{1.0 * x, 1.0 * y};
+      if (bent) {
+        const Point2 ray{(x - pinhole_.cx) / pinhole_.fx, (y - pinhole_.cy) / pinhole_.fy};
+        if (ray.x * ray.x + ray.y * ray.y > widest_ray_ * widest_ray_) continue;
+        pixel = lens.pixel_of(ray);
+      }
       if (!(std::abs(pixel.x) + std::abs(pixel.y) < 1e9)) continue;
       const int u = cvRound(pixel.x), v = cvRound(pixel.y);
       if (image.holds(u, v) && region.value_or(image).holds(u, v)) {
@@ -36,6 +40,9 @@ Undistortion::Undistortion(const LensCamera& lens, const std::optional<Region>& 
       }
     }
   }
+  unchanged_ = pinhole_.width == lens.width && pinhole_.height == lens.height;
+  for (int i = 0; unchanged_ && i < std::ssize(source_.pixels); ++i)
+    unchanged_ = source_.pixels[i] == i;
 }
 
 void Undistortion::fit_pinhole() {
@@ -85,12 +92,16 @@ bool Undistortion::keeps(Point2 source) const {
 }
 
 Mask Undistortion::apply(const cv::Mat& mask) const {
-  const cv::Mat packed = mask.isContinuous() ? mask : mask.clone();
   Mask result(source_.width, source_.height);
-  for (std::size_t i = 0; i < result.pixels.size(); ++i) {
-    const int offset = source_.pixels[i];
-    result.pixels[i] = offset >= 0 && packed.data[offset] != 0 ? 1 : 0;
+  cv::Mat pixels(result.height, result.width, CV_8U, result.pixels.data());
+  if (unchanged_) {
+    cv::min(mask, 1, pixels);
+    return result;
   }
+  const cv::Mat packed = mask.isContinuous() ? mask : mask.clone();
+  const std::uint8_t* from = packed.data;
+  std::ranges::transform(source_.pixels, result.pixels.begin(),
+                         [from](int offset) { return offset >= 0 && from[offset] != 0; });
   return result;
 }
 

@@ -29,8 +29,9 @@ class Undistortion {
   LensCamera lens_;
   double widest_ray_;
   Camera pinhole_;
-  Image<int> source_;  // row-major offset in the source image, or −1
-  cv::Mat lost_;       // empty if no pixel is
+  Image<int> source_;       // row-major offset in the source image, or −1
+  bool unchanged_ = false;  // every pixel is its own source
+  cv::Mat lost_;            // empty if no pixel is
 };
 
 }  // namespace meniscus

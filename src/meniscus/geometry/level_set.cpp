@@ -19,7 +19,7 @@ namespace {
 
 /// Unsigned distances, with the samples one unit apart.
 openvdb::FloatGrid::Ptr distance_band(const TriangleMesh& mesh, Vec3d origin, double spacing,
-                                      double band, openvdb::Int32Grid* nearest_triangle) {
+                                      double band) {
   std::vector<openvdb::Vec3s> points;
   points.reserve(mesh.vertices.size());
   for (const Vec3d vertex : mesh.vertices) {
@@ -34,20 +34,10 @@ openvdb::FloatGrid::Ptr distance_band(const TriangleMesh& mesh, Vec3d origin, do
       points, triangles);
   return openvdb::tools::meshToVolume<openvdb::FloatGrid>(
       never, adapter, openvdb::math::Transform(), static_cast<float>(band),
-      static_cast<float>(band), openvdb::tools::UNSIGNED_DISTANCE_FIELD, nearest_triangle);
+      static_cast<float>(band), openvdb::tools::UNSIGNED_DISTANCE_FIELD);
 }
 
 }  // namespace
-
-void for_each_sample_near(const TriangleMesh& mesh, Vec3d origin, double spacing, double band,
-                          const std::function<void(Vec3i, int)>& visit) {
-  openvdb::Int32Grid nearest_triangle(-1);
-  distance_band(mesh, origin, spacing, band, &nearest_triangle);
-  for (auto sample = nearest_triangle.cbeginValueOn(); sample; ++sample) {
-    const openvdb::Coord at = sample.getCoord();
-    if (*sample >= 0) visit({at.x(), at.y(), at.z()}, *sample);
-  }
-}
 
 TriangleMesh thicken(const TriangleMesh& shell, double thickness, double spacing) {
   // Finer than half the wall, so that it has no gaps; no finer than a thick wall needs.
@@ -62,8 +52,8 @@ TriangleMesh thicken(const TriangleMesh& shell, double thickness, double spacing
   const Vec3d origin = bounds_of(shell).low - Vec3d{0.31, 0.31, 0.31} * step;
   std::vector<openvdb::Vec3s> points;
   std::vector<openvdb::Vec4I> quads;
-  openvdb::tools::volumeToMesh(*distance_band(shell, origin, step, offset + 2, nullptr), points,
-                               quads, offset);
+  openvdb::tools::volumeToMesh(*distance_band(shell, origin, step, offset + 2), points, quads,
+                               offset);
   TriangleMesh wall;
   for (const openvdb::Vec3s& p : points) {
     wall.vertices.push_back(origin + Vec3d{p.x(), p.y(), p.z()} * step);

@@ -1,10 +1,12 @@
 #include "meniscus/geometry/sdf.hpp"
 
 #include <fmt/core.h>
+#include <tbb/parallel_for.h>
 
 #include "meniscus/core/error.hpp"
 #include "meniscus/core/limits.hpp"
-#include "meniscus/geometry/level_set.hpp"
+#include "meniscus/geometry/nearest_on_triangle.hpp"
+#include "meniscus/geometry/surface_band.hpp"
 #include "meniscus/geometry/voxelize.hpp"
 
 namespace meniscus {
@@ -25,20 +27,6 @@ Vec3d samples_across(const Bounds& bounds, double spacing, double h) {
 
 std::size_t slot_of(Vec3i size, Vec3i at) {
   return (static_cast<std::size_t>(at.z) * size.y + at.y) * size.x + at.x;
-}
-
-Vec3d nearest_on_triangle(Vec3d p, const std::array<Vec3d, 3>& corner) {
-  const Vec3d normal = normalized(cross(corner[1] - corner[0], corner[2] - corner[0]));
-  bool over_face = normal != Vec3d{};
-  Vec3d nearest = corner[0];
-  for (int k = 0; k < 3; ++k) {
-    const Vec3d a = corner[k], edge = corner[(k + 1) % 3] - a;
-    over_face = over_face && dot(cross(edge, p - a), normal) >= 0;
-    if (edge == Vec3d{}) continue;
-    const Vec3d on_edge = a + edge * std::clamp(dot(p - a, edge) / dot(edge, edge), 0.0, 1.0);
-    if (squared_norm(on_edge - p) < squared_norm(nearest - p)) nearest = on_edge;
-  }
-  return over_face ? p - normal * dot(p - corner[0], normal) : nearest;
 }
 
 /// For each sample, the nearest of a set of surface points. In units of the spacing.
@@ -92,7 +80,7 @@ class NearestPoints {
 
   void offer(std::ptrdiff_t slot, Vec3f here, std::ptrdiff_t neighbour) {
     const int candidate = nearest_[neighbour];
-    if (candidate < 0) return;
+    if (candidate < 0 || candidate == nearest_[slot]) return;
     const float squared = squared_norm(points_[candidate] - here);
     if (squared >= squared_[slot]) return;
     squared_[slot] = squared;
@@ -123,36 +111,34 @@ std::vector<float> squared_distances(const TriangleMesh& mesh, const SdfGrid& sd
            at.z < sdf.size.z;
   };
   const auto is_solid = [&](Vec3i at) { return in_grid(at) && inside[slot_of(sdf.size, at)]; };
-  const auto nearest_on = [&](int triangle, Vec3i at) {
-    std::array<Vec3d, 3> corners;
-    for (int k = 0; k < 3; ++k) {
-      corners[k] = (mesh.vertices[mesh.triangles[triangle][k]] - sdf.origin) / sdf.spacing;
-    }
-    return nearest_on_triangle(at.as<double>(), corners);
+  TriangleMesh scaled = mesh;
+  for (Vec3d& vertex : scaled.vertices) vertex = (vertex - sdf.origin) / sdf.spacing;
+  // A face is buried if it is solid on both sides. No sample is farther than √3/2 from a point.
+  const auto is_buried = [&](const BandSample& sample) {
+    const Vec3f to_face = sample.nearest - sample.at.as<float>();
+    if (!is_solid(sample.at) || squared_norm(to_face) < 1e-8F) return false;
+    const Vec3f beyond = sample.nearest + normalized(to_face) * 0.87F + Vec3f{0.5F, 0.5F, 0.5F};
+    return is_solid(beyond.as<int>());
   };
   NearestPoints surface(sdf.size);
-  for_each_sample_near(mesh, sdf.origin, sdf.spacing, kExactBand, [&](Vec3i at, int triangle) {
-    if (!in_grid(at)) return;
-    const Vec3d point = nearest_on(triangle, at);
-    // A face is buried if it is solid on both sides. No sample is farther than √3/2 from a point.
-    const Vec3d beyond = point + normalized(point - at.as<double>()) * 0.87 + Vec3d{0.5, 0.5, 0.5};
-    const bool on_face = squared_norm(point - at.as<double>()) < 1e-8;
-    if (on_face || !is_solid(at) || !is_solid(beyond.as<int>()))
-      surface.set(at, point.as<float>(), triangle);
-  });
+  for (const std::vector<BandSample>& slab : surface_band(scaled, sdf.size, kExactBand)) {
+    for (const BandSample& sample : slab) {
+      if (!is_buried(sample)) surface.set(sample.at, sample.nearest, sample.triangle);
+    }
+  }
   surface.spread();
   std::vector<float> squared = surface.take_squared_distances();
   // Outside, no part of a triangle is nearer than the surface, so the whole of it can be asked.
-  for (int z = 0; z < sdf.size.z; ++z) {
+  tbb::parallel_for(0, sdf.size.z, [&](int z) {
     for (int y = 0; y < sdf.size.y; ++y) {
       for (Vec3i at{0, y, z}; at.x < sdf.size.x; ++at.x) {
         const std::size_t slot = slot_of(sdf.size, at);
         if (inside[slot] || !(squared[slot] < reach * reach)) continue;
-        const Vec3d point = nearest_on(surface.triangle_at(slot), at);
+        const Vec3d point = nearest_on_triangle(at.as<double>(), scaled, surface.triangle_at(slot));
         squared[slot] = static_cast<float>(squared_norm(point - at.as<double>()));
       }
     }
-  }
+  });
   return squared;
 }
 
@@ -181,12 +167,12 @@ SdfGrid mesh_to_sdf(const TriangleMesh& mesh, double spacing, double interaction
 
   // Whole multiples of a power of two compress to a fraction. None is zero, so all keep a sign.
   const double quantum = std::ldexp(1.0, std::ilogb(spacing) - 7);
-  for (std::size_t i = 0; i < inside.size(); ++i) {
+  tbb::parallel_for(std::size_t{0}, inside.size(), [&](std::size_t i) {
     double distance = std::sqrt(sdf.distance[i]) * spacing;
     if (!inside[i]) distance = std::min(distance, far);
-    distance = std::max(std::round(distance / quantum), 1.0) * quantum;
+    distance = std::max(std::rint(distance / quantum), 1.0) * quantum;
     sdf.distance[i] = static_cast<float>(inside[i] ? -distance : distance);
-  }
+  });
   return sdf;
 }
 

@@ -14,7 +14,7 @@ namespace {
 std::int32_t to_steps(float length, double step) {
   if (std::isnan(length)) throw InputError("a depth or distance is not a number");
   if (length == 0) return 0;
-  const double steps = std::clamp(std::round(std::abs(length) / step), 1.0, 1.0 * kInfiniteSteps);
+  const double steps = std::clamp(std::abs(length) / step + 0.5, 1.0, 1.0 * kInfiniteSteps);
   return static_cast<std::int32_t>(length > 0 ? steps : -std::min(steps, kInfiniteSteps - 1.0));
 }
 
@@ -36,9 +36,9 @@ std::vector<std::uint8_t> pack_bits(const Mask& mask) {
     for (int x = 0; x < mask.width; x += 8) {
       const int count = std::min(8, mask.width - x);
       if (count == 8 && eight_zeros(row + x)) continue;
-      for (int bit = 0; bit < count; ++bit) {
-        if (row[x + bit]) bits[y * stride + x / 8] |= 0x80 >> bit;
-      }
+      unsigned byte = 0;
+      for (int bit = 0; bit < count; ++bit) byte |= (row[x + bit] != 0 ? 0x80U : 0U) >> bit;
+      bits[y * stride + x / 8] = static_cast<std::uint8_t>(byte);
     }
   }
   return bits;
