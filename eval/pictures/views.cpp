@@ -101,13 +101,14 @@ std::vector<Vec3d> subject(const DatasetReader& dataset, const RunReader& run,
   }
   Bounds liquid;
   for (const Vec3d point : points) liquid.add(point);
-  const std::vector<Pose> poses =
-      frames.empty() ? std::vector<Pose>() : poses_in(header.scene, dataset.frame(frames.back()));
-  for (std::size_t i = 0; i < poses.size(); ++i) {
-    const TriangleMesh& mesh = header.container_meshes[i];
-    if (!is_empty(liquid) && bounds_of(mesh).longest_side() >= kDwarfing * liquid.longest_side())
-      continue;
-    for (const Vec3d vertex : mesh.vertices) points.push_back(poses[i] * vertex);
+  for (const int frame : frames) {
+    const std::vector<Pose> poses = poses_in(header.scene, dataset.frame(frame));
+    for (std::size_t i = 0; i < poses.size(); ++i) {
+      const TriangleMesh& mesh = header.container_meshes[i];
+      const double size = bounds_of(mesh).longest_side();
+      if (!is_empty(liquid) && size >= kDwarfing * liquid.longest_side()) continue;
+      for (const Vec3d vertex : mesh.vertices) points.push_back(poses[i] * vertex);
+    }
   }
   const Vec3d centre = points.empty() ? Vec3d{} : points[0];
   for (const double side : {-h, h}) points.push_back(centre + Vec3d{side, side, side});

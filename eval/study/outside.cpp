@@ -81,8 +81,9 @@ void import_series(const Json& recipe, const DatasetReader& dataset, int begin, 
   for (int i = 0; i < series.count(); ++i) {
     const int frame = static_cast<int>(first) + i;
     if (frame < begin || frame >= end) continue;
-    writer.append(
-        {frame, read_liquid(series[i], scene.interaction_radius, rest != nullptr), kUnknown});
+    writer.append({frame, read_liquid(series[i], scene.interaction_radius, rest != nullptr),
+                   kUnknown,
+                   dataset.has_times() ? std::optional(dataset.time(frame)) : std::nullopt});
   }
   writer.finish({});
 }

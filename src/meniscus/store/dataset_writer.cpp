@@ -12,6 +12,8 @@ namespace meniscus {
 namespace {
 
 constexpr std::int64_t kRowsPerChunk = 8192;  // of tables, which deflate best column by column
+constexpr std::int64_t kSamplesPerChunk =
+    1024;  // not deflated, so the last chunk takes its full size
 
 /// How many rows of lengths make a chunk that stays in the processor's cache.
 std::int64_t rows_per_chunk(std::int64_t rows, std::int64_t row) {
@@ -137,7 +139,7 @@ struct DatasetWriter::File {
     }
     if (parts.samples) {
       const auto create = [&](const char* name) {
-        return file.create<float>(name, {3}, {kRowsPerChunk, 3}, /*deflate=*/false);
+        return file.create<float>(name, {3}, {kSamplesPerChunk, 3}, /*deflate=*/false);
       };
       arrays.sample_position = create("truth/samples/position");
       arrays.sample_velocity = create("truth/samples/velocity");
