@@ -117,8 +117,12 @@ def test_container_follows_its_poses(ingest, refusal, cameras, tmp_path):
     np.savetxt(tmp_path / "poses.csv", poses.reshape(3, 16), delimiter=",", header="poses")
     dataset = ingest(cameras=cameras, container={"mesh": "block.obj", "poses": "poses.csv"})
     assert dataset.arrays["container/frame_poses"] == pytest.approx(poses)
-    depth = dataset.lengths("cameras/0/frame_occlusion")
-    columns = [np.nonzero((one > 0) & (one < 1))[1].mean() for one in depth]
+    assert "cameras/0/frame_occlusion" not in dataset.arrays
+    maps = [dataset.lengths("cameras/0/occlusion")]
+    for first in (1, 2):
+        later = {"mesh": "block.obj", "poses": np.roll(poses, -first, 0).tolist()}
+        maps.append(ingest(cameras=cameras, container=later).lengths("cameras/0/occlusion"))
+    columns = [np.nonzero((one > 0) & (one < 1))[1].mean() for one in maps]
     assert np.diff(columns) == pytest.approx([-28, -28], abs=3)
     short = {"mesh": "block.obj", "poses": poses[:2].tolist()}
     assert "frame 2" in refusal(cameras=cameras, container=short)

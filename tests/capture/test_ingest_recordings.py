@@ -131,6 +131,26 @@ def test_a_container_follows_its_marker_through_a_gap(ingest, recording, tmp_pat
         assert pose_error(found, true @ offset, (0.02, 0, 0)) < 1e-3
 
 
+def test_each_container_follows_its_own_marker(ingest, refusal, recording, tmp_path):
+    paths = {
+        9: [pose((0, 0, 0.1 * i), (0.005 * i, 0.08, 0.01)) for i in range(2)],
+        11: [pose((0, 0, -0.1 * i), (-0.08, 0.01 * i, 0.01)) for i in range(2)],
+    }
+    placed = [[(7, None), (9, paths[9][i]), (11, paths[11][i])] for i in range(2)]
+    frames = [np.hstack([LEFT.picture(markers), RIGHT.picture(markers)]) for markers in placed]
+    write_video(tmp_path / "both.avi", frames)
+    write_obj(tmp_path / "block.obj", box((-0.02, -0.02, 0), (0.02, 0.02, 0.01)))
+    containers = [{"name": f"no{n}", "mesh": "block.obj", "marker": {"id": n}} for n in paths]
+    dataset = ingest(**recording, containers=containers)
+    for index, path in enumerate(paths.values()):
+        for found, true in zip(
+            dataset.arrays[f"containers/{index}/frame_poses"], path, strict=True
+        ):
+            assert pose_error(found, true, (0.02, 0, 0)) < 1e-3
+    containers[1]["marker"]["id"] = 12
+    assert "the container no11's" in refusal(**recording, containers=containers)
+
+
 def test_wrong_units_and_swapped_views_are_warned_of(ingest, recording):
     in_cm = ingest(**{**recording, "calibration": {"path": "stereo.yml", "units": "cm"}})
     assert "reprojection error" in in_cm.stderr

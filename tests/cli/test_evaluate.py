@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 from handmade import CAMERAS, REST_DENSITY, Cup, H, distance_to, grid, rays, voxels_in, write_run
 from scipy.spatial.distance import cdist
+from two_cups import add_series
 
 CUP = Cup()
 
@@ -174,3 +175,23 @@ def test_it_agrees_with_the_independent_scorer(meniscus, samples, tmp_path):
     theirs = subprocess.check_output([sys.executable, samples / "tools/score.py", capture, run])
     for key, value in json.loads(theirs).items():
         assert ours[key] == pytest.approx(value, abs=0.005), key
+
+
+@pytest.mark.parametrize("name", ["slosh_tank", "decant"])
+def test_it_agrees_with_the_independent_scorer_on_moving_liquid(meniscus, samples, tmp_path, name):
+    capture = samples / "captures" / name / "capture.json"
+    dataset, run = tmp_path / "moving.h5", tmp_path / "run.h5"
+    assert "warning" not in meniscus("ingest", capture, "-o", dataset).stderr
+    chosen = [10, 30, 50]
+    with h5py.File(dataset) as file:
+        h, ends = file.attrs["interaction_radius"], file["truth/samples/offsets"][:]
+        frames = {k: file["truth/samples/position"][ends[k - 2] : ends[k + 1]] for k in chosen}
+        true_ml = file["truth/volume_ml"][chosen]
+    write_run(run, frames, interaction_radius=h, rest_density=REST_DENSITY * (H / h) ** 3)
+    stated = true_ml * [1.03, 0.8, 1]
+    add_series(run, volume_ml=stated, volume_low_ml=stated * 0.9, volume_high_ml=stated * 1.1)
+    ours = json.loads(meniscus("evaluate", dataset, run, "--json").stdout)
+    theirs = subprocess.check_output([sys.executable, samples / "tools/score.py", capture, run])
+    assert {"ml_error", "ml_coverage", "ml_width", "velocity_error"} < json.loads(theirs).keys()
+    for key, value in json.loads(theirs).items():
+        assert ours[key] == pytest.approx(value, abs=0.005 if "ml_" in key else 1e-4), key

@@ -123,6 +123,8 @@ TEST_F(Store, RandomDatasetsComeBack) {
       const Frame frame = reader.frame(k);
       const auto& [written, truth] = frames[k];
       EXPECT_EQ(frame.world_from_container, written.world_from_container);
+      EXPECT_FALSE(frame.time);
+      EXPECT_EQ(reader.time(k), k / 30.0);
       EXPECT_EQ(reader.truth(k).voxels, truth.voxels);
       EXPECT_EQ(reader.truth(k).volume_ml, truth.volume_ml);
       for (std::size_t i = 0; i < scene.cameras.size(); ++i) {
@@ -134,6 +136,61 @@ TEST_F(Store, RandomDatasetsComeBack) {
       }
     }
   }
+}
+
+TEST_F(Store, SeveralContainersTimesAndSamplesComeBack) {
+  DatasetHeader header = random_header();
+  Scene& scene = header.scene;
+  for (const char* name : {"stays", "moves late"}) {
+    const Container other = random_header().scene.container.value();
+    scene.containers.push_back({other.sdf, {.translation = {real(0, 1), 0, 0}}, true, name});
+  }
+  scene.container.reset();
+  header.container_meshes.push_back({{{5, 0, 0}, {1, 0, 0}, {0, 1, 0}}, {{2, 1, 0}}});
+  const auto poses_at = [&](int k) {
+    std::vector<Pose> poses = poses_in(scene, {});
+    if (k == 2) poses[1].translation.z = 1;
+    return poses;
+  };
+  const auto samples_at = [](int k) {
+    return TruthSamples{std::vector<Vec3f>(k, {1, 2, 3}), std::vector<Vec3f>(k, {4, 5, 6})};
+  };
+  DatasetWriter writer(path, header);
+  for (int k = 0; k < 3; ++k) {
+    Frame frame = random_frame(scene, false);
+    frame.container_poses = poses_at(k);
+    frame.time = k * k - 1;
+    writer.append(frame, TruthFrame{.samples = samples_at(k)});
+  }
+  writer.finish("{}");
+
+  const DatasetReader reader(path);
+  const std::vector<Container>& containers = reader.header().scene.containers;
+  ASSERT_EQ(containers.size(), 2);
+  for (std::size_t i = 0; i < 2; ++i) {
+    EXPECT_EQ(containers[i].name, scene.containers[i].name);
+    EXPECT_EQ(reader.container_moves(i), i == 1);
+    EXPECT_EQ(reader.header().container_meshes[i].vertices, header.container_meshes[i].vertices);
+    expect_rounded(containers[i].sdf.distance, scene.containers[i].sdf.distance);
+  }
+  for (int k = 0; k < 3; ++k) {
+    EXPECT_EQ(reader.frame(k).container_poses, poses_at(k));
+    EXPECT_EQ(reader.frame(k).time, k * k - 1);
+    EXPECT_EQ(reader.time(k), k * k - 1);
+    EXPECT_EQ(reader.truth(k).samples.value().position, samples_at(k).position);
+    EXPECT_EQ(reader.truth(k).samples.value().velocity, samples_at(k).velocity);
+  }
+}
+
+TEST_F(Store, TimesMustRiseAndBeGivenForAllFramesOrNone) {
+  const DatasetHeader header = random_header();
+  DatasetWriter writer(path, header);
+  Frame frame = random_frame(header.scene, false);
+  frame.time = 1;
+  writer.append(frame, {});
+  EXPECT_REFUSAL(writer.append(frame, {}), "not later");
+  frame.time.reset();
+  EXPECT_REFUSAL(writer.append(frame, {}), "all frames or for none");
 }
 
 TEST_F(Store, AFlippedBitAnywhereIsRefused) {
