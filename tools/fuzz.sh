@@ -14,7 +14,8 @@ tools/install_packages.sh ccache clang-19 libclang-rt-19-dev libfmt-dev libtinyx
 out=build/fuzz
 flags=(-std=c++20 -O1 -gline-tables-only -I. -Isrc -D_GLIBCXX_ASSERTIONS
   "-fsanitize=address,undefined" -fno-sanitize-recover=all)
-sources=(src/meniscus/{core/math,capture/manifest,geometry/{mesh_file,mesh_repair,voxelize}}.cpp
+sources=(src/meniscus/{core/math,geometry/{mesh_file,mesh_repair,voxelize}}.cpp
+  src/meniscus/capture/{manifest,container_spec,pose_table}.cpp
   src/meniscus/{text,geometry/formats,capture/calibration}/*.cpp)
 
 mkdir -p "$out/objects"

@@ -59,6 +59,7 @@ std::vector<Pose> ContainerSet::poses_at(int frame) const {
 std::vector<DepthMap> ContainerSet::depths(const Camera& camera, int frame) const {
   const std::vector<Pose> poses = poses_at(frame);
   std::vector<DepthMap> maps;
+  maps.reserve(poses.size());
   for (std::size_t i = 0; i < poses.size(); ++i)
     maps.push_back(casters_[i].depth(camera, poses[i]));
   return maps;

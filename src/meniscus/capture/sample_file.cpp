@@ -50,6 +50,7 @@ std::vector<Vec3f> vertices_of(std::string bytes) {
     throw InputError(fmt::format("it has more samples than the limit of {}", limits::kParticles));
   }
   std::vector<Vec3f> vertices;
+  vertices.reserve(points.vertices.size());
   for (const Vec3d vertex : points.vertices) vertices.push_back(vertex.as<float>());
   if (!std::ranges::all_of(vertices, is_finite<float>)) {
     throw InputError("a sample's value is too large; check its units");
