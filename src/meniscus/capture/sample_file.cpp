@@ -32,7 +32,7 @@ std::string with_velocities_as_positions(std::string_view bytes) {
       if (missing.erase(name) > 0) {
         name.erase(0, 1);
       } else if (name == "x" || name == "y" || name == "z") {
-        name.insert(0, "v");
+        name = fmt::format("v{}", name);
       }
     }
     header += fmt::format("{}\n", fmt::join(words, " "));
