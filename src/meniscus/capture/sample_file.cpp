@@ -32,7 +32,7 @@ std::string with_velocities_as_positions(std::string_view bytes) {
       if (missing.erase(name) > 0) {
         name.erase(0, 1);
       } else if (name == "x" || name == "y" || name == "z") {
-        name.insert(0, "v");
+        name = fmt::format("v{}", name);
       }
     }
     header += fmt::format("{}\n", fmt::join(words, " "));
@@ -50,6 +50,7 @@ std::vector<Vec3f> vertices_of(std::string bytes) {
     throw InputError(fmt::format("it has more samples than the limit of {}", limits::kParticles));
   }
   std::vector<Vec3f> vertices;
+  vertices.reserve(points.vertices.size());
   for (const Vec3d vertex : points.vertices) vertices.push_back(vertex.as<float>());
   if (!std::ranges::all_of(vertices, is_finite<float>)) {
     throw InputError("a sample's value is too large; check its units");
