@@ -25,7 +25,8 @@ if(MENISCUS_CUDA)
   include(CheckLanguage)
   check_language(CUDA)
   if(CMAKE_CUDA_COMPILER)
-    if(NOT DEFINED CMAKE_CUDA_ARCHITECTURES)
+    # enable_language takes CUDAARCHS from the environment, but only if the variable is unset.
+    if(NOT DEFINED CMAKE_CUDA_ARCHITECTURES AND "$ENV{CUDAARCHS}" STREQUAL "")
       set(CMAKE_CUDA_ARCHITECTURES 75)  # with PTX, so newer GPUs run it too
     endif()
     enable_language(CUDA)
