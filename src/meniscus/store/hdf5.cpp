@@ -64,9 +64,28 @@ std::pair<std::string, std::string> owner_and_leaf(const std::string& name) {
   return {name.substr(0, slash), name.substr(slash + 1)};
 }
 
+/// HDF5's plain driver without its locks, which fail where there are none and on SMB shut out our
+/// own descriptor. H5Pset_file_locking will not do: HDF5_USE_FILE_LOCKING overrides it.
+hid_t register_lockless_driver() {
+  const Handle plain(H5Pcreate(H5P_FILE_ACCESS));
+  H5Pset_fapl_sec2(plain);
+  // Only an open file shows its driver's functions.
+  H5FD_t* file = H5FDopen("/dev/null", H5F_ACC_RDONLY, plain, HADDR_UNDEF);
+  if (!file) return H5I_INVALID_HID;
+  H5FD_class_t driver = *file->cls;
+  H5FDclose(file);
+  driver.terminate = nullptr;
+  driver.lock = nullptr;
+  driver.unlock = nullptr;
+  return H5FDregister(&driver);
+}
+
+/// Without locks: PendingFile has one, and a finished file never changes.
 Handle access_properties() {
+  static const hid_t lockless = register_lockless_driver();
   Handle access(H5Pcreate(H5P_FILE_ACCESS));
-  H5Pset_file_locking(access, false, true);  // PendingFile locks, and a finished file never changes
+  H5Pset_file_locking(access, false, true);
+  if (lockless >= 0) H5Pset_driver(access, lockless, nullptr);
   return access;
 }
 

@@ -3,7 +3,6 @@
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <sys/file.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include <array>
@@ -12,15 +11,17 @@
 #include <csignal>
 #include <cstring>
 #include <fstream>
+#include <system_error>
 
 #include "meniscus/core/error.hpp"
+#include "meniscus/store/file_lock.hpp"
 
 namespace meniscus {
 namespace {
 
 namespace fs = std::filesystem;
 
-std::array<std::atomic<const char*>, 16> unfinished_files;
+std::array<std::atomic<const char*>, 32> unfinished_files;
 
 extern "C" void remove_unfinished_files(int number) {
   for (const auto& slot : unfinished_files) {
@@ -58,27 +59,18 @@ void keep_on_signal(const char* name) {
   throw InputError(message + "; choose another place");
 }
 
-bool still_named(int descriptor, const fs::path& path) {
-  struct stat opened = {};
-  struct stat named = {};
-  return fstat(descriptor, &opened) == 0 && stat(path.c_str(), &named) == 0 &&
-         opened.st_dev == named.st_dev && opened.st_ino == named.st_ino;
+[[noreturn]] void refuse_second_writer(const fs::path& path) {
+  throw InputError(fmt::format(
+      "another process is writing {}; wait for it or choose another output", path.string()));
 }
 
-int open_locked(const fs::path& temporary, const fs::path& path) {
-  for (;;) {
-    const int descriptor = open(temporary.c_str(), O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0666);
-    if (descriptor < 0) fail_to_write(path, errno);
-    // Any other failure means a file system without locks, where we go on without one.
-    if (flock(descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
-      close(descriptor);
-      throw InputError(fmt::format(
-          "another process is writing {}; wait for it or choose another output", path.string()));
-    }
-    // The last holder may have renamed the file between our open and our lock.
-    if (still_named(descriptor, temporary)) return descriptor;
-    close(descriptor);
-  }
+/// Meniscus 0.1 locks the temporary file itself.
+bool is_locked(const fs::path& temporary) {
+  const int descriptor = open(temporary.c_str(), O_RDWR | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK);
+  if (descriptor < 0) return false;
+  const bool locked = flock(descriptor, LOCK_EX | LOCK_NB) != 0 && is_lock_conflict(errno);
+  close(descriptor);
+  return locked;
 }
 
 }  // namespace
@@ -104,14 +96,20 @@ PendingFile::PendingFile(const fs::path& path) : path_(path) {
   target_ = fs::weakly_canonical(fs::absolute(path), error);
   if (!error) fs::create_directories(target_.parent_path(), error);
   if (error) fail_to_write(path, error.value());
-  temporary_ = target_.parent_path() / ("." + target_.filename().string() + ".partial");
-  descriptor_ = open_locked(temporary_, path);
-  if (ftruncate(descriptor_, 0) != 0) {
-    const int code = errno;
-    release();
-    fail_to_write(path, code);
+  const std::string hidden = target_.parent_path() / ("." + target_.filename().string());
+  temporary_ = hidden + ".partial";
+  try {
+    lock_ = FileLock::try_take(hidden + ".lock");
+  } catch (const std::system_error& failure) {
+    fail_to_write(path, failure.code().value());
   }
+  if (!lock_ || is_locked(temporary_)) refuse_second_writer(path);
+  // A new file, so that a writer that was wrongly taken for dead cannot write into ours.
+  unlink(temporary_.c_str());
+  descriptor_ = open(temporary_.c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+  if (descriptor_ < 0) fail_to_write(path, errno);
   remove_on_signal(temporary_.c_str());
+  remove_on_signal(lock_->path().c_str());  // second, since it guards the first
 }
 
 PendingFile::~PendingFile() { release(); }
@@ -119,9 +117,11 @@ PendingFile::~PendingFile() { release(); }
 void PendingFile::release() {
   if (descriptor_ < 0) return;
   keep_on_signal(temporary_.c_str());
-  unlink(temporary_.c_str());
+  keep_on_signal(lock_->path().c_str());
+  if (still_named(descriptor_, temporary_)) unlink(temporary_.c_str());
   close(descriptor_);
   descriptor_ = -1;
+  lock_.reset();
 }
 
 void PendingFile::write_at(std::uint64_t offset, std::string_view bytes) {
@@ -130,10 +130,12 @@ void PendingFile::write_at(std::uint64_t offset, std::string_view bytes) {
 
 void PendingFile::commit() {
   if (fsync(descriptor_) != 0) fail_to_write(path_, errno);
-  keep_on_signal(temporary_.c_str());
+  if (!still_named(descriptor_, temporary_)) {
+    throw std::runtime_error(fmt::format("cannot finish {}: another process removed or replaced {}",
+                                         path_.string(), temporary_.string()));
+  }
   if (rename(temporary_.c_str(), target_.c_str()) != 0) fail_to_write(path_, errno);
-  close(descriptor_);
-  descriptor_ = -1;
+  release();
 }
 
 void write_file(const fs::path& path, std::string_view bytes) {

@@ -4,18 +4,21 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <memory>
 #include <string_view>
 #include <vector>
 
 namespace meniscus {
 
+class FileLock;
+
 /// Throws InputError if `output` is one of `inputs`, by any name or link.
 void check_not_an_input(const std::filesystem::path& output,
                         const std::vector<std::filesystem::path>& inputs);
 
-/// A file that is written under a hidden name and takes its place at `commit`. It is also the lock
+/// A file that is written under a hidden name and takes its place at `commit`. It holds a lock
 /// on that place: a second one for the same path throws InputError. Missing folders are made.
-/// Without a commit the hidden file is removed, also at a SIGINT or SIGTERM that nothing handles.
+/// Without a commit the hidden files are removed, also at a SIGINT or SIGTERM that nothing handles.
 class PendingFile {
  public:
   explicit PendingFile(const std::filesystem::path& path);
@@ -35,6 +38,7 @@ class PendingFile {
   std::filesystem::path path_;
   std::filesystem::path target_;  // path_ with its links followed
   std::filesystem::path temporary_;
+  std::unique_ptr<FileLock> lock_;
   int descriptor_ = -1;
 };
 

@@ -1,0 +1,1 @@
+add_library(file_system_mock MODULE mock.cpp)
