@@ -8,8 +8,8 @@ cd "$(dirname "$0")/.."
 seconds=${1:-300}
 targets=("${@:2}")
 ((${#targets[@]})) || mapfile -t targets < <(basename --suffix .cpp tests/fuzz/*.cpp)
-tools/install_packages.sh ccache clang-19 libclang-rt-19-dev libfmt-dev libtinyxml2-dev \
-  libyaml-cpp-dev nlohmann-json3-dev
+tools/install_packages.sh ccache clang-19 libclang-rt-19-dev libassimp-dev libfmt-dev libmatio-dev \
+  libminizip-dev libtinyxml2-dev libtomlplusplus-dev libyaml-cpp-dev nlohmann-json3-dev
 
 out=build/fuzz
 flags=(-std=c++20 -O1 -gline-tables-only -I. -Isrc -D_GLIBCXX_ASSERTIONS
@@ -26,7 +26,7 @@ done
 
 for target in "${targets[@]}"; do
   clang++-19 "${flags[@]}" -fsanitize=fuzzer "tests/fuzz/$target.cpp" "${objects[@]}" \
-    -lfmt -lyaml-cpp -ltinyxml2 -o "$out/$target"
+    -lassimp -lfmt -lmatio -lminizip -ltinyxml2 -lyaml-cpp -o "$out/$target"
   mkdir -p "$out/corpus/$target"
   echo "Fuzzing $target for $seconds s"
   "$out/$target" -max_total_time="$seconds" -max_len=4096 -timeout=10 -verbosity=0 \

@@ -1,4 +1,5 @@
 #include "meniscus/geometry/bounds.hpp"
+#include "meniscus/geometry/formats/gltf_description.hpp"
 #include "meniscus/geometry/mesh_file.hpp"
 #include "meniscus/geometry/mesh_repair.hpp"
 #include "meniscus/geometry/voxelize.hpp"
@@ -12,5 +13,6 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
       voxels_inside(mesh, {}, std::max(bounds_of(mesh).longest_side() / 8, 0.1));
     });
   }
+  fuzz(data, size, [](const std::string& bytes) { count_gltf_triangles(bytes); });
   return 0;
 }

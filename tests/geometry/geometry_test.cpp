@@ -222,7 +222,7 @@ TEST(MeshFile, RefusesWhatCannotBe) {
   EXPECT_REFUSAL(parse_mesh("v 0 0 0\nf 1 2 3", ".obj"), "vertex");
   EXPECT_REFUSAL(parse_mesh("v 0,5 0 0", ".obj"), "line 1");
   EXPECT_REFUSAL(parse_mesh("ply\nelement face 4000000000\nend_header\n", ".ply"), "limit");
-  EXPECT_REFUSAL(parse_mesh("", ".glb"), ".ply, .obj or .stl");
+  EXPECT_REFUSAL(parse_mesh("", ".fbx"), ".ply, .obj or .stl");
 }
 
 }  // namespace

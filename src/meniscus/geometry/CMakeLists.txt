@@ -4,8 +4,10 @@ add_subdirectory(../text ${PROJECT_BINARY_DIR}/src/meniscus/text)
 add_library(meniscus_voxels STATIC voxelize.cpp)
 target_link_libraries(meniscus_voxels PUBLIC meniscus_core)
 
-add_library(meniscus_mesh_file STATIC mesh_file.cpp formats/obj.cpp formats/ply.cpp formats/stl.cpp)
-target_link_libraries(meniscus_mesh_file PUBLIC meniscus_text)
+find_library(ASSIMP_LIBRARY assimp REQUIRED)
+file(GLOB mesh_formats CONFIGURE_DEPENDS formats/*.cpp)
+add_library(meniscus_mesh_file STATIC mesh_file.cpp ${mesh_formats})
+target_link_libraries(meniscus_mesh_file PUBLIC meniscus_text PRIVATE ${ASSIMP_LIBRARY})
 
 find_library(OPENVDB_LIBRARY openvdb REQUIRED)
 find_library(EMBREE_LIBRARY embree3 REQUIRED)

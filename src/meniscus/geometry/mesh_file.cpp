@@ -46,6 +46,35 @@ void add_polygon(std::vector<int> ring, TriangleMesh& mesh) {
   }
 }
 
+/// A format that is known but not read.
+struct Foreign {
+  std::string_view extensions, name, advice;
+};
+constexpr std::string_view kThroughBlender = "import it in Blender and export it as one";
+constexpr std::array<Foreign, 8> kForeign{
+    {{".usd .usda .usdc .usdz", "USD", "have the scanner export one, or convert it in Blender 4"},
+     {".fbx", "FBX", kThroughBlender},
+     {".dae", "COLLADA", kThroughBlender},
+     {".3mf", "3MF", "open it in a slicer and export it as STL"},
+     {".off", "OFF", "open it in MeshLab and export it as one"},
+     {".step .stp .iges .igs", "a CAD model", "export it as STL from the CAD program or FreeCAD"},
+     {".blend", "a Blender scene", "export the vessel from Blender as one"},
+     {".zip", "an archive", "unpack it"}}};
+
+TriangleMesh parse_format(std::string bytes, const std::string& extension,
+                          const std::filesystem::path& folder) {
+  if (extension == ".ply") return parse_ply(std::move(bytes));
+  if (extension == ".obj") return parse_obj(std::move(bytes));
+  if (extension == ".stl") return parse_stl(std::move(bytes));
+  if (extension == ".glb" || extension == ".gltf") return parse_gltf(std::move(bytes), folder);
+  constexpr std::string_view kNotRead = "not a .glb, .gltf, .ply, .obj or .stl file";
+  for (const auto& [extensions, name, advice] : kForeign) {
+    if (std::ranges::count(words_of(extensions), extension) == 0) continue;
+    throw InputError(fmt::format("it is {}, {}; {}", name, kNotRead, advice));
+  }
+  throw InputError(fmt::format("{}; export it as one", kNotRead));
+}
+
 }  // namespace
 
 void check_triangle_count(double count) {
@@ -83,16 +112,12 @@ void Polygons::triangulate_into(TriangleMesh& mesh) const {
   }
 }
 
-TriangleMesh parse_mesh(std::string bytes, const std::string& extension) {
+TriangleMesh parse_mesh(std::string bytes, const std::string& extension,
+                        const std::filesystem::path& folder) {
   if (bytes.starts_with("version https://git-lfs")) {
     throw InputError("this is a Git LFS pointer, not the mesh; run `git lfs pull`");
   }
-  const auto parse = extension == ".ply"   ? parse_ply
-                     : extension == ".obj" ? parse_obj
-                     : extension == ".stl" ? parse_stl
-                                           : nullptr;
-  if (parse == nullptr) throw InputError("not a .ply, .obj or .stl file; export it as one");
-  TriangleMesh mesh = parse(std::move(bytes));
+  TriangleMesh mesh = parse_format(std::move(bytes), extension, folder);
   for (std::size_t i = 0; i < mesh.vertices.size(); ++i) {
     if (!is_finite(mesh.vertices[i])) throw InputError(fmt::format("vertex {} is not finite", i));
   }
@@ -102,7 +127,7 @@ TriangleMesh parse_mesh(std::string bytes, const std::string& extension) {
 TriangleMesh read_mesh(const std::filesystem::path& path) {
   std::string bytes = read_bytes(path, kMaxMeshBytes);
   try {
-    return parse_mesh(std::move(bytes), lower_case(path.extension().string()));
+    return parse_mesh(std::move(bytes), lower_case(path.extension().string()), path.parent_path());
   } catch (const InputError& error) {
     throw InputError(path.string() + ": " + error.what());
   }

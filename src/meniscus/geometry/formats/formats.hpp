@@ -1,8 +1,10 @@
 #pragma once
 
-// The parsers behind read_mesh. They are our own because a container must be read whole or
-// refused: the mesh libraries return part of a damaged file, and allocate what its header claims.
+// The parsers behind read_mesh. Assimp reads glTF. The others are our own, because Assimp 5.2
+// rounds coordinates to floats, reads no UTF-16 (an OBJ comes back empty), and takes a PLY or a
+// text STL that is cut short for a whole one.
 
+#include <filesystem>
 #include <string>
 #include <vector>
 
@@ -13,6 +15,8 @@ namespace meniscus {
 TriangleMesh parse_ply(std::string bytes);
 TriangleMesh parse_obj(std::string bytes);
 TriangleMesh parse_stl(std::string bytes);
+/// Text or binary. Buffers that are files of their own are looked for in `folder`.
+TriangleMesh parse_gltf(std::string bytes, const std::filesystem::path& folder);
 
 /// Throws InputError if `count` triangles, or the vertices that they could use, are too many.
 void check_triangle_count(double count);
