@@ -12,43 +12,9 @@
 namespace meniscus {
 namespace {
 
-namespace fs = std::filesystem;
-
-Rig read_rig(const std::vector<CalibrationFile>& files, const CalibrationSpec& spec,
-             std::optional<ImageSize> size, const Warn& warn) {
-  const CalibrationFile& first = files.front();
-  const auto check_raw = [&](const char* format, bool alone) {
-    if (alone && files.size() > 1) {
-      throw InputError(fmt::format("{} is a whole {} calibration; name no other file with it",
-                                   first.path.string(), format));
-    }
-    if (!spec.rectified.value_or(false)) return;
-    throw InputError(fmt::format(
-        "{}: a {} calibration describes raw footage only. For rectified footage, give ROS "
-        "camera_info files or the rectified 'cameras'",
-        first.path.string(), format));
-  };
-  if (is_zed(first)) {
-    check_raw("ZED", true);
-    return read_zed(first, size, warn);
-  }
-  if (is_colmap(first)) {
-    check_raw("COLMAP", false);
-    return read_colmap(files);
-  }
-  std::vector<Json> trees;
-  trees.reserve(files.size());
-  for (const CalibrationFile& file : files) trees.push_back(parse_tree(file));
-  if (is_kalibr(trees.front())) {
-    check_raw("Kalibr", true);
-    return read_kalibr(trees.front());
-  }
-  if (const Json* cameras = trees.front().find("cameras"); cameras && cameras->is_list()) {
-    check_raw("JSON", true);
-    return {.cameras = cameras_from_json(*cameras), .has_world = true};
-  }
-  return read_named_matrices(files, trees, spec, warn);
-}
+// Rounding a scaled image's sides to whole pixels, or to a codec's even ones, changes its aspect
+// by less than this share.
+constexpr double kAspectTolerance = 0.01;
 
 std::vector<LensCamera> select(const std::vector<LensCamera>& all,
                                const std::vector<std::string>& wanted) {
@@ -71,8 +37,8 @@ double metres_per_unit(Rig::Unit unit, double baseline, const Warn& warn) {
       "Set \"units\" (mm, cm or m) or \"scale\" (metres a unit) in the capture's \"calibration\"";
   if (unit == Rig::Unit::arbitrary) {
     warn(
-        fmt::format("a COLMAP model has no unit of length; it is read as metres, which puts the "
-                    "first two cameras {:.4g} m apart. {}",
+        fmt::format("poses found from photographs have no unit of length; they are read as metres, "
+                    "which puts the first two cameras {:.4g} m apart. {}",
                     baseline, kAdvice));
     return 1;
   }
@@ -83,7 +49,10 @@ double metres_per_unit(Rig::Unit unit, double baseline, const Warn& warn) {
         kAdvice));
     return baseline > 1 ? 0.001 : 1;
   }
-  const double scale = unit == Rig::Unit::millimetres ? 0.001 : 1;
+  const double scale = unit == Rig::Unit::millimetres   ? 0.001
+                       : unit == Rig::Unit::centimetres ? 0.01
+                       : unit == Rig::Unit::inches      ? 0.0254
+                                                        : 1;
   if (baseline * scale > 0.3 || baseline * scale < 0.001) {
     warn(
         fmt::format("the baseline is {:.4g} m, which is unusual for a stereo camera. If that is "
@@ -125,6 +94,39 @@ double eccentricity(const LensCamera& camera, ImageSize size) {
                   std::abs(2 * camera.cy / size.height - 1));
 }
 
+/// Scaling must be asked for, since a crop looks the same and needs other numbers.
+void fit_to_view(LensCamera& camera, ImageSize view, bool may_scale, const Warn& warn) {
+  const ImageSize size = camera.size();
+  if (view == size) return;
+  if (!may_scale) {
+    throw InputError(fmt::format(
+        "camera '{}' was calibrated for an image size of {}, but the footage is {}. Check the "
+        "video's layout. If the footage was only scaled, not cropped, set \"size\": [{}, {}] in "
+        "\"calibration\"",
+        camera.name, size.text(), view.text(), size.width, size.height));
+  }
+  const double stretch = 1.0 * view.width * size.height / (1.0 * view.height * size.width);
+  if (std::abs(stretch - 1) > kAspectTolerance) {
+    warn(fmt::format(
+        "the footage of {} has another aspect than the {} that was calibrated. It is taken to be "
+        "stretched; if it was cropped, padded or turned, the volumes will be wrong",
+        view.text(), size.text()));
+  }
+  camera.scale_to(view);
+}
+
+void settle_readout(LensCamera& camera, const Readout& readout, bool may_scale,
+                    std::optional<ImageSize> view, const Warn& warn) {
+  if (view == camera.size()) {
+    warn(fmt::format(
+        "the footage has the whole {} of camera '{}', so its roi and binning are ignored",
+        view->text(), camera.name));
+    return;
+  }
+  readout.apply_to(camera);
+  if (view) fit_to_view(camera, *view, may_scale, warn);
+}
+
 void settle_size(LensCamera& camera, std::optional<ImageSize> made_for,
                  std::optional<ImageSize> view, const Warn& warn) {
   const std::string point = fmt::format("camera '{}' has its principal point at ({:.0f}, {:.0f})",
@@ -159,15 +161,7 @@ void settle_size(LensCamera& camera, std::optional<ImageSize> made_for,
   }
   camera.width = size->width;
   camera.height = size->height;
-  if (!view || view == size) return;
-  if (!made_for) {
-    throw InputError(fmt::format(
-        "camera '{}' was calibrated for an image size of {}, but the footage is {}. Check the "
-        "video's layout. If the footage was only scaled, not cropped, set \"size\": [{}, {}] in "
-        "\"calibration\"",
-        camera.name, size->text(), view->text(), size->width, size->height));
-  }
-  camera.scale_to(*view);
+  if (view) fit_to_view(camera, *view, made_for.has_value(), warn);
 }
 
 }  // namespace
@@ -210,7 +204,12 @@ std::vector<LensCamera> parse_calibration(const std::vector<CalibrationFile>& fi
       rig.cameras = select(rig.cameras, spec.cameras);
     }
     for (std::size_t i = 0; i < rig.cameras.size(); ++i) {
-      settle_size(rig.cameras[i], spec.size, view(i), warn_of_files);
+      LensCamera& camera = rig.cameras[i];
+      if (const auto readout = rig.readouts.find(camera.name); readout != rig.readouts.end()) {
+        settle_readout(camera, readout->second, spec.size.has_value(), view(i), warn_of_files);
+      } else {
+        settle_size(camera, spec.size, view(i), warn_of_files);
+      }
     }
     settle_poses(rig, spec, warn_of_files);
   } catch (const InputError& error) {
@@ -219,31 +218,11 @@ std::vector<LensCamera> parse_calibration(const std::vector<CalibrationFile>& fi
   return rig.cameras;
 }
 
-std::vector<fs::path> calibration_files(const CalibrationSpec& spec) {
-  if (spec.paths.size() != 1) return spec.paths;
-  const fs::path& path = spec.paths.front();
-  std::error_code ignored;
-  const bool folder = fs::is_directory(path, ignored);
-  if (!folder && path.filename() != "cameras.txt" && path.filename() != "images.txt") return {path};
-  const fs::path model = folder ? path : path.parent_path();
-  for (const fs::path& place : {model, model / "0", model / "sparse" / "0"}) {
-    if (fs::exists(place / "cameras.txt", ignored) && fs::exists(place / "images.txt", ignored)) {
-      return {place / "cameras.txt", place / "images.txt"};
-    }
-  }
-  return {path};
-}
-
 std::vector<LensCamera> read_calibration(const CalibrationSpec& spec,
                                          const std::vector<ImageSize>& view_sizes,
                                          const Warn& warn) {
   std::vector<CalibrationFile> files;
-  for (const fs::path& path : calibration_files(spec)) {
-    files.push_back({path, read_text(path)});
-    if (files.back().text.find('\0') == std::string::npos) continue;
-    throw InputError(path.string() +
-                     " is a binary file, not a calibration that Meniscus reads; export it as text");
-  }
+  for (const auto& path : calibration_files(spec)) files.push_back(load_calibration_file(path));
   return parse_calibration(files, spec, view_sizes, warn);
 }
 

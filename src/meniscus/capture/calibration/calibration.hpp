@@ -5,7 +5,7 @@
 
 namespace meniscus {
 
-/// Reads ZED, ROS, OpenCV, Kalibr and COLMAP files, or JSON in the capture's form. Lengths are in
+/// Reads the formats that docs/capture.md lists, or JSON in the capture's form. Lengths are in
 /// metres, and the first camera is the world unless the JSON says otherwise. `view_sizes` are those
 /// of the footage: none if unknown, one for all, or one a camera. Every assumption goes to `warn`.
 /// Throws InputError.

@@ -93,7 +93,7 @@ Json to_json(const Pose& pose) {
 Json to_json(const LensCamera& camera) {
   std::size_t count = camera.fisheye ? 4 : 5;
   for (std::size_t i = count; i < camera.distortion.size(); ++i) {
-    if (camera.distortion[i] != 0) count = i < 8 ? 8 : 12;
+    if (camera.distortion[i] != 0) count = i < 8 ? 8 : i < 12 ? 12 : 14;
   }
   Json entry = Json::object();
   entry.set("name", camera.name)

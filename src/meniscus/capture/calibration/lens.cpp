@@ -28,6 +28,17 @@ Point2 distort(const LensCamera& camera, Point2 ray) {
           y * scale + k[2] * (r2 + 2 * y * y) + 2 * k[3] * x * y + r2 * (k[10] + r2 * k[11])};
 }
 
+/// Where a point of the ideal image plane falls on a sensor that is turned about x and y, by
+/// radians. Not a number if its ray misses the sensor's plane.
+Point2 tilt(Point2 point, double about_x, double about_y) {
+  if (about_x == 0 && about_y == 0) return point;
+  const double sin_x = std::sin(about_x), cos_x = std::cos(about_x);
+  const double sin_y = std::sin(about_y), cos_y = std::cos(about_y);
+  const double depth = sin_y * point.x + cos_y * (cos_x - sin_x * point.y);
+  if (!(depth > 0)) return {NAN, NAN};
+  return {cos_x * point.x / depth, (cos_y * point.y - sin_x * sin_y * point.x) / depth};
+}
+
 }  // namespace
 
 void ImageSize::check(const std::string& what) const {
@@ -41,7 +52,7 @@ void ImageSize::check(const std::string& what) const {
 }
 
 Point2 LensCamera::pixel_of(Point2 ray) const {
-  const Point2 bent = distort(*this, ray);
+  const Point2 bent = tilt(distort(*this, ray), distortion[12], distortion[13]);
   return {fx * bent.x + skew * bent.y + cx, fy * bent.y + cy};
 }
 
@@ -102,7 +113,7 @@ void set_camera_matrix(LensCamera& camera, const std::vector<double>& matrix) {
 }
 
 void set_distortion(LensCamera& camera, const std::vector<double>& coefficients) {
-  const std::size_t count = coefficients.size(), used = camera.fisheye ? 4 : 12;
+  const std::size_t count = coefficients.size(), used = camera.fisheye ? 4 : 14;
   const bool known = count == 0 || count == 4 || count == 5 || count == 8 || count == 12;
   if (!known && count != 14) {
     throw InputError(fmt::format(
@@ -114,9 +125,7 @@ void set_distortion(LensCamera& camera, const std::vector<double>& coefficients)
     if (i < used) {
       camera.distortion[i] = coefficients[i];
     } else if (coefficients[i] != 0) {
-      throw InputError(camera.fisheye ? "must hold 4 numbers for a fisheye lens"
-                                      : "has a tilted sensor, which is not supported; calibrate "
-                                        "without CALIB_TILTED_MODEL");
+      throw InputError("must hold 4 numbers for a fisheye lens");
     }
   }
 }

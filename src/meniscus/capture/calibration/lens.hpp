@@ -26,8 +26,8 @@ struct ImageSize {
 struct LensCamera : Camera {
   double skew = 0;
   bool fisheye = false;
-  /// k1 k2 p1 p2 [k3 [k4 k5 k6 [s1 s2 s3 s4]]], or k1 k2 k3 k4 for a fisheye.
-  std::array<double, 12> distortion{};
+  /// k1 k2 p1 p2 [k3 [k4 k5 k6 [s1 s2 s3 s4 [τx τy]]]], or k1 k2 k3 k4 for a fisheye.
+  std::array<double, 14> distortion{};
 
   ImageSize size() const { return {width, height}; }
   /// The pixel that sees the ray (x, y, 1).

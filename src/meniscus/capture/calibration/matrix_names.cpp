@@ -92,6 +92,13 @@ MatrixName recognise(const std::string& name) {
     words.pop_back();
   }
   result.role = role_of(words);
+  // ZED's tool marks a fisheye's terms in their name: D_LEFT_FE.
+  std::vector<std::string_view> unmarked = words;
+  if (std::erase_if(unmarked, [](std::string_view word) { return among(word, "fe fisheye"); }) >
+          0 &&
+      role_of(unmarked) == Role::distortion) {
+    result.role = Role::fisheye_distortion;
+  }
   // "Kl", "Dr" and "mtxr" have no break before the side.
   if (!result.side && words.size() == 1 && words[0].size() > 1 &&
       (words[0].ends_with('l') || words[0].ends_with('r')) &&

@@ -12,6 +12,7 @@ struct MatrixName {
     none,
     camera_matrix,
     distortion,
+    fisheye_distortion,
     model,
     rotation,
     translation,

@@ -8,6 +8,7 @@
 #include "meniscus/capture/calibration/camera_json.hpp"
 #include "meniscus/capture/calibration/formats.hpp"
 #include "meniscus/capture/calibration/matrix_names.hpp"
+#include "meniscus/capture/calibration/matrix_values.hpp"
 #include "meniscus/text/text.hpp"
 
 namespace meniscus {
@@ -19,19 +20,15 @@ struct Entry {
   MatrixName name;
   const Json* value;
   bool named_by_key;  // the key, not the file, says whose it is
+  const Json* parent;
 };
 
 /// What is known of one camera, or of the whole rig.
 struct Values : std::map<Role, const Json*> {
   const Json* get(Role role) const { return contains(role) ? at(role) : nullptr; }
-};
 
-std::vector<double> numbers_of(const Json& matrix) {
-  if (!matrix.is_object()) return matrix.numbers();
-  if (!matrix.find("rows") || !matrix.find("cols")) return matrix.at("data").numbers();
-  return matrix.at("data").numbers(static_cast<std::size_t>(matrix.at("rows").integer(0, 1000)) *
-                                   matrix.at("cols").integer(0, 1000));
-}
+  const Json* message = nullptr;  // the object that holds the camera matrix
+};
 
 void collect(const Json& object, const std::string& parents, const MatrixName& file,
              std::vector<Entry>& entries) {
@@ -50,7 +47,7 @@ void collect(const Json& object, const std::string& parents, const MatrixName& f
     if (member.key().empty()) name.number.reset();  // a number in a file's name may be anything
     const bool named_by_key = !member.key().empty() && (name.side || name.number);
     if (!name.side && !name.number) name.side = file.side;
-    entries.push_back({name, &member, named_by_key});
+    entries.push_back({name, &member, named_by_key, &object});
   }
 }
 
@@ -80,7 +77,7 @@ Sorted sort_by_camera(const std::vector<Entry>& entries) {
   }
   Sorted sorted;
   std::map<Role, int> unnamed;  // these go to the cameras in the files' order
-  for (const auto& [name, value, named_by_key] : entries) {
+  for (const auto& [name, value, named_by_key, parent] : entries) {
     const Role role = name.role;
     const bool stereo =
         role == Role::rotation || role == Role::translation || role == Role::transform;
@@ -93,6 +90,7 @@ Sorted sort_by_camera(const std::vector<Entry>& entries) {
       value->refuse(fmt::format("competes with an earlier '{}'; give the files of one calibration",
                                 excerpt(values[role]->key())));
     }
+    if (role == Role::camera_matrix) values.message = parent;
     const bool shared = role == Role::model || role >= Role::size;
     if (shared && !named_by_key) sorted.rig.emplace(role, value);
     sorted.directed = sorted.directed || (stereo && name.directed);
@@ -104,21 +102,18 @@ Sorted sort_by_camera(const std::vector<Entry>& entries) {
   return sorted;
 }
 
-void read_size(LensCamera& camera, const Values& values, const Warn& warn) {
-  ImageSize size;
+void read_named_size(LensCamera& camera, const Values& values, const Warn& warn) {
   if (values.get(Role::width) && values.get(Role::height)) {
-    size = {values.at(Role::width)->integer(1, 1 << 30),
-            values.at(Role::height)->integer(1, 1 << 30)};
-    blaming(*values.at(Role::width), [&] { size.check("says that the image"); });
+    read_size(camera, *values.at(Role::width), *values.at(Role::height));
   } else if (const Json* pair = values.get(Role::size)) {
-    size = size_from_json(pair->is_object() ? pair->at("data") : *pair);
+    ImageSize size = size_from_json(pair->is_object() ? pair->at("data") : *pair);
     if (size.width < size.height && camera.cx > camera.cy) {
       std::swap(size.width, size.height);
       warn(fmt::format("{} is read as rows and columns: {}", pair->key(), size.text()));
     }
+    camera.width = size.width;
+    camera.height = size.height;
   }
-  camera.width = size.width;
-  camera.height = size.height;
 }
 
 LensCamera read_lens(const std::string& name, const Values& values, std::optional<bool> fisheye,
@@ -126,6 +121,18 @@ LensCamera read_lens(const std::string& name, const Values& values, std::optiona
   LensCamera camera{{.name = name}};
   const Json* matrix = values.get(Role::camera_matrix);
   const Json* distortion = values.get(Role::distortion);
+  if (const Json* marked = values.get(Role::fisheye_distortion)) {
+    if (distortion && !fisheye) {
+      warn(
+          fmt::format("'{}' is used, not '{}'. Set \"distortion_model\" in \"calibration\" to "
+                      "\"radtan\" or \"fisheye\"",
+                      excerpt(distortion->key()), excerpt(marked->key())));
+    }
+    if (!distortion || fisheye.value_or(false)) {
+      distortion = marked;
+      fisheye = fisheye.value_or(true);
+    }
+  }
   if (!matrix) distortion->refuse("has no camera matrix to go with it; give that file as well");
   std::vector<double> k = numbers_of(*matrix), terms;
   if (distortion) terms = numbers_of(*distortion);
@@ -138,6 +145,7 @@ LensCamera read_lens(const std::string& name, const Values& values, std::optiona
   if (const Json* model = values.get(Role::model); model && !fisheye) {
     if (model->is_string()) fisheye = is_fisheye_model(*model);
     if (model->is_number()) fisheye = model->number() != 0;
+    if (model->kind() == Json::Kind::boolean) fisheye = model->boolean();
   }
   if (!distortion && terms.empty())
     warn("camera '" + name + "' has no distortion; it is read as none");
@@ -148,17 +156,8 @@ LensCamera read_lens(const std::string& name, const Values& values, std::optiona
   }
   camera.fisheye = fisheye.value_or(false);
   blaming(distortion ? *distortion : *matrix, [&] { set_distortion(camera, terms); });
-  read_size(camera, values, warn);
+  read_named_size(camera, values, warn);
   return camera;
-}
-
-Pose read_rotation(const Json& value) {
-  const std::vector<double> r = numbers_of(value);
-  if (r.size() == 3) return rotation_by({r[0], r[1], r[2]});
-  if (r.size() != 9) value.refuse("must be a 3x3 rotation or a Rodrigues vector");
-  return blaming(value, [&] {
-    return pose_from_numbers({r[0], r[1], r[2], 0, r[3], r[4], r[5], 0, r[6], r[7], r[8], 0});
-  });
 }
 
 /// P = K·[I | t] takes points in the first rectified camera to this one's pixels.
@@ -178,13 +177,7 @@ std::optional<Pose> read_right_from_left(const Values& rig) {
   const Json *rotation = rig.get(Role::rotation), *translation = rig.get(Role::translation);
   const Json* whole = rig.get(Role::transform);
   if (translation && numbers_of(*translation).size() > 3) whole = translation;
-  if (rotation && translation && whole != translation) {
-    const std::vector<double> t = numbers_of(*translation);
-    if (t.size() != 3) translation->refuse("must hold 3 numbers");
-    Pose pose = read_rotation(*rotation);
-    pose.translation = {t[0], t[1], t[2]};
-    return pose;
-  }
+  if (rotation && translation && whole != translation) return read_motion(*rotation, *translation);
   if (!whole) return std::nullopt;
   std::vector<double> m = numbers_of(*whole);
   // A table of four rows of three is a rotation with the translation below it.
@@ -196,21 +189,22 @@ std::optional<Pose> read_right_from_left(const Values& rig) {
 
 }  // namespace
 
-Rig read_named_matrices(const std::vector<CalibrationFile>& files, const std::vector<Json>& trees,
-                        const CalibrationSpec& spec, const Warn& warn) {
+Rig read_named_matrices(const std::vector<NamedTree>& trees, const CalibrationSpec& spec,
+                        const Warn& warn) {
+  const Json& first = trees.front().tree;
   std::vector<Entry> entries;
-  for (std::size_t i = 0; i < files.size(); ++i) {
+  for (const auto& [name, tree] : trees) {
     std::vector<Entry> of_file;
-    collect(trees[i], "", recognise(files[i].path.stem().string()), of_file);
+    collect(tree, "", recognise(name), of_file);
     if (of_file.empty()) {
-      trees[i].refuse("holds no calibration: expected keys such as camera_matrix, K1, D1, R and T");
+      tree.refuse("holds no calibration: expected keys such as camera_matrix, K1, D1, R and T");
     }
     tell_rotations_apart(of_file);
     entries.insert(entries.end(), of_file.begin(), of_file.end());
   }
   Sorted sorted = sort_by_camera(entries);
   if (sorted.cameras.empty()) {
-    trees[0].refuse("has no camera matrix; give the file with the intrinsics as well");
+    first.refuse("has no camera matrix; give the file with the intrinsics as well");
   }
   const std::size_t count = sorted.cameras.size();
   const bool rectified = spec.rectified.value_or(false);
@@ -228,16 +222,19 @@ Rig read_named_matrices(const std::vector<CalibrationFile>& files, const std::ve
     const Json* projection = values.get(Role::projection);
     const Json* rectification = values.get(Role::rectification);
     if (rectified) {
-      if (!projection) trees[0].refuse("has no projection matrix P, which rectified footage needs");
+      if (!projection) first.refuse("has no projection matrix P, which rectified footage needs");
       camera = rectified_camera(camera, *projection);
     } else if (right_from_left) {
       if (!rig.cameras.empty()) camera.cam_from_world = *right_from_left;
     } else if (count > 1) {
       if (!projection || !rectification) {
-        trees[0].refuse("has no R and T between the cameras; give the extrinsics as well");
+        first.refuse("has no R and T between the cameras; give the extrinsics as well");
       }
       camera.cam_from_world = read_rotation(*rectification).inverse() *
                               rectified_camera(camera, *projection).cam_from_world;
+    }
+    if (const auto readout = read_readout(*values.message, camera.size())) {
+      rig.readouts[name] = *readout;
     }
     rig.cameras.push_back(camera);
   }

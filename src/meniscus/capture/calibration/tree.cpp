@@ -1,8 +1,11 @@
 #include <fmt/core.h>
 #include <tinyxml2.h>
+#include <toml++/toml.h>
 #include <yaml-cpp/yaml.h>
 
 #include <algorithm>
+#include <cmath>
+#include <map>
 
 #include "meniscus/capture/calibration/formats.hpp"
 #include "meniscus/core/error.hpp"
@@ -116,6 +119,43 @@ Json parse_xml(std::string_view text) {
   return from_xml(*document.RootElement(), 0);
 }
 
+Json from_toml(const toml::node& node, int depth) {
+  check_depth(depth);
+  if (const toml::table* table = node.as_table()) {
+    // The library sorts the keys, but the file's order may be that of the cameras.
+    std::multimap<toml::source_position, std::string> keys;
+    for (const auto& [key, value] : *table) keys.emplace(key.source().begin, key.str());
+    Json object = Json::object();
+    for (const auto& [place, key] : keys)
+      add_member(object, key, from_toml(table->at(key), depth + 1));
+    return object;
+  }
+  if (const toml::array* array = node.as_array()) {
+    Json list = Json::list();
+    for (const toml::node& item : *array) list.push(from_toml(item, depth + 1));
+    return list;
+  }
+  if (node.is_boolean()) return node.value_or(false);
+  if (node.is_string()) return node.value_or(std::string());
+  const std::optional<double> number = node.value<double>();
+  return number && std::isfinite(*number) ? Json(*number) : Json();
+}
+
+Json parse_toml(std::string_view text) {
+  // The library insists on UTF-8 even in a comment, which may be in a legacy code page.
+  std::string toml;
+  while (!text.empty()) {
+    const std::string_view line = take_line(text);
+    toml.append(trimmed(line).starts_with('#') ? "" : line) += '\n';
+  }
+  try {
+    return from_toml(toml::parse(toml), 0);
+  } catch (const toml::parse_error& error) {
+    throw InputError(
+        fmt::format("line {}: not valid TOML: {}", error.source().begin.line, error.description()));
+  }
+}
+
 /// A matrix as numpy.savetxt writes it. Its only name is the file's, so its key is empty.
 std::optional<Json> parse_table(std::string_view text) {
   Json numbers = Json::list();
@@ -131,29 +171,45 @@ std::optional<Json> parse_table(std::string_view text) {
   return Json::object().set("", numbers);
 }
 
+Json parse_markup(const CalibrationFile& file, std::string_view text) {
+  if (text.empty()) throw InputError("the file is empty");
+  if (const std::optional<Json> table = parse_table(text)) return *table;
+  if (text.starts_with('<')) return parse_xml(text);
+  if (file.extension() == ".toml" || text.starts_with("[cam_")) return parse_toml(file.text);
+  return parse_yaml(file.text);
+}
+
 }  // namespace
 
 Json parse_tree(const CalibrationFile& file) {
   const std::string name = file.path.string();
   const std::string_view text = trimmed(file.text);
-  if (text.size() > kMaxBytes) {
+  if (!file.binary && text.size() > kMaxBytes) {
     throw InputError(
         fmt::format("{} is past the limit of {} MB for a calibration", name, kMaxBytes >> 20));
   }
   Json tree;
-  if (text.starts_with('{') || lower_case(file.path.extension().string()) == ".json") {
+  if (!file.binary && (text.starts_with('{') || file.extension() == ".json")) {
     tree = Json::parse(file.text, name);
   } else {
     try {
-      if (text.empty()) throw InputError("the file is empty");
-      const std::optional<Json> table = parse_table(text);
-      tree = table ? *table : text.starts_with('<') ? parse_xml(text) : parse_yaml(file.text);
+      if (is_mat_file(file)) {
+        tree = parse_mat_file(file);
+      } else if (is_numpy(file)) {
+        tree = parse_numpy(file);
+      } else if (file.binary) {
+        throw InputError(
+            "it is a binary file, not a calibration that Meniscus reads; export it as text");
+      } else {
+        tree = parse_markup(file, text);
+      }
     } catch (const InputError& error) {
       throw InputError(name + ": " + error.what());
     }
   }
   tree.locate(name);
-  if (!tree.is_object()) tree.refuse("is no ZED, ROS, OpenCV, Kalibr or COLMAP calibration");
+  if (!tree.is_object())
+    tree.refuse("is no calibration that Meniscus reads; docs/capture.md lists them");
   return tree;
 }
 

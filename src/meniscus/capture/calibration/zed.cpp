@@ -61,8 +61,9 @@ class Ini {
 };
 
 Mode choose_mode(const Ini& ini, std::optional<ImageSize> size, const Warn& warn) {
-  std::vector<Mode> modes{{"HD", {1280, 720}}, {"FHD", {1920, 1080}}, {"2K", {2208, 1242}},
-                          {"VGA", {672, 376}}, {"SVGA", {960, 600}},  {"FHD1200", {1920, 1200}}};
+  std::vector<Mode> modes{{"HD", {1280, 720}},  {"FHD", {1920, 1080}},    {"2K", {2208, 1242}},
+                          {"VGA", {672, 376}},  {"SVGA", {960, 600}},     {"FHD1200", {1920, 1200}},
+                          {"4k", {3840, 2160}}, {"QHDPLUS", {3200, 1800}}};
   std::erase_if(modes, [&](const Mode& mode) { return !ini.find("LEFT_CAM_" + mode.name, "fx"); });
   if (modes.empty()) throw InputError("it has no section such as [LEFT_CAM_HD] with an fx");
   std::string listed;
@@ -97,7 +98,9 @@ LensCamera read_camera(const Ini& ini, const std::string& side, const Mode& mode
   const std::string lens = ini.find(side + "_DISTO", "k1") ? side + "_DISTO" : section;
   const auto term = [&](const char* key) { return ini.find(lens, key).value_or(0); };
   const double k1 = ini.at(lens, "k1"), k2 = ini.at(lens, "k2");
-  camera.fisheye = term("k4") != 0 && !ini.find(lens, "k5") && term("p1") == 0 && term("p2") == 0;
+  const bool ends_at_k4 = ini.find(lens, "k4") && !ini.find(lens, "k5");
+  camera.fisheye = ends_at_k4 && term("p1") == 0 && term("p2") == 0 &&
+                   (term("k4") != 0 || !ini.find(lens, "p1"));
   if (camera.fisheye) {
     warn("[" + lens + "] has k1 to k4 alone, which is read as a fisheye lens");
     camera.distortion = {k1, k2, term("k3"), term("k4")};
