@@ -22,7 +22,11 @@ int dictionary_number(const std::string& name) {
   const std::string wanted = lower_case(name);
   for (std::size_t i = 0; i < names.size(); ++i) {
     const std::string known = lower_case(names[i]);
-    if (wanted == known || wanted == "dict_" + known) return static_cast<int>(i);
+    if (wanted == known || wanted == "dict_" + known ||
+        (wanted.starts_with("tag") &&
+         known == "apriltag_" + wanted.substr(3))) {  // AprilTag's own name
+      return static_cast<int>(i);
+    }
   }
   throw InputError(fmt::format("the marker's dictionary cannot be '{}'; {}", excerpt(name),
                                suggestion(name, names)));
@@ -101,13 +105,17 @@ MarkerCorners refine(const cv::Mat& grey, const LensCamera& camera, double wides
 struct MarkerFinder::Detector {
   MarkerSpec marker;
   cv::Ptr<cv::aruco::Dictionary> dictionary;
+  int top_left = 0;  // among the detector's corners
   std::set<int> other_ids;
   bool seen_twice = false;
 };
 
 MarkerFinder::MarkerFinder(const MarkerSpec& marker) : detector_(std::make_unique<Detector>()) {
   detector_->marker = marker;
-  detector_->dictionary = cv::aruco::getPredefinedDictionary(dictionary_number(marker.dictionary));
+  const int number = dictionary_number(marker.dictionary);
+  detector_->dictionary = cv::aruco::getPredefinedDictionary(number);
+  // OpenCV 4 holds every AprilTag half a turn from its official image.
+  if (number >= cv::aruco::DICT_APRILTAG_16h5) detector_->top_left = 2;
   if (marker.id >= detector_->dictionary->bytesList.rows) {
     throw InputError(fmt::format("the marker's id is {}, but the dictionary {} ends at {}",
                                  marker.id, marker.dictionary,
@@ -144,7 +152,8 @@ std::optional<MarkerCorners> MarkerFinder::find(const cv::Mat& bgr, const LensCa
   MarkerCorners corners;
   double longest_side = 0;
   for (int k = 0; k < 4; ++k) {
-    const auto ray = camera.ray_of({(*outline)[k].x, (*outline)[k].y}, widest);
+    const cv::Point2f pixel = (*outline)[(detector_->top_left + k) % 4];
+    const auto ray = camera.ray_of({pixel.x, pixel.y}, widest);
     if (!ray) return std::nullopt;
     corners[k] = *ray;
     longest_side = std::max(longest_side, cv::norm((*outline)[k] - (*outline)[(k + 1) % 4]));

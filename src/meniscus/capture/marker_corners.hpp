@@ -10,7 +10,7 @@ namespace meniscus {
 /// The rays (x, y, 1) to a marker's top left, top right, bottom right and bottom left corners.
 using MarkerCorners = std::array<Point2, 4>;
 
-/// Finds one ArUco marker in images.
+/// Finds one ArUco marker or AprilTag in images. An AprilTag is upright as its official image is.
 class MarkerFinder {
  public:
   /// Throws InputError for an unknown dictionary, or an id that it does not have.
