@@ -14,6 +14,7 @@ tools/install_packages.sh ccache clang-19 libclang-rt-19-dev libassimp-dev libfm
 out=build/fuzz
 flags=(-std=c++20 -O1 -gline-tables-only -I. -Isrc -D_GLIBCXX_ASSERTIONS
   "-fsanitize=address,undefined" -fno-sanitize-recover=all)
+flags+=(-DTOML_HEADER_ONLY=0 -DTOML_SHARED_LIB=1) # the shared toml++, as in the program
 sources=(src/meniscus/{core/math,capture/manifest,geometry/{mesh_file,mesh_repair,voxelize}}.cpp
   src/meniscus/{text,geometry/formats,capture/calibration}/*.cpp)
 
@@ -26,7 +27,7 @@ done
 
 for target in "${targets[@]}"; do
   clang++-19 "${flags[@]}" -fsanitize=fuzzer "tests/fuzz/$target.cpp" "${objects[@]}" \
-    -lassimp -lfmt -lmatio -lminizip -ltinyxml2 -lyaml-cpp -o "$out/$target"
+    -lassimp -lfmt -lmatio -lminizip -ltinyxml2 -ltomlplusplus -lyaml-cpp -o "$out/$target"
   mkdir -p "$out/corpus/$target"
   echo "Fuzzing $target for $seconds s"
   "$out/$target" -max_total_time="$seconds" -max_len=4096 -timeout=10 -verbosity=0 \

@@ -27,7 +27,8 @@ class ByteReader {
   T take() {
     static_assert(std::endian::native == std::endian::little);
     T value;
-    std::memcpy(&value, take_items(1, sizeof value).data(), sizeof value);
+    const std::string_view bytes = take_items(1, sizeof value);
+    std::memcpy(&value, bytes.data(), bytes.size());
     return value;
   }
 
