@@ -23,7 +23,7 @@ struct MeniscusOptions {
   /// The cost of 1 h³ of unexpected volume in a pool, in h² of wrong pixels: so little that it
   /// decides only where the masks do not.
   float memory_weight = 0.02F;
-  float brim = 1;  ///< How far a pool may stand above its rim while it overflows, in h.
+  float brim = 1.5F;  ///< How far a pool may stand above its rim while it overflows, in h.
   int max_particles = 1'000'000;
 
   void read(Settings& settings);

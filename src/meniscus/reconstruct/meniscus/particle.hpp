@@ -26,8 +26,11 @@ struct Particle {
   float pressure = 0;  ///< Over the density, in h²/s².
   float density = 0;   ///< As a share of that at rest: 1 deep inside, and less at a surface.
   float clearance = 0;  ///< The nearest solid is at least this far.
+  float mean_pressure = 0;  ///< Over the last few dozen substeps.
+  /// 1 if it was put in the air to explain a mask, and has not landed. It may be part of a stream.
+  std::int32_t is_provisional = 0;
 };
-static_assert(sizeof(Particle) == 56, "saved states hold particles, so they must have no padding");
+static_assert(sizeof(Particle) == 64, "saved states hold particles, so they must have no padding");
 
 using Particles = std::vector<Particle>;
 

@@ -19,7 +19,7 @@ struct ParticleSource {
   Particle beside(const Particle& other) {
     Particle twin = other;
     twin.id = next_id++;
-    twin.position += normalized(random.in_cube()) * lesser(kParticleSpacing / 2, 0.9F * other.clearance);
+    twin.position += normalized(random.in_cube()) * clamped(0.9F * other.clearance, 0.05F, kParticleSpacing / 2);
     twin.clearance = 0;
     return twin;
   }

@@ -80,6 +80,19 @@ std::vector<Vec3f> sites_in_balls(const std::vector<Ball>& balls, const Particle
   return sites;
 }
 
+// The solver cannot part many particles that all but coincide, so all but one count as strays.
+void mark_clumps(const Particles& liquid, std::vector<Standing>& standing) {
+  PointHash crowded(1);
+  for (std::size_t i = 0; i < liquid.size(); ++i) {
+    if (liquid[i].density < TUNE(CROWD, 1.05) || standing[i] != Standing::kPlausible) continue;
+    if (crowded.any_within(liquid[i].position, TUNE(CLUMP, 0.25))) {
+      standing[i] = Standing::kStray;
+    } else {
+      crowded.add(liquid[i].position);
+    }
+  }
+}
+
 float bottom_of(const Solids& solids, Vec3f down) {
   float bottom = -kFar;
   for (int k = 0; k < 8 * solids.count; ++k) {
@@ -120,6 +133,7 @@ Discrepancies DiscrepancyFinder::find(const Particles& liquid, const Particles& 
     coverage.add(sites[k]);
   }
   found.standing.resize(liquid.size());
+  mark_clumps(liquid, found.standing);
   for (const Vacancy& vacancy : behind_pixels) {
     if (coverage.covers(vacancy.view, vacancy.position)) continue;
     found.vacancies.push_back(vacancy);

@@ -37,11 +37,15 @@ struct MatchOutline {
     const Splat* edge = drawn_edge(view, point);
     if (edge == nullptr) return;
     const Vec3f beyond = point.at + point.outward * kBeyondEdge;
-    if (view.occlusion_at(beyond) < edge->at.z - TUNE(OCC, 0.5)) return;  // a container cuts it off
+    // Where a container cuts the liquid off, the outline is the container's. A wall that the
+    // liquid touches has no jump in depth.
+    const float in_front = view.occlusion_at(beyond);
+    const float behind = view.occlusion_at(point.at - point.outward * kBeyondEdge);
+    if (in_front < edge->at.z - TUNE(OCC, 0.5) && in_front < behind - TUNE(OCCJ, 1.5)) return;
 
     const Vec3f p = position[edge->particle];
     Vec3f direction = point.plane_normal(view.camera);
-    const float residual = dot(direction, view.camera.centre() - p) - TUNE(RIM, 0.33);
+    const float residual = dot(direction, view.camera.centre() - p) - TUNE(RIM, 0.37);
     const SolidView::Probe wall = solids.probe(p);
     if (wall.distance < TUNE(ONWALL, 0.5)) direction -= wall.normal * dot(wall.normal, direction);
     match[i] = {edge->particle, p, direction, residual, normalized(p - view.camera.centre())};
@@ -104,7 +108,7 @@ struct SpreadResiduals {
 
   MENISCUS_HD void operator()(int i) const {
     const Vec3f p = position[i];
-    const float reach = TUNE(REACH, 4);
+    const float reach = TUNE(REACH, 3);
     Vec3f row_x, row_y, row_z, right;
     float total = 0;
     for (int k = 0; k < pulls.size; ++k) {

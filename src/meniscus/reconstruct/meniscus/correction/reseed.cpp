@@ -1,5 +1,7 @@
 #include "meniscus/reconstruct/meniscus/correction/reseed.hpp"
 
+#include <algorithm>
+
 #include "meniscus/reconstruct/meniscus/point_hash.hpp"
 
 namespace meniscus {
@@ -28,7 +30,7 @@ class Donors {
     for (const float reach : {kHashCell, TUNE(IREACH, 6)}) {
       const int found = hash_.nearest(place, reach, [&](int i) {
         return !used_[i] && standing_[i] == Standing::kPlausible &&
-               liquid_[i].density > TUNE(INNER, 0.97);
+               liquid_[i].density > TUNE(INNER, 0.97) && liquid_[i].clearance > TUNE(INCLEAR, 0.3);
       });
       if (found != PointHash::kNone) return take(found);
     }
@@ -49,7 +51,7 @@ class Donors {
 
 }  // namespace
 
-Reseeded reseed(Particles liquid, const Discrepancies& found, float growth,
+Reseeded reseed(Particles liquid, const Discrepancies& found, const std::vector<PoolReading>& pools,
                 ParticleSource& source) {
   const int count = static_cast<int>(liquid.size());
   Donors donors(liquid, found.standing);
@@ -62,14 +64,19 @@ Reseeded reseed(Particles liquid, const Discrepancies& found, float growth,
     if (const int stray = donors.take_stray(vacancy.position); stray != PointHash::kNone) {
       removed[stray] = true;
       added.push_back({vacancy.position, has_neighbour ? velocity : liquid[stray].velocity, liquid[stray].id});
+      added.back().is_provisional = liquid[stray].is_provisional;
       continue;
     }
     const int inner = vacancy.at_border ? PointHash::kNone : donors.take_inner(vacancy.position);
     if (inner != PointHash::kNone) {
       ++result.borrowed;
-      removed[inner] = source.random.uniform() >= growth;
+      removed[inner] = true;
+    } else if (std::any_of(pools.begin(), pools.end(), [&](const PoolReading& reading) { return reading.pool.volume > 0 && reading.pool.wet_share > TUNE(FWET, 0.85) && reading.reaches(vacancy.position); })) {
+      result.fillers.push_back(source.at(vacancy.position, velocity));
+      continue;
     }
     added.push_back(source.at(vacancy.position, velocity));
+    added.back().is_provisional = 1;
   }
   for (int i = 0; i < count; ++i) {
     if (found.standing[i] == Standing::kPlausible || donors.is_used(i)) continue;
@@ -78,7 +85,7 @@ Reseeded reseed(Particles liquid, const Discrepancies& found, float growth,
     const int inner = donors.take_inner(liquid[i].position);
     if (inner == PointHash::kNone) continue;
     --result.borrowed;
-    if (source.random.uniform() >= -growth) added.push_back(source.beside(liquid[inner]));
+    added.push_back(source.beside(liquid[inner]));
   }
   for (int i = 0; i < count; ++i) {
     if (!removed[i]) result.liquid.push_back(liquid[i]);

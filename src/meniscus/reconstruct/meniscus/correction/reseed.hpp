@@ -2,11 +2,14 @@
 
 #include "meniscus/reconstruct/meniscus/correction/discrepancies.hpp"
 #include "meniscus/reconstruct/meniscus/particle_source.hpp"
+#include "meniscus/reconstruct/meniscus/pools/pools.hpp"
 
 namespace meniscus {
 
 struct Reseeded {
   Particles liquid;
+  /// They draw a pool that is thinner than a particle, and hold none of its volume.
+  Particles fillers;
   /// The particles that were taken from inside the liquid, less those that were put back there. If
   /// it keeps its sign for many frames, the volume is wrong.
   int borrowed = 0;
@@ -16,6 +19,6 @@ struct Reseeded {
 /// inside the liquid nearby, and a stray that is left goes back there. Only where no liquid is near
 /// does any appear or vanish, and in a share `growth` of those two cases (growth above 0 for
 /// vacancies, below 0 for strays).
-Reseeded reseed(Particles liquid, const Discrepancies& found, float growth, ParticleSource& source);
+Reseeded reseed(Particles liquid, const Discrepancies& found, const std::vector<PoolReading>& pools, ParticleSource& source);
 
 }  // namespace meniscus

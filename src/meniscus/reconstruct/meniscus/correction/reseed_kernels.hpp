@@ -23,7 +23,7 @@ struct JudgeParticles {
   MENISCUS_HD void operator()(int i) const {
     const Vec3f p = position[i];
     standing[i] = dot(p, down) > bottom && !masks.any_faces(p)       ? Standing::kGone
-                  : solids.distance(p) < 0 || masks.any_rules_out(p, TUNE(CARVE, 0.2)) ? Standing::kStray
+                  : solids.distance(p) < 0 || masks.any_rules_out(p, TUNE(CARVE, 0.15)) ? Standing::kStray
                                                              : Standing::kPlausible;
   }
 };
@@ -55,7 +55,7 @@ struct FindVacancy {
     const Vec3f at = pixel.place();
     if (!view.is_wet(pixel.x, pixel.y)) return false;
     const float per_h = 1 / view.pixel_size;
-    if (drawing.covers(pixel.view, at, TUNE(VACANT, 0.55) * per_h)) return false;
+    if (drawing.covers(pixel.view, at, TUNE(VACANT, 0.5) * per_h)) return false;
     if (!is_well_inside(view, at)) return false;
 
     const Splat* beside = drawing.nearest(pixel.view, at, kBesideWithin * per_h);
@@ -63,7 +63,7 @@ struct FindVacancy {
     if (depth == 0 && beside != nullptr) depth = beside->at.z;
     const bool on_solid = beside != nullptr && solids.distance(position[beside->particle]) < kParticleSpacing;
     if (films && (depth == 0 || on_solid)) {
-      const float film = film_depth(view, at);
+      const float film = film_depth(view, at, depth);
       if (depth == 0 || std::abs(film - depth) < kDepthSearch) depth = film;
     }
     if (depth == 0 || depth >= kFar) return false;
@@ -109,11 +109,11 @@ struct FindVacancy {
   }
 
   // Just in front of the opaque surface, or else of the last floor behind glass; kFar if none.
-  MENISCUS_HD float film_depth(const MaskView& view, Vec3f at) const {
+  MENISCUS_HD float film_depth(const MaskView& view, Vec3f at, float expected) const {
     const Vec3f origin = view.camera.centre(), ray = view.camera.ray(at.x, at.y);
     const float per_length = 1 / norm(ray);
     float depth = view.occlusion_at(at);
-    if (depth >= kFar) depth = floor_behind_glass(origin, ray);
+    if (depth >= kFar) depth = face_of_glass(origin, ray, expected);
     if (depth >= kFar) return kFar;
     for (int step = 0; step < 4; ++step) {  // enough for a ray that meets it at 15°
       const float missing = kFilmHeight - solids.distance(origin + ray * depth);
@@ -122,20 +122,23 @@ struct FindVacancy {
     return depth;
   }
 
-  MENISCUS_HD float floor_behind_glass(Vec3f origin, Vec3f ray) const {
+  // The face of glass that is nearest to `expected`; if that is 0, the last floor.
+  MENISCUS_HD float face_of_glass(Vec3f origin, Vec3f ray, float expected) const {
     constexpr int kMostWalls = 6;
     constexpr float kFacesUp = 0.5F;  // the cosine of 60°
-    float floor = kFar, passed = 0;
+    float face = kFar, passed = 0;
     for (int wall = 0; wall < kMostWalls; ++wall) {
       const float further = solids.trace(origin + ray * passed, ray);
       if (further >= kFar) break;
       passed += further;
-      if (dot(solids.probe(origin + ray * passed).normal, up) > kFacesUp) floor = passed;
+      const bool is_better = expected > 0 ? std::abs(passed - expected) < std::abs(face - expected)
+                                          : dot(solids.probe(origin + ray * passed).normal, up) > kFacesUp;
+      if (is_better) face = passed;
       do {
         passed += kDepthStep / norm(ray);
       } while (solids.distance(origin + ray * passed) <= 0);
     }
-    return floor;
+    return face;
   }
 };
 

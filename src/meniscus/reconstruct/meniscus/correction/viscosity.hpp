@@ -12,6 +12,7 @@ namespace meniscus {
 float adapt_viscosity(float viscosity, const Particles& liquid,
                       const std::vector<OutlineMatch>& matches, float seconds, Vec3f gravity);
 
+std::vector<float> trial_viscosities(Vec3f gravity);
 /// What is assumed until the masks tell.
 float usual_viscosity(Vec3f gravity);
 

@@ -128,7 +128,7 @@ struct ReadDips {
       const int x = static_cast<int>(dip.at.x), y = static_cast<int>(dip.at.y);
       const bool drawn = view.window.holds(x, y) &&
                          drawing.covers(v, dip.at, TUNE(DRAWR, 0.45) * view.scale_at(dip.at.z));
-      evidence[i] = {area, area * view.cover_at(x, y), drawn ? area : 0};
+      evidence[i] = {area, area * clamped((view.cover_at(x, y) - 0.5F) * TUNE(SHARP, 3) + 0.5F, 0.0F, 1.0F), drawn ? area : 0};
     }
   }
 };

@@ -61,7 +61,8 @@ Pool describe(int basin, float level, const BasinShape& shape, const Tally& tall
     const StepEvidence sum = tally.under(height);
     return 2 * sum.wet - sum.area;
   };
-  const StepEvidence covered = tally.under(level + kFloorDepth);
+  const StepEvidence covered = tally.under(level);
+  const float missed = tally.under(level + kFloorDepth).wet - covered.wet;
   return {.basin = basin,
           .level = level,
           .volume = shape.volume_at(level),
@@ -69,7 +70,7 @@ Pool describe(int basin, float level, const BasinShape& shape, const Tally& tall
                   margin_at(level) - kProbeLoss,
           .lower_quartile = tally.best(&StepEvidence::wet, 0.25F, expected, weight).level,
           .upper_quartile = tally.best(&StepEvidence::wet, 0.75F, expected, weight).level,
-          .wet_share = covered.area > 0 ? covered.wet / covered.area : 1,
+          .wet_share = (covered.wet + 1) / (covered.area + missed + 1),
           .drawn_level = tally.best(&StepEvidence::drawn, 0.5F, expected, weight).level};
 }
 

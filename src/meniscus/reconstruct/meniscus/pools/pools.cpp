@@ -8,9 +8,10 @@ constexpr float kHighestWave = 3;           // in h over a level; liquid above t
 
 }  // namespace
 
-bool PoolReading::holds(Vec3f place) const {
+bool PoolReading::reaches(Vec3f point) const {
   const BasinMap& map = gauge->basins();
-  return map.is_under(map.basin_at(map.grid_from_upright().inverse() * place), pool.basin);
+  const Vec3f upright = gauge->view().upright_from_world * point;
+  return upright.z < pool.level + kParticleSpacing && map.is_under(map.basin_at(upright), pool.basin);
 }
 
 Pools::Pools(const Stage& stage, float brim, float memory_weight)
@@ -53,9 +54,13 @@ std::vector<PoolReading> Pools::read(const Particles& liquid, MaskViews masks,
       const float highest =
           greater(pool.level, reading.shape().level_at(held[pool.basin])) + kHighestWave;
       for (int i = 0; i < std::ssize(liquid); ++i) {
-        if (!map.is_under(basin_of[i], pool.basin)) continue;
-        if ((upright_from_world * liquid[i].position).z < highest) reading.members.push_back(i);
+        const Vec3f upright = upright_from_world * liquid[i].position;
+        // The basins' cells are too coarse for a crevice, but its liquid bears the pool's weight.
+        const bool in_crevice = basin_of[i] == kNoBasin && liquid[i].mean_pressure > 0 && upright.z < pool.level - 1 &&
+                                reading.shape().box.grown(0.5F).holds(upright) && pool.volume > 8;
+        if (in_crevice || (map.is_under(basin_of[i], pool.basin) && upright.z < highest)) reading.members.push_back(i);
       }
+      for (const int i : reading.members) reading.mean_speed += norm(liquid[i].velocity) / static_cast<float>(reading.members.size());
     }
   }
   return readings;

@@ -15,11 +15,12 @@ struct PoolReading {
   Pool pool;
   const LevelGauge* gauge = nullptr;
   std::vector<int> members;  ///< Indices of particles.
+  float mean_speed = 0;
 
   const BasinShape& shape() const { return gauge->basins().shapes()[pool.basin]; }
   float held() const { return static_cast<float>(members.size()) * kParticleVolume; }
-  /// Whether a point in the frame of the container's grid is in the pool's basin.
-  bool holds(Vec3f place) const;
+  /// Whether a particle at a world point would be part of the pool.
+  bool reaches(Vec3f point) const;
 };
 
 /// The level gauges of all containers.

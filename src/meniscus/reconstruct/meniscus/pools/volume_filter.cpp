@@ -3,81 +3,107 @@
 #include <algorithm>
 
 namespace meniscus {
+namespace {
 
-VolumeMeasurement measure_volume(const PoolReading& reading) {
-  const Pool& pool = reading.pool;
-  if (pool.wet_share < TUNE(WETSH, 0.9) || reading.members.empty()) return {};
-  const float roughness = pool.roughness() / TUNE(ROUGH, 0.2);
-  const float calm = 1 / (1 + roughness * roughness);
-  const float direct = pool.volume - reading.held();
-  const float relative = pool.volume - reading.shape().volume_at(pool.drawn_level);
-  if (!pool.seen) return {direct, calm};
-  const float r2 = pool.roughness() / TUNE(ROUGH2, 0.1);
-  return {std::lerp(relative, direct, 1 / (1 + r2 * r2)), calm};
-}
+float square(float value) { return value * value; }
 
-std::vector<float> VolumeFilter::update(const std::vector<PoolReading>& readings, float seconds) {
-  std::vector<float> changes;
-  std::vector<Track> next;
-  for (const PoolReading& reading : readings) {
-    Track track{reading.container,
-                reading.gauge->basins().grid_from_upright() * reading.shape().inner_point};
-    std::erase_if(tracks_, [&](const Track& old) {
-      if (old.container != reading.container || !reading.holds(old.place)) return false;
-      track.rate += old.rate;
-      track.remainder += old.remainder;
-      track.readings = std::max(track.readings, old.readings);
-      return true;
-    });
-    const VolumeMeasurement measured = measure_volume(reading);
-    const float drift = track.rate * seconds + track.remainder;
-    const bool informative = reading.pool.seen || std::abs(measured.surplus) > kParticleVolume;
-    const float trust = informative ? measured.trust : 0;
-    const float alpha = std::pow(trust, TUNE(APOW, 2)) * TUNE(ALPHA, 1);
-    const float innovation = measured.surplus - drift;
-    float change = drift + alpha * innovation;
-    if (reading.pool.seen) track.rate += TUNE(RBETA, 0.4) * alpha * alpha * innovation / seconds;
-    if (reading.pool.seen || reading.members.empty() || measured.trust == 0 || informative) track.rate *= 1 - (1 - trust) * std::min(seconds / TUNE(RDECAY, 0.5), 1.0F);
-    if (reading.members.empty()) track.rate = change = 0;
-    const float whole = std::round(change / kParticleVolume) * kParticleVolume;
-    track.remainder = change - whole;
-    if (TUNE(DEBUG, 0) && reading.pool.volume + reading.held() > 1) std::fprintf(stderr, "   pool c%d b%d seen %d wet %.2f rough %.2f level-vol %.1f held %.1f drawn %.1f trust %.2f change %.1f rate %.1f\n", reading.container, reading.pool.basin, reading.pool.seen, reading.pool.wet_share, reading.pool.roughness(), reading.pool.volume, reading.held(), reading.shape().volume_at(reading.pool.drawn_level), trust, change, track.rate);
-    changes.push_back(whole);
-    next.push_back(track);
+// Shares `change` among the parts. Each also moves towards its own evidence, at the cost of those
+// that are least sure, as when a jug whose inside is hidden fills a cup that is in view.
+std::vector<float> share_out(float change, const std::vector<VolumeEvidence>& parts, float volume,
+                             float variance) {
+  const float transfer_variance = square(TUNE(TRANSFER, 0.01) * volume);
+  std::vector<float> shares;
+  float left = change;
+  for (const VolumeEvidence& part : parts) {
+    const float even = change * part.held() / volume;
+    const float gain = transfer_variance / (transfer_variance + square(part.deviation));
+    shares.push_back(even + (part.is_hidden ? 0 : gain * (part.surplus - even)));
+    left -= shares.back();
   }
-  // The tracks of containers that were not read wait for the next time.
-  for (const Track& old : tracks_) {
-    const bool was_read = std::any_of(readings.begin(), readings.end(), [&](const auto& reading) {
-      return reading.container == old.container;
-    });
-    if (!was_read) next.push_back(old);
+  for (std::size_t p = 0; p < parts.size(); ++p) {
+    shares[p] += left * square(parts[p].deviation) / variance;
   }
-  tracks_ = std::move(next);
-  return changes;
+  return shares;
 }
 
-float VolumeFilter::rate() const {
-  float sum = 0;
-  for (const Track& track : tracks_) sum += track.rate;
-  return sum;
+}  // namespace
+
+VolumeFilter VolumeFilter::starting(float volume, float deviation) {
+  return {.volume_variance = square(deviation), .rate_variance = square(TUNE(RATE0, 0.03) * volume)};
 }
 
-void VolumeFilter::hand_over(float flow) {
-  const auto largest = std::max_element(tracks_.begin(), tracks_.end(), [](const Track& a, const Track& b) {
-    return std::abs(a.rate) < std::abs(b.rate);
-  });
-  if (largest != tracks_.end()) largest->rate -= flow;
+void VolumeFilter::predict(float volume, Inflow inflow, float seconds) {
+  if (inflow.total() == 0 && last_inflow > 0) {
+    rate = covariance = rate_variance = 0;  // it was the tap's error
+  } else if (inflow.total() > 0 && last_inflow == 0) {
+    rate_variance += square(TUNE(TAPDEV, 0.2) * inflow.total());
+  }
+  last_inflow = inflow.total();
+  rate_variance += seconds * square(TUNE(QRATE, 0.03) * volume + TUNE(QSEEN, 0.2) * inflow.seen + TUNE(QHID, 0.3) * inflow.hidden + TUNE(QSELF, 0.3) * std::abs(rate));
+  volume_variance += seconds * (2 * covariance + seconds * rate_variance + square(TUNE(QVOL, 0.02) * volume + TUNE(QFLOW, 0.05) * inflow.total()));
+  covariance += seconds * rate_variance;
 }
 
-Particles change_volumes(Particles liquid, const std::vector<PoolReading>& readings,
-                         const std::vector<float>& changes, Vec3f up, ParticleSource& source) {
+std::vector<int> VolumeFilter::update(const std::vector<VolumeEvidence>& parts, Inflow inflow,
+                                      float seconds) {
+  float volume = 0, surplus = 0, variance = 0, hidden = 0;
+  for (const VolumeEvidence& part : parts) {
+    volume += part.held();
+    surplus += part.surplus;
+    variance += square(part.deviation);
+    if (part.is_hidden) hidden += part.held();
+  }
+  if (volume == 0) {
+    *this = {};
+    return std::vector<int>(parts.size());
+  }
+  predict(volume, inflow, seconds);
+  float change = rate * seconds + owed;
+  if (hidden < volume / 2 && TUNE(FILT, 1)) {
+    const float innovation = surplus - change;
+    if (square(innovation) > square(TUNE(JUMP, 3)) * (volume_variance + variance)) {  // a drain has opened
+      const float jump = square(innovation) * TUNE(JUMPK, 0.5);
+      volume_variance += jump;
+      covariance += jump / seconds * TUNE(JUMPR, 0.7);
+      rate_variance += jump / square(seconds) * TUNE(JUMPR, 0.7);
+    }
+    lasting_surplus += (innovation - lasting_surplus) * std::min(seconds / TUNE(LAST, 0.2), 1.0F);
+    volume_variance += seconds * square(lasting_surplus) * TUNE(LASTV, 3);
+    rate_variance += seconds * square(lasting_surplus) * TUNE(LASTR, 10);
+    const float total = volume_variance + variance;
+    change += volume_variance / total * innovation;
+    rate += covariance / total * innovation;
+    rate_variance -= square(covariance) / total;
+    covariance *= variance / total;
+    volume_variance *= variance / total;
+    // A flow that no calm level confirms any longer is let fade.
+    const float rough = variance / (variance + square(TUNE(FADEAT, 0.05) * volume));
+    const float kept = inflow.total() > 0 ? 1 : std::exp(-seconds * rough / TUNE(FADE, 0.2));
+    rate *= kept;
+    covariance *= kept;
+    rate_variance *= kept * kept;
+  }
+  if (TUNE(DEBUG, 0)) std::fprintf(stderr, "   filter S %.1f sd %.1f P %.1f change %.1f rate %.1f rest %.1f\n", surplus, std::sqrt(variance), std::sqrt(volume_variance), change, rate, parts.back().held());
+
+  std::vector<int> counts;
+  owed = change;
+  for (const float share : share_out(change, parts, volume, variance)) {
+    counts.push_back(static_cast<int>(std::lround(share / kParticleVolume)));
+    owed -= static_cast<float>(counts.back()) * kParticleVolume;
+  }
+  return counts;
+}
+
+Particles change_volumes(Particles liquid, const std::vector<VolumeEvidence>& parts,
+                         const std::vector<int>& changes, Vec3f up, ParticleSource& source) {
   std::vector<bool> removed(liquid.size());
   Particles added;
-  for (std::size_t p = 0; p < readings.size(); ++p) {
-    std::vector<int> members = readings[p].members;
-    const int count = static_cast<int>(std::lround(changes[p] / kParticleVolume));
+  for (std::size_t p = 0; p < parts.size(); ++p) {
+    std::vector<int> members = parts[p].members;
+    const int count = changes[p];
     for (int k = 0; k < count && !members.empty(); ++k) {
-      added.push_back(source.beside(liquid[members[source.random.next() % members.size()]]));
+      const auto any = [&] { return liquid[members[source.random.next() % members.size()]]; };
+      added.push_back(source.beside(std::max({any(), any(), any()}, [](const Particle& a, const Particle& b) { return a.clearance < b.clearance; })));
     }
     if (count >= 0) continue;
     std::stable_sort(members.begin(), members.end(), [&](int a, int b) {

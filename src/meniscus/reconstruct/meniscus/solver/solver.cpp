@@ -9,16 +9,30 @@ namespace {
 
 constexpr int kGrain = 256;
 
-int count_substeps(const Surroundings& surroundings) {
-  const float usual = usual_substep(surroundings.gravity);
-  return std::max(static_cast<int>(std::ceil(surroundings.seconds / usual)), 2);
+// The value that all but a share `rest` of the particles stay under.
+template <class Value>
+float upper_quantile(const Particles& particles, float rest, const Value& value) {
+  std::vector<float> values{0};
+  for (const Particle& particle : particles) values.push_back(value(particle));
+  const auto high = values.end() - 1 - static_cast<int>(rest * static_cast<float>(values.size()));
+  std::nth_element(values.begin(), high, values.end());
+  return *high;
+}
+
+// Deep liquid and fast liquid need shorter substeps than the usual one.
+float longest_substep(const Particles& particles, Vec3f gravity) {
+  const float usual = usual_substep(gravity);
+  const float pressure = upper_quantile(particles, 0.1F, [](const Particle& p) { return p.mean_pressure; });
+  const float speed = upper_quantile(particles, TUNE(CFLQ, 0.05), [](const Particle& p) { return norm(p.velocity); });
+  return std::clamp(std::min(std::sqrt(TUNE(PLIM, 0.14) / std::max(pressure, 1.0F)), TUNE(CFL, 0.5) / std::max(speed, 1.0F)), usual / 4, usual);
 }
 
 SubstepTerms terms_for(const Surroundings& surroundings, float dt) {
-  const float wanted = 2 * surroundings.viscosity * dt;
+  const float viscosity = surroundings.viscosity + TUNE(EDDY, 0.06) * std::sqrt(greater(norm(surroundings.gravity), 100.0F));
+  const float wanted = 2 * viscosity * dt;
   const float smoothing = std::min(wanted, TUNE(SMAX, 0.12));
   return {surroundings.gravity * (dt * dt), smoothing,
-          wanted > smoothing ? 1 - smoothing / wanted : 0, TUNE(WARM, 0.6), TUNE(BETA, 0.5)};
+          wanted > smoothing ? 1 - smoothing / wanted : 0, TUNE(WARM, 0.4), TUNE(BETA, 0.3), TUNE(MEANG, 0.05), TUNE(FRIC, 10) * surroundings.viscosity / viscosity};
 }
 
 float longest_travel(const Solids& before, const Solids& after) {
@@ -55,7 +69,8 @@ float usual_substep(Vec3f gravity) {
 
 Particles Solver::advance(Particles particles, const std::vector<Arrival>& arrivals,
                           const Surroundings& surroundings) {
-  const int substeps = count_substeps(surroundings);
+  const int substeps = std::max(static_cast<int>(std::ceil(surroundings.seconds / longest_substep(particles, surroundings.gravity))), 2);
+  if (TUNE(DEBUG, 0)) std::fprintf(stderr, "   substeps %d\n", substeps);
   const float dt = surroundings.seconds / static_cast<float>(substeps);
   sort_by_place(particles);
   int count = static_cast<int>(particles.size());
@@ -104,14 +119,33 @@ Particles Solver::displace(Particles particles, const std::vector<Vec3f>& shift,
 
 Particles Solver::settle(const Particles& particles, Vec3f gravity, const Solids& solids) {
   if (particles.empty()) return {};
-  const float dt = usual_substep(gravity);
+  const float dt = longest_substep(particles, gravity);
   const int count = static_cast<int>(particles.size());
   const MoveParticles move{solids, solids, 0, 0, load(particles, dt)};
   for (int step = 0; step < TUNE(SETTLE, 8); ++step) {
     find_neighbours(count);
-    substep(count, {gravity * (dt * dt), 0, 0, 0.5F, 0.7F}, 10, move);
+    substep(count, {gravity * (dt * dt), 0, 0, 0.5F, TUNE(SBETA, 0.5), 0}, 10, move);
   }
   return store(dt);
+}
+
+std::vector<Vec3f> Solver::mean_velocities(const Particles& particles) {
+  if (particles.empty()) return {};
+  const int count = static_cast<int>(particles.size());
+  std::vector<Float4> weighted;
+  for (const Particle& particle : particles) {
+    weighted.push_back(extended(particle.velocity, 1) * (particle.is_provisional != 0 ? 0.05F : 1));
+  }
+  position_.upload(positions_of(particles));
+  travel_.upload(weighted);
+  find_neighbours(count);
+  for (int pass = 0; pass < TUNE(SMOOTH, 2); ++pass) {
+    parallel_for(device_, count, SmoothTravel{neighbour_, neighbour_count_, travel_, guess_.resize(count)}, kGrain);
+    travel_.swap(guess_);
+  }
+  std::vector<Vec3f> velocities;
+  for (const Float4 mean : travel_.download()) velocities.push_back(xyz(mean));
+  return velocities;
 }
 
 void Solver::find_neighbours(int count) {
@@ -155,7 +189,7 @@ Particles Solver::store(float dt) {
 ParticleArrays Solver::arrays() {
   const int count = particles_.size();
   return {position_.resize(count), travel_.resize(count),  viscous_.resize(count),
-          pressure_.resize(count), density_.resize(count), clearance_.resize(count)};
+          pressure_.resize(count), mean_pressure_.resize(count), density_.resize(count), clearance_.resize(count)};
 }
 
 }  // namespace meniscus

@@ -44,6 +44,9 @@ class Solver {
   /// Lets newly placed particles find their places under gravity, and leaves them at rest.
   Particles settle(const Particles& particles, Vec3f gravity, const Solids& solids);
 
+  /// The velocities without the jitter of single particles: averaged over about 2h.
+  std::vector<Vec3f> mean_velocities(const Particles& particles);
+
  private:
   ParticleArrays load(const Particles& particles, float dt);
   Particles store(float dt);
@@ -57,7 +60,7 @@ class Solver {
   Buffer<Particle> particles_{device_};
   Buffer<Vec3f> position_{device_}, viscous_{device_};
   Buffer<Float4> travel_{device_}, weight_{device_}, guess_{device_};
-  Buffer<float> pressure_{device_}, density_{device_}, clearance_{device_};
+  Buffer<float> pressure_{device_}, mean_pressure_{device_}, density_{device_}, clearance_{device_};
   Buffer<int> neighbour_{device_}, neighbour_count_{device_};
   Buffer<Constraint> constraint_{device_};
 };

@@ -53,13 +53,15 @@ struct SubstepTerms {
   float stress_memory;    ///< The share of the last viscous acceleration that is kept.
   float pressure_memory;  ///< The same for the pressure, as the first guess.
   float stiffness;        ///< The share of an excess of density that is undone.
+  float mean_gain;        ///< How fast the mean pressure follows the pressure.
+  float grip;             ///< How hard a wall drags, against liquid in its place.
 };
 
 struct ParticleArrays {
   Span<Vec3f> position;
   Span<Float4> travel;
   Span<Vec3f> viscous;
-  Span<float> pressure, density, clearance;
+  Span<float> pressure, mean_pressure, density, clearance;
 };
 
 struct LoadParticles {
@@ -73,6 +75,7 @@ struct LoadParticles {
     arrays.travel[i] = extended(particle.velocity * dt, 0);
     arrays.viscous[i] = particle.viscous_acceleration * (dt * dt);
     arrays.pressure[i] = particle.pressure * (dt * dt);
+    arrays.mean_pressure[i] = particle.mean_pressure * (dt * dt);
     arrays.density[i] = particle.density;
     arrays.clearance[i] = particle.clearance;
   }
@@ -90,7 +93,9 @@ struct StoreParticles {
                     arrays.viscous[i] / (dt * dt),
                     arrays.pressure[i] / (dt * dt),
                     arrays.density[i],
-                    arrays.clearance[i]};
+                    arrays.clearance[i],
+                    arrays.mean_pressure[i] / (dt * dt),
+                    particles[i].is_provisional};
   }
 };
 
@@ -129,21 +134,24 @@ struct SetUpConstraints {
       flow = flow + pairs.weighted(group, weight, arrays.travel);
     }
     const Wall wall = wall_at(i);
-    const float density = wendland::kPeak + sum_of_lanes(values) + wall.density;
+    const float density = (wendland::kPeak + sum_of_lanes(values)) * TUNE(REST, 1) + wall.density;
     const Vec3f own_gradient =
         Vec3f{sum_of_lanes(toward_x), sum_of_lanes(toward_y), sum_of_lanes(toward_z)} + wall.gradient;
 
-    const float grip = wall.density * TUNE(FRIC, 10), coupling = sum_of_lanes(weights) + grip;
+    const float grip = wall.density * terms.grip, coupling = sum_of_lanes(weights) + grip;
     const Vec3f lag = xyz(flow) + wall.travel * grip - travel * coupling;
     const Vec3f viscous = arrays.viscous[i] * terms.stress_memory +
                           lag * lesser(terms.smoothing, 1 / greater(coupling, 1.0F));
     const float excess = density > 1 ? lesser(density - 1, TUNE(MAXEX, 0.3)) * terms.stiffness : (density - 1) * TUNE(GAP, 1);
     constraint[i] = {own_gradient, travel + viscous + terms.fall, here - origin,
                      excess - dot(wall.gradient, wall.travel),
-                     TUNE(OMEGA, 0.5) / (squared_norm(own_gradient) + sum_of_lanes(squares) + 0.02F)};
+                     TUNE(OMEGA, 0.4) / ((squared_norm(own_gradient) + sum_of_lanes(squares) + TUNE(EPS, 0.02)) * std::pow(greater(density, 1.0F), TUNE(CROWDP, 2)))};
     arrays.viscous[i] = viscous;
     arrays.density[i] = density;
-    arrays.pressure[i] *= terms.pressure_memory;
+    const float swing = arrays.pressure[i] - arrays.mean_pressure[i];
+    arrays.mean_pressure[i] += swing * terms.mean_gain;
+    arrays.pressure[i] = arrays.mean_pressure[i] * TUNE(MEANK, 1) + swing * terms.pressure_memory;
+    arrays.pressure[i] = greater(arrays.pressure[i], 0.0F);
     guess[i] = extended(here - origin, 1) * arrays.pressure[i];
   }
 
@@ -160,9 +168,18 @@ struct SetUpConstraints {
     const int nearest = before.nearest(here);
     const SolidView::Probe probe = before.each[nearest].probe(here);
     arrays.clearance[i] = probe.distance;
+    if (probe.distance > wendland::kWallReach) return {};
     const wendland::WallSample behind = wendland::behind_wall(probe.distance);
-    return {behind.value, probe.normal * behind.slope,
-            before.each[nearest].carry(here, after.each[nearest]) - here};
+    Wall wall{behind.value, probe.normal * behind.slope,
+              before.each[nearest].carry(here, after.each[nearest]) - here};
+    // In a corner or a wedge, a second wall is the nearest one a little further from the first.
+    const Vec3f off = probe.normal * TUNE(OFF, 0.5);
+    const SolidView::Probe other = before.each[nearest].probe(here + off);
+    const float apart = clamped((TUNE(SAMEW, 0.8) - dot(other.normal, probe.normal)) / TUNE(SAMEW, 0.8), 0.0F, 1.0F);
+    const wendland::WallSample beside = wendland::behind_wall(greater(other.distance - dot(other.normal, off), probe.distance));
+    wall.density += beside.value * apart;
+    wall.gradient += other.normal * (beside.slope * apart);
+    return wall;
   }
 };
 
@@ -199,6 +216,19 @@ struct UpdatePressure {
     const float next = (pushing + std::abs(pushing)) / 2;  // at least 0, without a branch
     guess[i] = extended(own.place, 1) * (next + (next - pressure[i]) * momentum);
     pressure[i] = next;
+  }
+};
+
+/// Takes the mean of a particle's travel and its neighbours'. The fourth lane is a weight.
+struct SmoothTravel {
+  Span<const int> neighbour, count;
+  Span<const Float4> rough;
+  Span<Float4> smooth;
+
+  MENISCUS_HD void operator()(int i) const {
+    Float4 sum = rough[i];
+    for (int k = 0; k < lesser(count[i], kMostNeighbours); ++k) sum = sum + rough[neighbour[i * kNeighbourStride + k]];
+    smooth[i] = sum * (1 / sum[3]);
   }
 };
 

@@ -12,7 +12,7 @@ constexpr int kSitesAtOnce = 1 << 20;   // bounds the memory for a large contain
 
 }  // namespace
 
-Particles fill_pool(Device& device, const PoolReading& reading, const Solids& solids,
+Particles fill_pool(Device& device, const PoolReading& reading, const Solids& solids, float gravity,
                     ParticleSource& source) {
   const BasinMap& map = reading.gauge->basins();
   const Pool& pool = reading.pool;
@@ -33,11 +33,14 @@ Particles fill_pool(Device& device, const PoolReading& reading, const Solids& so
 
   // The lattice holds a few percent more or less than the pool. Sites are skipped or doubled evenly.
   const auto wanted = static_cast<std::int64_t>(std::ceil(pool.volume / kParticleVolume));
+  const Rigid<float> upright_from_world = reading.gauge->view().upright_from_world;
   Particles particles;
   for (std::int64_t k = 0; k < wanted && !sites.empty(); ++k) {
     const Vec3f site = sites[k * std::ssize(sites) / wanted];
     const bool repeated = k > 0 && site == sites[(k - 1) * std::ssize(sites) / wanted];
     particles.push_back(source.at(repeated ? site + source.random.in_cube() * 0.1F : site));
+    particles.back().pressure = particles.back().mean_pressure =
+        gravity * std::max(pool.level - (upright_from_world * site).z - kSurfaceOffset, 0.0F);
   }
   return particles;
 }

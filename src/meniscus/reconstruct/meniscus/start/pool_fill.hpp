@@ -9,7 +9,7 @@
 namespace meniscus {
 
 /// Particles at rest that hold a pool's volume, on a lattice under its level.
-Particles fill_pool(Device& device, const PoolReading& reading, const Solids& solids,
+Particles fill_pool(Device& device, const PoolReading& reading, const Solids& solids, float gravity,
                     ParticleSource& source);
 
 }  // namespace meniscus

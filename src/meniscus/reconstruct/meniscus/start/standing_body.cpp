@@ -14,7 +14,7 @@ namespace {
 constexpr float kVoxelEdge = 0.5F;    // in h
 constexpr float kMostVoxels = 4e6F;   // a larger scene gets larger voxels
 constexpr float kMuchLeft = 0.25F;    // of the masks: less is taken for waves and films
-constexpr float kWellExplained = 0.7F;  // of what was left
+constexpr float kWellExplained = 0.5F;  // of what was left
 constexpr float kLevelQuantile = 0.99F;  // a few pixels of spray must not set the level
 constexpr float kScrapShare = 0.1F;   // of the largest piece
 

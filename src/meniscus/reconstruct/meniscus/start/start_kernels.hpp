@@ -111,11 +111,16 @@ struct DropBehindWalls {
   }
 
  private:
+  // In h. A small error of calibration leaves a sliver of the hull in front of a glass wall.
+  static constexpr float kLeastDepth = 2;
+
   MENISCUS_HD bool is_behind_wall(Vec3f p, Vec3f eye) const {
     const Vec3f step = normalized(eye - p) * (grid.edge / 2);
     bool past_wall = false;
+    float depth = 0;
     for (int index = grid.index_at(p); index >= 0; index = grid.index_at(p += step)) {
-      if (past_wall && voxel[index] == Voxel::kWet) return true;
+      if (past_wall && voxel[index] == Voxel::kWet) depth += grid.edge / 2;
+      if (depth > kLeastDepth) return true;
       past_wall = past_wall || voxel[index] == Voxel::kSolid;
     }
     return false;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "meniscus/core/median.hpp"
 #include "meniscus/reconstruct/meniscus/disjoint_sets.hpp"
 
 namespace meniscus {
@@ -29,7 +30,9 @@ std::vector<Body> group_into_bodies(const std::vector<Ball>& balls, bool is_tria
   for (int i = 0; i < count; ++i) {
     for (int j = 0; j < i; ++j) {
       const float touch = balls[i].radius + balls[j].radius + kTouchingGap;
-      if (squared_norm(balls[i].centre - balls[j].centre) < touch * touch) sets.join(i, j);
+      const Vec3f apart = balls[i].centre - balls[j].centre, sightline = normalized(balls[i].centre - balls[i].eye);
+      const float slack = 2 * (balls[i].depth_error + balls[j].depth_error);
+      if (squared_norm(apart - sightline * clamped(dot(apart, sightline), -slack, slack)) < touch * touch) sets.join(i, j);
     }
   }
   std::map<int, std::vector<Ball>> by_set;
@@ -40,6 +43,29 @@ std::vector<Body> group_into_bodies(const std::vector<Ball>& balls, bool is_tria
   std::stable_sort(bodies.begin(), bodies.end(),
                    [](const Body& a, const Body& b) { return a.balls.size() > b.balls.size(); });
   return bodies;
+}
+
+std::vector<Ball> steady_depths(std::vector<Ball> balls, Vec3f up) {
+  // Ranges are level distances along the first ball's line of sight.
+  const Vec3f first = balls.front().centre - balls.front().eye;
+  const Vec3f ahead = normalized(first - up * dot(first, up));
+  std::vector<float> ranges;
+  for (const Ball& ball : balls) ranges.push_back(dot(ball.centre, ahead));
+  const float range = median(ranges);
+  std::vector<float> moves, in_errors;
+  for (const Ball& ball : balls) {
+    const float slope = dot(normalized(ball.centre - ball.eye), ahead);
+    moves.push_back((range - dot(ball.centre, ahead)) / std::max(slope, 0.1F));
+    in_errors.push_back(std::abs(moves.back()) / std::max(ball.depth_error, 1e-6F));
+  }
+  if (median(in_errors) > TUNE(PLUMB, 2)) return balls;
+  for (std::size_t k = 0; k < balls.size(); ++k) {
+    const Vec3f sight = balls[k].centre - balls[k].eye;
+    const float scale = 1 + moves[k] / norm(sight);
+    balls[k].centre = balls[k].eye + sight * scale;
+    balls[k].radius *= scale;
+  }
+  return balls;
 }
 
 std::vector<Body> BodyFinder::find(const Masks& masks, Span<const OutlinePoint> outline,
@@ -59,9 +85,11 @@ std::vector<Body> BodyFinder::find(const Masks& masks, Span<const OutlinePoint> 
     const Vec3f ray = camera.ray(chord.middle.at.x, chord.middle.at.y);
     const float depth = guessing ? guess.along(camera.centre(), ray) : chord.depth;
     if (depth <= 0) continue;
-    balls.push_back({camera.centre() + ray * depth, chord.radius * depth, chord.nearest_edge > depth});
+    balls.push_back({camera.centre() + ray * depth, chord.radius * depth, chord.nearest_edge > depth, camera.centre(), guessing ? 0 : TUNE(DERR, 0.15) * chord.depth_error});
   }
-  return group_into_bodies(balls, !guessing);
+  std::vector<Body> bodies = group_into_bodies(balls, !guessing);
+  for (Body& body : bodies) body.balls = steady_depths(std::move(body.balls), guess.up);
+  return bodies;
 }
 
 }  // namespace meniscus

@@ -28,6 +28,10 @@ struct DepthGuess {
 /// Largest first.
 std::vector<Body> group_into_bodies(const std::vector<Ball>& balls, bool is_triangulated);
 
+/// With cameras close together, depths scatter more than a stream is wide. If that explains their
+/// spread, the balls are moved along their rays into one upright plane.
+std::vector<Ball> steady_depths(std::vector<Ball> balls, Vec3f up);
+
 /// Finds the liquid in the air that a drawing does not explain.
 class BodyFinder {
  public:

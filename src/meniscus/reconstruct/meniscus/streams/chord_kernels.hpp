@@ -14,6 +14,7 @@ struct Chord {
   float radius = 0;        ///< Half its length, for a depth of 1.
   float nearest_edge = 0;  ///< The depth of what is just beyond its ends.
   float depth = 0;         ///< 0 until it is triangulated.
+  float depth_error = 0;   ///< For a shift of one pixel in the other view.
 };
 
 /// For a Compactor over outline points.
@@ -35,7 +36,13 @@ struct FindChord {
     const auto fall = [&](Vec3f step) { return view.cover_at(end - step) - view.cover_at(end + step); };
     const Vec3f far_outward = normalized(Vec3f{fall({1, 0, 0}), fall({0, 1, 0}), 0});
     if (dot(far_outward, start.outward) > -kFacing) return false;
-    if (drawing.covers(start.view, middle, reach)) return false;
+    for (const float share : {0.25F, 0.5F, 0.75F}) {
+      if (drawing.covers(start.view, start.at + (end - start.at) * share, reach)) return false;
+    }
+
+    // Along a stream, its two ends face each other too.
+    const Vec3f aside = Vec3f{-start.outward.y, start.outward.x, 0} * (length / 4);
+    if (!view.is_wet(middle + aside) && !view.is_wet(middle - aside)) return false;
 
     const OutlinePoint far_edge{start.view, end, far_outward};
     const Vec3f beyond = start.outward * kBeyondEdge;
@@ -96,6 +103,7 @@ struct TriangulateChord {
       if (masks.any_sees_empty(point, 0)) continue;
       least = mismatch;
       chord.depth = depth;
+      chord.depth_error = at.z / (camera.fx * std::abs(approach));
     }
     placed[i] = chord;
   }

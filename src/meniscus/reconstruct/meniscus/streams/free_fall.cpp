@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numbers>
 
+#include "meniscus/core/median.hpp"
+
 namespace meniscus {
 namespace {
 
@@ -23,12 +25,6 @@ struct Trial {
 };
 
 float cauchy(float residual) { return std::log1p(residual * residual); }
-
-float median(std::vector<float> values) {
-  const auto middle = values.begin() + static_cast<std::ptrdiff_t>(values.size() / 2);
-  std::nth_element(values.begin(), middle, values.end());
-  return *middle;
-}
 
 // For a given head every ball's time of flight is known, and the rest is a robust line fit.
 Trial try_head(const std::vector<Ball>& balls, Vec3f gravity, float head) {

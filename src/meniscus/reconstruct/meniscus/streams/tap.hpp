@@ -18,6 +18,8 @@ struct Tap {
   float next_landing = 0;   ///< When the next particle lands, in particles from now.
   float seconds_unseen = 0;
   float seconds_seen = 0;
+  std::int32_t is_evident = 0;  ///< 1 if some of it shows, so that it cannot be shut.
+  float spare = 0;
   std::int64_t next_id = 0;  ///< That of the next particle to land; those above it follow.
 
   /// The particles in the air.
@@ -26,8 +28,9 @@ struct Tap {
   std::vector<Arrival> run(float seconds);
 
  private:
+  Particle arrival(std::int64_t id) const;
   Particle particle_at(std::int64_t id, float age) const;
 };
-static_assert(sizeof(Tap) == 72, "saved states hold taps, so they must have no padding");
+static_assert(sizeof(Tap) == 80, "saved states hold taps, so they must have no padding");
 
 }  // namespace meniscus

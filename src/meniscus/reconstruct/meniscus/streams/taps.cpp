@@ -17,11 +17,13 @@ constexpr float kWeakestFlow = 0.35F;  // of the flow last seen: a hidden tap wi
 constexpr float kLongestDormant = 1;   // in seconds, before such a tap is forgotten
 constexpr int kIdBits = 36;            // each tap has its own range of ids
 
-bool is_fed_by(const Particles& liquid, const FreeFall& fall) {
+bool is_fed_by(const Particles& liquid, const FreeFall& fall, bool is_new) {
   const Vec3f down = normalized(fall.gravity);
+  const float falling = std::sqrt(2 * norm(fall.gravity));
   return std::count_if(liquid.begin(), liquid.end(), [&](const Particle& particle) {
            const Vec3f offset = particle.position - fall.start;
-           return dot(offset, down) < kSurfaceOffset && norm(offset) < kFeedingReach;
+           const bool feeds = dot(offset, down) < kSurfaceOffset || (is_new && dot(particle.velocity, down) > falling);
+           return particle.is_provisional == 0 && feeds && norm(offset) < kFeedingReach;
          }) >= kFewParticles;
 }
 
@@ -29,6 +31,7 @@ bool is_fed_by(const Particles& liquid, const FreeFall& fall) {
 float age_at_surface(const Particles& liquid, const FreeFall& fall) {
   std::vector<float> ages;
   for (const Particle& particle : liquid) {
+    if (particle.is_provisional != 0) continue;
     const float age = fall.time_at(particle.position - normalized(fall.gravity) * TUNE(HAND, 0.6));
     const float aside = norm(particle.position - fall.position_at(age)) - fall.radius_at(age);
     if (aside > kParticleSpacing && aside < kParticleSpacing + kRingWidth) ages.push_back(age);
@@ -64,6 +67,7 @@ void fit_extent(Tap& tap, std::span<const float> ages, std::span<const PathPoint
   };
   float landing = std::min(age_of_first(PathPoint::kAtSolid), surface_age);
   if (landing == kFar) landing = std::min(age_of_first(PathPoint::kOutOfView), ages.back());
+  tap.is_evident = age_of_first(PathPoint::kUnexplained) < landing / 2;
   int top = kPointsAbove;
   while (tap.seconds_unseen == 0 && top > 0 && path[top - 1] == PathPoint::kUnexplained) --top;
   const float start = ages[std::min(top + 1, kPointsAbove)];
@@ -93,7 +97,8 @@ std::vector<Body> Taps::update(std::vector<Body> bodies, const Particles& liquid
   std::vector<Tap> next;
   std::erase_if(bodies, [&](const Body& body) {
     const std::optional<FreeFall> fall = fit_free_fall(body.balls, stage_.gravity());
-    if (!fall || is_fed_by(liquid, *fall)) return false;
+    if (TUNE(DEBUG, 0) && body.balls.size() > 3) { std::fprintf(stderr, "   body %zu tri %d fit %d fed %d:", body.balls.size(), body.is_triangulated, fall.has_value(), fall && is_fed_by(liquid, *fall, !holds(fall->start))); auto b = body.balls; std::sort(b.begin(), b.end(), [&](auto& x, auto& y) { return dot(x.centre - y.centre, stage_.gravity()) < 0; }); for (int k = 0; k < 5; ++k) { auto& q = b[k * (b.size() - 1) / 4]; std::fprintf(stderr, " (%.1f %.1f %.1f r%.2f%s)", q.centre.x, q.centre.y, q.centre.z, q.radius, q.is_whole ? "" : "?"); } std::fprintf(stderr, "\n"); }
+    if (!fall || is_fed_by(liquid, *fall, !holds(fall->start))) return false;
     // The lower part of a stream that something in front has cut in two.
     for (Tap& tap : next) {
       const FreeFall& upper = tap.fall.time_at(fall->start) > 0 ? tap.fall : *fall;
@@ -112,12 +117,13 @@ std::vector<Body> Taps::update(std::vector<Body> bodies, const Particles& liquid
   });
   for (Tap& tap : taps_) {
     tap.seconds_unseen += seconds;
-    if (tap.flow == 0 && tap.seconds_unseen > kLongestDormant) continue;
     if (keeps_hidden_) next.push_back(tap);
   }
   trace(next, liquid, masks, drawing);
   std::erase_if(next, [](const Tap& tap) { return tap.head_age <= 0; });
   taps_ = std::move(next);
+  // What shows of a stream may be too short to fit.
+  for (Body& body : bodies) std::erase_if(body.balls, [&](const Ball& ball) { return holds(ball.centre); });
   return bodies;
 }
 
@@ -161,7 +167,16 @@ float Taps::absorb(float flow) {
   for (Tap& tap : taps_) {
     if (tap.seconds_unseen == 0) continue;
     const float before = tap.flow, wanted = before + flow;
-    tap.flow = wanted < kWeakestFlow * tap.fall.flow ? 0 : wanted;
+    const float weakest = TUNE(WEAK, 0.3) * tap.fall.flow;
+    tap.flow = tap.is_evident ? std::max(wanted, weakest) : wanted < weakest ? 0 : wanted;
+    // Its width at the top was measured, and its speed only inferred.
+    if (tap.flow > 0) {
+      const float scale = std::lerp(1.0F, tap.flow / tap.fall.flow, std::min(stage_.time_step() / TUNE(FOLLOW, 0.15), 1.0F));
+      const float speed = norm(tap.fall.velocity), least = std::sqrt(TUNE(LEASTHEAD, 1) * norm(tap.fall.gravity));
+      const float bounded = std::max(scale, std::min(least / speed, 1.0F));
+      tap.fall.velocity = tap.fall.velocity * bounded;
+      tap.fall.flow *= bounded;
+    }
     return tap.flow - before;
   }
   return 0;
@@ -176,10 +191,17 @@ Particles Taps::streams() const {
   return particles;
 }
 
-float Taps::flow() const {
-  float sum = 0;
-  for (const Tap& tap : taps_) sum += tap.flow;
-  return sum;
+Inflow Taps::inflow() const {
+  Inflow inflow;
+  for (const Tap& tap : taps_) (tap.seconds_unseen == 0 ? inflow.seen : inflow.hidden) += tap.flow;
+  return inflow;
+}
+
+bool Taps::holds(Vec3f point) const {
+  return std::any_of(taps_.begin(), taps_.end(), [&](const Tap& tap) {
+    const float age = std::min(tap.fall.time_at(point), tap.head_age);
+    return tap.flow > 0 && norm(point - tap.fall.position_at(age)) < tap.fall.radius_at(age) + kSameTap;
+  });
 }
 
 void Taps::exchange(StateArchive& archive) {

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "meniscus/reconstruct/meniscus/pools/volume_filter.hpp"
 #include "meniscus/reconstruct/meniscus/streams/bodies.hpp"
 #include "meniscus/reconstruct/meniscus/streams/path_kernels.hpp"
 #include "meniscus/reconstruct/meniscus/streams/tap.hpp"
@@ -27,8 +28,9 @@ class Taps {
 
   /// The particles in the air.
   Particles streams() const;
-  /// In h³/s.
-  float flow() const;
+  Inflow inflow() const;
+  /// Whether a point is in a stream, or close beside it.
+  bool holds(Vec3f point) const;
   const std::vector<Tap>& all() const { return taps_; }
   void exchange(StateArchive& archive);
 

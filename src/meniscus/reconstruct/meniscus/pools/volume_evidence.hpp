@@ -1,0 +1,33 @@
+#pragma once
+
+#include <vector>
+
+#include "meniscus/reconstruct/meniscus/pools/pools.hpp"
+
+namespace meniscus {
+
+/// What the masks say of the volume of one part of the liquid, in h³.
+struct VolumeEvidence {
+  std::vector<int> members;  ///< Indices of particles.
+  float surplus = 0;         ///< What the masks show, less what the members hold.
+  float deviation = 0;       ///< The standard deviation of `surplus`.
+  bool is_hidden = false;    ///< The masks say nothing; `deviation` is then only a guess.
+
+  float held() const { return static_cast<float>(members.size()) * kParticleVolume; }
+};
+
+/// How far the seen outlines lie outside the drawn ones.
+struct OutlineGap {
+  float mean = 0;  ///< In h.
+  int matches = 0;
+};
+
+/// What a pool's level says. The rougher its surface, the less that is.
+VolumeEvidence evidence_of_level(const PoolReading& reading);
+
+/// One entry for each pool that has a level or is hidden, and a last one for all other liquid. That
+/// is measured by `outline_gap`: how far the seen outlines lie outside the drawn ones, in h.
+std::vector<VolumeEvidence> gather_evidence(const std::vector<PoolReading>& readings,
+                                            int particle_count, OutlineGap outline);
+
+}  // namespace meniscus
