@@ -20,7 +20,9 @@ class MeniscusMethod final : public Method {
       : stage_(stage), device_(stage.device()), options_(options), source_{Random{seed}} {}
 
   Estimate step() override {
-    const Masks masks = reader_.read();
+    Masks masks = reader_.read();
+    if (!liquid_.empty()) reader_.fit_scale(masks, liquid_[liquid_.size() / 2].position);
+    else if (!taps_.all().empty()) reader_.fit_scale(masks, taps_.all().front().fall.start);
     outline_.resize(0);
     outline_compactor_.append(outline_, masks.views.pixel_count, FindOutlinePoint{masks.views}, kLightGrain);
     const float dt = stage_.time_step();
@@ -81,7 +83,7 @@ class MeniscusMethod final : public Method {
     return taps_.update(std::move(bodies), liquid_, masks, drawing);
   }
 
-  void start(const Masks& masks) {
+  void start(Masks& masks) {
     liquid_.clear();
     taps_.clear();
     const Solids solids = stage_.solids();
@@ -94,6 +96,8 @@ class MeniscusMethod final : public Method {
     }
     liquid_ = solver_.settle(liquid_, stage_.gravity(), solids);
     std::vector<Body> bodies = find_streams(masks, painter_.draw(liquid_, masks));
+    if (!taps_.all().empty()) reader_.fit_scale(masks, taps_.all().front().fall.start);
+    else if (!bodies.empty() && !bodies.front().balls.empty()) reader_.fit_scale(masks, bodies.front().balls.front().centre);
     if (options_.heaps) {
       PointHash taken(1);
       for (const Particle& particle : liquid_) taken.add(particle.position);
@@ -109,7 +113,7 @@ class MeniscusMethod final : public Method {
     }
     mend(masks, bodies, readings);
     const float volume = static_cast<float>(liquid_.size()) * kParticleVolume;
-    filter_ = VolumeFilter::starting(volume, TUNE(DEV0, 0.02) * volume);
+    filter_ = VolumeFilter::starting(volume, TUNE(DEV0, 0.007) * volume);
     outline_gap_ = {};
   }
 
@@ -117,6 +121,7 @@ class MeniscusMethod final : public Method {
     if (!options_.reseed) return;
     const Discrepancies found = finder_.find(liquid_, taps_.streams(), bodies, masks, stage_.solids(), stage_.gravity());
     const auto before = liquid_.size();
+    if (TUNE(DEBUG, 0) > 1) for (auto& v : found.vacancies) std::fprintf(stderr, "V %.1f %.1f %.1f %d\n", v.position.x, v.position.y, v.position.z, v.neighbour);
     Reseeded reseeded = reseed(std::move(liquid_), found, pools, source_);
     liquid_ = std::move(reseeded.liquid);
     fillers_ = std::move(reseeded.fillers);
@@ -133,28 +138,31 @@ class MeniscusMethod final : public Method {
       if (particle.is_provisional == 0) landed.push_back(particle);
     }
     const std::vector<Body> bodies = find_streams(masks, painter_.draw(landed, masks));
-    std::erase_if(liquid_, [&](const Particle& particle) { return particle.is_provisional != 0 && taps_.holds(particle.position); });
+    const auto erased = std::erase_if(liquid_, [&](const Particle& particle) { return particle.is_provisional != 0 && taps_.holds(particle.position); });
     const Drawing drawing = painter_.draw(liquid_, masks);
     const std::vector<PoolReading> readings = pools_.read(liquid_, masks.views, drawing);
     const std::vector<VolumeEvidence> parts = gather_evidence(readings, static_cast<int>(liquid_.size()), outline_gap_);
     liquid_ = change_volumes(std::move(liquid_), parts, filter_.update(parts, taps_.inflow(), dt), -normalized(stage_.gravity()), source_);
-    filter_.rate -= taps_.absorb(filter_.rate);
+    filter_.rate -= taps_.absorb(filter_.rate, parts.back().members.size() * TUNE(SHUT, 2) < liquid_.size());
 
+    const float before = static_cast<float>(landed_count() + erased);
     for (int pass = 0; options_.outlines && pass < TUNE(PASSES, 2); ++pass) {
       OutlineMisfit misfit = fit_.measure(liquid_, taps_.streams(), masks, outline_, solids, stage_.gravity());
       if (pass == 0 && options_.viscosity == 0) viscosity_ = adapt_viscosity(viscosity_, liquid_, misfit.matches, dt, stage_.gravity());
       if (TUNE(DEBUG, 0)) { double a = 0, b = 0; for (auto& m : misfit.matches) a += m.residual, b += m.residual * m.residual; const double n = misfit.matches.size() + 1e-9; std::fprintf(stderr, "   matches %.0f mean %.2f rms %.2f\n", n, a / n, std::sqrt(b / n)); }
       outline_gap_ = {0, static_cast<int>(misfit.matches.size())};
       for (const auto& m : misfit.matches) outline_gap_.mean += m.residual / static_cast<float>(misfit.matches.size() + 10);
-      for (Vec3f& shift : misfit.shift) shift = shift * TUNE(GAIN, 1);
+      for (std::size_t i = 0; i < liquid_.size(); ++i) misfit.shift[i] = misfit.shift[i] * (TUNE(GAIN, 1) / (1 + squared_norm(liquid_[i].velocity) * TUNE(FAST, 0) * TUNE(FAST, 0)));
       const Particles before = liquid_;
       liquid_ = solver_.displace(std::move(liquid_), misfit.shift, solids);
       for (std::size_t i = 0; i < liquid_.size(); ++i) {
-        liquid_[i].velocity += (misfit.shift[i] * TUNE(VRAW, 0.2) + (liquid_[i].position - before[i].position) * TUNE(VACT, 0)) / std::max(dt, TUNE(VDT, 0.033));
+        liquid_[i].velocity += (misfit.shift[i] * TUNE(VRAW, 0.05) + (liquid_[i].position - before[i].position) * TUNE(VACT, 0)) / std::max(dt, TUNE(VDT, 0.033));
       }
     }
     mend(masks, bodies, readings);
+    filter_.rate += (static_cast<float>(landed_count()) - before) * kParticleVolume * TUNE(GROW, 2);
   }
+  int landed_count() const { return static_cast<int>(liquid_.size()); }
 
   void exchange(StateArchive& archive) override {
     reader_.exchange(archive);

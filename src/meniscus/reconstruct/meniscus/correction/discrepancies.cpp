@@ -120,8 +120,11 @@ Discrepancies DiscrepancyFinder::find(const Particles& liquid, const Particles& 
   const std::vector<Vec3f> sites = sites_in_balls(balls, all);
   judged.insert(judged.end(), sites.begin(), sites.end());
   judged_.upload(judged);
+  std::vector<float> blur(judged.size());
+  for (std::size_t i = 0; i < liquid.size(); ++i) blur[i] = norm(liquid[i].velocity) * TUNE(EXPO, 0);
+  blur_.upload(blur);
   parallel_for(device_, judged_.size(),
-               JudgeParticles{masks.views, solids, down, bottom_of(solids, down), judged_,
+               JudgeParticles{masks.views, solids, down, bottom_of(solids, down), judged_, blur_,
                               standing_.resize(judged_.size())},
                512);
   Discrepancies found{standing_.download()};

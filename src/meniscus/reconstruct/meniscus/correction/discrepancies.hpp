@@ -33,6 +33,7 @@ class DiscrepancyFinder {
   Compactor<Vacancy> compactor_{device_};
   Buffer<Standing> standing_{device_};
   Buffer<Ball> balls_{device_};
+  Buffer<float> blur_{device_};
   Buffer<Vec3f> judged_{device_};
 };
 

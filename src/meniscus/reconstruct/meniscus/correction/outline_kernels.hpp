@@ -45,7 +45,7 @@ struct MatchOutline {
 
     const Vec3f p = position[edge->particle];
     Vec3f direction = point.plane_normal(view.camera);
-    const float residual = dot(direction, view.camera.centre() - p) - TUNE(RIM, 0.37);
+    const float residual = dot(direction, view.camera.centre() - p) - TUNE(RIM, 0.44);
     const SolidView::Probe wall = solids.probe(p);
     if (wall.distance < TUNE(ONWALL, 0.5)) direction -= wall.normal * dot(wall.normal, direction);
     match[i] = {edge->particle, p, direction, residual, normalized(p - view.camera.centre())};

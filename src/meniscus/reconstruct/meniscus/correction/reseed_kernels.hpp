@@ -18,12 +18,13 @@ struct JudgeParticles {
   Vec3f down;
   float bottom;  ///< How far down the containers reach.
   Span<const Vec3f> position;
+  Span<const float> blur;
   Span<Standing> standing;
 
   MENISCUS_HD void operator()(int i) const {
     const Vec3f p = position[i];
     standing[i] = dot(p, down) > bottom && !masks.any_faces(p)       ? Standing::kGone
-                  : solids.distance(p) < 0 || masks.any_rules_out(p, TUNE(CARVE, 0.15)) ? Standing::kStray
+                  : solids.distance(p) < 0 || masks.any_rules_out(p, TUNE(CARVE, 0.15) + blur[i]) ? Standing::kStray
                                                              : Standing::kPlausible;
   }
 };

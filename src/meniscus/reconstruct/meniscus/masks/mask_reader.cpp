@@ -83,6 +83,14 @@ Masks MaskReader::read() {
   return masks;
 }
 
+void MaskReader::fit_scale(Masks& masks, Vec3f point) {
+  if (stage_.depth_hint() || stage_.container_count() > 0) return;
+  for (MaskView& view : masks.on_host) {
+    view.pixel_size = std::max(norm(point - view.camera.centre()), 1.0F) / view.camera.fx;
+  }
+  views_.upload(masks.on_host);
+}
+
 // Only the pixels around containers that have moved can differ from the last time.
 void MaskReader::update_occlusion(int camera) {
   Images& images = images_[camera];

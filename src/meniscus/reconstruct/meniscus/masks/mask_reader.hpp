@@ -15,6 +15,8 @@ class MaskReader {
 
   /// Those that are believed. They are valid until the next call.
   Masks read();
+  /// If the scene does not tell how far the liquid is, takes the masks' scale from a point in it.
+  void fit_scale(Masks& masks, Vec3f point);
   /// Every camera's working image and occlusion, whether or not it has a mask.
   const std::vector<MaskView>& cameras() const { return cameras_; }
   void exchange(StateArchive& archive) { archive.exchange(dropouts_); }

@@ -127,7 +127,7 @@ struct ReadDips {
       const float area = view.pixel_size * view.pixel_size;
       const int x = static_cast<int>(dip.at.x), y = static_cast<int>(dip.at.y);
       const bool drawn = view.window.holds(x, y) &&
-                         drawing.covers(v, dip.at, TUNE(DRAWR, 0.45) * view.scale_at(dip.at.z));
+                         drawing.covers(v, dip.at, TUNE(DRAWR, 0.5) * view.scale_at(dip.at.z));
       evidence[i] = {area, area * clamped((view.cover_at(x, y) - 0.5F) * TUNE(SHARP, 3) + 0.5F, 0.0F, 1.0F), drawn ? area : 0};
     }
   }

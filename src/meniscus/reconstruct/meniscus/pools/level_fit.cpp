@@ -7,6 +7,7 @@ namespace {
 
 constexpr float kProbe = 0.3F;       // in h: a level is seen if moving it this far either way
 constexpr float kProbeLoss = 0.25F;  // loses this much evidence, in h²
+constexpr float kContradiction = 0.5F;  // in h²: less may be pixels along an occluding edge
 constexpr float kFloorDepth = 0.15F;  // in h: pixels this far over a level belong to its floor
 
 StepEvidence operator+(StepEvidence a, StepEvidence b) {
@@ -68,6 +69,7 @@ Pool describe(int basin, float level, const BasinShape& shape, const Tally& tall
           .volume = shape.volume_at(level),
           .seen = std::max(margin_at(level - kProbe), margin_at(level + kProbe)) <
                   margin_at(level) - kProbeLoss,
+          .contradicts = margin_at(level) > margin_at(shape.level_at(expected)) + kContradiction,
           .lower_quartile = tally.best(&StepEvidence::wet, 0.25F, expected, weight).level,
           .upper_quartile = tally.best(&StepEvidence::wet, 0.75F, expected, weight).level,
           .wet_share = (covered.wet + 1) / (covered.area + missed + 1),

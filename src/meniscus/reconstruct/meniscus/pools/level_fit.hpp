@@ -24,6 +24,7 @@ struct Pool {
   float level = 0;
   float volume = 0;
   bool seen = false;  ///< The masks bound the level from both sides.
+  bool contradicts = false;  ///< They speak clearly against the volume that was expected.
   /// The levels under which the contact line has its lowest and its highest quarter.
   float lower_quartile = 0, upper_quartile = 0;
   float wet_share = 1;    ///< Of the pixels that it covers: less where a floor is still partly dry.

@@ -56,7 +56,7 @@ std::vector<PoolReading> Pools::read(const Particles& liquid, MaskViews masks,
       for (int i = 0; i < std::ssize(liquid); ++i) {
         const Vec3f upright = upright_from_world * liquid[i].position;
         // The basins' cells are too coarse for a crevice, but its liquid bears the pool's weight.
-        const bool in_crevice = basin_of[i] == kNoBasin && liquid[i].mean_pressure > 0 && upright.z < pool.level - 1 &&
+        const bool in_crevice = (basin_of[i] == kNoBasin || map.shapes()[basin_of[i]].capacity() < 8) && liquid[i].mean_pressure > 0 && upright.z < pool.level - 1 &&
                                 reading.shape().box.grown(0.5F).holds(upright) && pool.volume > 8;
         if (in_crevice || (map.is_under(basin_of[i], pool.basin) && upright.z < highest)) reading.members.push_back(i);
       }

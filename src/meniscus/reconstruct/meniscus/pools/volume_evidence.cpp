@@ -9,11 +9,11 @@ VolumeEvidence evidence_of_level(const PoolReading& reading) {
   const float gentle = clamped((widening / std::sqrt(12.57F * greater(area, 1.0F)) - TUNE(G0, 0.3)) / TUNE(G1, 0.3), 0.0F, 1.0F);
   const float bulge = pool.seen ? gentle * lesser(TUNE(BULGEK, 1) * pool.roughness(), TUNE(BULGE, 0.2)) : 0;
   const float direct = shape.volume_at(pool.level + bulge) - reading.held();
-  if (!pool.seen && (std::abs(direct) < kParticleVolume || pool.roughness() > 1)) {
+  if (!pool.seen && (!pool.contradicts || pool.roughness() > 1)) {
     return {reading.members, 0, TUNE(HIDDEV, 0.25) * reading.held(), true};
   }
   // Waves bias the fitted level, but they bias that of the drawn particles alike.
-  const float roughness = greater(pool.roughness(), pool.seen ? 0 : TUNE(UNSEENR, 0.1)), waves = roughness / TUNE(CALM, 0.3);
+  const float roughness = greater(pool.roughness(), pool.seen ? 0 : TUNE(UNSEENR, 1)), waves = roughness / TUNE(CALM, 0.3);
   const float relative = pool.volume - reading.shape().volume_at(pool.drawn_level);
   const float stir = reading.mean_speed / TUNE(STIR, 20);
   const float calm = std::max(1 / (1 + waves * waves), direct > relative ? 1 / (1 + stir * stir * stir * stir) : 0);

@@ -29,17 +29,17 @@ std::vector<float> share_out(float change, const std::vector<VolumeEvidence>& pa
 }  // namespace
 
 VolumeFilter VolumeFilter::starting(float volume, float deviation) {
-  return {.volume_variance = square(deviation), .rate_variance = square(TUNE(RATE0, 0.03) * volume)};
+  return {.volume_variance = square(deviation), .rate_variance = square(TUNE(RATE0, 0.2) * volume)};
 }
 
 void VolumeFilter::predict(float volume, Inflow inflow, float seconds) {
   if (inflow.total() == 0 && last_inflow > 0) {
     rate = covariance = rate_variance = 0;  // it was the tap's error
   } else if (inflow.total() > 0 && last_inflow == 0) {
-    rate_variance += square(TUNE(TAPDEV, 0.2) * inflow.total());
+    rate_variance += square(TUNE(TAPDEV, 0.1) * inflow.total());
   }
   last_inflow = inflow.total();
-  rate_variance += seconds * square(TUNE(QRATE, 0.03) * volume + TUNE(QSEEN, 0.2) * inflow.seen + TUNE(QHID, 0.3) * inflow.hidden + TUNE(QSELF, 0.3) * std::abs(rate));
+  rate_variance += seconds * square((inflow.seen > 0 ? 0 : TUNE(QRATE, 0.03) * volume) + TUNE(QSEEN, 0.05) * inflow.seen + TUNE(QHID, 0.3) * inflow.hidden + TUNE(QSELF, 0.3) * std::abs(rate));
   volume_variance += seconds * (2 * covariance + seconds * rate_variance + square(TUNE(QVOL, 0.02) * volume + TUNE(QFLOW, 0.05) * inflow.total()));
   covariance += seconds * rate_variance;
 }
@@ -58,18 +58,19 @@ std::vector<int> VolumeFilter::update(const std::vector<VolumeEvidence>& parts, 
     return std::vector<int>(parts.size());
   }
   predict(volume, inflow, seconds);
+  const float agility = inflow.seen > 0 ? TUNE(AGIL, 0.05) : 1;
   float change = rate * seconds + owed;
   if (hidden < volume / 2 && TUNE(FILT, 1)) {
     const float innovation = surplus - change;
-    if (square(innovation) > square(TUNE(JUMP, 3)) * (volume_variance + variance)) {  // a drain has opened
+    if (square(innovation) > square(TUNE(JUMP, 2)) * (volume_variance + variance)) {  // a drain has opened
       const float jump = square(innovation) * TUNE(JUMPK, 0.5);
       volume_variance += jump;
-      covariance += jump / seconds * TUNE(JUMPR, 0.7);
-      rate_variance += jump / square(seconds) * TUNE(JUMPR, 0.7);
+      covariance += jump / seconds * TUNE(JUMPR, 1) * agility;
+      rate_variance += jump / square(seconds) * TUNE(JUMPR, 1) * agility * agility;
     }
     lasting_surplus += (innovation - lasting_surplus) * std::min(seconds / TUNE(LAST, 0.2), 1.0F);
     volume_variance += seconds * square(lasting_surplus) * TUNE(LASTV, 3);
-    rate_variance += seconds * square(lasting_surplus) * TUNE(LASTR, 10);
+    rate_variance += seconds * square(lasting_surplus) * TUNE(LASTR, 10) * agility;
     const float total = volume_variance + variance;
     change += volume_variance / total * innovation;
     rate += covariance / total * innovation;
@@ -77,7 +78,7 @@ std::vector<int> VolumeFilter::update(const std::vector<VolumeEvidence>& parts, 
     covariance *= variance / total;
     volume_variance *= variance / total;
     // A flow that no calm level confirms any longer is let fade.
-    const float rough = variance / (variance + square(TUNE(FADEAT, 0.05) * volume));
+    const float rough = variance / (variance + square(TUNE(FADEAT, 0.05) * volume) + square(rate * TUNE(FADE, 0.2)));
     const float kept = inflow.total() > 0 ? 1 : std::exp(-seconds * rough / TUNE(FADE, 0.2));
     rate *= kept;
     covariance *= kept;

@@ -23,7 +23,7 @@ float upper_quantile(const Particles& particles, float rest, const Value& value)
 float longest_substep(const Particles& particles, Vec3f gravity) {
   const float usual = usual_substep(gravity);
   const float pressure = upper_quantile(particles, 0.1F, [](const Particle& p) { return p.mean_pressure; });
-  const float speed = upper_quantile(particles, TUNE(CFLQ, 0.05), [](const Particle& p) { return norm(p.velocity); });
+  const float speed = upper_quantile(particles, TUNE(CFLQ, 0.02), [](const Particle& p) { return norm(p.velocity); });
   return std::clamp(std::min(std::sqrt(TUNE(PLIM, 0.14) / std::max(pressure, 1.0F)), TUNE(CFL, 0.5) / std::max(speed, 1.0F)), usual / 4, usual);
 }
 
@@ -32,7 +32,7 @@ SubstepTerms terms_for(const Surroundings& surroundings, float dt) {
   const float wanted = 2 * viscosity * dt;
   const float smoothing = std::min(wanted, TUNE(SMAX, 0.12));
   return {surroundings.gravity * (dt * dt), smoothing,
-          wanted > smoothing ? 1 - smoothing / wanted : 0, TUNE(WARM, 0.4), TUNE(BETA, 0.3), TUNE(MEANG, 0.05), TUNE(FRIC, 10) * surroundings.viscosity / viscosity};
+          wanted > smoothing ? 1 - smoothing / wanted : 0, TUNE(WARM, 0.3), TUNE(BETA, 0.5), TUNE(MEANG, 0.05), TUNE(FRIC, 10) * surroundings.viscosity / viscosity};
 }
 
 float longest_travel(const Solids& before, const Solids& after) {

@@ -142,7 +142,7 @@ struct SetUpConstraints {
     const Vec3f lag = xyz(flow) + wall.travel * grip - travel * coupling;
     const Vec3f viscous = arrays.viscous[i] * terms.stress_memory +
                           lag * lesser(terms.smoothing, 1 / greater(coupling, 1.0F));
-    const float excess = density > 1 ? lesser(density - 1, TUNE(MAXEX, 0.3)) * terms.stiffness : (density - 1) * TUNE(GAP, 1);
+    const float excess = density > 1 ? lesser(density - 1, TUNE(MAXEX, 0.3)) * terms.stiffness : (density - 1) * TUNE(GAP, 0.4);
     constraint[i] = {own_gradient, travel + viscous + terms.fall, here - origin,
                      excess - dot(wall.gradient, wall.travel),
                      TUNE(OMEGA, 0.4) / ((squared_norm(own_gradient) + sum_of_lanes(squares) + TUNE(EPS, 0.02)) * std::pow(greater(density, 1.0F), TUNE(CROWDP, 2)))};

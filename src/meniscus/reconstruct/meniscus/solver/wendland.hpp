@@ -39,7 +39,7 @@ struct WallSample {
 /// What a flat wall adds to the density: the kernel's integral over the half-space of the liquid's
 /// mirror image, which comes nearer twice as fast as the wall does.
 MENISCUS_HD inline WallSample behind_wall(float distance) {
-  const float to_image = TUNE(MIRROR, 2) * (distance - TUNE(WALLD, 0.27)) + 0.31F;
+  const float to_image = TUNE(MIRROR, 2) * (distance - TUNE(WALLD, 0.25)) + 0.31F;
   const float q = clamped(to_image * (1 / kSupport), 0.0F, 1.0F), rest = 1 - q;
   const float fifth = rest * rest * rest * rest * rest;
   return {0.5F * fifth * rest * (1 + 3 * q + 3 * q * q),

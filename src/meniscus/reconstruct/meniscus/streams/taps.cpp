@@ -32,7 +32,7 @@ float age_at_surface(const Particles& liquid, const FreeFall& fall) {
   std::vector<float> ages;
   for (const Particle& particle : liquid) {
     if (particle.is_provisional != 0) continue;
-    const float age = fall.time_at(particle.position - normalized(fall.gravity) * TUNE(HAND, 0.6));
+    const float age = fall.time_at(particle.position - normalized(fall.gravity) * TUNE(HAND, 1.1));
     const float aside = norm(particle.position - fall.position_at(age)) - fall.radius_at(age);
     if (aside > kParticleSpacing && aside < kParticleSpacing + kRingWidth) ages.push_back(age);
   }
@@ -70,7 +70,7 @@ void fit_extent(Tap& tap, std::span<const float> ages, std::span<const PathPoint
   tap.is_evident = age_of_first(PathPoint::kUnexplained) < landing / 2;
   int top = kPointsAbove;
   while (tap.seconds_unseen == 0 && top > 0 && path[top - 1] == PathPoint::kUnexplained) --top;
-  const float start = ages[std::min(top + 1, kPointsAbove)];
+  const float start = ages[std::min(top + 2, kPointsAbove)];
 
   tap.head_age = std::min(age_of_first(PathPoint::kSeenEmpty), landing) - start;
   tap.landing_age = landing - start;
@@ -163,12 +163,12 @@ void Taps::trace(std::vector<Tap>& taps, const Particles& liquid, const Masks& m
   }
 }
 
-float Taps::absorb(float flow) {
+float Taps::absorb(float flow, bool may_shut) {
   for (Tap& tap : taps_) {
     if (tap.seconds_unseen == 0) continue;
     const float before = tap.flow, wanted = before + flow;
     const float weakest = TUNE(WEAK, 0.3) * tap.fall.flow;
-    tap.flow = tap.is_evident ? std::max(wanted, weakest) : wanted < weakest ? 0 : wanted;
+    tap.flow = tap.is_evident || (before > 0 && !may_shut) ? std::max(wanted, weakest) : wanted < weakest ? 0 : wanted;
     // Its width at the top was measured, and its speed only inferred.
     if (tap.flow > 0) {
       const float scale = std::lerp(1.0F, tap.flow / tap.fall.flow, std::min(stage_.time_step() / TUNE(FOLLOW, 0.15), 1.0F));

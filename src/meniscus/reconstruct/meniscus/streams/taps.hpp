@@ -23,7 +23,7 @@ class Taps {
   std::vector<Body> update(std::vector<Body> bodies, const Particles& liquid, const Masks& masks,
                            const Drawing& drawing);
   /// Shares a flow that the pools' levels show among the hidden taps. Returns what they took.
-  float absorb(float flow);
+  float absorb(float flow, bool may_shut);
   void clear() { taps_.clear(); }
 
   /// The particles in the air.
