@@ -54,8 +54,19 @@ std::string describe_blender() {
 Verdict judge(const Pool& pool, double volume_tolerance) {
   return {pool.share_in_place > 0.9 &&
               std::abs(pool.volume_ml / pool.true_volume_ml - 1) < volume_tolerance,
-          fmt::format("{:.1f} of {:.1f} ml, {:.0f}% of {} particles in place", pool.volume_ml,
-                      pool.true_volume_ml, 100 * pool.share_in_place, pool.particles)};
+          fmt::format("{:.1f} of {:.1f} ml, {:.0f}% of {} particles in place, {:.1f} ms a frame",
+                      pool.volume_ml, pool.true_volume_ml, 100 * pool.share_in_place,
+                      pool.particles, 1000 * pool.seconds_per_frame)};
+}
+
+// The solver must bring a pool up to the speed of the bowl that carries it.
+Verdict judge_motion(const std::string& device) {
+  constexpr double kSpeed = 0.05,
+                   kTolerance = 0.3;  // in m/s, and a share: it still sloshes a little
+  const Pool pool = self_check::track_pool(TrackerOptions{}.method, device, kSpeed);
+  return {judge(pool, 0.25).passed && std::abs(pool.speed / kSpeed - 1) < kTolerance,
+          fmt::format("{:.1f} ml at {:.0f} of {:.0f} mm/s, {:.1f} ms a frame", pool.volume_ml,
+                      1000 * pool.speed, 1000 * kSpeed, 1000 * pool.seconds_per_frame)};
 }
 
 // Rounding grows over thousands of steps, so whole runs agree only in bulk.
@@ -105,6 +116,8 @@ int run_command(int argc, char** argv) {
                [] { return compare_kernels(Backend::cuda, Backend::cpu); });
   }
   check_method(checks, TrackerOptions{}.method, 0.25, cuda.usable);
+  checks.run("moving liquid on cpu", [] { return judge_motion("cpu"); });
+  if (cuda.usable) checks.run("moving liquid on cuda", [] { return judge_motion("cuda"); });
   check_method(checks, "paper", 0.5, cuda.usable);
 
   if (checks.failures() == 0) return 0;

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <chrono>
+#include <cmath>
 #include <csignal>
 #include <future>
 
@@ -15,6 +16,7 @@
 #include "meniscus/text/json.hpp"
 #include "meniscus/text/text.hpp"
 #include "tools/cli/command.hpp"
+#include "tools/cli/doubts.hpp"
 #include "tools/cli/progress.hpp"
 
 namespace meniscus {
@@ -187,9 +189,15 @@ std::string ml_in_each(const Scene& scene, const Liquid& liquid) {
   return text + ")";
 }
 
+std::string range_of(const Liquid& liquid) {
+  if (std::isnan(liquid.volume_low_ml)) return "";
+  return fmt::format(", likely {:.1f} to {:.1f}", liquid.volume_low_ml, liquid.volume_high_ml);
+}
+
 int reconstruct(const Request& request) {
   const Clock::time_point started = Clock::now();
-  resolve_settings(request.tracker);  // a misspelt option is refused before anything is read
+  // A misspelt option is refused here, before anything is read.
+  for (const std::string& note : settings_notes(request.tracker)) cli::warn(note);
   const fs::path journal_path = Journal::path_for(request.output);
   check_not_an_input(request.output, {request.dataset});
   check_not_an_input(journal_path, {request.dataset});
@@ -217,8 +225,10 @@ int reconstruct(const Request& request) {
 
   RunWriter writer(output, header);
   Liquid last;
+  cli::Doubts doubts;
   journal.for_each_frame([&](const RunFrame& frame) {
     writer.append(frame);
+    doubts.note(frame.index, frame.liquid);
     last = frame.liquid;
   });
   writer.finish(outcome, outcome.ok() ? tracker.save_state() : std::vector<std::byte>{});
@@ -229,10 +239,13 @@ int reconstruct(const Request& request) {
                                          outcome.summary(), outcome.message,
                                          request.output.string(), *outcome.failed_frame - first));
   }
-  fmt::print("{}: {} frames by {} on the {} in {:.1f} s; the last has {} particles, {:.1f} ml{}\n",
-             request.output.string(), end - first, header.method,
-             header.device == "cuda" ? "GPU" : "CPU", seconds_since(started), last.id.size(),
-             last.volume_ml, ml_in_each(dataset.header().scene, last));
+  fmt::print(
+      "{}: {} frames by {} on the {} in {:.1f} s; the last has {} particles, {:.1f} ml{}{}\n",
+      request.output.string(), end - first, header.method, header.device == "cuda" ? "GPU" : "CPU",
+      seconds_since(started), last.id.size(), last.volume_ml,
+      ml_in_each(dataset.header().scene, last), range_of(last));
+  std::fflush(stdout);
+  if (const std::optional<std::string> warning = doubts.warning()) cli::warn(*warning);
   return 0;
 }
 

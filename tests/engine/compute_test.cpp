@@ -41,7 +41,7 @@ TEST_P(OnEachDevice, ScansCopiesAndClearsLongArrays) {
   std::vector<int> values(100'003);
   for (int& value : values) value = static_cast<int>(random.next() % 9);
   Buffer<int> buffer(*device, values);
-  EXPECT_EQ(device->exclusive_scan(buffer), std::reduce(values.begin(), values.end()));
+  device->exclusive_scan(buffer);
   std::vector<int> sums(values.size());
   std::exclusive_scan(values.begin(), values.end(), sums.begin(), 0);
   EXPECT_EQ(buffer.download(), sums);
@@ -52,7 +52,7 @@ TEST_P(OnEachDevice, ScansCopiesAndClearsLongArrays) {
 TEST_P(OnEachDevice, ScansAndReduces) {
   Buffer<int> counts(*device, {3, 0, 4, 1});
   EXPECT_EQ(device->maximum(Span<const int>(counts)), 4);
-  EXPECT_EQ(device->exclusive_scan(counts), 8);
+  device->exclusive_scan(counts);
   EXPECT_EQ(counts.download(), (std::vector<int>{0, 3, 3, 7}));
   const Buffer<float> values(*device, {2, -1, 5, -1, 0.5F});
   EXPECT_EQ(device->sum(values), 5.5);

@@ -1,5 +1,6 @@
 #include "tools/self_check/self_check.hpp"
 
+#include <chrono>
 #include <numbers>
 
 #include "meniscus/compute/random.hpp"
@@ -14,6 +15,7 @@ namespace {
 // The bowl is the lower half of a shell around the origin. Lengths are in metres.
 constexpr double kH = 0.008, kRadius = 0.03, kWall = 0.006, kLevel = -0.015;
 constexpr int kFrames = 10;
+constexpr double kFps = 30;
 
 Camera camera_at(double angle) {
   const double c = std::cos(angle), s = std::sin(angle);
@@ -36,9 +38,9 @@ Container make_bowl() {
 }
 
 // The cameras look in so steeply that the rim hides nothing.
-Mask mask_of_pool(const Camera& camera) {
+Mask mask_of_pool(const Camera& camera, Vec3d bowl = {}) {
   const Pose world_from_cam = camera.cam_from_world.inverse();
-  const Vec3d eye = world_from_cam.translation;
+  const Vec3d eye = world_from_cam.translation - bowl;
   Mask mask(camera.width, camera.height);
   for (int y = 0; y < camera.height; ++y) {
     for (int x = 0; x < camera.width; ++x) {
@@ -77,12 +79,19 @@ std::array<std::vector<Vec3f>, 2> run_kernels(Backend backend) {
 
 }  // namespace
 
-Pool track_pool(const std::string& method, const std::string& device) {
-  const Scene scene{30, {0, 0, -9.81}, kH, {camera_at(-0.2), camera_at(0.2)}, make_bowl()};
-  const Frame frame{{mask_of_pool(scene.cameras[0]), mask_of_pool(scene.cameras[1])}};
+Pool track_pool(const std::string& method, const std::string& device, double speed) {
+  const Scene scene{kFps, {0, 0, -9.81}, kH, {camera_at(-0.2), camera_at(0.2)}, make_bowl()};
+  std::vector<Frame> frames;
+  for (int left = kFrames - 1; left >= 0; --left) {  // it ends at the origin
+    const Vec3d bowl{-speed * left / kFps, 0, 0};
+    frames.push_back({{mask_of_pool(scene.cameras[0], bowl), mask_of_pool(scene.cameras[1], bowl)},
+                      Pose{.translation = bowl}});
+  }
   Tracker tracker(scene, {method, device});
   Liquid liquid;
-  for (int i = 0; i < kFrames; ++i) liquid = tracker.track(frame);
+  const auto started = std::chrono::steady_clock::now();
+  for (const Frame& frame : frames) liquid = tracker.track(frame);
+  const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - started;
 
   const double depth = kRadius + kLevel;
   Pool pool{static_cast<int>(liquid.position.size()), liquid.volume_ml,
@@ -91,6 +100,8 @@ Pool track_pool(const std::string& method, const std::string& device) {
     if (norm(p) < kRadius + kH && p.z < kLevel + kH) pool.share_in_place += 1.0 / pool.particles;
     pool.centre += p.as<double>() / (kH * pool.particles);
   }
+  for (const Vec3f velocity : liquid.velocity) pool.speed += velocity.x / pool.particles;
+  pool.seconds_per_frame = taken.count() / kFrames;
   return pool;
 }
 

@@ -110,6 +110,20 @@ class CudaDevice final : public Device {
 
 }  // namespace
 
+namespace {
+
+struct DoNothing {
+  __device__ void operator()(int /*index*/) const {}
+};
+
+cudaError_t run_probe() {
+  run_kernel<<<1, 1>>>(1, DoNothing{});
+  const cudaError_t launched = cudaGetLastError();
+  return launched != cudaSuccess ? launched : cudaDeviceSynchronize();
+}
+
+}  // namespace
+
 CudaStatus cuda_status() {
   int count = 0;
   const cudaError_t status = cudaGetDeviceCount(&count);
@@ -120,6 +134,13 @@ CudaStatus cuda_status() {
   if (count == 0) return {false, "no GPU was found"};
   cudaDeviceProp properties{};
   check_cuda(cudaGetDeviceProperties(&properties, 0));
+  // A card that is too old for this build only says so when it is given a kernel.
+  static const cudaError_t probe = run_probe();
+  if (probe != cudaSuccess) {
+    return {false, std::string(properties.name) + " cannot run this build (" +
+                       cudaGetErrorString(probe) + "); build with CUDAARCHS=" +
+                       std::to_string(10 * properties.major + properties.minor)};
+  }
   return {true, properties.name};
 }
 

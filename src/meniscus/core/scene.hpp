@@ -100,6 +100,9 @@ struct Liquid {
   /// A range that holds the true volume nine times in ten. NaN if the method gives none.
   double volume_low_ml = std::numeric_limits<double>::quiet_NaN();
   double volume_high_ml = std::numeric_limits<double>::quiet_NaN();
+  /// From 0 to 1: the share of the masks for which no liquid could be placed, plus the share of
+  /// the particles that the masks ruled out. NaN if the method does not tell.
+  double unexplained = std::numeric_limits<double>::quiet_NaN();
 };
 
 /// The scene's containers, whichever of its two fields holds them.

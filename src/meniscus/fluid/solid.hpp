@@ -107,7 +107,8 @@ struct SolidView {
   /// One of the grid's eight corners, in the world.
   MENISCUS_HD Vec3f corner(int index) const {
     const Vec3f far = extent();
-    return grid_from_world.inverse() * Vec3f{(index & 1) != 0 ? far.x : 0, (index & 2) != 0 ? far.y : 0,
+    return grid_from_world.inverse() * Vec3f{(index & 1) != 0 ? far.x : 0,
+                                             (index & 2) != 0 ? far.y : 0,
                                              (index & 4) != 0 ? far.z : 0};
   }
 

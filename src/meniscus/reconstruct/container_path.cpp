@@ -6,8 +6,7 @@ Pose ContainerPath::at(double share) const {
   if (share >= 1 || !moved()) return now;
   if (share <= 0) return last;
   // Newton's form: the chord, plus the second divided difference times t·(t − step).
-  const double bend =
-      earlier_step > 0 ? share * (share - 1) * step / (earlier_step + step) : 0;
+  const double bend = earlier_step > 0 ? share * (share - 1) * step / (earlier_step + step) : 0;
   const auto blend = [&](Vec3d Pose::* part) {
     const Vec3d chord = now.*part - last.*part;
     const Vec3d chord_before =

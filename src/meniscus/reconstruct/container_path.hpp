@@ -7,8 +7,9 @@ namespace meniscus {
 /// A container's `world_from_container` in the last three frames.
 struct ContainerPath {
   Pose earlier, last, now;
-  double earlier_step = 0;  ///< The seconds from `earlier` to `last`; 0 until there are three poses.
-  double step = 0;          ///< From `last` to `now`; 0 until there are two.
+  double earlier_step =
+      0;            ///< The seconds from `earlier` to `last`; 0 until there are three poses.
+  double step = 0;  ///< From `last` to `now`; 0 until there are two.
 
   bool moved() const { return !(last == now); }
   ContainerPath extended(const Pose& next, double seconds) const {

@@ -21,6 +21,7 @@ struct Estimate {
   double volume = 0;
   std::optional<double> flow;  ///< Without it, the volume's change since the last frame is used.
   std::optional<std::pair<double, double>> volume_range;
+  std::optional<double> unexplained;  ///< As Liquid::unexplained.
 };
 
 class Method {

@@ -137,6 +137,11 @@ Span<const float> Stage::occlusion(int index) {
   return view.occlusion;
 }
 
+bool Stage::any_has_moved() const {
+  return std::ranges::any_of(containers_,
+                             [](const PlacedContainer& each) { return each.path.moved(); });
+}
+
 Solids Stage::solids_at(double share) const {
   Solids solids;
   for (const PlacedContainer& container : containers_) {

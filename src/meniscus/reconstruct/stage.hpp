@@ -48,6 +48,7 @@ class Stage {
   int container_count() const { return static_cast<int>(containers_.size()); }
   bool is_opaque(int container) const { return containers_[container].opaque; }
   bool has_moved(int container) const { return containers_[container].path.moved(); }
+  bool any_has_moved() const;
   Solids solids() const { return solids_at(1); }
   /// The containers at a `share` of the time from the last frame to this one.
   Solids solids_at(double share) const;

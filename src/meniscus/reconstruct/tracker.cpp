@@ -132,6 +132,7 @@ Liquid Tracker::track(const Frame& frame) {
     liquid.volume_low_ml = estimate.volume_range->first * ml;
     liquid.volume_high_ml = estimate.volume_range->second * ml;
   }
+  liquid.unexplained = estimate.unexplained.value_or(liquid.unexplained);
   for (std::vector<Vec3f>* vectors : {&liquid.position, &liquid.velocity}) {
     for (Vec3f& vector : *vectors) {
       vector = vector * static_cast<float>(h);

@@ -12,7 +12,8 @@ CanvasView Canvas::bin(const TargetView& target, Span<const PixelBox> boxes) {
                kLightGrain);
   const int in_last = first_entry_.empty() ? 0 : first_entry_.read(first_entry_.size() - 1);
   device_.exclusive_scan(first_entry_);
-  const int entries = first_entry_.empty() ? 0 : first_entry_.read(first_entry_.size() - 1) + in_last;
+  const int entries =
+      first_entry_.empty() ? 0 : first_entry_.read(first_entry_.size() - 1) + in_last;
   parallel_for(device_, boxes.size,
                ListTiles{boxes, first_entry_, target.tiles_across, tile_.resize(entries),
                          splat_.resize(entries)},

@@ -38,6 +38,7 @@ RunFrame decode_frame(std::string_view body) {
   take(body, &liquid.flow_ml_per_s);
   take(body, &liquid.volume_low_ml);
   take(body, &liquid.volume_high_ml);
+  take(body, &liquid.unexplained);
   double time = NAN;
   take(body, &time);
   if (!std::isnan(time)) frame.time = time;
@@ -150,6 +151,7 @@ void Journal::append(const RunFrame& frame) {
   put(body, &liquid.flow_ml_per_s);
   put(body, &liquid.volume_low_ml);
   put(body, &liquid.volume_high_ml);
+  put(body, &liquid.unexplained);
   const double time = frame.time.value_or(NAN);
   put(body, &time);
   const auto containers = static_cast<std::uint8_t>(liquid.container_ml.size());

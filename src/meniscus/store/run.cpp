@@ -20,7 +20,8 @@ static_assert(sizeof(Vec3f) == 3 * sizeof(float));
 
 struct Arrays {
   hdf5::Array index, offsets, position, velocity, id;
-  std::optional<hdf5::Array> volume, flow, seconds, time, volume_low, volume_high, container_ml;
+  std::optional<hdf5::Array> volume, flow, seconds, time, volume_low, volume_high, container_ml,
+      unexplained;
 };
 
 constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
@@ -146,6 +147,7 @@ void RunWriter::append(const RunFrame& frame) {
   file_->append_if_known(arrays.time, "frames/time", {}, {frame.time.value_or(kUnknown)});
   file_->append_if_known(arrays.volume_low, "frames/volume_low_ml", {}, {liquid.volume_low_ml});
   file_->append_if_known(arrays.volume_high, "frames/volume_high_ml", {}, {liquid.volume_high_ml});
+  file_->append_if_known(arrays.unexplained, "frames/unexplained", {}, {liquid.unexplained});
   file_->append_container_ml(liquid.container_ml);
 }
 
@@ -245,7 +247,8 @@ RunReader::RunReader(const std::filesystem::path& path) {
                  .time = self.open_series("frames/time"),
                  .volume_low = self.open_series("frames/volume_low_ml"),
                  .volume_high = self.open_series("frames/volume_high_ml"),
-                 .container_ml = self.open_container_ml()};
+                 .container_ml = self.open_container_ml(),
+                 .unexplained = self.open_series("frames/unexplained")};
 }
 
 RunReader::~RunReader() = default;
@@ -278,7 +281,8 @@ RunFrame RunReader::frame(int position) const {
                             .volume_ml = value_in(arrays.volume, position),
                             .flow_ml_per_s = value_in(arrays.flow, position),
                             .volume_low_ml = value_in(arrays.volume_low, position),
-                            .volume_high_ml = value_in(arrays.volume_high, position)},
+                            .volume_high_ml = value_in(arrays.volume_high, position),
+                            .unexplained = value_in(arrays.unexplained, position)},
                  .seconds = value_in(arrays.seconds, position),
                  .time = self.stored_time(position)};
   Liquid& liquid = frame.liquid;

@@ -33,9 +33,10 @@ struct Lattice {
   MENISCUS_HD Vec3f site(int index) const {
     const int x = index % size.x, y = index / size.x % size.y, z = index / (size.x * size.y);
     const int stacking = z % 3;
-    return first + Vec3f{(static_cast<float>(x) + 0.5F * static_cast<float>((y + stacking) % 2)) * spacing,
-                         (static_cast<float>(y) + static_cast<float>(stacking) / 3) * row,
-                         -static_cast<float>(z) * layer};
+    return first +
+           Vec3f{(static_cast<float>(x) + 0.5F * static_cast<float>((y + stacking) % 2)) * spacing,
+                 (static_cast<float>(y) + static_cast<float>(stacking) / 3) * row,
+                 -static_cast<float>(z) * layer};
   }
 };
 

@@ -4,7 +4,6 @@
 #include <vector>
 
 #include "meniscus/compute/span.hpp"
-#include "meniscus/reconstruct/meniscus/tune.hpp"
 
 namespace meniscus {
 
@@ -23,9 +22,9 @@ struct Particle {
   std::int64_t id = 0;
   // What the solver last found, and starts from the next time.
   Vec3f viscous_acceleration;
-  float pressure = 0;  ///< Over the density, in h²/s².
-  float density = 0;   ///< As a share of that at rest: 1 deep inside, and less at a surface.
-  float clearance = 0;  ///< The nearest solid is at least this far.
+  float pressure = 0;       ///< Over the density, in h²/s².
+  float density = 0;        ///< As a share of that at rest: 1 deep inside, and less at a surface.
+  float clearance = 0;      ///< The nearest solid is at least this far.
   float mean_pressure = 0;  ///< Over the last few dozen substeps.
   /// 1 if it was put in the air to explain a mask, and has not landed. It may be part of a stream.
   std::int32_t is_provisional = 0;
@@ -33,6 +32,9 @@ struct Particle {
 static_assert(sizeof(Particle) == 64, "saved states hold particles, so they must have no padding");
 
 using Particles = std::vector<Particle>;
+
+/// What so many particles hold, in h³.
+inline float volume_of(std::size_t count) { return static_cast<float>(count) * kParticleVolume; }
 
 inline Particles joined(Particles first, const Particles& second) {
   first.insert(first.end(), second.begin(), second.end());

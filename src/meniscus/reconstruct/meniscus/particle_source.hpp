@@ -19,7 +19,8 @@ struct ParticleSource {
   Particle beside(const Particle& other) {
     Particle twin = other;
     twin.id = next_id++;
-    twin.position += normalized(random.in_cube()) * clamped(0.9F * other.clearance, 0.05F, kParticleSpacing / 2);
+    twin.position +=
+        normalized(random.in_cube()) * clamped(0.9F * other.clearance, 0.05F, kParticleSpacing / 2);
     twin.clearance = 0;
     return twin;
   }

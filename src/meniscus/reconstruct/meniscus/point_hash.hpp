@@ -25,7 +25,8 @@ class PointHash {
   template <class Accept>
   int nearest(Vec3f place, float reach, const Accept& accept) const {
     const Vec3f corner{reach, reach, reach};
-    const Vec3i low = cell_of(place - corner), size = cell_of(place + corner) - low + Vec3i{1, 1, 1};
+    const Vec3i low = cell_of(place - corner),
+                size = cell_of(place + corner) - low + Vec3i{1, 1, 1};
     int best = kNone;
     float least = reach * reach;
     for (int k = 0; k < size.x * size.y * size.z; ++k) {

@@ -26,7 +26,8 @@ struct Box {
     include(other.high);
   }
   bool holds(Vec3f p) const {
-    return p.x >= low.x && p.y >= low.y && p.z >= low.z && p.x <= high.x && p.y <= high.y && p.z <= high.z;
+    return p.x >= low.x && p.y >= low.y && p.z >= low.z && p.x <= high.x && p.y <= high.y &&
+           p.z <= high.z;
   }
   Box grown(float margin) const {
     return {low - Vec3f{margin, margin, margin}, high + Vec3f{margin, margin, margin}};

@@ -1,6 +1,7 @@
 #include "meniscus/compute/launch.cuh"
 #include "meniscus/reconstruct/paper/image_kernels.hpp"
 #include "meniscus/reconstruct/paper/particle_kernels.hpp"
+#include "meniscus/reconstruct/paper/wet_volume_kernels.hpp"
 
 namespace meniscus {
 
@@ -17,5 +18,7 @@ MENISCUS_CUDA_KERNEL(paper::InduceVelocity);
 MENISCUS_CUDA_KERNEL(paper::Spawn);
 MENISCUS_CUDA_KERNEL(paper::CopyParticle);
 MENISCUS_CUDA_KERNEL(paper::MeasureTravel);
+MENISCUS_CUDA_KERNEL(InvertDensity);
+MENISCUS_CUDA_KERNEL(ShareWetVolume);
 
 }  // namespace meniscus

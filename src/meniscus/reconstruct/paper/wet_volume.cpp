@@ -10,10 +10,9 @@ double WetVolume::measure(Span<const Vec3f> position, const Solids& solid) {
   grid_.build(position, 1);
   parallel_for(device_, count,
                InvertDensity{grid_.view(), position, inverse_density_.resize(count)});
-  parallel_for(device_, count,
-               ShareWetVolume{grid_.view(), solid, position, inverse_density_,
-                              volume_.resize(count)},
-               16);
+  parallel_for(
+      device_, count,
+      ShareWetVolume{grid_.view(), solid, position, inverse_density_, volume_.resize(count)}, 16);
   return device_.sum(volume_);
 }
 

@@ -9,7 +9,11 @@ namespace meniscus {
 namespace {
 
 constexpr float kNearest = 0.6F;  // in h: the least distance between a new particle and another
-constexpr std::size_t kFewestBalls = 3;  // a smaller body is likely a false match
+constexpr std::size_t kFewestBalls = 3;              // a smaller body is likely a false match
+constexpr float kBallInset = 0.1F;                   // in h
+constexpr float kCrowded = 1.05F, kClumped = 0.25F;  // a density, and a distance in h
+// In h². A mask with less liquid counts as this much, so that a speck is no large share.
+constexpr float kSmallestArea = 20;
 
 // The balls worth filling: not those that lie mostly within a larger one.
 std::vector<Ball> distinct_balls(const std::vector<Body>& bodies, bool has_solids) {
@@ -32,7 +36,8 @@ std::vector<Ball> distinct_balls(const std::vector<Body>& bodies, bool has_solid
 /// The pixels that the vacancies which were kept so far will cover.
 class Coverage {
  public:
-  explicit Coverage(const Masks& masks) : views_(masks.on_host), covered_(masks.views.pixel_count) {}
+  explicit Coverage(const Masks& masks)
+      : views_(masks.on_host), covered_(masks.views.pixel_count) {}
 
   bool covers(int view, Vec3f point) const {
     const MaskView& own = views_[view];
@@ -45,7 +50,8 @@ class Coverage {
     for (const MaskView& view : views_) {
       const Vec3f at = view.camera.project(point);
       const float reach = kNearest / view.pixel_size;
-      const int x = MaskView::nearest(at.x), y = MaskView::nearest(at.y), side = floor_to_int(reach) + 1;
+      const int x = MaskView::nearest(at.x), y = MaskView::nearest(at.y),
+                side = floor_to_int(reach) + 1;
       const PixelBox box{x - side, y - side, x + side + 1, y + side + 1};
       for (int k = 0; k < box.count(); ++k) {
         const Vec3i pixel{box.column(k), box.row(k), 0};
@@ -72,7 +78,8 @@ std::vector<Vec3f> sites_in_balls(const std::vector<Ball>& balls, const Particle
     const Lattice lattice = Lattice::filling(Box{ball.centre, ball.centre}.grown(ball.radius));
     for (int k = 0; k < lattice.count(); ++k) {
       const Vec3f site = lattice.site(k);
-      if (norm(site - ball.centre) > ball.radius - TUNE(BINSET, 0.1) || taken.any_within(site, kNearest)) continue;
+      if (norm(site - ball.centre) > ball.radius - kBallInset || taken.any_within(site, kNearest))
+        continue;
       taken.add(site);
       sites.push_back(site);
     }
@@ -84,13 +91,24 @@ std::vector<Vec3f> sites_in_balls(const std::vector<Ball>& balls, const Particle
 void mark_clumps(const Particles& liquid, std::vector<Standing>& standing) {
   PointHash crowded(1);
   for (std::size_t i = 0; i < liquid.size(); ++i) {
-    if (liquid[i].density < TUNE(CROWD, 1.05) || standing[i] != Standing::kPlausible) continue;
-    if (crowded.any_within(liquid[i].position, TUNE(CLUMP, 0.25))) {
+    if (liquid[i].density < kCrowded || standing[i] != Standing::kPlausible) continue;
+    if (crowded.any_within(liquid[i].position, kClumped)) {
       standing[i] = Standing::kStray;
     } else {
       crowded.add(liquid[i].position);
     }
   }
+}
+
+float share_of_masks(const std::vector<Vacancy>& vacancies, const Masks& masks, bool with_placed) {
+  float missed = 0, wet = kSmallestArea;
+  for (const MaskView& view : masks.on_host)
+    wet += view.wet_pixels * view.pixel_size * view.pixel_size;
+  for (const Vacancy& vacancy : vacancies) {
+    const float pixel = masks.on_host[vacancy.view].pixel_size;
+    if (with_placed || !vacancy.has_place) missed += 2 * pixel * pixel;
+  }
+  return missed / wet;
 }
 
 float bottom_of(const Solids& solids, Vec3f down) {
@@ -120,11 +138,8 @@ Discrepancies DiscrepancyFinder::find(const Particles& liquid, const Particles& 
   const std::vector<Vec3f> sites = sites_in_balls(balls, all);
   judged.insert(judged.end(), sites.begin(), sites.end());
   judged_.upload(judged);
-  std::vector<float> blur(judged.size());
-  for (std::size_t i = 0; i < liquid.size(); ++i) blur[i] = norm(liquid[i].velocity) * TUNE(EXPO, 0);
-  blur_.upload(blur);
   parallel_for(device_, judged_.size(),
-               JudgeParticles{masks.views, solids, down, bottom_of(solids, down), judged_, blur_,
+               JudgeParticles{masks.views, solids, down, bottom_of(solids, down), judged_,
                               standing_.resize(judged_.size())},
                512);
   Discrepancies found{standing_.download()};
@@ -136,9 +151,14 @@ Discrepancies DiscrepancyFinder::find(const Particles& liquid, const Particles& 
     coverage.add(sites[k]);
   }
   found.standing.resize(liquid.size());
+  const float stray_share =
+      static_cast<float>(std::ranges::count(found.standing, Standing::kStray)) /
+      (static_cast<float>(all.size()) + kSmallestArea / kParticleVolume);
+  found.misfit = stray_share + share_of_masks(behind_pixels, masks, true);
+  found.unexplained = stray_share + share_of_masks(behind_pixels, masks, false);
   mark_clumps(liquid, found.standing);
   for (const Vacancy& vacancy : behind_pixels) {
-    if (coverage.covers(vacancy.view, vacancy.position)) continue;
+    if (!vacancy.has_place || coverage.covers(vacancy.view, vacancy.position)) continue;
     found.vacancies.push_back(vacancy);
     coverage.add(vacancy.position);
   }

@@ -14,6 +14,9 @@ namespace meniscus {
 struct Discrepancies {
   std::vector<Standing> standing;  ///< For each particle.
   std::vector<Vacancy> vacancies;  ///< Each has room for one particle.
+  float misfit =
+      0;  ///< The share of the particles that stray, plus that of the masks that is bare.
+  float unexplained = 0;  ///< The same, without the pixels for which there is a vacancy.
 };
 
 class DiscrepancyFinder {
@@ -21,7 +24,8 @@ class DiscrepancyFinder {
   /// With `films`, liquid whose depth nothing else tells is laid on the container behind it.
   DiscrepancyFinder(Device& device, bool films) : device_(device), films_(films) {}
 
-  /// `streams` explain pixels too, but are not judged. `bodies` tell the depth of liquid in the air.
+  /// `streams` explain pixels too, but are not judged. `bodies` tell the depth of liquid in the
+  /// air.
   Discrepancies find(const Particles& liquid, const Particles& streams,
                      const std::vector<Body>& bodies, const Masks& masks, const Solids& solids,
                      Vec3f gravity);
@@ -33,7 +37,6 @@ class DiscrepancyFinder {
   Compactor<Vacancy> compactor_{device_};
   Buffer<Standing> standing_{device_};
   Buffer<Ball> balls_{device_};
-  Buffer<float> blur_{device_};
   Buffer<Vec3f> judged_{device_};
 };
 

@@ -5,15 +5,34 @@
 namespace meniscus {
 namespace {
 
+constexpr float kOutlier = 1.5F;     // in h: a residual this large counts half
+constexpr float kTolerated = 0.05F;  // in h: a third of a working pixel
+// An outline says nothing of depth, so its pull reaches over twice as far along the line of sight.
+constexpr float kAlongSightline = 0.9F;
+constexpr float kDoubtedMatches = 10;  // so few matches count half
+
 Pull pull_of(const OutlineMatch& match, Vec3f up) {
-  const float size = std::abs(match.residual), outlier = size / TUNE(ROBUST, 1.5);
+  const float size = std::abs(match.residual), outlier = size / kOutlier;
   const Vec3f level_sightline = normalized(match.sightline - up * dot(match.sightline, up));
   return {match.position, match.direction,
-          std::copysign(std::max(size - TUNE(DEAD, 0.05), 0.0F), match.residual),
-          1 / (1 + outlier * outlier), level_sightline * TUNE(STRETCH, 0.9)};
+          std::copysign(std::max(size - kTolerated, 0.0F), match.residual),
+          1 / (1 + outlier * outlier), level_sightline * kAlongSightline};
 }
 
 }  // namespace
+
+OutlineGap OutlineMisfit::gap() const {
+  float sum = 0;
+  for (const OutlineMatch& match : matches) sum += match.residual;
+  return {sum / (static_cast<float>(matches.size()) + kDoubtedMatches),
+          static_cast<int>(matches.size())};
+}
+
+float OutlineMisfit::mean_distance() const {
+  float sum = 0;
+  for (const OutlineMatch& match : matches) sum += std::abs(match.residual);
+  return matches.empty() ? kFar : sum / static_cast<float>(matches.size());
+}
 
 OutlineMisfit OutlineFit::measure(const Particles& liquid, const Particles& streams,
                                   const Masks& masks, Span<const OutlinePoint> outline,

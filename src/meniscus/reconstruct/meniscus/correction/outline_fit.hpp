@@ -5,6 +5,7 @@
 #include "meniscus/compute/buffer.hpp"
 #include "meniscus/reconstruct/meniscus/correction/outline_kernels.hpp"
 #include "meniscus/reconstruct/meniscus/masks/painter.hpp"
+#include "meniscus/reconstruct/meniscus/pools/volume_evidence.hpp"
 
 namespace meniscus {
 
@@ -12,6 +13,10 @@ namespace meniscus {
 struct OutlineMisfit {
   std::vector<OutlineMatch> matches;
   std::vector<Vec3f> shift;  ///< For each particle.
+
+  OutlineGap gap() const;
+  /// Between the drawn and the seen outlines, in h; kFar if none were matched.
+  float mean_distance() const;
 };
 
 class OutlineFit {

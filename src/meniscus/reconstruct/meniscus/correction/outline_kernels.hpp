@@ -41,19 +41,24 @@ struct MatchOutline {
     // liquid touches has no jump in depth.
     const float in_front = view.occlusion_at(beyond);
     const float behind = view.occlusion_at(point.at - point.outward * kBeyondEdge);
-    if (in_front < edge->at.z - TUNE(OCC, 0.5) && in_front < behind - TUNE(OCCJ, 1.5)) return;
+    if (in_front < edge->at.z - kInFront && in_front < behind - kDepthJump) return;
 
     const Vec3f p = position[edge->particle];
     Vec3f direction = point.plane_normal(view.camera);
-    const float residual = dot(direction, view.camera.centre() - p) - TUNE(RIM, 0.44);
+    const float residual = dot(direction, view.camera.centre() - p) - kOutlineInset;
     const SolidView::Probe wall = solids.probe(p);
-    if (wall.distance < TUNE(ONWALL, 0.5)) direction -= wall.normal * dot(wall.normal, direction);
+    if (wall.distance < kOnWall) direction -= wall.normal * dot(wall.normal, direction);
     match[i] = {edge->particle, p, direction, residual, normalized(p - view.camera.centre())};
   }
 
  private:
-  static constexpr float kSampleSpacing = 0.7F;  // in h along the outline
-  static constexpr float kBeyondEdge = 1.5F;     // in pixels: past the blur
+  static constexpr float kSampleSpacing = 0.7F;               // in h along the outline
+  static constexpr float kBeyondEdge = 1.5F;                  // in pixels: past the blur
+  static constexpr float kInFront = 0.5F, kDepthJump = 1.5F;  // in h
+  // In h. The outermost of several particles stands out further than their mean surface does.
+  static constexpr float kOutlineInset = 0.44F;
+  static constexpr float kOnWall = 0.5F;  // in h: a particle this near can only slide along it
+  static constexpr float kBand = 0.45F;  // in h to each side of the normal: always holds a particle
   // The normal is searched in bins of this length, in h, to either side of the outline.
   static constexpr float kBin = 0.7F;
   static constexpr int kBinsOutside = 4, kBinsInside = 5;
@@ -71,7 +76,7 @@ struct MatchOutline {
     const Splat* outermost[kBins] = {};
     float reach[kBins] = {};
     const Vec3f tangent{-point.outward.y, point.outward.x, 0};
-    const float band = TUNE(BAND, 0.45) / view.pixel_size;
+    const float band = kBand / view.pixel_size;
     const Vec3f inner = point.at - point.outward * (kBinsInside * kBin / view.pixel_size);
     const Vec3f outer = point.at + point.outward * (kBinsOutside * kBin / view.pixel_size);
     const Vec3f low{lesser(inner.x, outer.x) - band, lesser(inner.y, outer.y) - band, 0};
@@ -102,20 +107,23 @@ struct Pull {
 
 /// Gives each particle the shift that best answers the matches around it, by least squares.
 struct SpreadResiduals {
+  static constexpr float kReach = 3;  ///< In h.
+  /// The pull towards no shift, in matches, and as a share of those in reach. It settles the
+  /// directions that no outline measures.
+  static constexpr float kPrior = 1, kPriorShare = 0.1F;
   Span<const Pull> pulls;
   Span<const Vec3f> position;
   Span<Vec3f> shift;
 
   MENISCUS_HD void operator()(int i) const {
     const Vec3f p = position[i];
-    const float reach = TUNE(REACH, 3);
     Vec3f row_x, row_y, row_z, right;
     float total = 0;
     for (int k = 0; k < pulls.size; ++k) {
       const Pull& pull = pulls[k];
       const Vec3f offset = p - pull.position;
       const float along = dot(offset, pull.stretch);
-      const float closeness = 1 - (squared_norm(offset) - along * along) * (1 / (reach * reach));
+      const float closeness = 1 - (squared_norm(offset) - along * along) * (1 / (kReach * kReach));
       if (closeness <= 0) continue;
       const float weight = closeness * closeness * pull.weight;
       const Vec3f weighted = pull.direction * weight;
@@ -125,7 +133,7 @@ struct SpreadResiduals {
       right += weighted * pull.residual;
       total += weight;
     }
-    const float prior = TUNE(PRIOR, 1) + TUNE(PRIOR2, 0.1) * total;
+    const float prior = kPrior + kPriorShare * total;
     row_x.x += prior;
     row_y.y += prior;
     row_z.z += prior;

@@ -8,6 +8,15 @@ namespace meniscus {
 namespace {
 
 constexpr float kHashCell = 2;
+// In h: about as far as liquid that the solver misplaced can be from where it belongs.
+constexpr float kStrayReach = 4, kInnerReach = 6;
+constexpr float kInnerDensity = 0.97F, kInnerClearance = 0.3F;
+
+bool is_in_a_pool(Vec3f point, const std::vector<PoolReading>& pools) {
+  return std::ranges::any_of(pools, [&](const PoolReading& reading) {
+    return reading.pool.volume > 0 && reading.is_credible() && reading.reaches(point);
+  });
+}
 
 /// Finds particles by place and standing, and hands each out only once.
 class Donors {
@@ -20,17 +29,16 @@ class Donors {
   bool is_used(int index) const { return used_[index]; }
 
   int take_stray(Vec3f place) {
-    return take(hash_.nearest(place, TUNE(SREACH, 4), [&](int i) {
-      return !used_[i] && standing_[i] == Standing::kStray;
-    }));
+    return take(hash_.nearest(
+        place, kStrayReach, [&](int i) { return !used_[i] && standing_[i] == Standing::kStray; }));
   }
 
   /// One that is enclosed by others, so that neither its loss nor a twin shows at the surface.
   int take_inner(Vec3f place) {
-    for (const float reach : {kHashCell, TUNE(IREACH, 6)}) {
+    for (const float reach : {kHashCell, kInnerReach}) {
       const int found = hash_.nearest(place, reach, [&](int i) {
         return !used_[i] && standing_[i] == Standing::kPlausible &&
-               liquid_[i].density > TUNE(INNER, 0.97) && liquid_[i].clearance > TUNE(INCLEAR, 0.3);
+               liquid_[i].density > kInnerDensity && liquid_[i].clearance > kInnerClearance;
       });
       if (found != PointHash::kNone) return take(found);
     }
@@ -63,15 +71,15 @@ Reseeded reseed(Particles liquid, const Discrepancies& found, const std::vector<
     const Vec3f velocity = has_neighbour ? liquid[vacancy.neighbour].velocity : Vec3f{};
     if (const int stray = donors.take_stray(vacancy.position); stray != PointHash::kNone) {
       removed[stray] = true;
-      added.push_back({vacancy.position, has_neighbour ? velocity : liquid[stray].velocity, liquid[stray].id});
+      added.push_back(
+          {vacancy.position, has_neighbour ? velocity : liquid[stray].velocity, liquid[stray].id});
       added.back().is_provisional = liquid[stray].is_provisional;
       continue;
     }
     const int inner = vacancy.at_border ? PointHash::kNone : donors.take_inner(vacancy.position);
     if (inner != PointHash::kNone) {
-      ++result.borrowed;
       removed[inner] = true;
-    } else if (std::any_of(pools.begin(), pools.end(), [&](const PoolReading& reading) { return reading.pool.volume > 0 && reading.pool.wet_share > TUNE(FWET, 0.85) && reading.reaches(vacancy.position); })) {
+    } else if (is_in_a_pool(vacancy.position, pools)) {
       result.fillers.push_back(source.at(vacancy.position, velocity));
       continue;
     }
@@ -84,7 +92,6 @@ Reseeded reseed(Particles liquid, const Discrepancies& found, const std::vector<
     if (found.standing[i] == Standing::kGone) continue;
     const int inner = donors.take_inner(liquid[i].position);
     if (inner == PointHash::kNone) continue;
-    --result.borrowed;
     added.push_back(source.beside(liquid[inner]));
   }
   for (int i = 0; i < count; ++i) {

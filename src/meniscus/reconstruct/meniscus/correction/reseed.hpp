@@ -10,15 +10,12 @@ struct Reseeded {
   Particles liquid;
   /// They draw a pool that is thinner than a particle, and hold none of its volume.
   Particles fillers;
-  /// The particles that were taken from inside the liquid, less those that were put back there. If
-  /// it keeps its sign for many frames, the volume is wrong.
-  int borrowed = 0;
 };
 
 /// Moves strays to vacancies, and keeps the volume: a vacancy that is left takes a particle from
 /// inside the liquid nearby, and a stray that is left goes back there. Only where no liquid is near
-/// does any appear or vanish, and in a share `growth` of those two cases (growth above 0 for
-/// vacancies, below 0 for strays).
-Reseeded reseed(Particles liquid, const Discrepancies& found, const std::vector<PoolReading>& pools, ParticleSource& source);
+/// does any appear or vanish.
+Reseeded reseed(Particles liquid, const Discrepancies& found, const std::vector<PoolReading>& pools,
+                ParticleSource& source);
 
 }  // namespace meniscus

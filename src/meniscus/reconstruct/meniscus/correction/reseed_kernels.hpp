@@ -13,19 +13,20 @@ enum class Standing : int {
 };
 
 struct JudgeParticles {
+  static constexpr float kTolerance = 0.15F;  ///< In h outside a mask: a working pixel.
   MaskViews masks;
   Solids solids;
   Vec3f down;
   float bottom;  ///< How far down the containers reach.
   Span<const Vec3f> position;
-  Span<const float> blur;
   Span<Standing> standing;
 
   MENISCUS_HD void operator()(int i) const {
     const Vec3f p = position[i];
-    standing[i] = dot(p, down) > bottom && !masks.any_faces(p)       ? Standing::kGone
-                  : solids.distance(p) < 0 || masks.any_rules_out(p, TUNE(CARVE, 0.15) + blur[i]) ? Standing::kStray
-                                                             : Standing::kPlausible;
+    standing[i] = dot(p, down) > bottom && !masks.any_faces(p) ? Standing::kGone
+                  : solids.distance(p) < 0 || masks.any_rules_out(p, kTolerance)
+                      ? Standing::kStray
+                      : Standing::kPlausible;
   }
 };
 
@@ -36,10 +37,12 @@ struct Vacancy {
   int view = 0;
   int neighbour = kAlone;  ///< The particle that is nearest to it in the image.
   bool at_border = false;  ///< Of the image, where liquid may come into view.
+  bool has_place = false;  ///< Otherwise no depth suits all cameras, and `position` means nothing.
 };
 
-/// For a Compactor over the windows' pixels. The depth is that of the liquid beside the pixel, or
-/// of a ball, or else that of the container behind it: the nearest that all cameras allow.
+/// For a Compactor over the windows' pixels, of which it tries every second one. The depth is that
+/// of the liquid beside the pixel, or of a ball, or else that of the container behind it: the
+/// nearest that all cameras allow.
 struct FindVacancy {
   MaskViews masks;
   Drawing drawing;
@@ -56,18 +59,20 @@ struct FindVacancy {
     const Vec3f at = pixel.place();
     if (!view.is_wet(pixel.x, pixel.y)) return false;
     const float per_h = 1 / view.pixel_size;
-    if (drawing.covers(pixel.view, at, TUNE(VACANT, 0.5) * per_h)) return false;
+    if (drawing.covers(pixel.view, at, kCoveredWithin * per_h)) return false;
     if (!is_well_inside(view, at)) return false;
 
     const Splat* beside = drawing.nearest(pixel.view, at, kBesideWithin * per_h);
     float depth = ball_depth(view.camera, at);
     if (depth == 0 && beside != nullptr) depth = beside->at.z;
-    const bool on_solid = beside != nullptr && solids.distance(position[beside->particle]) < kParticleSpacing;
+    const bool on_solid =
+        beside != nullptr && solids.distance(position[beside->particle]) < kParticleSpacing;
     if (films && (depth == 0 || on_solid)) {
       const float film = film_depth(view, at, depth);
       if (depth == 0 || std::abs(film - depth) < kDepthSearch) depth = film;
     }
-    if (depth == 0 || depth >= kFar) return false;
+    vacancy = {.view = pixel.view};
+    if (depth == 0 || depth >= kFar) return true;
 
     const Vec3f origin = view.camera.centre(), ray = view.camera.ray(at.x, at.y);
     for (int k = 0; static_cast<float>(k) * kDepthStep < 2 * kDepthSearch; ++k) {
@@ -79,21 +84,26 @@ struct FindVacancy {
       const int border = floor_to_int(kBesideWithin * per_h);
       vacancy = {p, pixel.view, beside != nullptr ? beside->particle : Vacancy::kAlone,
                  !view.in_image(pixel.x - border, pixel.y - border) ||
-                     !view.in_image(pixel.x + border, pixel.y + border)};
-      return true;
+                     !view.in_image(pixel.x + border, pixel.y + border),
+                 true};
+      break;
     }
-    return false;
+    return true;
   }
 
  private:
-  static constexpr float kBesideWithin = 2.5F;  // in h, in the image
-  static constexpr float kFilmHeight = 0.3F;    // of its particles over the solid, in h
+  static constexpr float kBesideWithin = 2.5F;   // in h, in the image
+  static constexpr float kCoveredWithin = 0.5F;  // in h of a particle, in the image
+  static constexpr float kInset = 0.27F;  // in h inside the outline, so that a particle fits there
+  static constexpr float kFilmHeight = 0.3F;  // of its particles over the solid, in h
   static constexpr float kDepthStep = 0.25F, kDepthSearch = 4;  // in h, to either side
 
   MENISCUS_HD static bool is_well_inside(const MaskView& view, Vec3f at) {
-    const float inset = TUNE(VINSET, 0.27) / view.pixel_size;
-    return view.cover_at(at + Vec3f{inset, 0, 0}) >= 0.5F && view.cover_at(at - Vec3f{inset, 0, 0}) >= 0.5F &&
-           view.cover_at(at + Vec3f{0, inset, 0}) >= 0.5F && view.cover_at(at - Vec3f{0, inset, 0}) >= 0.5F;
+    const float inset = kInset / view.pixel_size;
+    return view.cover_at(at + Vec3f{inset, 0, 0}) >= 0.5F &&
+           view.cover_at(at - Vec3f{inset, 0, 0}) >= 0.5F &&
+           view.cover_at(at + Vec3f{0, inset, 0}) >= 0.5F &&
+           view.cover_at(at - Vec3f{0, inset, 0}) >= 0.5F;
   }
 
   // Of the ball that the pixel's ray passes deepest into; 0 if it passes near none.
@@ -132,8 +142,9 @@ struct FindVacancy {
       const float further = solids.trace(origin + ray * passed, ray);
       if (further >= kFar) break;
       passed += further;
-      const bool is_better = expected > 0 ? std::abs(passed - expected) < std::abs(face - expected)
-                                          : dot(solids.probe(origin + ray * passed).normal, up) > kFacesUp;
+      const bool is_better = expected > 0
+                                 ? std::abs(passed - expected) < std::abs(face - expected)
+                                 : dot(solids.probe(origin + ray * passed).normal, up) > kFacesUp;
       if (is_better) face = passed;
       do {
         passed += kDepthStep / norm(ray);

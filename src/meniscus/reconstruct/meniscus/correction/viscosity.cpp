@@ -1,33 +1,52 @@
 #include "meniscus/reconstruct/meniscus/correction/viscosity.hpp"
 
+#include "meniscus/reconstruct/meniscus/solver/substeps.hpp"
+
 namespace meniscus {
 namespace {
 
-// √(g·h³): the viscosity at which a wave as long as h is overdamped.
-float unit_viscosity(Vec3f gravity) { return std::sqrt(greater(norm(gravity), 100.0F)); }
+// In units of √(g·h³), the viscosity at which a wave as long as h is overdamped.
+constexpr float kLeast = 0.001F, kUsual = 0.003F;
+constexpr float kMostAdapted = 0.3F;  // a lag beyond that more often comes from a wrong volume
+constexpr float kTrials[] = {0.1F, 0.5F, 3};
+
+constexpr float kClearlyBetter = 0.9F;  // of the least misfit so far
+constexpr float kTravelNoise = 0.1F;    // in h
+// Outlines lag by about this share of the travel with the right viscosity too, since the travel has
+// errors of its own.
+constexpr float kUsualLag = 0.3F;
+constexpr float kGain = 2;  // on the viscosity's logarithm, in a frame
+
+float unit_viscosity(Vec3f gravity) { return std::sqrt(effective_gravity(gravity)); }
 
 }  // namespace
 
-std::vector<float> trial_viscosities(Vec3f gravity) {
-  const float unit = unit_viscosity(gravity);
-  return {usual_viscosity(gravity), 0.1F * unit, 0.5F * unit, TUNE(VTOP, 3) * unit};
-}
-
-float usual_viscosity(Vec3f gravity) { return TUNE(VISC0, 0.003) * unit_viscosity(gravity); }
+float usual_viscosity(Vec3f gravity) { return kUsual * unit_viscosity(gravity); }
 
 float adapt_viscosity(float viscosity, const Particles& liquid,
                       const std::vector<OutlineMatch>& matches, float seconds, Vec3f gravity) {
+  if (matches.empty()) return viscosity;
   // The slope of residual against predicted travel, by least squares with a prior of 0.
   float covariance = 0, variance = 0;
   for (const OutlineMatch& match : matches) {
     const float travel = dot(match.direction, liquid[match.particle].velocity) * seconds;
     covariance += travel * match.residual;
-    variance += travel * travel + TUNE(VNOISE, 0.1) * TUNE(VNOISE, 0.1);
+    variance += travel * travel + kTravelNoise * kTravelNoise;
   }
-  const float lag = variance > 0 ? -covariance / variance : 0;
-  const float unit = unit_viscosity(gravity);
-  if (TUNE(DEBUG, 0)) std::fprintf(stderr, "   lag %.2f visc %.3f\n", lag, viscosity / unit);
-  return clamped(viscosity * std::exp(TUNE(VGAIN, 2) * (lag - TUNE(VBIAS, 0.3))), TUNE(VMIN, 0.001) * unit, greater(TUNE(VMAX, 0.3) * unit, viscosity));
+  const float lag = -covariance / variance, unit = unit_viscosity(gravity);
+  return clamped(viscosity * std::exp(kGain * (lag - kUsualLag)), kLeast * unit,
+                 greater(kMostAdapted * unit, viscosity));
+}
+
+float choose_viscosity(const std::function<float(float viscosity)>& misfit, Vec3f gravity) {
+  float best = usual_viscosity(gravity), least = misfit(best);
+  for (const float trial : kTrials) {
+    const float viscosity = trial * unit_viscosity(gravity), cost = misfit(viscosity);
+    if (cost >= least * kClearlyBetter) continue;
+    least = cost;
+    best = viscosity;
+  }
+  return best;
 }
 
 }  // namespace meniscus

@@ -1,19 +1,26 @@
 #pragma once
 
+// Viscosities are kinematic, in h²/s.
+
+#include <functional>
 #include <vector>
 
 #include "meniscus/reconstruct/meniscus/correction/outline_kernels.hpp"
 
 namespace meniscus {
 
+/// What is assumed until the masks tell: a liquid that slips along walls, as water does at this
+/// scale.
+float usual_viscosity(Vec3f gravity);
+
 /// The viscosity that explains the outlines better than `viscosity`, with which the solver moved
 /// `liquid` for `seconds`: more if the seen outlines lag behind the drawn ones, and less if they
-/// lead. In h²/s.
+/// lead.
 float adapt_viscosity(float viscosity, const Particles& liquid,
                       const std::vector<OutlineMatch>& matches, float seconds, Vec3f gravity);
 
-std::vector<float> trial_viscosities(Vec3f gravity);
-/// What is assumed until the masks tell.
-float usual_viscosity(Vec3f gravity);
+/// A heap of sauce would collapse before its viscosity had adapted, so its first step is tried with
+/// several, from water's to a paste's. Returns the one whose `misfit` is least.
+float choose_viscosity(const std::function<float(float viscosity)>& misfit, Vec3f gravity);
 
 }  // namespace meniscus

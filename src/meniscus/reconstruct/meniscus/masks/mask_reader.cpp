@@ -83,6 +83,14 @@ Masks MaskReader::read() {
   return masks;
 }
 
+float MaskReader::finest_pixel() const {
+  float finest = kFar;
+  for (std::size_t c = 0; c < cameras_.size(); ++c) {
+    finest = std::min(finest, cameras_[c].pixel_size / static_cast<float>(images_[c].factor));
+  }
+  return finest;
+}
+
 void MaskReader::fit_scale(Masks& masks, Vec3f point) {
   if (stage_.depth_hint() || stage_.container_count() > 0) return;
   for (MaskView& view : masks.on_host) {
@@ -97,7 +105,8 @@ void MaskReader::update_occlusion(int camera) {
   const Pinhole& working = cameras_[camera].camera;
   const OccluderView occluder = stage_.occluder(camera);
   const PixelBox whole{0, 0, working.width, working.height};
-  const PixelBox traced = stage_.has_frame_occlusion() ? whole : occluder.traced.shrunk(images.factor);
+  const PixelBox traced =
+      stage_.has_frame_occlusion() ? whole : occluder.traced.shrunk(images.factor);
   const PixelBox stale = traced.joined(std::exchange(images.traced, traced));
   const BlockDepth depth{occluder, images.factor};
   PixelBox coarse_box = occluder.traced.shrunk(images.factor * kCoarseStride);
@@ -105,17 +114,20 @@ void MaskReader::update_occlusion(int camera) {
   ++coarse_box.bottom;
   parallel_for(device_, coarse_box.count(),
                TraceCoarsely{depth, coarse_box, coarse_depth_.resize(coarse_box.count())});
-  parallel_for(device_, stale.count(),
-               ShrinkOcclusion{depth, stale, coarse_box, coarse_depth_, working.width, images.occlusion},
-               1024);
+  parallel_for(
+      device_, stale.count(),
+      ShrinkOcclusion{depth, stale, coarse_box, coarse_depth_, working.width, images.occlusion},
+      1024);
 }
 
 MaskView MaskReader::shrink_mask(int camera) {
   Images& images = images_[camera];
   const Pinhole& full = stage_.camera(camera);
   MaskView view = cameras_[camera];
-  view.window = stage_.mask_extent(camera).box.shrunk(images.factor).grown(
-      floor_to_int(kWindowMargin / view.pixel_size) + 2, view.camera.width, view.camera.height);
+  view.window = stage_.mask_extent(camera)
+                    .box.shrunk(images.factor)
+                    .grown(floor_to_int(kWindowMargin / view.pixel_size) + 2, view.camera.width,
+                           view.camera.height);
   const int count = view.window.count();
   parallel_for(device_, count,
                ShrinkMask{stage_.mask(camera), full.width, full.height, images.factor, view.window,
@@ -124,6 +136,8 @@ MaskView MaskReader::shrink_mask(int camera) {
   parallel_for(device_, count, BlurCover{sharp_, view.window.width(), images.cover.resize(count)},
                kLightGrain);
   view.cover = images.cover;
+  view.wet_pixels = static_cast<float>(stage_.mask_extent(camera).wet_pixels) /
+                    static_cast<float>(images.factor * images.factor);
   return view;
 }
 

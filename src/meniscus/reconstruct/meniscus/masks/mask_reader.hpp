@@ -17,6 +17,8 @@ class MaskReader {
   Masks read();
   /// If the scene does not tell how far the liquid is, takes the masks' scale from a point in it.
   void fit_scale(Masks& masks, Vec3f point);
+  /// The size in h of a pixel of the sharpest camera's own masks.
+  float finest_pixel() const;
   /// Every camera's working image and occlusion, whether or not it has a mask.
   const std::vector<MaskView>& cameras() const { return cameras_; }
   void exchange(StateArchive& archive) { archive.exchange(dropouts_); }

@@ -20,6 +20,7 @@ struct MaskView {
   int first_pixel = 0;          ///< Where the window starts among those of all cameras.
   Span<const float> cover;      ///< The share of liquid in each pixel of the window.
   Span<const float> occlusion;  ///< For the whole image, as OccluderView::depth.
+  float wet_pixels = 0;
 
   MENISCUS_HD bool in_image(int x, int y) const {
     return x >= 0 && y >= 0 && x < camera.width && y < camera.height;
@@ -63,7 +64,9 @@ struct MaskView {
     while (steps < limit && !is_wet(from + step * static_cast<float>(steps))) ++steps;
     return steps;
   }
-  MENISCUS_HD int false_gap_pixels() const { return floor_to_int(kWidestFalseGap / pixel_size) + 2; }
+  MENISCUS_HD int false_gap_pixels() const {
+    return floor_to_int(kWidestFalseGap / pixel_size) + 2;
+  }
 
   /// Whether a dry place is in a narrow gap, along a row or a column.
   MENISCUS_HD bool is_in_gap(Vec3f at) const {

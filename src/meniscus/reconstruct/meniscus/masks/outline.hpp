@@ -12,9 +12,9 @@ struct OutlinePoint {
 
   /// The unit normal of the plane through the camera and the outline's tangent, in the world.
   MENISCUS_HD Vec3f plane_normal(const Pinhole& camera) const {
-    return normalized(camera.cam_from_world.rotate_back(
-        {outward.x * camera.fx, outward.y * camera.fy,
-         dot(outward, Vec3f{camera.cx, camera.cy, 0} - at)}));
+    return normalized(
+        camera.cam_from_world.rotate_back({outward.x * camera.fx, outward.y * camera.fy,
+                                           dot(outward, Vec3f{camera.cx, camera.cy, 0} - at)}));
   }
 };
 

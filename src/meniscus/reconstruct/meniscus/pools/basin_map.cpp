@@ -83,7 +83,8 @@ void BasinMap::lay_out_grid(SolidView solid, Vec3f up, float brim) {
   const float cell = std::max(kCell, std::cbrt(span.x * span.y * span.z / kMostCells));
   solid.grid_from_world = grid_from_upright;
   // Two spare cells on each side let the outside reach around everything.
-  view_ = {{}, solid, box.low - Vec3f{2, 2, 0} * cell, cell, (span / cell).as<int>() + Vec3i{5, 5, 1}};
+  view_ = {
+      {}, solid, box.low - Vec3f{2, 2, 0} * cell, cell, (span / cell).as<int>() + Vec3i{5, 5, 1}};
 }
 
 void BasinMap::measure(const BasinTree& tree) {

@@ -76,7 +76,8 @@ struct FindRayDip {
       const StepRange range = steps[basin];
       const float height = origin.z + ray.z * inside - range.bottom;
       const int step = greater(floor_to_int(height / kLevelStep), 0);
-      dip = {camera_index, {pixel.x, pixel.y, inside}, static_cast<std::uint32_t>(range.first + step)};
+      dip = {
+          camera_index, {pixel.x, pixel.y, inside}, static_cast<std::uint32_t>(range.first + step)};
       return step < range.count;
     }
     return false;
@@ -112,6 +113,8 @@ struct KeyDips {
 struct ReadDips {
   /// In h: a mesh's depth and that of its distance field differ by less.
   static constexpr float kDepthTolerance = 1;
+  static constexpr float kDrawnRadius = 0.5F;  ///< In h: discs this large leave no gaps in a pool.
+  static constexpr float kSharpening = 3;      ///< Undoes the blur, which would look like waves.
   Span<const RayDip> dips;
   MaskViews masks;
   Drawing drawing;
@@ -127,8 +130,9 @@ struct ReadDips {
       const float area = view.pixel_size * view.pixel_size;
       const int x = static_cast<int>(dip.at.x), y = static_cast<int>(dip.at.y);
       const bool drawn = view.window.holds(x, y) &&
-                         drawing.covers(v, dip.at, TUNE(DRAWR, 0.5) * view.scale_at(dip.at.z));
-      evidence[i] = {area, area * clamped((view.cover_at(x, y) - 0.5F) * TUNE(SHARP, 3) + 0.5F, 0.0F, 1.0F), drawn ? area : 0};
+                         drawing.covers(v, dip.at, kDrawnRadius * view.scale_at(dip.at.z));
+      const float wet = clamped((view.cover_at(x, y) - 0.5F) * kSharpening + 0.5F, 0.0F, 1.0F);
+      evidence[i] = {area, area * wet, drawn ? area : 0};
     }
   }
 };

@@ -5,10 +5,11 @@
 namespace meniscus {
 namespace {
 
-constexpr float kProbe = 0.3F;       // in h: a level is seen if moving it this far either way
-constexpr float kProbeLoss = 0.25F;  // loses this much evidence, in h²
+constexpr float kProbe = 0.3F;          // in h: a level is seen if moving it this far either way
+constexpr float kProbeLoss = 0.25F;     // loses this much evidence, in h²
 constexpr float kContradiction = 0.5F;  // in h²: less may be pixels along an occluding edge
-constexpr float kFloorDepth = 0.15F;  // in h: pixels this far over a level belong to its floor
+constexpr float kFewPixels = 1;         // in h²: so little does not tell against a pool
+constexpr float kFloorDepth = 0.15F;    // in h: pixels this far over a level belong to its floor
 
 StepEvidence operator+(StepEvidence a, StepEvidence b) {
   return {a.area + b.area, a.wet + b.wet, a.drawn + b.drawn};
@@ -64,6 +65,11 @@ Pool describe(int basin, float level, const BasinShape& shape, const Tally& tall
   };
   const StepEvidence covered = tally.under(level);
   const float missed = tally.under(level + kFloorDepth).wet - covered.wet;
+  float highest = level;
+  while (highest < shape.top() &&
+         margin_at(highest + kLevelStep) > margin_at(level) - kContradiction) {
+    highest += kLevelStep;
+  }
   return {.basin = basin,
           .level = level,
           .volume = shape.volume_at(level),
@@ -72,8 +78,9 @@ Pool describe(int basin, float level, const BasinShape& shape, const Tally& tall
           .contradicts = margin_at(level) > margin_at(shape.level_at(expected)) + kContradiction,
           .lower_quartile = tally.best(&StepEvidence::wet, 0.25F, expected, weight).level,
           .upper_quartile = tally.best(&StepEvidence::wet, 0.75F, expected, weight).level,
-          .wet_share = (covered.wet + 1) / (covered.area + missed + 1),
-          .drawn_level = tally.best(&StepEvidence::drawn, 0.5F, expected, weight).level};
+          .wet_share = (covered.wet + kFewPixels) / (covered.area + missed + kFewPixels),
+          .drawn_level = tally.best(&StepEvidence::drawn, 0.5F, expected, weight).level,
+          .hidden_room = shape.volume_at(highest) - shape.volume_at(level)};
 }
 
 }  // namespace

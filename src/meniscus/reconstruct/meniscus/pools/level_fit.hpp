@@ -23,19 +23,21 @@ struct Pool {
   int basin = kNoBasin;
   float level = 0;
   float volume = 0;
-  bool seen = false;  ///< The masks bound the level from both sides.
+  bool seen = false;         ///< The masks bound the level from both sides.
   bool contradicts = false;  ///< They speak clearly against the volume that was expected.
   /// The levels under which the contact line has its lowest and its highest quarter.
   float lower_quartile = 0, upper_quartile = 0;
   float wet_share = 1;    ///< Of the pixels that it covers: less where a floor is still partly dry.
   float drawn_level = 0;  ///< What the same fit gives for the particles.
+  float hidden_room = 0;  ///< How much more it could hold before a camera would see that.
 
   float roughness() const { return upper_quartile - lower_quartile; }
 };
 
 /// Chooses the pools that maximise wet − dry area covered − weight·|volume − expected|, exactly,
 /// from the leaves of the tree up. `expected` is each basin's volume with its children's, so where
-/// the masks say nothing, a pool keeps it. Every leaf is under one of the pools, which may be empty.
+/// the masks say nothing, a pool keeps it. Every leaf is under one of the pools, which may be
+/// empty.
 std::vector<Pool> fit_levels(const std::vector<BasinShape>& shapes,
                              const std::vector<LevelEvidence>& evidence,
                              const std::vector<float>& expected, float weight);

@@ -37,10 +37,10 @@ void LevelGauge::cast_rays(const std::vector<MaskView>& cameras) {
     parallel_for(device_, box.count(),
                  TraceContainer{view.camera, box, opaque_ ? solid_ : SolidView{},
                                 container_depth_.resize(box.count())});
-    compactor_.append(dips_, box.count(),
-                      FindRayDip{view.camera, view.camera_index, box, container_depth_,
-                                 map_.view(solid_), map_.wide_label(), bounds.low, bounds.high,
-                                 device_steps_});
+    compactor_.append(
+        dips_, box.count(),
+        FindRayDip{view.camera, view.camera_index, box, container_depth_, map_.view(solid_),
+                   map_.wide_label(), bounds.low, bounds.high, device_steps_});
   }
   const int count = dips_.size();
   parallel_for(device_, count, KeyDips{dips_, dip_step_.resize(count), order_.resize(count)},

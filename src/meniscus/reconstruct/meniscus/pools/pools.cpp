@@ -6,12 +6,22 @@ namespace {
 constexpr float kMovingReadPeriod = 0.25F;  // in seconds
 constexpr float kHighestWave = 3;           // in h over a level; liquid above that is in flight
 
+// The basins' cells are too coarse for a crevice, but its liquid bears the weight of the pool.
+bool is_in_crevice(const PoolReading& reading, const Particle& particle, Vec3f upright, int basin) {
+  if (basin != kNoBasin && reading.gauge->basins().shapes()[basin].capacity() >= kLargestDent) {
+    return false;
+  }
+  return particle.mean_pressure > 0 && upright.z < reading.pool.level - 1 &&
+         reading.shape().box.grown(kParticleSpacing).holds(upright);
+}
+
 }  // namespace
 
 bool PoolReading::reaches(Vec3f point) const {
   const BasinMap& map = gauge->basins();
   const Vec3f upright = gauge->view().upright_from_world * point;
-  return upright.z < pool.level + kParticleSpacing && map.is_under(map.basin_at(upright), pool.basin);
+  return upright.z < pool.level + kParticleSpacing &&
+         map.is_under(map.basin_at(upright), pool.basin);
 }
 
 Pools::Pools(const Stage& stage, float brim, float memory_weight)
@@ -50,17 +60,18 @@ std::vector<PoolReading> Pools::read(const Particles& liquid, MaskViews masks,
       }
     }
     for (const Pool& pool : gauge.read(masks, drawing, held, memory_weight_)) {
+      if (map.shapes()[pool.basin].capacity() < kLargestDent) continue;
       PoolReading& reading = readings.emplace_back(c, pool, &gauge);
       const float highest =
           greater(pool.level, reading.shape().level_at(held[pool.basin])) + kHighestWave;
       for (int i = 0; i < std::ssize(liquid); ++i) {
         const Vec3f upright = upright_from_world * liquid[i].position;
-        // The basins' cells are too coarse for a crevice, but its liquid bears the pool's weight.
-        const bool in_crevice = (basin_of[i] == kNoBasin || map.shapes()[basin_of[i]].capacity() < 8) && liquid[i].mean_pressure > 0 && upright.z < pool.level - 1 &&
-                                reading.shape().box.grown(0.5F).holds(upright) && pool.volume > 8;
-        if (in_crevice || (map.is_under(basin_of[i], pool.basin) && upright.z < highest)) reading.members.push_back(i);
+        const bool in_basin = map.is_under(basin_of[i], pool.basin) && upright.z < highest;
+        if (!in_basin && !is_in_crevice(reading, liquid[i], upright, basin_of[i])) continue;
+        reading.members.push_back(i);
+        reading.mean_speed += norm(liquid[i].velocity);
       }
-      for (const int i : reading.members) reading.mean_speed += norm(liquid[i].velocity) / static_cast<float>(reading.members.size());
+      reading.mean_speed /= greater(static_cast<float>(reading.members.size()), 1.0F);
     }
   }
   return readings;

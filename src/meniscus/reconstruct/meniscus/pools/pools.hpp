@@ -9,16 +9,23 @@
 
 namespace meniscus {
 
+/// Of the pixels that a level covers.
+constexpr float kLeastWetShare = 0.75F;
+/// A hollow that holds less than this, in h³, is a dent, and has no level of its own.
+constexpr float kLargestDent = 8;
+
 /// A pool as the masks show it, beside the particles that are in its basin.
 struct PoolReading {
   int container = 0;
   Pool pool;
   const LevelGauge* gauge = nullptr;
   std::vector<int> members;  ///< Indices of particles.
-  float mean_speed = 0;
+  float mean_speed = 0;      ///< Of the members, in h/s.
 
   const BasinShape& shape() const { return gauge->basins().shapes()[pool.basin]; }
-  float held() const { return static_cast<float>(members.size()) * kParticleVolume; }
+  float held() const { return volume_of(members.size()); }
+  /// Whether the pool accounts for the masks in its basin, as a film on a dry floor would not.
+  bool is_credible() const { return pool.wet_share >= kLeastWetShare; }
   /// Whether a particle at a world point would be part of the pool.
   bool reaches(Vec3f point) const;
 };

@@ -1,34 +1,73 @@
 #include "meniscus/reconstruct/meniscus/pools/volume_evidence.hpp"
 
+#include <numbers>
+
 namespace meniscus {
+namespace {
+
+// Roughness is the spread of a contact line's heights, in h.
+constexpr float kLevelRoughness = 0.15F;  // pixels alone give less than this
+constexpr float kWavyRoughness = 0.3F;    // from here on, waves bias the level
+constexpr float kShapelessRoughness = 1;  // from here on, a bound on the level means little
+constexpr float kRestingSpeed = 8, kStirringSpeed = 20;  // in h/s; the solver's jitter is about 5
+constexpr float kLevelNoise = 0.04F;                     // in h: a quarter of a working pixel
+
+// Liquid that does not quite wet a gentle shore stands above its edge. A shore is gentle by the
+// cotangent of its slope: not at all at 73°, and fully at 59°.
+constexpr float kHighestBulge = 0.2F;  // in h
+constexpr float kSteepShore = 0.3F, kGentleShore = 0.6F;
+
+constexpr float kHiddenDeviation = 0.25F, kOutlineDeviation = 0.1F;  // shares of the volume
+constexpr int kFewestMatches = 5;
+constexpr float kFreeSurface = 2;  // a heap's area that can grow, over its volume to the power 2/3
+
+// A level pool has a level contact line, so a bulge is granted only as far as that line is rough.
+float bulge_of(const Pool& pool, const BasinShape& shape) {
+  if (!pool.seen) return 0;
+  const float area = greater(shape.area_at(pool.level - 0.5F), 1.0F);
+  const float widening = shape.area_at(pool.level) - shape.area_at(pool.level - 1);
+  const float cotangent = widening / std::sqrt(4 * std::numbers::pi_v<float> * area);
+  const float gentle =
+      clamped((cotangent - kSteepShore) / (kGentleShore - kSteepShore), 0.0F, 1.0F);
+  return gentle * lesser(pool.roughness(), kHighestBulge);
+}
+
+// In h. Fitted to the errors of levels in simulated waves.
+float level_deviation(float roughness) {
+  return kLevelNoise + roughness * (0.2F + 0.1F * roughness);
+}
+
+}  // namespace
 
 VolumeEvidence evidence_of_level(const PoolReading& reading) {
   const Pool& pool = reading.pool;
   const BasinShape& shape = reading.shape();
-  const float area = shape.area_at(pool.level - 0.5F), widening = shape.area_at(pool.level) - shape.area_at(pool.level - 1);
-  const float gentle = clamped((widening / std::sqrt(12.57F * greater(area, 1.0F)) - TUNE(G0, 0.3)) / TUNE(G1, 0.3), 0.0F, 1.0F);
-  const float bulge = pool.seen ? gentle * lesser(TUNE(BULGEK, 1) * pool.roughness(), TUNE(BULGE, 0.2)) : 0;
-  const float direct = shape.volume_at(pool.level + bulge) - reading.held();
-  if (!pool.seen && (!pool.contradicts || pool.roughness() > 1)) {
-    return {reading.members, 0, TUNE(HIDDEV, 0.25) * reading.held(), true};
+  const float area = shape.area_at(pool.level);
+  const float direct = shape.volume_at(pool.level + bulge_of(pool, shape)) - reading.held();
+  if (!pool.seen) {
+    const bool is_bounded = pool.contradicts && pool.roughness() <= kShapelessRoughness;
+    if (is_bounded) return {reading.members, direct, area * level_deviation(kShapelessRoughness)};
+    return {reading.members, 0, kHiddenDeviation * reading.held(), true};
   }
-  // Waves bias the fitted level, but they bias that of the drawn particles alike.
-  const float roughness = greater(pool.roughness(), pool.seen ? 0 : TUNE(UNSEENR, 1)), waves = roughness / TUNE(CALM, 0.3);
-  const float relative = pool.volume - reading.shape().volume_at(pool.drawn_level);
-  const float stir = reading.mean_speed / TUNE(STIR, 20);
-  const float calm = std::max(1 / (1 + waves * waves), direct > relative ? 1 / (1 + stir * stir * stir * stir) : 0);
-  return {reading.members, pool.seen ? std::lerp(relative, direct, calm) : direct,
-          reading.shape().area_at(pool.level) * (TUNE(LNOISE, 0.04) + roughness * (TUNE(LR1, 0.2) + TUNE(LR2, 0.1) * roughness))};
+  // Waves bias the fitted level, but they bias that of the drawn particles alike. Particles that
+  // hardly move can meet the masks' outlines by spreading too thin, so then the level has the say.
+  const float relative = pool.volume - shape.volume_at(pool.drawn_level);
+  const float level = 1 / (1 + std::pow(pool.roughness() / kWavyRoughness, 2.0F));
+  const float slow = 1 / (1 + std::pow(reading.mean_speed / kStirringSpeed, 4.0F));
+  return {.members = reading.members,
+          .surplus = std::lerp(relative, direct, direct > relative ? greater(level, slow) : level),
+          .deviation = area * level_deviation(pool.roughness()),
+          .is_at_rest = pool.roughness() < kLevelRoughness && reading.mean_speed < kRestingSpeed,
+          .level_area = area};
 }
 
 std::vector<VolumeEvidence> gather_evidence(const std::vector<PoolReading>& readings,
                                             int particle_count, OutlineGap outline) {
   std::vector<VolumeEvidence> parts;
   std::vector<bool> is_pooled(particle_count);
-  for (const PoolReading& reading : readings) {
-    if (reading.shape().capacity() < TUNE(DENT, 8)) continue;
-    if (TUNE(DEBUG, 0) && reading.pool.volume + reading.held() > 1) std::fprintf(stderr, "   pool c%d b%d lv %.2f seen %d wet %.2f rough %.2f level-vol %.1f held %.1f drawn %.1f area %.0f\n", reading.container, reading.pool.basin, (reading.gauge->view().upright_from_world.inverse() * Vec3f{0, 0, reading.pool.level}).z, reading.pool.seen, reading.pool.wet_share, reading.pool.roughness(), reading.pool.volume, reading.held(), reading.shape().volume_at(reading.pool.drawn_level), reading.shape().area_at(reading.pool.level));
-    if (reading.members.empty() || reading.pool.wet_share < TUNE(WETSH, 0.75)) continue;
+  for (PoolReading reading : readings) {
+    std::erase_if(reading.members, [&](int member) { return is_pooled[member]; });
+    if (reading.members.empty() || !reading.is_credible()) continue;
     parts.push_back(evidence_of_level(reading));
     for (const int member : reading.members) is_pooled[member] = true;
   }
@@ -37,9 +76,10 @@ std::vector<VolumeEvidence> gather_evidence(const std::vector<PoolReading>& read
     if (!is_pooled[i]) rest.members.push_back(i);
   }
   const float side = std::cbrt(rest.held());
-  rest.surplus = TUNE(RESTK, 2) * side * side * outline.mean;
-  rest.is_hidden = outline.matches < TUNE(FEWM, 5);
-  rest.deviation = TUNE(RESTDEV, 0.1) * rest.held();
+  rest.is_hidden = outline.matches < kFewestMatches;
+  rest.is_at_rest = rest.members.empty();
+  rest.surplus = kFreeSurface * side * side * outline.mean;
+  rest.deviation = kOutlineDeviation * rest.held();
   return parts;
 }
 

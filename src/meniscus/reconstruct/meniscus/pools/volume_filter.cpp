@@ -5,13 +5,32 @@
 namespace meniscus {
 namespace {
 
+// Standard deviations at the start, as shares of the volume, and of the volume in a second.
+constexpr float kPoolDeviation = 0.007F, kPoolRateDeviation = 0.2F;
+constexpr float kHeapDeviation = 0.02F, kHeapRateDeviation = 0.03F;
+// How far the volume and the rate wander in a second, as shares of what is named.
+constexpr float kVolumeByVolume = 0.02F, kVolumeByInflow = 0.05F;
+constexpr float kRateByVolume = 0.03F, kRateByRate = 0.3F;
+constexpr float kRateBySeenInflow = 0.05F, kRateByHiddenInflow = 0.3F;
+constexpr float kNewTapDeviation = 0.1F;  // of its flow
+
+// The model is doubted after one innovation of so many deviations, if the level is that precise,
+// as when a drain opens; and by the mean innovation over a short time, as a share a second.
+constexpr float kJumpDeviations = 2, kPreciseShare = 0.05F;
+constexpr float kLastingSeconds = 0.2F, kVolumeByLasting = 3, kRateByLasting = 10;
+// While a tap is in view it measures the flow better than a level does.
+constexpr float kAgilityBesideTap = 0.05F;
+constexpr float kFadingSeconds = 0.2F;      // of a rate that no precise level confirms
+constexpr float kAppearanceSeconds = 0.5F;  // over which liquid that appeared is taken to have come
+constexpr float kTransferShare = 0.01F;     // of the volume: what may pass unseen between parts
+
 float square(float value) { return value * value; }
 
 // Shares `change` among the parts. Each also moves towards its own evidence, at the cost of those
 // that are least sure, as when a jug whose inside is hidden fills a cup that is in view.
 std::vector<float> share_out(float change, const std::vector<VolumeEvidence>& parts, float volume,
                              float variance) {
-  const float transfer_variance = square(TUNE(TRANSFER, 0.01) * volume);
+  const float transfer_variance = square(kTransferShare * volume);
   std::vector<float> shares;
   float left = change;
   for (const VolumeEvidence& part : parts) {
@@ -28,25 +47,15 @@ std::vector<float> share_out(float change, const std::vector<VolumeEvidence>& pa
 
 }  // namespace
 
-VolumeFilter VolumeFilter::starting(float volume, float deviation) {
-  return {.volume_variance = square(deviation), .rate_variance = square(TUNE(RATE0, 0.2) * volume)};
-}
+VolumeFilter::VolumeFilter(float volume, bool is_pool)
+    : volume_variance_(square(volume * (is_pool ? kPoolDeviation : kHeapDeviation))),
+      rate_variance_(square(volume * (is_pool ? kPoolRateDeviation : kHeapRateDeviation))) {}
 
-void VolumeFilter::predict(float volume, Inflow inflow, float seconds) {
-  if (inflow.total() == 0 && last_inflow > 0) {
-    rate = covariance = rate_variance = 0;  // it was the tap's error
-  } else if (inflow.total() > 0 && last_inflow == 0) {
-    rate_variance += square(TUNE(TAPDEV, 0.1) * inflow.total());
-  }
-  last_inflow = inflow.total();
-  rate_variance += seconds * square((inflow.seen > 0 ? 0 : TUNE(QRATE, 0.03) * volume) + TUNE(QSEEN, 0.05) * inflow.seen + TUNE(QHID, 0.3) * inflow.hidden + TUNE(QSELF, 0.3) * std::abs(rate));
-  volume_variance += seconds * (2 * covariance + seconds * rate_variance + square(TUNE(QVOL, 0.02) * volume + TUNE(QFLOW, 0.05) * inflow.total()));
-  covariance += seconds * rate_variance;
-}
+void VolumeFilter::note_appearance(float volume) { rate_ += volume / kAppearanceSeconds; }
 
 std::vector<int> VolumeFilter::update(const std::vector<VolumeEvidence>& parts, Inflow inflow,
                                       float seconds) {
-  float volume = 0, surplus = 0, variance = 0, hidden = 0;
+  float volume = 0, surplus = 0, variance = square(kParticleVolume), hidden = 0;
   for (const VolumeEvidence& part : parts) {
     volume += part.held();
     surplus += part.surplus;
@@ -58,41 +67,61 @@ std::vector<int> VolumeFilter::update(const std::vector<VolumeEvidence>& parts, 
     return std::vector<int>(parts.size());
   }
   predict(volume, inflow, seconds);
-  const float agility = inflow.seen > 0 ? TUNE(AGIL, 0.05) : 1;
-  float change = rate * seconds + owed;
-  if (hidden < volume / 2 && TUNE(FILT, 1)) {
-    const float innovation = surplus - change;
-    if (square(innovation) > square(TUNE(JUMP, 2)) * (volume_variance + variance)) {  // a drain has opened
-      const float jump = square(innovation) * TUNE(JUMPK, 0.5);
-      volume_variance += jump;
-      covariance += jump / seconds * TUNE(JUMPR, 1) * agility;
-      rate_variance += jump / square(seconds) * TUNE(JUMPR, 1) * agility * agility;
-    }
-    lasting_surplus += (innovation - lasting_surplus) * std::min(seconds / TUNE(LAST, 0.2), 1.0F);
-    volume_variance += seconds * square(lasting_surplus) * TUNE(LASTV, 3);
-    rate_variance += seconds * square(lasting_surplus) * TUNE(LASTR, 10) * agility;
-    const float total = volume_variance + variance;
-    change += volume_variance / total * innovation;
-    rate += covariance / total * innovation;
-    rate_variance -= square(covariance) / total;
-    covariance *= variance / total;
-    volume_variance *= variance / total;
-    // A flow that no calm level confirms any longer is let fade.
-    const float rough = variance / (variance + square(TUNE(FADEAT, 0.05) * volume) + square(rate * TUNE(FADE, 0.2)));
-    const float kept = inflow.total() > 0 ? 1 : std::exp(-seconds * rough / TUNE(FADE, 0.2));
-    rate *= kept;
-    covariance *= kept;
-    rate_variance *= kept * kept;
+  float change = rate_ * seconds + owed_;
+  if (hidden < volume / 2) {
+    change += (surplus - change) * correct(surplus - change, variance, volume, inflow, seconds);
   }
-  if (TUNE(DEBUG, 0)) std::fprintf(stderr, "   filter S %.1f sd %.1f P %.1f change %.1f rate %.1f rest %.1f\n", surplus, std::sqrt(variance), std::sqrt(volume_variance), change, rate, parts.back().held());
 
   std::vector<int> counts;
-  owed = change;
+  owed_ = change;
   for (const float share : share_out(change, parts, volume, variance)) {
     counts.push_back(static_cast<int>(std::lround(share / kParticleVolume)));
-    owed -= static_cast<float>(counts.back()) * kParticleVolume;
+    owed_ -= static_cast<float>(counts.back()) * kParticleVolume;
   }
   return counts;
+}
+
+void VolumeFilter::predict(float volume, Inflow inflow, float seconds) {
+  if (inflow.total() == 0 && last_inflow_ > 0) {
+    rate_ = covariance_ = rate_variance_ = 0;  // it was the tap's error
+  } else if (inflow.total() > 0 && last_inflow_ == 0) {
+    rate_variance_ += square(kNewTapDeviation * inflow.total());
+  }
+  last_inflow_ = inflow.total();
+  const float unseen = inflow.seen > 0 ? 0 : kRateByVolume * volume;
+  rate_variance_ +=
+      seconds * square(unseen + kRateBySeenInflow * inflow.seen +
+                       kRateByHiddenInflow * inflow.hidden + kRateByRate * std::abs(rate_));
+  volume_variance_ +=
+      seconds * (2 * covariance_ + seconds * rate_variance_ +
+                 square(kVolumeByVolume * volume + kVolumeByInflow * inflow.total()));
+  covariance_ += seconds * rate_variance_;
+}
+
+float VolumeFilter::correct(float innovation, float variance, float volume, Inflow inflow,
+                            float seconds) {
+  const float agility = inflow.seen > 0 ? kAgilityBesideTap : 1;
+  const float precise_variance = square(kPreciseShare * volume) + square(rate_ * kFadingSeconds);
+  if (variance < precise_variance &&
+      square(innovation) > square(kJumpDeviations) * (volume_variance_ + variance)) {
+    const float jump = square(innovation) / 2;
+    volume_variance_ += jump;
+    covariance_ += jump * agility / seconds;
+    rate_variance_ += jump * square(agility / seconds);
+  }
+  lasting_innovation_ =
+      std::lerp(lasting_innovation_, innovation, std::min(seconds / kLastingSeconds, 1.0F));
+  volume_variance_ += seconds * square(lasting_innovation_) * kVolumeByLasting;
+  rate_variance_ += seconds * square(lasting_innovation_) * kRateByLasting * agility;
+
+  const float total = volume_variance_ + variance, gain = volume_variance_ / total;
+  const float imprecision = variance / (variance + precise_variance);
+  const float kept = inflow.total() > 0 ? 1 : std::exp(-seconds * imprecision / kFadingSeconds);
+  rate_ = (rate_ + covariance_ / total * innovation) * kept;
+  rate_variance_ = (rate_variance_ - square(covariance_) / total) * kept * kept;
+  covariance_ *= (1 - gain) * kept;
+  volume_variance_ *= 1 - gain;
+  return gain;
 }
 
 Particles change_volumes(Particles liquid, const std::vector<VolumeEvidence>& parts,
@@ -103,8 +132,12 @@ Particles change_volumes(Particles liquid, const std::vector<VolumeEvidence>& pa
     std::vector<int> members = parts[p].members;
     const int count = changes[p];
     for (int k = 0; k < count && !members.empty(); ++k) {
+      // The solver parts a twin most easily away from the walls.
       const auto any = [&] { return liquid[members[source.random.next() % members.size()]]; };
-      added.push_back(source.beside(std::max({any(), any(), any()}, [](const Particle& a, const Particle& b) { return a.clearance < b.clearance; })));
+      added.push_back(
+          source.beside(std::max({any(), any(), any()}, [](const Particle& a, const Particle& b) {
+            return a.clearance < b.clearance;
+          })));
     }
     if (count >= 0) continue;
     std::stable_sort(members.begin(), members.end(), [&](int a, int b) {

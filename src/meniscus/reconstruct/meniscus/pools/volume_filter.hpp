@@ -4,32 +4,39 @@
 
 #include "meniscus/reconstruct/meniscus/particle_source.hpp"
 #include "meniscus/reconstruct/meniscus/pools/volume_evidence.hpp"
+#include "meniscus/reconstruct/meniscus/streams/inflow.hpp"
 
 namespace meniscus {
 
-/// The flow that the taps bring, in h³/s.
-struct Inflow {
-  float seen = 0, hidden = 0;
-  float total() const { return seen + hidden; }
-};
-
 /// A Kalman filter on the liquid's volume and on the flow that no tap explains, such as a drain's.
 /// The particles hold the volume, so the filter says only how to change it.
-struct VolumeFilter {
-  float rate = 0;  ///< In h³/s.
-  float volume_variance = 0, covariance = 0, rate_variance = 0;
-  float lasting_surplus = 0;  ///< The mean of the last few frames' innovations.
-  float last_inflow = 0;
-  float owed = 0;  ///< Less than a particle, which waits for the next frame.
-
-  /// For liquid whose volume is known to `deviation`, and whose flow is not known at all.
-  static VolumeFilter starting(float volume, float deviation);
+class VolumeFilter {
+ public:
+  VolumeFilter() = default;
+  /// For liquid that was just placed. A pool's volume is surer than a heap's, and it may be
+  /// draining.
+  VolumeFilter(float volume, bool is_pool);
 
   /// The particles to add to each part, or to take from it, after a frame of `seconds`.
   std::vector<int> update(const std::vector<VolumeEvidence>& parts, Inflow inflow, float seconds);
 
+  /// In h³/s.
+  float rate() const { return rate_; }
+  /// Takes a flow that has found another explanation out of the rate.
+  void hand_over(float flow) { rate_ -= flow; }
+  /// Liquid that appeared, or vanished, to meet the masks is a sign of a flow.
+  void note_appearance(float volume);
+
  private:
   void predict(float volume, Inflow inflow, float seconds);
+  /// Returns the share of `innovation` that is believed.
+  float correct(float innovation, float variance, float volume, Inflow inflow, float seconds);
+
+  float rate_ = 0;
+  float volume_variance_ = 0, covariance_ = 0, rate_variance_ = 0;
+  float lasting_innovation_ = 0;
+  float last_inflow_ = 0;
+  float owed_ = 0;  // less than a particle, which waits for the next frame
 };
 
 /// Adds particles inside each part, or takes its highest ones.

@@ -31,12 +31,22 @@ struct alignas(16) Float4 {
 
   MENISCUS_HD static Float4 of(float x, float y, float z, float w) { return {{x, y, z, w}}; }
   template <class Function>
-  MENISCUS_HD static Float4 each(const Function& f) { return of(f(0), f(1), f(2), f(3)); }
+  MENISCUS_HD static Float4 each(const Function& f) {
+    return of(f(0), f(1), f(2), f(3));
+  }
   MENISCUS_HD float operator[](int lane) const { return lanes[lane]; }
-  MENISCUS_HD Float4 operator+(Float4 b) const { return each([&](int k) { return lanes[k] + b[k]; }); }
-  MENISCUS_HD Float4 operator-(Float4 b) const { return each([&](int k) { return lanes[k] - b[k]; }); }
-  MENISCUS_HD Float4 operator*(Float4 b) const { return each([&](int k) { return lanes[k] * b[k]; }); }
-  MENISCUS_HD Float4 square_root() const { return each([&](int k) { return std::sqrt(lanes[k]); }); }
+  MENISCUS_HD Float4 operator+(Float4 b) const {
+    return each([&](int k) { return lanes[k] + b[k]; });
+  }
+  MENISCUS_HD Float4 operator-(Float4 b) const {
+    return each([&](int k) { return lanes[k] - b[k]; });
+  }
+  MENISCUS_HD Float4 operator*(Float4 b) const {
+    return each([&](int k) { return lanes[k] * b[k]; });
+  }
+  MENISCUS_HD Float4 square_root() const {
+    return each([&](int k) { return std::sqrt(lanes[k]); });
+  }
   MENISCUS_HD Float4 where_positive(Float4 test) const {
     return each([&](int k) { return test[k] > 0 ? lanes[k] : 0.0F; });
   }

@@ -3,42 +3,45 @@
 #include <algorithm>
 
 #include "meniscus/compute/parallel_for.hpp"
+#include "meniscus/reconstruct/meniscus/solver/substeps.hpp"
 
 namespace meniscus {
 namespace {
 
 constexpr int kGrain = 256;
+constexpr int kIterations = 5;       // a substep; the mean pressure makes up for so few
+constexpr int kColdIterations = 10;  // where no pressure is known to start from
+constexpr float kStiffness = 0.5F, kDisplacingStiffness = 0.7F;
+constexpr float kMeanGain = 0.05F;  // a substep: slower than the pool's own ringing dies away
+constexpr int kSettlingSubsteps = 8;
+// Neighbours beyond this share of the support add under 0.1% of the density.
+constexpr float kListedShare = 0.92F;
 
-// The value that all but a share `rest` of the particles stay under.
-template <class Value>
-float upper_quantile(const Particles& particles, float rest, const Value& value) {
-  std::vector<float> values{0};
-  for (const Particle& particle : particles) values.push_back(value(particle));
-  const auto high = values.end() - 1 - static_cast<int>(rest * static_cast<float>(values.size()));
-  std::nth_element(values.begin(), high, values.end());
-  return *high;
-}
+// In units of √(g·h³). It stands for eddies smaller than a particle, and drags on no wall.
+constexpr float kEddyViscosity = 0.06F;
+constexpr float kMostSmoothing = 0.12F;  // that an explicit step can bear
+constexpr float kNoSlipGrip = 10;        // about the sum of the weights of a full neighbourhood
 
-// Deep liquid and fast liquid need shorter substeps than the usual one.
-float longest_substep(const Particles& particles, Vec3f gravity) {
-  const float usual = usual_substep(gravity);
-  const float pressure = upper_quantile(particles, 0.1F, [](const Particle& p) { return p.mean_pressure; });
-  const float speed = upper_quantile(particles, TUNE(CFLQ, 0.02), [](const Particle& p) { return norm(p.velocity); });
-  return std::clamp(std::min(std::sqrt(TUNE(PLIM, 0.14) / std::max(pressure, 1.0F)), TUNE(CFL, 0.5) / std::max(speed, 1.0F)), usual / 4, usual);
-}
+constexpr int kSmoothingPasses = 2;
+constexpr float kProvisionalWeight = 0.05F;  // their velocities are guesses
 
 SubstepTerms terms_for(const Surroundings& surroundings, float dt) {
-  const float viscosity = surroundings.viscosity + TUNE(EDDY, 0.06) * std::sqrt(greater(norm(surroundings.gravity), 100.0F));
-  const float wanted = 2 * viscosity * dt;
-  const float smoothing = std::min(wanted, TUNE(SMAX, 0.12));
-  return {surroundings.gravity * (dt * dt), smoothing,
-          wanted > smoothing ? 1 - smoothing / wanted : 0, TUNE(WARM, 0.3), TUNE(BETA, 0.5), TUNE(MEANG, 0.05), TUNE(FRIC, 10) * surroundings.viscosity / viscosity};
+  const float viscosity =
+      surroundings.viscosity + kEddyViscosity * std::sqrt(effective_gravity(surroundings.gravity));
+  const float wanted = 2 * viscosity * dt, smoothing = std::min(wanted, kMostSmoothing);
+  return {.fall = surroundings.gravity * (dt * dt),
+          .smoothing = smoothing,
+          .stress_memory = 1 - smoothing / wanted,
+          .grip = kNoSlipGrip * surroundings.viscosity / viscosity,
+          .stiffness = kStiffness,
+          .mean_gain = kMeanGain};
 }
 
 float longest_travel(const Solids& before, const Solids& after) {
   float longest = 0;
   for (int k = 0; k < 8 * before.count; ++k) {
-    longest = std::max(longest, norm(after.each[k / 8].corner(k % 8) - before.each[k / 8].corner(k % 8)));
+    longest =
+        std::max(longest, norm(after.each[k / 8].corner(k % 8) - before.each[k / 8].corner(k % 8)));
   }
   return longest;
 }
@@ -50,7 +53,8 @@ void sort_by_place(Particles& particles) {
   for (const Particle& particle : particles) {
     std::uint64_t key = 0;
     for (int axis = 2; axis >= 0; --axis) {
-      key = key << 21 | (static_cast<std::uint32_t>(floor_to_int(particle.position[axis] / 2)) & 0x1FFFFF);
+      key = key << 21 |
+            (static_cast<std::uint32_t>(floor_to_int(particle.position[axis] / 2)) & 0x1FFFFF);
     }
     order.emplace_back(key, order.size());
   }
@@ -63,14 +67,10 @@ void sort_by_place(Particles& particles) {
 
 }  // namespace
 
-float usual_substep(Vec3f gravity) {
-  return std::sqrt(TUNE(FALL, 0.03) / std::max(norm(gravity), 100.0F));
-}
-
 Particles Solver::advance(Particles particles, const std::vector<Arrival>& arrivals,
                           const Surroundings& surroundings) {
-  const int substeps = std::max(static_cast<int>(std::ceil(surroundings.seconds / longest_substep(particles, surroundings.gravity))), 2);
-  if (TUNE(DEBUG, 0)) std::fprintf(stderr, "   substeps %d\n", substeps);
+  const float longest = longest_substep(particles, surroundings.gravity);
+  const int substeps = std::max(static_cast<int>(std::ceil(surroundings.seconds / longest)), 2);
   const float dt = surroundings.seconds / static_cast<float>(substeps);
   sort_by_place(particles);
   int count = static_cast<int>(particles.size());
@@ -92,7 +92,7 @@ Particles Solver::advance(Particles particles, const std::vector<Arrival>& arriv
     move.after = surroundings.solids_at((step + 1.0) / substeps);
     move.wall_travel = longest_travel(move.before, move.after);
     find_neighbours(count);
-    substep(count, terms, TUNE(ITER, 5), move);
+    substep(count, terms, kIterations, move);
   }
   return store(dt);
 }
@@ -107,7 +107,7 @@ Particles Solver::displace(Particles particles, const std::vector<Vec3f>& shift,
   const int count = static_cast<int>(moving.size());
   const MoveParticles move{solids, solids, 0, 0, load(moving, 1)};
   find_neighbours(count);
-  substep(count, {.stiffness = TUNE(DBETA, 0.7)}, TUNE(DITER, 10), move);
+  substep(count, {.stiffness = kDisplacingStiffness}, kColdIterations, move);
   moving = store(1);
   for (std::size_t i = 0; i < moving.size(); ++i) {
     particles[i].position = moving[i].position;
@@ -122,9 +122,9 @@ Particles Solver::settle(const Particles& particles, Vec3f gravity, const Solids
   const float dt = longest_substep(particles, gravity);
   const int count = static_cast<int>(particles.size());
   const MoveParticles move{solids, solids, 0, 0, load(particles, dt)};
-  for (int step = 0; step < TUNE(SETTLE, 8); ++step) {
+  for (int step = 0; step < kSettlingSubsteps; ++step) {
     find_neighbours(count);
-    substep(count, {gravity * (dt * dt), 0, 0, 0.5F, TUNE(SBETA, 0.5), 0}, 10, move);
+    substep(count, {.fall = gravity * (dt * dt), .stiffness = kStiffness}, kColdIterations, move);
   }
   return store(dt);
 }
@@ -133,28 +133,32 @@ std::vector<Vec3f> Solver::mean_velocities(const Particles& particles) {
   if (particles.empty()) return {};
   const int count = static_cast<int>(particles.size());
   std::vector<Float4> weighted;
+  weighted.reserve(count);
   for (const Particle& particle : particles) {
-    weighted.push_back(extended(particle.velocity, 1) * (particle.is_provisional != 0 ? 0.05F : 1));
+    weighted.push_back(extended(particle.velocity, 1) *
+                       (particle.is_provisional != 0 ? kProvisionalWeight : 1));
   }
   position_.upload(positions_of(particles));
   travel_.upload(weighted);
   find_neighbours(count);
-  for (int pass = 0; pass < TUNE(SMOOTH, 2); ++pass) {
-    parallel_for(device_, count, SmoothTravel{neighbour_, neighbour_count_, travel_, guess_.resize(count)}, kGrain);
+  for (int pass = 0; pass < kSmoothingPasses; ++pass) {
+    parallel_for(device_, count,
+                 SmoothTravel{neighbour_, neighbour_count_, travel_, guess_.resize(count)}, kGrain);
     travel_.swap(guess_);
   }
   std::vector<Vec3f> velocities;
+  velocities.reserve(count);
   for (const Float4 mean : travel_.download()) velocities.push_back(xyz(mean));
   return velocities;
 }
 
 void Solver::find_neighbours(int count) {
   grid_.build(position_.view().part(0, count), wendland::kSupport);
-  parallel_for(device_, count,
-               ListNeighbours{grid_.view(), wendland::kSupport * TUNE(CUT, 0.92), kNeighbourStride,
-                              neighbour_.resize(count * kNeighbourStride),
-                              neighbour_count_.resize(count)},
-               kGrain);
+  parallel_for(
+      device_, count,
+      ListNeighbours{grid_.view(), wendland::kSupport * kListedShare, kNeighbourStride,
+                     neighbour_.resize(count * kNeighbourStride), neighbour_count_.resize(count)},
+      kGrain);
 }
 
 void Solver::substep(int count, const SubstepTerms& terms, int iterations,
@@ -165,7 +169,8 @@ void Solver::substep(int count, const SubstepTerms& terms, int iterations,
                                 constraint_.resize(count), guess_.resize(count)},
                kGrain);
   for (int k = 0; k < iterations; ++k) {
-    const float momentum = k + 1 == iterations ? 0 : TUNE(MOM, 1) * static_cast<float>(k + 1) / static_cast<float>(k + 4);
+    const float momentum =
+        k + 1 == iterations ? 0 : static_cast<float>(k + 1) / static_cast<float>(k + 4);
     parallel_for(device_, count, ApplyPressure{pairs, constraint_, guess_, travel_}, kGrain);
     parallel_for(device_, count,
                  UpdatePressure{pairs, constraint_, travel_, momentum, pressure_, guess_}, kGrain);
@@ -188,8 +193,9 @@ Particles Solver::store(float dt) {
 
 ParticleArrays Solver::arrays() {
   const int count = particles_.size();
-  return {position_.resize(count), travel_.resize(count),  viscous_.resize(count),
-          pressure_.resize(count), mean_pressure_.resize(count), density_.resize(count), clearance_.resize(count)};
+  return {position_.resize(count), travel_.resize(count),        viscous_.resize(count),
+          pressure_.resize(count), mean_pressure_.resize(count), density_.resize(count),
+          clearance_.resize(count)};
 }
 
 }  // namespace meniscus

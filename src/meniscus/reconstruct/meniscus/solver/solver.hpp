@@ -65,7 +65,4 @@ class Solver {
   Buffer<Constraint> constraint_{device_};
 };
 
-/// The solver's usual substep in seconds, for gravity in h/s².
-float usual_substep(Vec3f gravity);
-
 }  // namespace meniscus

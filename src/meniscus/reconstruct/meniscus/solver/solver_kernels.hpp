@@ -19,7 +19,9 @@ struct PairView {
   Span<Float4> weight;
 
   MENISCUS_HD int begin(int i) const { return i * (kNeighbourStride / 4); }
-  MENISCUS_HD int end(int i) const { return begin(i) + (lesser(count[i], kMostNeighbours) + 3) / 4; }
+  MENISCUS_HD int end(int i) const {
+    return begin(i) + (lesser(count[i], kMostNeighbours) + 3) / 4;
+  }
 
   /// A group's values, each times its weight.
   MENISCUS_HD Float4 weighted(int group, Float4 w, Span<const Float4> value) const {
@@ -41,20 +43,19 @@ struct PairView {
 struct Constraint {
   Vec3f own_gradient;  ///< Σⱼ∇Wᵢⱼ + ∇W_wall.
   Vec3f free_travel;   ///< What it would travel without pressure.
-  Vec3f place;         ///< Its position from a point nearby, which keeps the sums below exact enough.
+  Vec3f place;  ///< Its position from a point nearby, which keeps the sums below exact enough.
   float excess;
   float step_size;  ///< The pressure that answers a violation of 1.
 };
 
 /// What is the same for all particles in a substep.
 struct SubstepTerms {
-  Vec3f fall;             ///< Gravity·dt².
-  float smoothing;        ///< 2ν·dt, since ∇²u is 2·Σⱼ wᵢⱼ·(uⱼ − uᵢ).
-  float stress_memory;    ///< The share of the last viscous acceleration that is kept.
-  float pressure_memory;  ///< The same for the pressure, as the first guess.
-  float stiffness;        ///< The share of an excess of density that is undone.
-  float mean_gain;        ///< How fast the mean pressure follows the pressure.
-  float grip;             ///< How hard a wall drags, against liquid in its place.
+  Vec3f fall;               ///< Gravity·dt².
+  float smoothing = 0;      ///< 2ν·dt, since ∇²u is 2·Σⱼ wᵢⱼ·(uⱼ − uᵢ).
+  float stress_memory = 0;  ///< The share of the last viscous acceleration that is kept.
+  float grip = 0;           ///< How hard a wall drags, against liquid in its place.
+  float stiffness = 0;      ///< The share of an excess of density that is undone.
+  float mean_gain = 0;      ///< How fast the mean pressure follows the pressure.
 };
 
 struct ParticleArrays {
@@ -117,7 +118,9 @@ struct SetUpConstraints {
     const Vec3f here = arrays.position[i], travel = xyz(arrays.travel[i]);
     Float4 values, weights, squares, toward_x, toward_y, toward_z, flow;
     for (int group = pairs.begin(i), last = pairs.end(i); group < last; ++group) {
-      const auto other = [&](int k) -> const Vec3f& { return arrays.position[pairs.neighbour[4 * group + k]]; };
+      const auto other = [&](int k) -> const Vec3f& {
+        return arrays.position[pairs.neighbour[4 * group + k]];
+      };
       const Vec3f &a = other(0), &b = other(1), &c = other(2), &d = other(3);
       const Float4 x = Float4::of(a.x, b.x, c.x, d.x) - all_lanes(here.x);
       const Float4 y = Float4::of(a.y, b.y, c.y, d.y) - all_lanes(here.y);
@@ -134,28 +137,43 @@ struct SetUpConstraints {
       flow = flow + pairs.weighted(group, weight, arrays.travel);
     }
     const Wall wall = wall_at(i);
-    const float density = (wendland::kPeak + sum_of_lanes(values)) * TUNE(REST, 1) + wall.density;
+    const float density = wendland::kPeak + sum_of_lanes(values) + wall.density;
     const Vec3f own_gradient =
-        Vec3f{sum_of_lanes(toward_x), sum_of_lanes(toward_y), sum_of_lanes(toward_z)} + wall.gradient;
+        Vec3f{sum_of_lanes(toward_x), sum_of_lanes(toward_y), sum_of_lanes(toward_z)} +
+        wall.gradient;
 
     const float grip = wall.density * terms.grip, coupling = sum_of_lanes(weights) + grip;
     const Vec3f lag = xyz(flow) + wall.travel * grip - travel * coupling;
     const Vec3f viscous = arrays.viscous[i] * terms.stress_memory +
                           lag * lesser(terms.smoothing, 1 / greater(coupling, 1.0F));
-    const float excess = density > 1 ? lesser(density - 1, TUNE(MAXEX, 0.3)) * terms.stiffness : (density - 1) * TUNE(GAP, 0.4);
+    const float excess = density > 1 ? lesser(density - 1, kLargestExcess) * terms.stiffness
+                                     : (density - 1) * kGapClosed;
+    // Crowded particles answer much the same violation, so each may answer less of it.
+    const float crowding = greater(density, 1.0F);
+    const float diagonal = squared_norm(own_gradient) + sum_of_lanes(squares) + kLeastDiagonal;
     constraint[i] = {own_gradient, travel + viscous + terms.fall, here - origin,
                      excess - dot(wall.gradient, wall.travel),
-                     TUNE(OMEGA, 0.4) / ((squared_norm(own_gradient) + sum_of_lanes(squares) + TUNE(EPS, 0.02)) * std::pow(greater(density, 1.0F), TUNE(CROWDP, 2)))};
+                     kRelaxation / (diagonal * crowding * crowding)};
     arrays.viscous[i] = viscous;
     arrays.density[i] = density;
+
+    // A few iterations cannot find the weight of a deep pool, so they start near its running mean.
     const float swing = arrays.pressure[i] - arrays.mean_pressure[i];
     arrays.mean_pressure[i] += swing * terms.mean_gain;
-    arrays.pressure[i] = arrays.mean_pressure[i] * TUNE(MEANK, 1) + swing * terms.pressure_memory;
-    arrays.pressure[i] = greater(arrays.pressure[i], 0.0F);
+    arrays.pressure[i] = greater(arrays.mean_pressure[i] + swing * kSwingKept, 0.0F);
     guess[i] = extended(here - origin, 1) * arrays.pressure[i];
   }
 
  private:
+  static constexpr float kRelaxation = 0.4F;      // of Jacobi's step; from 0.5 it can diverge
+  static constexpr float kLeastDiagonal = 0.02F;  // in 1/h², for a particle that is nearly alone
+  static constexpr float kLargestExcess = 0.3F;   // undoing more at once would throw particles out
+  static constexpr float kGapClosed = 0.4F;       // in a substep; closing all of it makes a rattle
+  // The solver oscillates if this and the stiffness add up to more than 1.
+  static constexpr float kSwingKept = 0.3F;
+  static constexpr float kSecondProbe = 0.5F;  // in h off the first wall
+  static constexpr float kSameWall = 0.8F;     // the cosine of 37°
+
   struct Wall {
     float density = 0;
     Vec3f gradient, travel;
@@ -173,10 +191,12 @@ struct SetUpConstraints {
     Wall wall{behind.value, probe.normal * behind.slope,
               before.each[nearest].carry(here, after.each[nearest]) - here};
     // In a corner or a wedge, a second wall is the nearest one a little further from the first.
-    const Vec3f off = probe.normal * TUNE(OFF, 0.5);
+    const Vec3f off = probe.normal * kSecondProbe;
     const SolidView::Probe other = before.each[nearest].probe(here + off);
-    const float apart = clamped((TUNE(SAMEW, 0.8) - dot(other.normal, probe.normal)) / TUNE(SAMEW, 0.8), 0.0F, 1.0F);
-    const wendland::WallSample beside = wendland::behind_wall(greater(other.distance - dot(other.normal, off), probe.distance));
+    const float apart =
+        clamped((kSameWall - dot(other.normal, probe.normal)) / kSameWall, 0.0F, 1.0F);
+    const wendland::WallSample beside =
+        wendland::behind_wall(greater(other.distance - dot(other.normal, off), probe.distance));
     wall.density += beside.value * apart;
     wall.gradient += other.normal * (beside.slope * apart);
     return wall;
@@ -193,7 +213,8 @@ struct ApplyPressure {
   MENISCUS_HD void operator()(int i) const {
     const Constraint& own = constraint[i];
     const Float4 sum = pairs.sum(i, guess);
-    const Vec3f u = own.free_travel - own.own_gradient * guess[i][3] - (xyz(sum) - own.place * sum[3]);
+    const Vec3f u =
+        own.free_travel - own.own_gradient * guess[i][3] - (xyz(sum) - own.place * sum[3]);
     travel[i] = extended(u, dot(own.place, u));
   }
 };
@@ -227,7 +248,8 @@ struct SmoothTravel {
 
   MENISCUS_HD void operator()(int i) const {
     Float4 sum = rough[i];
-    for (int k = 0; k < lesser(count[i], kMostNeighbours); ++k) sum = sum + rough[neighbour[i * kNeighbourStride + k]];
+    for (int k = 0; k < lesser(count[i], kMostNeighbours); ++k)
+      sum = sum + rough[neighbour[i * kNeighbourStride + k]];
     smooth[i] = sum * (1 / sum[3]);
   }
 };

@@ -12,8 +12,8 @@ namespace meniscus::wendland {
 constexpr float kSupport = 1.25F;
 /// Summing over so few neighbours overstates a lattice's density by this factor.
 constexpr float kLatticeSum = 1.0393F;
-constexpr float kPeak = 21 / (2 * 3.14159265F * kSupport * kSupport * kSupport) * kParticleVolume /
-                        kLatticeSum;
+constexpr float kPeak =
+    21 / (2 * 3.14159265F * kSupport * kSupport * kSupport) * kParticleVolume / kLatticeSum;
 
 /// For four neighbours. Both are 0 at a distance of 0, which marks the padding of a list.
 struct Samples {
@@ -39,11 +39,14 @@ struct WallSample {
 /// What a flat wall adds to the density: the kernel's integral over the half-space of the liquid's
 /// mirror image, which comes nearer twice as fast as the wall does.
 MENISCUS_HD inline WallSample behind_wall(float distance) {
-  const float to_image = TUNE(MIRROR, 2) * (distance - TUNE(WALLD, 0.25)) + 0.31F;
+  // Particles come to rest this far from a wall, in h, where it adds as much as liquid would that
+  // began half a layer away.
+  constexpr float kRestDistance = 0.245F, kHalfLayer = 0.31F;
+  const float to_image = 2 * (distance - kRestDistance) + kHalfLayer;
   const float q = clamped(to_image * (1 / kSupport), 0.0F, 1.0F), rest = 1 - q;
   const float fifth = rest * rest * rest * rest * rest;
   return {0.5F * fifth * rest * (1 + 3 * q + 3 * q * q),
-          TUNE(MIRROR, 2) * -1.5F / kSupport * fifth * (1 + 5 * q + 8 * q * q)};
+          -3.0F / kSupport * fifth * (1 + 5 * q + 8 * q * q)};
 }
 
 }  // namespace meniscus::wendland

@@ -7,8 +7,9 @@
 namespace meniscus {
 namespace {
 
-constexpr float kThinnestLayer = 0.3F;  // in h; a thinner pool gets a sparse layer
-constexpr int kSitesAtOnce = 1 << 20;   // bounds the memory for a large container
+constexpr float kThinnestLayer = 0.3F;               // in h; a thinner pool gets a sparse layer
+constexpr float kFloorVolume = 4 * kParticleVolume;  // a floor is where a basin holds this much
+constexpr float kJitter = 0.1F;                      // in h, between two particles on one site
 
 }  // namespace
 
@@ -20,25 +21,30 @@ Particles fill_pool(Device& device, const PoolReading& reading, const Solids& so
   float floor = pool.level - kThinnestLayer;
   for (int b = 0; b < std::ssize(map.shapes()); ++b) {
     is_in_pool.push_back(static_cast<char>(map.is_under(b, pool.basin)));
-    if (is_in_pool.back() != 0) floor = std::min(floor, map.shapes()[b].level_at(kParticleVolume * 4));
+    if (is_in_pool.back() != 0) floor = std::min(floor, map.shapes()[b].level_at(kFloorVolume));
   }
   Box box = reading.shape().box;
   box.low.z = floor;
   box.high.z = std::max(pool.level, floor + kThinnestLayer);
-  if (pool.level - floor <= kThinnestLayer) box.high.z += kThinnestLayer, box.low.z += kThinnestLayer;
+  if (pool.level - floor <= kThinnestLayer) {
+    box.low.z += kThinnestLayer;
+    box.high.z += kThinnestLayer;
+  }
   const Lattice lattice = Lattice::filling(box);
   const Buffer<char> flags(device, is_in_pool);
-  const std::vector<Vec3f> sites = Compactor<Vec3f>(device).collect(
-      static_cast<int>(lattice.count()), FindPoolSite{lattice, reading.gauge->view(), flags, solids});
+  const std::vector<Vec3f> sites =
+      Compactor<Vec3f>(device).collect(static_cast<int>(lattice.count()),
+                                       FindPoolSite{lattice, reading.gauge->view(), flags, solids});
 
-  // The lattice holds a few percent more or less than the pool. Sites are skipped or doubled evenly.
-  const auto wanted = static_cast<std::int64_t>(std::ceil(pool.volume / kParticleVolume));
+  // The lattice holds a few percent more or less than the pool. Sites are skipped or doubled
+  // evenly.
+  const auto wanted = static_cast<std::int64_t>(std::round(pool.volume / kParticleVolume));
   const Rigid<float> upright_from_world = reading.gauge->view().upright_from_world;
   Particles particles;
   for (std::int64_t k = 0; k < wanted && !sites.empty(); ++k) {
     const Vec3f site = sites[k * std::ssize(sites) / wanted];
     const bool repeated = k > 0 && site == sites[(k - 1) * std::ssize(sites) / wanted];
-    particles.push_back(source.at(repeated ? site + source.random.in_cube() * 0.1F : site));
+    particles.push_back(source.at(repeated ? site + source.random.in_cube() * kJitter : site));
     particles.back().pressure = particles.back().mean_pressure =
         gravity * std::max(pool.level - (upright_from_world * site).z - kSurfaceOffset, 0.0F);
   }

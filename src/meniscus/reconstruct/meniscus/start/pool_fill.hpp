@@ -8,7 +8,8 @@
 
 namespace meniscus {
 
-/// Particles at rest that hold a pool's volume, on a lattice under its level.
+/// Particles at rest that hold a pool's volume, on a lattice under its level. `gravity` is its
+/// size, which gives them their pressure.
 Particles fill_pool(Device& device, const PoolReading& reading, const Solids& solids, float gravity,
                     ParticleSource& source);
 

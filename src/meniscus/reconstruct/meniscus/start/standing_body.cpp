@@ -11,17 +11,18 @@
 namespace meniscus {
 namespace {
 
-constexpr float kVoxelEdge = 0.5F;    // in h
-constexpr float kMostVoxels = 4e6F;   // a larger scene gets larger voxels
-constexpr float kMuchLeft = 0.25F;    // of the masks: less is taken for waves and films
-constexpr float kWellExplained = 0.5F;  // of what was left
+constexpr float kVoxelEdge = 0.5F;       // in h
+constexpr float kMostVoxels = 4e6F;      // a larger scene gets larger voxels
+constexpr float kMuchLeft = 0.25F;       // of the masks: less is taken for waves and films
+constexpr float kWellExplained = 0.5F;   // of what was left
 constexpr float kLevelQuantile = 0.99F;  // a few pixels of spray must not set the level
-constexpr float kScrapShare = 0.1F;   // of the largest piece
+constexpr float kScrapShare = 0.1F;      // of the largest piece
 
 VoxelGrid grid_around(const Solids& solids, Vec3f up) {
   VoxelGrid grid{turn_z_to(up)};
   Box box;
-  for (int k = 0; k < 8 * solids.count; ++k) box.include(grid.upright(solids.each[k / 8].corner(k % 8)));
+  for (int k = 0; k < 8 * solids.count; ++k)
+    box.include(grid.upright(solids.each[k / 8].corner(k % 8)));
   Vec3f span = box.high - box.low;
   span.z = std::max(span.z, std::min(span.x, span.y) / 2);  // room for a heap on a plate
   grid.corner = box.low;
@@ -65,20 +66,24 @@ std::vector<Vec3f> find_standing_body(Device& device, const Masks& masks, const 
   Buffer<Voxel> hull(device), body(device);
   Buffer<float> lowest(device);
   const auto heights_needed = [&] {
-    parallel_for(device, masks.views.pixel_count,
-                 FindLowestLiquid{grid, masks.views, drawing, body, lowest.resize(masks.views.pixel_count)});
+    parallel_for(
+        device, masks.views.pixel_count,
+        FindLowestLiquid{grid, masks.views, drawing, body, lowest.resize(masks.views.pixel_count)});
     std::vector<float> heights = lowest.download();
     std::erase(heights, FindLowestLiquid::kDry);
     return heights;
   };
   std::vector<float> heights = heights_needed();
-  const auto left = static_cast<float>(std::count(heights.begin(), heights.end(), FindLowestLiquid::kMissed));
+  const auto left =
+      static_cast<float>(std::count(heights.begin(), heights.end(), FindLowestLiquid::kMissed));
   if (left <= kMuchLeft * static_cast<float>(heights.size())) return {};
 
   const int columns = grid.size.x * grid.size.y;
-  parallel_for(device, grid.count(), CarveVoxels{grid, masks.views, solids, hull.resize(grid.count())}, 1024);
+  parallel_for(device, grid.count(),
+               CarveVoxels{grid, masks.views, solids, hull.resize(grid.count())}, 1024);
   parallel_for(device, columns, KeepStanding{columns, hull});
-  parallel_for(device, grid.count(), DropBehindWalls{grid, masks.views, hull, body.resize(grid.count())}, 1024);
+  parallel_for(device, grid.count(),
+               DropBehindWalls{grid, masks.views, hull, body.resize(grid.count())}, 1024);
   parallel_for(device, columns, KeepStanding{columns, body});
   std::vector<Voxel> voxels = body.download();
   Box box = drop_scraps(grid, voxels).grown(grid.edge);
@@ -87,15 +92,18 @@ std::vector<Vec3f> find_standing_body(Device& device, const Masks& masks, const 
   heights = heights_needed();
   std::erase(heights, FindLowestLiquid::kExplained);
   std::erase(heights, FindLowestLiquid::kMissed);
-  if (TUNE(DEBUG, 0)) std::fprintf(stderr, "hull explains %zu of %.0f\n", heights.size(), left);
   if (static_cast<float>(heights.size()) < kWellExplained * left) return {};
   std::sort(heights.begin(), heights.end());
-  box.high.z = heights[static_cast<std::size_t>(kLevelQuantile * static_cast<float>(heights.size()))] + TUNE(CAP, 0);
+  box.high.z =
+      heights[static_cast<std::size_t>(kLevelQuantile * static_cast<float>(heights.size()))];
   box.high.z = std::max(box.high.z, box.low.z + kParticleSpacing);
 
   const auto wet = static_cast<float>(std::count(voxels.begin(), voxels.end(), Voxel::kWet));
   const Lattice lattice = Lattice::filling(box);
-  check_particle_count(std::min(lattice.count(), static_cast<std::int64_t>(wet * grid.edge * grid.edge * grid.edge / kParticleVolume)), max_particles);
+  check_particle_count(
+      std::min(lattice.count(), static_cast<std::int64_t>(wet * grid.edge * grid.edge * grid.edge /
+                                                          kParticleVolume)),
+      max_particles);
   return Compactor<Vec3f>(device).collect(static_cast<int>(lattice.count()),
                                           FindHullSite{lattice, grid, body, solids});
 }

@@ -2,9 +2,9 @@
 
 #include <vector>
 
-#include "meniscus/reconstruct/meniscus/masks/drawing_kernels.hpp"
 #include "meniscus/compute/device.hpp"
 #include "meniscus/fluid/solids.hpp"
+#include "meniscus/reconstruct/meniscus/masks/drawing_kernels.hpp"
 
 namespace meniscus {
 

@@ -82,7 +82,8 @@ struct KeepStanding {
     bool supported = false;
     int i = column;
     for (; i < voxel.size; i += columns) {
-      if (voxel[i] == Voxel::kSolid || voxel[i] == Voxel::kEmpty) supported = voxel[i] == Voxel::kSolid;
+      if (voxel[i] == Voxel::kSolid || voxel[i] == Voxel::kEmpty)
+        supported = voxel[i] == Voxel::kSolid;
       if (!supported) voxel[i] = Voxel::kEmpty;
     }
     bool under_wet = false;
@@ -140,9 +141,9 @@ struct FindLowestLiquid {
     const MaskViews::Pixel pixel = masks.pixel(i);
     const MaskView& view = masks.each[pixel.view];
     const Vec3f at = pixel.place();
-    height[i] = !view.is_wet(at) ? kDry
+    height[i] = !view.is_wet(at)                                                     ? kDry
                 : drawing.covers(pixel.view, at, kParticleSpacing / view.pixel_size) ? kExplained
-                                                                                      : kMissed;
+                                                                                     : kMissed;
     if (height[i] != kMissed || voxel.size == 0) return;
     const Vec3f origin = grid.upright(view.camera.centre());
     const Vec3f ray = grid.world_from_upright.rotate_back(view.camera.ray(at.x, at.y));
@@ -171,7 +172,8 @@ struct FindHullSite {
     // The voxels along a wall count as solid, so look a little way off it.
     const SolidView::Probe wall = solids.probe(site);
     if (wall.distance <= 0) return false;
-    const Vec3f clear = site + wall.normal * greater(kClearOfWall * grid.edge - wall.distance, 0.0F);
+    const Vec3f clear =
+        site + wall.normal * greater(kClearOfWall * grid.edge - wall.distance, 0.0F);
     const int index = grid.index_at(grid.upright(clear));
     return index >= 0 && voxel[index] == Voxel::kWet;
   }

@@ -12,6 +12,9 @@ namespace {
 constexpr float kTouchingGap = 1;  // in h: a ball's depth is about this uncertain
 // Guessed depths are used only if less than this share of the chords could be triangulated.
 constexpr float kFewTriangulated = 0.2F;
+constexpr float kMatchingError = 0.15F;  // in pixels, between a chord's middles in two views
+constexpr float kPlausibleErrors = 2;    // a depth may be off by so many of its errors
+constexpr float kLeastSlope = 0.1F;      // bounds the move along a ray that points straight down
 
 }  // namespace
 
@@ -30,9 +33,12 @@ std::vector<Body> group_into_bodies(const std::vector<Ball>& balls, bool is_tria
   for (int i = 0; i < count; ++i) {
     for (int j = 0; j < i; ++j) {
       const float touch = balls[i].radius + balls[j].radius + kTouchingGap;
-      const Vec3f apart = balls[i].centre - balls[j].centre, sightline = normalized(balls[i].centre - balls[i].eye);
-      const float slack = 2 * (balls[i].depth_error + balls[j].depth_error);
-      if (squared_norm(apart - sightline * clamped(dot(apart, sightline), -slack, slack)) < touch * touch) sets.join(i, j);
+      const Vec3f apart = balls[i].centre - balls[j].centre,
+                  sightline = normalized(balls[i].centre - balls[i].eye);
+      const float slack = kPlausibleErrors * (balls[i].depth_error + balls[j].depth_error);
+      if (squared_norm(apart - sightline * clamped(dot(apart, sightline), -slack, slack)) <
+          touch * touch)
+        sets.join(i, j);
     }
   }
   std::map<int, std::vector<Ball>> by_set;
@@ -50,15 +56,16 @@ std::vector<Ball> steady_depths(std::vector<Ball> balls, Vec3f up) {
   const Vec3f first = balls.front().centre - balls.front().eye;
   const Vec3f ahead = normalized(first - up * dot(first, up));
   std::vector<float> ranges;
+  ranges.reserve(balls.size());
   for (const Ball& ball : balls) ranges.push_back(dot(ball.centre, ahead));
   const float range = median(ranges);
   std::vector<float> moves, in_errors;
   for (const Ball& ball : balls) {
     const float slope = dot(normalized(ball.centre - ball.eye), ahead);
-    moves.push_back((range - dot(ball.centre, ahead)) / std::max(slope, 0.1F));
+    moves.push_back((range - dot(ball.centre, ahead)) / std::max(slope, kLeastSlope));
     in_errors.push_back(std::abs(moves.back()) / std::max(ball.depth_error, 1e-6F));
   }
-  if (median(in_errors) > TUNE(PLUMB, 2)) return balls;
+  if (median(in_errors) > kPlausibleErrors) return balls;
   for (std::size_t k = 0; k < balls.size(); ++k) {
     const Vec3f sight = balls[k].centre - balls[k].eye;
     const float scale = 1 + moves[k] / norm(sight);
@@ -76,16 +83,19 @@ std::vector<Body> BodyFinder::find(const Masks& masks, Span<const OutlinePoint> 
   parallel_for(device_, count, TriangulateChord{masks.views, chords_, placed_.resize(count)}, 16);
   const std::vector<Chord> chords = placed_.download();
 
-  const auto triangulated =
-      std::count_if(chords.begin(), chords.end(), [](const Chord& chord) { return chord.depth > 0; });
-  const bool guessing = static_cast<float>(triangulated) < kFewTriangulated * static_cast<float>(count);
+  const auto triangulated = std::count_if(chords.begin(), chords.end(),
+                                          [](const Chord& chord) { return chord.depth > 0; });
+  const bool guessing =
+      static_cast<float>(triangulated) < kFewTriangulated * static_cast<float>(count);
   std::vector<Ball> balls;
   for (const Chord& chord : chords) {
     const Pinhole& camera = masks.on_host[chord.middle.view].camera;
     const Vec3f ray = camera.ray(chord.middle.at.x, chord.middle.at.y);
     const float depth = guessing ? guess.along(camera.centre(), ray) : chord.depth;
     if (depth <= 0) continue;
-    balls.push_back({camera.centre() + ray * depth, chord.radius * depth, chord.nearest_edge > depth, camera.centre(), guessing ? 0 : TUNE(DERR, 0.15) * chord.depth_error});
+    balls.push_back({camera.centre() + ray * depth, chord.radius * depth,
+                     chord.nearest_edge > depth, camera.centre(),
+                     guessing ? 0 : kMatchingError * chord.depth_error});
   }
   std::vector<Body> bodies = group_into_bodies(balls, !guessing);
   for (Body& body : bodies) body.balls = steady_depths(std::move(body.balls), guess.up);

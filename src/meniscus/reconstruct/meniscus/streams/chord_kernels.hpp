@@ -33,7 +33,9 @@ struct FindChord {
     const float length = length_inside(view, start);
     if (length * view.pixel_size < 2 * kThinnest) return false;
     const Vec3f end = start.at - start.outward * length, middle = (start.at + end) / 2;
-    const auto fall = [&](Vec3f step) { return view.cover_at(end - step) - view.cover_at(end + step); };
+    const auto fall = [&](Vec3f step) {
+      return view.cover_at(end - step) - view.cover_at(end + step);
+    };
     const Vec3f far_outward = normalized(Vec3f{fall({1, 0, 0}), fall({0, 1, 0}), 0});
     if (dot(far_outward, start.outward) > -kFacing) return false;
     for (const float share : {0.25F, 0.5F, 0.75F}) {
@@ -55,10 +57,10 @@ struct FindChord {
   }
 
  private:
-  static constexpr float kExplainedWithin = 0.6F;     // in h of a particle
+  static constexpr float kExplainedWithin = 0.6F;           // in h of a particle
   static constexpr float kThinnest = 0.1F, kThickest = 12;  // radii, in h
-  static constexpr float kFacing = 0.85F;              // the cosine of 32°
-  static constexpr float kBeyondEdge = 1.5F;           // in pixels: past the blur
+  static constexpr float kFacing = 0.85F;                   // the cosine of 32°
+  static constexpr float kBeyondEdge = 1.5F;                // in pixels: past the blur
 
   // 0 if the liquid is too wide.
   MENISCUS_HD static float length_inside(const MaskView& view, const OutlinePoint& start) {
@@ -95,7 +97,8 @@ struct TriangulateChord {
       if (across * approach <= 0) continue;
       const float depth = across / approach;
       const Vec3f point = origin + ray * depth, at = camera.project(point);
-      if (at.z <= 0 || Drawing::squared_pixels(at - other.middle.at) > kSamePlace * kSamePlace) continue;
+      if (at.z <= 0 || Drawing::squared_pixels(at - other.middle.at) > kSamePlace * kSamePlace)
+        continue;
       const Vec3f sweep = normalized(cross(cross(baseline, ray), point - camera.centre()));
       if (std::abs(dot(normal, sweep)) < kLeastParallax) continue;
       const float mismatch = std::abs(other.radius * at.z / (chord.radius * depth) - 1);

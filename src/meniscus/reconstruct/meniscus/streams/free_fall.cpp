@@ -14,7 +14,9 @@ constexpr float kShortestDrop = 1.5F;  // in h
 // A body of a larger radius, in h, must be this many radii long, or it may be a standing column.
 constexpr float kThickStream = 1.5F, kSlenderness = 5;
 constexpr float kRadiusNoise = 0.03F;  // relative
-constexpr float kPathNoise = 0.5F;
+constexpr float kPathNoise = 0.5F;     // in h
+// So many of the balls must lie on the path, with a radius within this share of the fitted one.
+constexpr float kLeastAgreeing = 0.6F, kWidthTolerance = 0.35F;
 // The head is the height that the stream would have fallen to reach its starting speed.
 constexpr float kLeastHead = 0.05F, kUsualHead = 4, kGreatestHead = 200;
 
@@ -64,7 +66,8 @@ Trial try_head(const std::vector<Ball>& balls, Vec3f gravity, float head) {
     const float width_error = std::sqrt(flow[k] / fall.flow) - 1;
     const float miss = norm(balls[k].centre - fall.position_at(time[k]));
     trial.cost += cauchy(width_error / kRadiusNoise) + cauchy(miss / kPathNoise);
-    if (std::abs(width_error) < 0.35F && miss < balls[k].radius + kPathNoise) ++trial.agreeing;
+    if (std::abs(width_error) < kWidthTolerance && miss < balls[k].radius + kPathNoise)
+      ++trial.agreeing;
   }
   // Neighbouring balls share their errors, so the evidence counts once for each h of the drop.
   const auto count = static_cast<float>(balls.size());
@@ -128,8 +131,13 @@ std::optional<FreeFall> fit_free_fall(const std::vector<Ball>& balls, Vec3f grav
     consider(around * ratio);
     consider(around / ratio);
   }
-  if (best.agreeing < 0.6F) return std::nullopt;
+  if (best.agreeing < kLeastAgreeing) return std::nullopt;
   return best.fall;
+}
+
+FreeFall plumb_fall(const Ball& top, Vec3f gravity) {
+  const float speed = std::sqrt(2 * norm(gravity) * kUsualHead);
+  return {top.centre, normalized(gravity) * speed, gravity, kPi * top.radius * top.radius * speed};
 }
 
 }  // namespace meniscus

@@ -40,7 +40,8 @@ struct InspectPath {
       const Vec3f at = view.camera.project(ball.centre);
       if (view.shows(at) && view.is_wet(at) &&
           !drawing.covers(v, at, kExplainedWithin / view.pixel_size)) {
-        return masks.any_sees_empty(ball.centre, 0) ? PathPoint::kPossible : PathPoint::kUnexplained;
+        return masks.any_sees_empty(ball.centre, 0) ? PathPoint::kPossible
+                                                    : PathPoint::kUnexplained;
       }
     }
     return masks.any_faces(ball.centre) ? PathPoint::kPossible : PathPoint::kOutOfView;

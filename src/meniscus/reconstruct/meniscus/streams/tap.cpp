@@ -2,9 +2,37 @@
 
 #include <numbers>
 
+#include "meniscus/reconstruct/meniscus/solver/substeps.hpp"
 #include "meniscus/reconstruct/meniscus/upright.hpp"
 
 namespace meniscus {
+namespace {
+
+constexpr float kPi = std::numbers::pi_v<float>;
+constexpr float kHollow = 0.3F;  // in h: particles keep off the axis, where they would crowd
+// In h a substep. A plunging jet soon slows and widens, on a scale that the solver cannot resolve.
+constexpr float kPlungingTravel = 0.3F;
+// A hidden tap with less than this share of its recent flow is shut.
+constexpr float kWeakestFlow = 0.3F;
+constexpr float kFollowingSeconds = 0.15F;  // in which a hidden stream's speed follows its flow
+constexpr float kLeastHead = 0.5F;          // in h: a stream starts no slower than after this fall
+
+// Successive particles fill a disc evenly by two irrational turns (after Roberts' R₂ sequence).
+struct DiscPoint {
+  Vec3f direction;
+  float radius;  // from 0 to 1
+};
+
+DiscPoint disc_point(std::int64_t id, Vec3f axis) {
+  const auto turn = [&](double step) {
+    return static_cast<float>(std::fmod(static_cast<double>(id % (1 << 24)) * step, 1.0));
+  };
+  const float angle = 2 * kPi * turn(2 - std::numbers::phi);
+  return {turn_z_to(-normalized(axis)).rotate({std::cos(angle), std::sin(angle), 0}),
+          std::sqrt(turn(0.7548776662))};
+}
+
+}  // namespace
 
 Particles Tap::stream() const {
   Particles particles;
@@ -29,31 +57,36 @@ std::vector<Arrival> Tap::run(float seconds) {
   return arrivals;
 }
 
-// A plunging jet soon slows and widens, on a scale that the solver does not resolve.
-Particle Tap::arrival(std::int64_t id) const {
-  const Vec3f velocity = fall.velocity_at(landing_age);
-  const float speed = std::min(norm(velocity), TUNE(PLUNGE, 0.3) / usual_substep(fall.gravity));
-  const float radius = std::sqrt(flow / (std::numbers::pi_v<float> * speed));
-  const auto turn = [&](double step) {
-    return static_cast<float>(std::fmod(static_cast<double>(id % (1 << 24)) * step, 1.0));
-  };
-  const float angle = 2 * std::numbers::pi_v<float> * turn(0.381966);
-  const Vec3f aside = turn_z_to(-normalized(velocity)).rotate({std::cos(angle), std::sin(angle), 0}) * (radius * std::sqrt(turn(0.7548776662)) * TUNE(WIDEN, 1));
-  return {fall.position_at(landing_age) + aside, normalized(velocity) * speed, id};
+void Tap::change_flow(float change, bool may_shut, float seconds) {
+  const float wanted = flow + change, weakest = kWeakestFlow * fall.flow;
+  const bool must_run = is_evident != 0 || (flow > 0 && !may_shut);
+  flow = wanted >= weakest ? wanted : must_run ? weakest : 0;
+  if (flow == 0) return;
+  // Its width at the top was measured, and its speed only inferred, so the speed gives way.
+  const float least = std::sqrt(2 * kLeastHead * norm(fall.gravity)) / norm(fall.velocity);
+  const float scale =
+      greater(std::lerp(1.0F, flow / fall.flow, lesser(seconds / kFollowingSeconds, 1.0F)),
+              lesser(least, 1.0F));
+  fall.velocity = fall.velocity * scale;
+  fall.flow *= scale;
 }
 
-// Successive particles fill the cross-section evenly by two irrational turns (Roberts' R₂ sequence).
 Particle Tap::particle_at(std::int64_t id, float age) const {
-  const auto turn = [&](double step) {
-    return static_cast<float>(std::fmod(static_cast<double>(id % (1 << 24)) * step, 1.0));
-  };
-  const float angle = 2 * std::numbers::pi_v<float> * turn(TUNE(TURN, 0.381966));
-  const float radius = fall.radius_at(age);
-  const float reach = std::min(radius * std::sqrt(turn(0.7548776662)) + TUNE(HOLLOW, 0.3), std::max(radius - TUNE(SINSET, 0.33), 0.0F));
   const Vec3f velocity = fall.velocity_at(age);
-  const Vec3f aside =
-      turn_z_to(-normalized(velocity)).rotate({std::cos(angle), std::sin(angle), 0}) * reach;
-  return {fall.position_at(age) + aside, velocity, id};
+  const DiscPoint point = disc_point(id, velocity);
+  const float radius = fall.radius_at(age);
+  const float reach =
+      lesser(radius * point.radius + kHollow, greater(radius - kSurfaceOffset, 0.0F));
+  return {fall.position_at(age) + point.direction * reach, velocity, id};
+}
+
+Particle Tap::arrival(std::int64_t id) const {
+  const Vec3f velocity = fall.velocity_at(landing_age);
+  const float speed = lesser(norm(velocity), kPlungingTravel / usual_substep(fall.gravity));
+  const DiscPoint point = disc_point(id, velocity);
+  const float reach = std::sqrt(flow / (kPi * speed)) * point.radius;
+  return {fall.position_at(landing_age) + point.direction * reach, normalized(velocity) * speed,
+          id};
 }
 
 }  // namespace meniscus

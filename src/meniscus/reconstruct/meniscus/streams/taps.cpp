@@ -9,20 +9,25 @@ namespace {
 // A path is inspected at points this far apart, in h, above and below the stream's start.
 constexpr float kPathStep = 0.25F;
 constexpr int kPointsAbove = 60, kPointsBelow = 600;
-constexpr float kSameTap = 2;          // in h: how far a stream's path may wander in a frame
-constexpr float kFeedingReach = 4;     // in h: liquid this near over a stream's start feeds it
-constexpr int kFewParticles = 5;       // fewer are spray, not a body of liquid
-constexpr float kRingWidth = 1.5F;     // in h: the ring around a stream that tells a pool's level
-constexpr float kWeakestFlow = 0.35F;  // of the flow last seen: a hidden tap with less is shut
-constexpr float kLongestDormant = 1;   // in seconds, before such a tap is forgotten
-constexpr int kIdBits = 36;            // each tap has its own range of ids
+constexpr float kSameTap = 2;         // in h: how far a stream's path may wander in a frame
+constexpr float kFeedingReach = 4;    // in h: liquid this near over a stream's start feeds it
+constexpr int kFewParticles = 5;      // fewer are spray, not a body of liquid
+constexpr float kRingWidth = 1.5F;    // in h: the ring around a stream that tells a pool's level
+constexpr float kHandOver = 1.1F;     // in h over the centres of a pool's top layer
+constexpr float kFlowSeconds = 0.2F;  // over which the measured flow is averaged
+constexpr float kStubDrift = 1;  // in h: liquid that stays this near for a frame is not falling
+constexpr float kThickestStub = 1.5F;  // radius in h
+constexpr std::size_t kFewestStubBalls = 4;
+constexpr int kIdBits = 36;  // each tap has its own range of ids
 
+// Whether known liquid spills into the stream. Around a tap that already runs, some falls anyway.
 bool is_fed_by(const Particles& liquid, const FreeFall& fall, bool is_new) {
   const Vec3f down = normalized(fall.gravity);
   const float falling = std::sqrt(2 * norm(fall.gravity));
   return std::count_if(liquid.begin(), liquid.end(), [&](const Particle& particle) {
            const Vec3f offset = particle.position - fall.start;
-           const bool feeds = dot(offset, down) < kSurfaceOffset || (is_new && dot(particle.velocity, down) > falling);
+           const bool feeds = dot(offset, down) < kSurfaceOffset ||
+                              (is_new && dot(particle.velocity, down) > falling);
            return particle.is_provisional == 0 && feeds && norm(offset) < kFeedingReach;
          }) >= kFewParticles;
 }
@@ -32,7 +37,7 @@ float age_at_surface(const Particles& liquid, const FreeFall& fall) {
   std::vector<float> ages;
   for (const Particle& particle : liquid) {
     if (particle.is_provisional != 0) continue;
-    const float age = fall.time_at(particle.position - normalized(fall.gravity) * TUNE(HAND, 1.1));
+    const float age = fall.time_at(particle.position - normalized(fall.gravity) * kHandOver);
     const float aside = norm(particle.position - fall.position_at(age)) - fall.radius_at(age);
     if (aside > kParticleSpacing && aside < kParticleSpacing + kRingWidth) ages.push_back(age);
   }
@@ -67,7 +72,7 @@ void fit_extent(Tap& tap, std::span<const float> ages, std::span<const PathPoint
   };
   float landing = std::min(age_of_first(PathPoint::kAtSolid), surface_age);
   if (landing == kFar) landing = std::min(age_of_first(PathPoint::kOutOfView), ages.back());
-  tap.is_evident = age_of_first(PathPoint::kUnexplained) < landing / 2;
+  tap.is_evident = age_of_first(PathPoint::kUnexplained) < landing / 2 ? 1 : 0;
   int top = kPointsAbove;
   while (tap.seconds_unseen == 0 && top > 0 && path[top - 1] == PathPoint::kUnexplained) --top;
   const float start = ages[std::min(top + 2, kPointsAbove)];
@@ -97,34 +102,66 @@ std::vector<Body> Taps::update(std::vector<Body> bodies, const Particles& liquid
   std::vector<Tap> next;
   std::erase_if(bodies, [&](const Body& body) {
     const std::optional<FreeFall> fall = fit_free_fall(body.balls, stage_.gravity());
-    if (TUNE(DEBUG, 0) && body.balls.size() > 3) { std::fprintf(stderr, "   body %zu tri %d fit %d fed %d:", body.balls.size(), body.is_triangulated, fall.has_value(), fall && is_fed_by(liquid, *fall, !holds(fall->start))); auto b = body.balls; std::sort(b.begin(), b.end(), [&](auto& x, auto& y) { return dot(x.centre - y.centre, stage_.gravity()) < 0; }); for (int k = 0; k < 5; ++k) { auto& q = b[k * (b.size() - 1) / 4]; std::fprintf(stderr, " (%.1f %.1f %.1f r%.2f%s)", q.centre.x, q.centre.y, q.centre.z, q.radius, q.is_whole ? "" : "?"); } std::fprintf(stderr, "\n"); }
     if (!fall || is_fed_by(liquid, *fall, !holds(fall->start))) return false;
-    // The lower part of a stream that something in front has cut in two.
-    for (Tap& tap : next) {
-      const FreeFall& upper = tap.fall.time_at(fall->start) > 0 ? tap.fall : *fall;
-      const FreeFall& lower = &upper == &tap.fall ? *fall : tap.fall;
-      if (norm(upper.position_at(upper.time_at(lower.start)) - lower.start) > kSameTap) continue;
-      tap.fall = FreeFall(upper);
-      return true;
-    }
-    Tap& tap = next.emplace_back(take_nearest(*fall));
-    tap.seconds_seen = tap.seconds_unseen > 0 ? seconds : tap.seconds_seen + seconds;
-    const float gain = std::max(seconds / tap.seconds_seen, std::min(seconds / TUNE(FLOWT, 0.2), 1.0F));
-    tap.flow += (fall->flow - tap.flow) * gain;
-    tap.fall = *fall;
-    tap.seconds_unseen = 0;
+    follow(*fall, next);
     return true;
   });
+  const std::size_t older_stubs = stubs_.size() > 1 ? stubs_.size() - 1 : 0;
+  if (next.empty() && taps_.empty()) open_at_stub(bodies, liquid, next);
+  stubs_.erase(stubs_.begin(), stubs_.begin() + static_cast<std::ptrdiff_t>(older_stubs));
   for (Tap& tap : taps_) {
     tap.seconds_unseen += seconds;
     if (keeps_hidden_) next.push_back(tap);
   }
   trace(next, liquid, masks, drawing);
-  std::erase_if(next, [](const Tap& tap) { return tap.head_age <= 0; });
+  std::erase_if(next, [](const Tap& tap) {
+    return tap.head_age <= 0 || (tap.is_tentative != 0 && tap.head_age < tap.landing_age);
+  });
+  for (Tap& tap : next) tap.is_tentative = 0;
   taps_ = std::move(next);
   // What shows of a stream may be too short to fit.
-  for (Body& body : bodies) std::erase_if(body.balls, [&](const Ball& ball) { return holds(ball.centre); });
+  for (Body& body : bodies)
+    std::erase_if(body.balls, [&](const Ball& ball) { return holds(ball.centre); });
+  std::erase_if(bodies, [](const Body& body) { return body.balls.empty(); });
   return bodies;
+}
+
+void Taps::follow(const FreeFall& fall, std::vector<Tap>& next) {
+  // The lower part of a stream that something in front has cut in two.
+  for (Tap& tap : next) {
+    const FreeFall upper = tap.fall.time_at(fall.start) > 0 ? tap.fall : fall;
+    const Vec3f lower = tap.fall.time_at(fall.start) > 0 ? fall.start : tap.fall.start;
+    if (norm(upper.position_at(upper.time_at(lower)) - lower) > kSameTap) continue;
+    tap.fall = upper;
+    return;
+  }
+  const float seconds = stage_.time_step();
+  Tap& tap = next.emplace_back(take_nearest(fall));
+  tap.seconds_seen = tap.seconds_unseen > 0 ? seconds : tap.seconds_seen + seconds;
+  tap.flow = std::lerp(tap.flow, fall.flow,
+                       lesser(seconds / lesser(tap.seconds_seen, kFlowSeconds), 1.0F));
+  tap.fall = fall;
+  tap.seconds_unseen = 0;
+}
+
+// Seen from above, only the top of a stream stands out from its pool: too little to fit. But liquid
+// that stays at one place in the air must be fed.
+void Taps::open_at_stub(const std::vector<Body>& bodies, const Particles& liquid,
+                        std::vector<Tap>& next) {
+  const Vec3f gravity = stage_.gravity();
+  if (bodies.empty() || bodies.front().balls.size() < kFewestStubBalls || gravity == Vec3f{})
+    return;
+  std::vector<Ball> balls = bodies.front().balls;
+  std::ranges::stable_sort(balls, {}, [&](const Ball& ball) { return dot(ball.centre, gravity); });
+  const Ball& top = balls[balls.size() / 4];
+  if (!bodies.front().is_triangulated || !top.is_whole || top.radius > kThickestStub) return;
+  const FreeFall fall = plumb_fall(top, gravity);
+  const bool has_stayed = std::ranges::any_of(
+      stubs_, [&](Vec3f before) { return norm(before - top.centre) < kStubDrift; });
+  stubs_.push_back(top.centre);
+  if (!has_stayed || is_fed_by(liquid, fall, true)) return;
+  follow(fall, next);
+  next.back().is_tentative = 1;
 }
 
 // The tap that a fall continues, or a new one.
@@ -152,8 +189,9 @@ void Taps::trace(std::vector<Tap>& taps, const Particles& liquid, const Masks& m
     }
   }
   path_.upload(path);
-  parallel_for(device_, path_.size(),
-               InspectPath{path_, masks.views, drawing, stage_.solids(), verdict_.resize(path_.size())});
+  parallel_for(
+      device_, path_.size(),
+      InspectPath{path_, masks.views, drawing, stage_.solids(), verdict_.resize(path_.size())});
   const std::vector<PathPoint> verdicts = verdict_.download();
   constexpr std::size_t kPoints = kPointsAbove + kPointsBelow;
   for (std::size_t t = 0; t < taps.size(); ++t) {
@@ -166,17 +204,8 @@ void Taps::trace(std::vector<Tap>& taps, const Particles& liquid, const Masks& m
 float Taps::absorb(float flow, bool may_shut) {
   for (Tap& tap : taps_) {
     if (tap.seconds_unseen == 0) continue;
-    const float before = tap.flow, wanted = before + flow;
-    const float weakest = TUNE(WEAK, 0.3) * tap.fall.flow;
-    tap.flow = tap.is_evident || (before > 0 && !may_shut) ? std::max(wanted, weakest) : wanted < weakest ? 0 : wanted;
-    // Its width at the top was measured, and its speed only inferred.
-    if (tap.flow > 0) {
-      const float scale = std::lerp(1.0F, tap.flow / tap.fall.flow, std::min(stage_.time_step() / TUNE(FOLLOW, 0.15), 1.0F));
-      const float speed = norm(tap.fall.velocity), least = std::sqrt(TUNE(LEASTHEAD, 1) * norm(tap.fall.gravity));
-      const float bounded = std::max(scale, std::min(least / speed, 1.0F));
-      tap.fall.velocity = tap.fall.velocity * bounded;
-      tap.fall.flow *= bounded;
-    }
+    const float before = tap.flow;
+    tap.change_flow(flow, may_shut, stage_.time_step());
     return tap.flow - before;
   }
   return 0;
@@ -200,12 +229,14 @@ Inflow Taps::inflow() const {
 bool Taps::holds(Vec3f point) const {
   return std::any_of(taps_.begin(), taps_.end(), [&](const Tap& tap) {
     const float age = std::min(tap.fall.time_at(point), tap.head_age);
-    return tap.flow > 0 && norm(point - tap.fall.position_at(age)) < tap.fall.radius_at(age) + kSameTap;
+    return tap.flow > 0 &&
+           norm(point - tap.fall.position_at(age)) < tap.fall.radius_at(age) + kSameTap;
   });
 }
 
 void Taps::exchange(StateArchive& archive) {
   archive.exchange(taps_);
+  archive.exchange(stubs_);
   archive.exchange(taps_opened_);
 }
 

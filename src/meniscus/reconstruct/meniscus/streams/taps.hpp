@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "meniscus/reconstruct/meniscus/pools/volume_filter.hpp"
 #include "meniscus/reconstruct/meniscus/streams/bodies.hpp"
+#include "meniscus/reconstruct/meniscus/streams/inflow.hpp"
 #include "meniscus/reconstruct/meniscus/streams/path_kernels.hpp"
 #include "meniscus/reconstruct/meniscus/streams/tap.hpp"
 #include "meniscus/reconstruct/stage.hpp"
@@ -23,6 +23,7 @@ class Taps {
   std::vector<Body> update(std::vector<Body> bodies, const Particles& liquid, const Masks& masks,
                            const Drawing& drawing);
   /// Shares a flow that the pools' levels show among the hidden taps. Returns what they took.
+  /// Without `may_shut`, one that runs keeps a trickle.
   float absorb(float flow, bool may_shut);
   void clear() { taps_.clear(); }
 
@@ -35,6 +36,9 @@ class Taps {
   void exchange(StateArchive& archive);
 
  private:
+  void follow(const FreeFall& fall, std::vector<Tap>& next);
+  void open_at_stub(const std::vector<Body>& bodies, const Particles& liquid,
+                    std::vector<Tap>& next);
   Tap take_nearest(const FreeFall& fall);
   void trace(std::vector<Tap>& taps, const Particles& liquid, const Masks& masks,
              const Drawing& drawing);
@@ -46,6 +50,7 @@ class Taps {
   Buffer<PathPoint> verdict_{device_};
 
   std::vector<Tap> taps_;
+  std::vector<Vec3f> stubs_;  // the last two
   std::int64_t taps_opened_ = 0;
 };
 

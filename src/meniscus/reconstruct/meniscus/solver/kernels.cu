@@ -1,0 +1,14 @@
+#include "meniscus/compute/launch.cuh"
+#include "meniscus/reconstruct/meniscus/solver/solver_kernels.hpp"
+
+namespace meniscus {
+
+MENISCUS_CUDA_KERNEL(LoadParticles);
+MENISCUS_CUDA_KERNEL(StoreParticles);
+MENISCUS_CUDA_KERNEL(SetUpConstraints);
+MENISCUS_CUDA_KERNEL(ApplyPressure);
+MENISCUS_CUDA_KERNEL(UpdatePressure);
+MENISCUS_CUDA_KERNEL(SmoothTravel);
+MENISCUS_CUDA_KERNEL(MoveParticles);
+
+}  // namespace meniscus
