@@ -34,7 +34,9 @@ Plan make_plan(const Request& request) {
   if (request.jobs < 0) throw InputError("--jobs must be 1 or more");
   Plan plan = plan_study(request.description, request.folder,
                          [](const std::string& method, const SettingsByName& settings) {
-                           return resolve_settings({.method = method, .settings = settings});
+                           const TrackerOptions options{.method = method, .settings = settings};
+                           for (const std::string& note : settings_notes(options)) cli::warn(note);
+                           return resolve_settings(options);
                          });
   plan.command = request.command;
   if (plan.threads == 0) {

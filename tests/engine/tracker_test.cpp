@@ -69,7 +69,7 @@ TEST_F(ShortPour, GoesOnBitForBitFromASavedState) {
     EXPECT_TRUE(same(restored.track(frame), unbroken.track(frame)));
   }
   std::vector<std::byte> state = unbroken.save_state();
-  EXPECT_REFUSAL(Tracker(pour.scene(), {.settings = {{"slosh", "false"}}}).restore_state(state),
+  EXPECT_REFUSAL(Tracker(pour.scene(), {.settings = {{"films", "false"}}}).restore_state(state),
                  "another");
   state.pop_back();
   EXPECT_REFUSAL(unbroken.restore_state(state), "damaged");
@@ -78,31 +78,31 @@ TEST_F(ShortPour, GoesOnBitForBitFromASavedState) {
 TEST_F(ShortPour, ParticlesKeepTheirIdsAndKnowTheirVelocity) {
   Tracker tracker(pour.scene());
   Liquid before, now;
-  double flow = 0;
   for (const Frame& frame : frames) {
     before = std::exchange(now, tracker.track(frame));
-    flow += now.flow_ml_per_s / static_cast<double>(frames.size() - 1);
+    EXPECT_NEAR(now.flow_ml_per_s, 30, 3);
   }
-  EXPECT_NEAR(flow, 30, 3);
   EXPECT_EQ(std::set<std::int64_t>(now.id.begin(), now.id.end()).size(), now.id.size());
 
-  std::map<std::int64_t, Vec3f> last_position;
-  for (std::size_t i = 0; i < before.id.size(); ++i)
-    last_position[before.id[i]] = before.position[i];
-  double pooled = 0, as_told = 0, falling = 0, speed_ratio = 0;
+  std::map<std::int64_t, std::size_t> last_index;
+  for (std::size_t i = 0; i < before.id.size(); ++i) last_index[before.id[i]] = i;
+  double kept = 0, moved = 0, untold = 0, falling = 0, speed_ratio = 0;
   for (std::size_t i = 0; i < now.id.size(); ++i) {
     const Vec3f p = now.position[i];
     if (p.z > 0.04F) {
       ++falling;
       speed_ratio += -now.velocity[i].z / std::sqrt(0.3 * 0.3 + 2 * 9.81 * (0.11 - p.z));
-      continue;
     }
-    ++pooled;
-    const auto last = last_position.find(now.id[i]);
-    if (last != last_position.end() && norm(last->second + now.velocity[i] / 15.0F - p) < 0.001F)
-      ++as_told;
+    const auto last = last_index.find(now.id[i]);
+    if (last == last_index.end()) continue;
+    ++kept;
+    const Vec3f from = before.position[last->second];
+    if (from.z > 0.02F) continue;  // a frame is too long to follow a particle through its landing
+    moved += norm(p - from);
+    untold += norm(p - from - (before.velocity[last->second] + now.velocity[i]) / 30.0F);
   }
-  EXPECT_GT(as_told / pooled, 0.7);
+  EXPECT_GT(kept / static_cast<double>(before.id.size()), 0.95);
+  EXPECT_LT(untold / moved, 0.9);  // zeros give 1
   EXPECT_NEAR(speed_ratio / falling, 1, 0.1);
 }
 
@@ -118,6 +118,15 @@ TEST_F(ShortPour, NamesWhatIsWrong) {
     EXPECT_EQ(Tracker(scene).device(), "cpu");
   }
   EXPECT_THROW(last_of({.settings = {{"max_particles", "100"}}}), SolverError);
+}
+
+TEST(Meniscus, AcceptsTheOptionsOfEarlierReleasesWithANote) {
+  const TrackerOptions options{
+      .settings = {{"slosh", "false"}, {"rim_inset", "0.2"}, {"brim", "2"}}};
+  EXPECT_THAT(
+      settings_notes(options),
+      testing::UnorderedElementsAre(testing::HasSubstr("slosh"), testing::HasSubstr("rim_inset")));
+  EXPECT_EQ(resolve_settings(options), resolve_settings({.settings = {{"brim", "2"}}}));
 }
 
 TEST(Meniscus, ReportsAStreamThinnerThanAParticleAtItsTrueVolume) {

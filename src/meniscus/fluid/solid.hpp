@@ -92,7 +92,8 @@ struct SolidView {
       }
       before = t;
       clearance_before = clearance;
-      t += greater(greater(clearance, 0.25F * spacing) * per_length, 1e-6F * t);
+      // A little past what is sure to be free, but less than the thinnest wall that a grid holds.
+      t += greater((clearance + 0.45F * spacing) * per_length, 1e-6F * t);
     }
     return kFar;
   }

@@ -66,7 +66,7 @@ MeniscusMethod::Fit MeniscusMethod::start(Masks& masks) {
   Fit fit = reseed_liquid(masks, bodies, pools);
 
   const float volume = volume_of(liquid_.size());
-  memory_.filter = {volume, heap.empty()};
+  memory_.filter = {volume, heap.empty() ? level_area_of(pools) : 0};
   memory_.range = {pools, std::abs(volume - pooled), static_cast<int>(masks.on_host.size()),
                    reader_.finest_pixel()};
   memory_.outline_gap = {};

@@ -1,5 +1,7 @@
 #include "meniscus/reconstruct/meniscus/correction/outline_fit.hpp"
 
+#include <span>
+
 #include "meniscus/compute/parallel_for.hpp"
 
 namespace meniscus {
@@ -11,12 +13,26 @@ constexpr float kTolerated = 0.05F;  // in h: a third of a working pixel
 constexpr float kAlongSightline = 0.9F;
 constexpr float kDoubtedMatches = 10;  // so few matches count half
 
-Pull pull_of(const OutlineMatch& match, Vec3f up) {
-  const float size = std::abs(match.residual), outlier = size / kOutlier;
-  const Vec3f level_sightline = normalized(match.sightline - up * dot(match.sightline, up));
-  return {match.position, match.direction,
-          std::copysign(std::max(size - kTolerated, 0.0F), match.residual),
-          1 / (1 + outlier * outlier), level_sightline * kAlongSightline};
+FourPulls pulls_of(std::span<const OutlineMatch> matches, Vec3f up) {
+  const auto lanes = [&](const auto& value) {
+    const auto lane = [&](std::size_t k) { return k < matches.size() ? value(matches[k]) : 0.0F; };
+    return Float4::of(lane(0), lane(1), lane(2), lane(3));
+  };
+  FourPulls pulls;
+  for (int axis = 0; axis < 3; ++axis) {
+    pulls.position[axis] = lanes([&](const OutlineMatch& match) { return match.position[axis]; });
+    pulls.direction[axis] = lanes([&](const OutlineMatch& match) { return match.direction[axis]; });
+    pulls.stretch[axis] = lanes([&](const OutlineMatch& match) {
+      return normalized(match.sightline - up * dot(match.sightline, up))[axis] * kAlongSightline;
+    });
+  }
+  pulls.residual = lanes([](const OutlineMatch& match) {
+    return match.residual - clamped(match.residual, -kTolerated, kTolerated);
+  });
+  pulls.weight = lanes([](const OutlineMatch& match) {
+    return 1 / (1 + match.residual * match.residual / (kOutlier * kOutlier));
+  });
+  return pulls;
 }
 
 }  // namespace
@@ -47,10 +63,9 @@ OutlineMisfit OutlineFit::measure(const Particles& liquid, const Particles& stre
     return match.particle == OutlineMatch::kNone || match.particle >= count;
   });
 
-  std::vector<Pull> pulls;
-  pulls.reserve(misfit.matches.size());
-  for (const OutlineMatch& match : misfit.matches) {
-    pulls.push_back(pull_of(match, -normalized(gravity)));
+  std::vector<FourPulls> pulls;
+  for (std::size_t first = 0; first < misfit.matches.size(); first += 4) {
+    pulls.push_back(pulls_of(std::span(misfit.matches).subspan(first), -normalized(gravity)));
   }
   pulls_.upload(pulls);
   parallel_for(device_, count, SpreadResiduals{pulls_, painter_.positions(), shift_.resize(count)});

@@ -31,7 +31,7 @@ class OutlineFit {
   Device& device_;
   Painter painter_{device_};
   Buffer<OutlineMatch> matches_{device_};
-  Buffer<Pull> pulls_{device_};
+  Buffer<FourPulls> pulls_{device_};
   Buffer<Vec3f> shift_{device_};
 };
 

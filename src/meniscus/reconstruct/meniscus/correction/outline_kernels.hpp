@@ -3,6 +3,7 @@
 #include "meniscus/fluid/solids.hpp"
 #include "meniscus/reconstruct/meniscus/masks/drawing_kernels.hpp"
 #include "meniscus/reconstruct/meniscus/masks/outline.hpp"
+#include "meniscus/reconstruct/meniscus/solver/float4.hpp"
 
 namespace meniscus {
 
@@ -98,11 +99,11 @@ struct MatchOutline {
   }
 };
 
-/// A match as SpreadResiduals needs it.
-struct Pull {
-  Vec3f position, direction;
-  float residual = 0, weight = 0;
-  Vec3f stretch;  ///< Distances along this count for less.
+/// Four matches as SpreadResiduals needs them, one in each lane. A lane without one has no weight.
+struct FourPulls {
+  Float4 position[3], direction[3];
+  Float4 stretch[3];  ///< Distances along this count for less.
+  Float4 residual, weight;
 };
 
 /// Gives each particle the shift that best answers the matches around it, by least squares.
@@ -111,29 +112,41 @@ struct SpreadResiduals {
   /// The pull towards no shift, in matches, and as a share of those in reach. It settles the
   /// directions that no outline measures.
   static constexpr float kPrior = 1, kPriorShare = 0.1F;
-  Span<const Pull> pulls;
+  Span<const FourPulls> pulls;
   Span<const Vec3f> position;
   Span<Vec3f> shift;
 
   MENISCUS_HD void operator()(int i) const {
     const Vec3f p = position[i];
-    Vec3f row_x, row_y, row_z, right;
-    float total = 0;
+    Float4 xx, xy, xz, yy, yz, zz, right_x, right_y, right_z, total;
     for (int k = 0; k < pulls.size; ++k) {
-      const Pull& pull = pulls[k];
-      const Vec3f offset = p - pull.position;
-      const float along = dot(offset, pull.stretch);
-      const float closeness = 1 - (squared_norm(offset) - along * along) * (1 / (kReach * kReach));
-      if (closeness <= 0) continue;
-      const float weight = closeness * closeness * pull.weight;
-      const Vec3f weighted = pull.direction * weight;
-      row_x += weighted * pull.direction.x;
-      row_y += weighted * pull.direction.y;
-      row_z += weighted * pull.direction.z;
-      right += weighted * pull.residual;
-      total += weight;
+      const FourPulls& pull = pulls[k];
+      const Float4 x = pull.position[0] - all_lanes(p.x), y = pull.position[1] - all_lanes(p.y);
+      const Float4 z = pull.position[2] - all_lanes(p.z);
+      const Float4 along = x * pull.stretch[0] + y * pull.stretch[1] + z * pull.stretch[2];
+      const Float4 closeness =
+          all_lanes(1) - (x * x + y * y + z * z - along * along) * (1 / (kReach * kReach));
+      if (!closeness.any_positive()) continue;
+      const Float4 weight = (closeness * closeness * pull.weight).where_positive(closeness);
+      const Float4 wx = pull.direction[0] * weight, wy = pull.direction[1] * weight;
+      const Float4 wz = pull.direction[2] * weight;
+      xx = xx + wx * pull.direction[0];
+      xy = xy + wx * pull.direction[1];
+      xz = xz + wx * pull.direction[2];
+      yy = yy + wy * pull.direction[1];
+      yz = yz + wy * pull.direction[2];
+      zz = zz + wz * pull.direction[2];
+      right_x = right_x + wx * pull.residual;
+      right_y = right_y + wy * pull.residual;
+      right_z = right_z + wz * pull.residual;
+      total = total + weight;
     }
-    const float prior = kPrior + kPriorShare * total;
+    const auto sums = [](Float4 a, Float4 b, Float4 c) {
+      return Vec3f{sum_of_lanes(a), sum_of_lanes(b), sum_of_lanes(c)};
+    };
+    Vec3f row_x = sums(xx, xy, xz), row_y = sums(xy, yy, yz), row_z = sums(xz, yz, zz);
+    const Vec3f right = sums(right_x, right_y, right_z);
+    const float prior = kPrior + kPriorShare * sum_of_lanes(total);
     row_x.x += prior;
     row_y.y += prior;
     row_z.z += prior;

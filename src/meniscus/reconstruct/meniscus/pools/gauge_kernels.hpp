@@ -113,8 +113,8 @@ struct KeyDips {
 struct ReadDips {
   /// In h: a mesh's depth and that of its distance field differ by less.
   static constexpr float kDepthTolerance = 1;
-  static constexpr float kDrawnRadius = 0.5F;  ///< In h: discs this large leave no gaps in a pool.
-  static constexpr float kSharpening = 3;      ///< Undoes the blur, which would look like waves.
+  static constexpr float kDrawnRadius = 0.45F;  ///< In h: discs this large leave no gaps in a pool.
+  static constexpr float kSharpening = 3;       ///< Undoes the blur, which would look like waves.
   Span<const RayDip> dips;
   MaskViews masks;
   Drawing drawing;

@@ -24,6 +24,15 @@ bool PoolReading::reaches(Vec3f point) const {
          map.is_under(map.basin_at(upright), pool.basin);
 }
 
+float level_area_of(const std::vector<PoolReading>& readings) {
+  float area = 0;
+  for (const PoolReading& reading : readings) {
+    if (reading.pool.volume < kParticleVolume || !reading.is_credible()) continue;
+    area += reading.shape().area_at(reading.pool.level);
+  }
+  return area;
+}
+
 Pools::Pools(const Stage& stage, float brim, float memory_weight)
     : stage_(stage), memory_weight_(memory_weight) {
   for (int c = 0; c < stage.container_count() && !(stage.gravity() == Vec3f{}); ++c) {

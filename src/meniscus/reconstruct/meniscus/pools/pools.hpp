@@ -30,6 +30,9 @@ struct PoolReading {
   bool reaches(Vec3f point) const;
 };
 
+/// The area of the credible pools' surfaces, in h².
+float level_area_of(const std::vector<PoolReading>& readings);
+
 /// The level gauges of all containers.
 class Pools {
  public:

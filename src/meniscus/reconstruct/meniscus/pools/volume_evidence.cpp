@@ -6,11 +6,12 @@ namespace meniscus {
 namespace {
 
 // Roughness is the spread of a contact line's heights, in h.
-constexpr float kLevelRoughness = 0.15F;  // pixels alone give less than this
+constexpr float kPixelRoughness = 0.07F;  // what pixels alone give
+constexpr float kLevelRoughness = 0.15F;  // less is no wave
 constexpr float kWavyRoughness = 0.3F;    // from here on, waves bias the level
 constexpr float kShapelessRoughness = 1;  // from here on, a bound on the level means little
 constexpr float kRestingSpeed = 8, kStirringSpeed = 20;  // in h/s; the solver's jitter is about 5
-constexpr float kLevelNoise = 0.04F;                     // in h: a quarter of a working pixel
+constexpr float kLevelNoise = 0.03F;                     // in h: a fifth of a working pixel
 
 // Liquid that does not quite wet a gentle shore stands above its edge. A shore is gentle by the
 // cotangent of its slope: not at all at 73°, and fully at 59°.
@@ -18,6 +19,8 @@ constexpr float kHighestBulge = 0.2F;  // in h
 constexpr float kSteepShore = 0.3F, kGentleShore = 0.6F;
 
 constexpr float kHiddenDeviation = 0.25F, kOutlineDeviation = 0.1F;  // shares of the volume
+constexpr float kDrawingError =
+    0.08F;  // in h: how far particles draw an outline off by their packing
 constexpr int kFewestMatches = 5;
 constexpr float kFreeSurface = 2;  // a heap's area that can grow, over its volume to the power 2/3
 
@@ -29,7 +32,7 @@ float bulge_of(const Pool& pool, const BasinShape& shape) {
   const float cotangent = widening / std::sqrt(4 * std::numbers::pi_v<float> * area);
   const float gentle =
       clamped((cotangent - kSteepShore) / (kGentleShore - kSteepShore), 0.0F, 1.0F);
-  return gentle * lesser(pool.roughness(), kHighestBulge);
+  return gentle * clamped(2 * (pool.roughness() - kPixelRoughness), 0.0F, kHighestBulge);
 }
 
 // In h. Fitted to the errors of levels in simulated waves.
@@ -78,7 +81,8 @@ std::vector<VolumeEvidence> gather_evidence(const std::vector<PoolReading>& read
   const float side = std::cbrt(rest.held());
   rest.is_hidden = outline.matches < kFewestMatches;
   rest.is_at_rest = rest.members.empty();
-  rest.surplus = kFreeSurface * side * side * outline.mean;
+  rest.surplus = kFreeSurface * side * side *
+                 (outline.mean - clamped(outline.mean, -kDrawingError, kDrawingError));
   rest.deviation = kOutlineDeviation * rest.held();
   return parts;
 }

@@ -9,9 +9,10 @@ namespace {
 constexpr float kPoolDeviation = 0.007F, kPoolRateDeviation = 0.2F;
 constexpr float kHeapDeviation = 0.02F, kHeapRateDeviation = 0.03F;
 // How far the volume and the rate wander in a second, as shares of what is named.
-constexpr float kVolumeByVolume = 0.02F, kVolumeByInflow = 0.05F;
+constexpr float kVolumeByVolume = 0.02F, kVolumeByInflow = 0.1F;
 constexpr float kRateByVolume = 0.03F, kRateByRate = 0.3F;
 constexpr float kRateBySeenInflow = 0.05F, kRateByHiddenInflow = 0.3F;
+constexpr float kShallowest = 2;  // in h: a shallower pool's volume wanders as if it were so deep
 constexpr float kNewTapDeviation = 0.1F;  // of its flow
 
 // The model is doubted after one innovation of so many deviations, if the level is that precise,
@@ -23,6 +24,7 @@ constexpr float kAgilityBesideTap = 0.05F;
 constexpr float kFadingSeconds = 0.2F;      // of a rate that no precise level confirms
 constexpr float kAppearanceSeconds = 0.5F;  // over which liquid that appeared is taken to have come
 constexpr float kTransferShare = 0.01F;     // of the volume: what may pass unseen between parts
+constexpr float kLastOfAFrame = 0.25F;  // liquid that would drain within so much of a frame is gone
 
 float square(float value) { return value * value; }
 
@@ -47,17 +49,20 @@ std::vector<float> share_out(float change, const std::vector<VolumeEvidence>& pa
 
 }  // namespace
 
-VolumeFilter::VolumeFilter(float volume, bool is_pool)
-    : volume_variance_(square(volume * (is_pool ? kPoolDeviation : kHeapDeviation))),
-      rate_variance_(square(volume * (is_pool ? kPoolRateDeviation : kHeapRateDeviation))) {}
+VolumeFilter::VolumeFilter(float volume, float level_area) {
+  const float scale = std::max(volume, kShallowest * level_area);
+  volume_variance_ = square(scale * (level_area > 0 ? kPoolDeviation : kHeapDeviation));
+  rate_variance_ = square(scale * (level_area > 0 ? kPoolRateDeviation : kHeapRateDeviation));
+}
 
 void VolumeFilter::note_appearance(float volume) { rate_ += volume / kAppearanceSeconds; }
 
 std::vector<int> VolumeFilter::update(const std::vector<VolumeEvidence>& parts, Inflow inflow,
                                       float seconds) {
-  float volume = 0, surplus = 0, variance = square(kParticleVolume), hidden = 0;
+  float volume = 0, area = 0, surplus = 0, variance = square(kParticleVolume), hidden = 0;
   for (const VolumeEvidence& part : parts) {
     volume += part.held();
+    area += part.level_area;
     surplus += part.surplus;
     variance += square(part.deviation);
     if (part.is_hidden) hidden += part.held();
@@ -66,11 +71,14 @@ std::vector<int> VolumeFilter::update(const std::vector<VolumeEvidence>& parts, 
     *this = {};
     return std::vector<int>(parts.size());
   }
-  predict(volume, inflow, seconds);
+  const float scale = std::max(volume, kShallowest * area);
+  predict(scale, inflow, seconds);
   float change = rate_ * seconds + owed_;
   if (hidden < volume / 2) {
-    change += (surplus - change) * correct(surplus - change, variance, volume, inflow, seconds);
+    change += (surplus - change) * correct(surplus - change, variance, scale, inflow, seconds);
   }
+
+  if (volume + change < -kLastOfAFrame * change) change = -volume;
 
   std::vector<int> counts;
   owed_ = change;

@@ -13,9 +13,9 @@ namespace meniscus {
 class VolumeFilter {
  public:
   VolumeFilter() = default;
-  /// For liquid that was just placed. A pool's volume is surer than a heap's, and it may be
-  /// draining.
-  VolumeFilter(float volume, bool is_pool);
+  /// For liquid that was just placed, whose pools have `level_area`; 0 for a heap. A pool's volume
+  /// is surer than a heap's, and it may be draining.
+  VolumeFilter(float volume, float level_area);
 
   /// The particles to add to each part, or to take from it, after a frame of `seconds`.
   std::vector<int> update(const std::vector<VolumeEvidence>& parts, Inflow inflow, float seconds);

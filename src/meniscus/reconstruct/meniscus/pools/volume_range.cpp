@@ -25,11 +25,9 @@ constexpr float kLikelyExcess = 0.025F;
 VolumeRange::VolumeRange(const std::vector<PoolReading>& pools, float other_volume, int cameras,
                          float pixel)
     : shape_deviation_(cameras > 1 ? kManyCamerasShape : kOneCameraShape), pixel_(pixel) {
-  deviation_ = shape_deviation_ * other_volume;
+  deviation_ = shape_deviation_ * other_volume + level_deviation(level_area_of(pools), 0);
   for (const PoolReading& reading : pools) {
     if (!reading.pool.seen) hidden_room_ += reading.pool.hidden_room;
-    if (reading.pool.volume < kParticleVolume || !reading.is_credible()) continue;
-    deviation_ += level_deviation(reading.shape().area_at(reading.pool.level), 0);
   }
 }
 

@@ -20,6 +20,7 @@ struct Float4 {
   Float4 operator-(Float4 b) const { return {lanes - b.lanes}; }
   Float4 operator*(Float4 b) const { return {lanes * b.lanes}; }
   Float4 square_root() const { return {_mm_sqrt_ps(lanes)}; }
+  bool any_positive() const { return _mm_movemask_ps(_mm_cmpgt_ps(lanes, _mm_setzero_ps())) != 0; }
   /// 0 in the lanes where `test` is not above 0.
   Float4 where_positive(Float4 test) const {
     return {_mm_and_ps(lanes, _mm_cmpgt_ps(test.lanes, _mm_setzero_ps()))};
@@ -46,6 +47,9 @@ struct alignas(16) Float4 {
   }
   MENISCUS_HD Float4 square_root() const {
     return each([&](int k) { return std::sqrt(lanes[k]); });
+  }
+  MENISCUS_HD bool any_positive() const {
+    return lanes[0] > 0 || lanes[1] > 0 || lanes[2] > 0 || lanes[3] > 0;
   }
   MENISCUS_HD Float4 where_positive(Float4 test) const {
     return each([&](int k) { return test[k] > 0 ? lanes[k] : 0.0F; });

@@ -146,8 +146,9 @@ struct SetUpConstraints {
     const Vec3f lag = xyz(flow) + wall.travel * grip - travel * coupling;
     const Vec3f viscous = arrays.viscous[i] * terms.stress_memory +
                           lag * lesser(terms.smoothing, 1 / greater(coupling, 1.0F));
-    const float excess = density > 1 ? lesser(density - 1, kLargestExcess) * terms.stiffness
-                                     : (density - 1) * kGapClosed;
+    const float over = density - 1 + kSwelling * arrays.mean_pressure[i];
+    const float excess =
+        over > 0 ? lesser(over, kLargestExcess) * terms.stiffness : over * kGapClosed;
     // Crowded particles answer much the same violation, so each may answer less of it.
     const float crowding = greater(density, 1.0F);
     const float diagonal = squared_norm(own_gradient) + sum_of_lanes(squares) + kLeastDiagonal;
@@ -173,6 +174,10 @@ struct SetUpConstraints {
   static constexpr float kSwingKept = 0.3F;
   static constexpr float kSecondProbe = 0.5F;  // in h off the first wall
   static constexpr float kSameWall = 0.8F;     // the cosine of 37°
+
+  // The density is aimed this much lower for each h² of pressure·dt², which makes up for particles
+  // that a deep pool presses into walls and crevices.
+  static constexpr float kSwelling = 0.6F;
 
   struct Wall {
     float density = 0;

@@ -1,16 +1,9 @@
-// The parts of the engine that turn geometry into liquid, each against a known answer.
+// Solids, their basins and the levels in them, each against a known answer.
 
 #include <gtest/gtest.h>
 
-#include <numbers>
-
 #include "meniscus/compute/random.hpp"
-#include "meniscus/reconstruct/meniscus/basin_map.hpp"
-#include "meniscus/reconstruct/meniscus/free_fall.hpp"
-#include "meniscus/reconstruct/meniscus/level_fit.hpp"
-#include "meniscus/reconstruct/meniscus/site.hpp"
-#include "meniscus/reconstruct/meniscus/surface_fit.hpp"
-#include "meniscus/reconstruct/wet_volume.hpp"
+#include "meniscus/reconstruct/meniscus/pools/level_fit.hpp"
 
 namespace meniscus {
 namespace {
@@ -82,7 +75,7 @@ class PartedTank : public ::testing::Test {
   void show(int basin, float depth) {
     for (std::size_t k = 0; k < evidence[basin].size(); ++k) {
       const float level = map.shapes()[basin].bottom + kLevelStep * static_cast<float>(k);
-      evidence[basin][k] = level < kFloor + depth ? 1 : -1;
+      evidence[basin][k] = {.area = 1, .wet = level < kFloor + depth ? 1.0F : 0.0F};
     }
   }
 
@@ -122,47 +115,6 @@ TEST_F(PartedTank, AHiddenPoolHoldsWhatIsExpected) {
     EXPECT_NEAR(pool.volume, pool.basin == 0 ? 30 : 0, 1e-3F);
     EXPECT_FALSE(pool.seen);
   }
-}
-
-TEST(SurfaceFit, FindsATiltDespiteASplash) {
-  std::vector<ContactPoint> contacts;
-  for (int k = 0; k < 400; ++k) {
-    const float angle = static_cast<float>(k) * std::numbers::pi_v<float> / 200;
-    const float x = 8 * std::cos(angle), y = 8 * std::sin(angle);
-    contacts.push_back({{x, y, 3 + 0.1F * x + (k < 40 ? 1.5F : 0)}, 0.25F});
-  }
-  const Plane plane = fit_surface(contacts, {0, 0, 3.2F});
-  EXPECT_NEAR(plane.height, 3, 0.02F);
-  EXPECT_NEAR(plane.slope.x, 0.1F, 0.01F);
-  EXPECT_NEAR(plane.slope.y, 0, 0.01F);
-}
-
-TEST(FreeFall, TaperGivesFlowAndSpeed) {
-  const FreeFall truth{{1, 2, 30}, {20, 0, -50}, {0, 0, -1500}, 130};
-  std::vector<Ball> balls;
-  for (int k = 0; k < 60; ++k) {
-    const float time = 0.0015F * static_cast<float>(k);
-    balls.push_back({.centre = truth.position_at(time),
-                     .radius = truth.radius_at(time),
-                     .flags = Ball::kCalipered});
-  }
-  const FreeFall fit = fit_free_fall(balls, truth.gravity).value_or(FreeFall{});
-  EXPECT_NEAR(fit.flow, 130, 2);
-  EXPECT_LT(norm(fit.velocity - truth.velocity), 2);
-  for (Ball& ball : balls) ball.centre.z = 30;
-  EXPECT_FALSE(fit_free_fall(balls, truth.gravity));
-}
-
-TEST(WetVolume, OfALatticeIsItsSitesVolume) {
-  const LatticeBlock block{{}, {14, 14, 14}};
-  std::vector<Vec3f> sites;
-  sites.reserve(block.count());
-  for (int i = 0; i < block.count(); ++i) sites.push_back(Lattice::site(block.index(i)));
-  const auto device = make_device(Backend::strict);
-  const double volume = WetVolume(*device).measure(Buffer<Vec3f>(*device, sites), {});
-  // On each side of a block of about 9, the surface lies 0.07 beyond half a spacing.
-  EXPECT_NEAR(volume / (Lattice::kSiteVolume * static_cast<double>(block.count())),
-              1 + 6 * 0.07 / 9, 0.02);
 }
 
 }  // namespace

@@ -1,0 +1,84 @@
+#include <gtest/gtest.h>
+
+#include <algorithm>
+
+#include "meniscus/reconstruct/meniscus/correction/outline_fit.hpp"
+#include "meniscus/reconstruct/meniscus/correction/reseed.hpp"
+#include "meniscus/reconstruct/meniscus/correction/viscosity.hpp"
+#include "meniscus/reconstruct/meniscus/solver/solver.hpp"
+#include "tests/method/bench.hpp"
+
+namespace meniscus {
+namespace {
+
+class CorrectionInTank : public ::testing::Test, protected Bench {
+ protected:
+  OutlineMisfit misfit_of(const Particles& liquid) {
+    return OutlineFit(*device).measure(liquid, {}, masks, outline(), stage.solids(), kGravity);
+  }
+  Discrepancies discrepancies_of(const Particles& liquid) {
+    return DiscrepancyFinder(*device, true).find(liquid, {}, {}, masks, stage.solids(), kGravity);
+  }
+};
+
+TEST_F(CorrectionInTank, OutlinesShiftABlobToWhereItIsSeen) {
+  const Box blob{{-2, -1.5F, 3}, {2, 1.5F, 7}};
+  const Vec3f offset{0.6F, 0, -0.5F};
+  show({{blob.low + offset, blob.high + offset}});
+  Particles liquid = fill(blob);
+  const Vec3f before = centre_of(liquid);
+  const OutlineMisfit misfit = misfit_of(liquid);
+  for (std::size_t i = 0; i < liquid.size(); ++i) liquid[i].position += misfit.shift[i];
+  EXPECT_LT(norm(centre_of(liquid) - before - offset), 0.5F * norm(offset));
+  EXPECT_LT(misfit_of(liquid).mean_distance(), 0.5F * misfit.mean_distance());
+}
+
+TEST_F(CorrectionInTank, TheGapTellsThatAHeapHasGrown) {
+  const Box blob{{-2, -1.5F, 3}, {2, 1.5F, 7}};
+  show({blob});
+  const float before = misfit_of(fill(blob)).gap().mean;
+  show({blob.grown(0.5F)});
+  EXPECT_NEAR(misfit_of(fill(blob)).gap().mean - before, 0.5, 0.12);
+}
+
+TEST_F(CorrectionInTank, ReseedingMovesLiquidAndKeepsItsVolume) {
+  show({pool_of(3), {{-6, -3, 3}, {-4, 3, 4.5F}}});
+  Particles liquid = Solver(*device).settle(fill(pool_of(3)), kGravity, stage.solids());
+  liquid.push_back(source.at({3, 0, 5}));
+  const Discrepancies found = discrepancies_of(liquid);
+  EXPECT_EQ(found.standing.back(), Standing::kStray);
+  EXPECT_GT(found.vacancies.size(), 3U);
+
+  const Particles mended = reseed(liquid, found, {}, source).liquid;
+  EXPECT_EQ(mended.size(), liquid.size());
+  EXPECT_LT(discrepancies_of(mended).misfit, found.misfit / 3);
+}
+
+TEST_F(CorrectionInTank, MasksThatContradictEachOtherAreUnexplained) {
+  Frame frame = frame_of({pool_of(2)});
+  frame.masks[1] = frame_of({pool_of(8)}).masks[1];
+  stage.load(frame);
+  masks = reader.read();
+  EXPECT_GT(discrepancies_of(fill(pool_of(2))).unexplained, 0.3F);
+  show({pool_of(2)});
+  EXPECT_LT(discrepancies_of(fill(pool_of(2))).unexplained, 0.02F);
+}
+
+TEST(Viscosity, RisesIfOutlinesLagAndFallsIfTheyLead) {
+  const Particles liquid{{.velocity = {30, 0, 0}}};
+  const auto after = [&](float residual) {
+    return adapt_viscosity(1, liquid, {{0, {}, {1, 0, 0}, residual}}, 1.0F / 30, kGravity);
+  };
+  EXPECT_GT(after(-0.9F), 2);
+  EXPECT_LT(after(0.2F), 0.5F);
+}
+
+TEST(Viscosity, OfAHeapIsTheLeastThatClearlyFitsBest) {
+  EXPECT_NEAR(choose_viscosity([](float nu) { return 1 + std::abs(std::log(nu / 15)); }, kGravity),
+              15, 1);
+  EXPECT_EQ(choose_viscosity([](float nu) { return 1 - nu / 2000; }, kGravity),
+            usual_viscosity(kGravity));
+}
+
+}  // namespace
+}  // namespace meniscus

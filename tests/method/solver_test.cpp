@@ -1,0 +1,92 @@
+#include "meniscus/reconstruct/meniscus/solver/solver.hpp"
+
+#include <gtest/gtest.h>
+
+#include <numbers>
+
+#include "meniscus/reconstruct/meniscus/solver/substeps.hpp"
+#include "tests/method/bench.hpp"
+
+namespace meniscus {
+namespace {
+
+class SolverInTank : public ::testing::Test, protected Bench {
+ protected:
+  Particles run(Particles liquid, float seconds, float viscosity = 0, Vec3f gravity = kGravity) {
+    return solver.advance(std::move(liquid), {},
+                          {seconds, gravity, viscosity, [&](double) { return stage.solids(); }});
+  }
+  Solver solver{*device};
+};
+
+TEST(Span, StopsAnAccessOutOfBoundsInTheTests) {
+  int values[2] = {};
+  EXPECT_DEATH((Span<int>{values, 1}[1]), "out of bounds");
+}
+
+TEST_F(SolverInTank, ADropFallsFreely) {
+  const Particles drop = run({source.at({0, 0, 9}, {10, 0, 0})}, 0.1F);
+  EXPECT_NEAR(drop[0].velocity.z, -98.1, 0.01);
+  EXPECT_NEAR(drop[0].position.z, 9 - 4.905, 0.3);
+  EXPECT_NEAR(drop[0].position.x, 1, 1e-3);
+}
+
+TEST_F(SolverInTank, AColumnCollapsesToALevelPoolOfItsVolume) {
+  Particles liquid = fill({kTank.low, {-2, 3, 8}});
+  const float depth = volume_of(liquid.size()) / kTankArea;
+  for (int k = 0; k < 6; ++k) liquid = run(std::move(liquid), 0.2F, 3);
+  EXPECT_NEAR(centre_of(liquid).x, 0, 0.3);
+  EXPECT_NEAR(centre_of(liquid).z, depth / 2, 0.06 * depth);
+  for (const Particle& particle : liquid) ASSERT_TRUE(kTank.holds(particle.position));
+}
+
+TEST_F(SolverInTank, SloshesWithThePeriodOfLinearTheory) {
+  Particles liquid = run(fill(pool_of(3)), 0.15F, 0, kGravity + Vec3f{150, 0, 0});
+  std::vector<float> crossings;
+  for (int step = 1; step < 60 && crossings.size() < 3; ++step) {
+    const float before = centre_of(liquid).x;
+    liquid = run(std::move(liquid), 0.0125F);
+    const float now = centre_of(liquid).x;
+    if (before * now < 0)
+      crossings.push_back(0.0125F * (static_cast<float>(step) + now / (before - now)));
+  }
+  const double k = std::numbers::pi / 12;
+  const double period = 2 * std::numbers::pi / std::sqrt(981 * k * std::tanh(3 * k));
+  ASSERT_EQ(crossings.size(), 3U);
+  EXPECT_NEAR(crossings[2] - crossings[0], period, 0.08 * period);
+}
+
+TEST_F(SolverInTank, ASauceSlumpsSlowerThanWater) {
+  const Particles block = fill({kTank.low, {-2, 3, 5}});
+  const float start = centre_of(block).x;
+  EXPECT_LT(centre_of(run(block, 0.1F, 90)).x - start,
+            0.5F * (centre_of(run(block, 0.1F)).x - start));
+}
+
+TEST_F(SolverInTank, AShiftIntoTheFloorDoesNotSqueezeAPool) {
+  const Particles pool = solver.settle(fill(pool_of(2)), kGravity, stage.solids());
+  const auto risen = [&](float by) {
+    const std::vector<Vec3f> shift(pool.size(), {0, 0, by});
+    return centre_of(solver.displace(pool, shift, stage.solids())).z - centre_of(pool).z;
+  };
+  EXPECT_GT(risen(-0.3F), -0.08F);
+  EXPECT_NEAR(risen(0.3F), 0.3F, 0.05F);
+}
+
+TEST_F(SolverInTank, MeanVelocitiesKeepTheFlowAndLoseTheJitter) {
+  Particles pool = fill(pool_of(3));
+  for (Particle& particle : pool)
+    particle.velocity = Vec3f{20, 0, 0} + source.random.in_cube() * 20.0F;
+  for (const Vec3f velocity : solver.mean_velocities(pool))
+    ASSERT_LT(norm(velocity - Vec3f{20, 0, 0}), 5);
+}
+
+TEST(Substeps, ShortenForFastLiquidAndForDeepLiquid) {
+  const float usual = usual_substep(kGravity);
+  EXPECT_EQ(longest_substep(Particles(100), kGravity), usual);
+  EXPECT_FLOAT_EQ(longest_substep(Particles(100, {.velocity = {0, 0, 200}}), kGravity), 0.5F / 200);
+  EXPECT_LT(longest_substep(Particles(100, {.mean_pressure = 981 * 20}), kGravity), usual / 2);
+}
+
+}  // namespace
+}  // namespace meniscus

@@ -1,0 +1,46 @@
+#include "meniscus/reconstruct/meniscus/start/start.hpp"
+
+#include <gtest/gtest.h>
+
+#include "meniscus/reconstruct/meniscus/start/standing_body.hpp"
+#include "tests/method/bench.hpp"
+
+namespace meniscus {
+namespace {
+
+class StartInTank : public ::testing::Test, protected Bench {
+ protected:
+  Particles with_pools(const Particles& liquid, bool is_start) {
+    pools.follow_containers(reader.cameras(), true);
+    return add_missing_pools(liquid, pools.read(liquid, masks.views, painter.draw(liquid, masks)),
+                             is_start, stage, 10'000, source);
+  }
+  std::vector<Vec3f> body_beside(const Particles& liquid) {
+    return find_standing_body(*device, masks, painter.draw(liquid, masks), stage.solids(), kGravity,
+                              10'000);
+  }
+  Pools pools{stage, 1, 0.02F};
+};
+
+TEST_F(StartInTank, APoolIsFilledOnceAndLeavesNoHeap) {
+  show({pool_of(4)});
+  const Particles pool = with_pools({}, true);
+  EXPECT_NEAR(volume_of(pool.size()), 4 * kTankArea, 0.08 * kTankArea);
+  EXPECT_NEAR(centre_of(pool).z, 2, 0.1);
+  EXPECT_EQ(with_pools(pool, false).size(), pool.size());
+  EXPECT_NEAR(with_pools({pool[0]}, false).size(), pool.size(), 1);
+  EXPECT_TRUE(body_beside(pool).empty());
+}
+
+TEST_F(StartInTank, ABlockIsNoPoolButAStandingBody) {
+  show({{kTank.low, {-2, 3, 7}}});
+  EXPECT_TRUE(with_pools({}, true).empty());
+  const Particles block = add_at_sites({}, body_beside({}), source);
+  // Two views leave a hull that is larger than the block.
+  EXPECT_NEAR(volume_of(block.size()) / (4 * 6 * 7), 1.1, 0.15);
+  EXPECT_LT(norm(centre_of(block) - Vec3f{-4, 0, 3.5F}), 0.6F);
+  EXPECT_EQ(add_at_sites(block, positions_of(block), source).size(), block.size());
+}
+
+}  // namespace
+}  // namespace meniscus

@@ -1,0 +1,89 @@
+#include <gtest/gtest.h>
+
+#include "meniscus/reconstruct/meniscus/streams/taps.hpp"
+#include "tests/method/bench.hpp"
+
+namespace meniscus {
+namespace {
+
+TEST(FreeFall, TaperGivesFlowAndSpeed) {
+  const FreeFall truth{{1, 2, 30}, {20, 0, -50}, {0, 0, -1500}, 130};
+  std::vector<Ball> balls;
+  for (int k = 0; k < 60; ++k) {
+    const float time = 0.0015F * static_cast<float>(k);
+    balls.push_back({truth.position_at(time), truth.radius_at(time), true});
+  }
+  const FreeFall fit = fit_free_fall(balls, truth.gravity).value_or(FreeFall{});
+  EXPECT_NEAR(fit.flow, 130, 2);
+  EXPECT_LT(norm(fit.velocity - truth.velocity), 2);
+  for (Ball& ball : balls) ball.centre.z = 30;
+  EXPECT_FALSE(fit_free_fall(balls, truth.gravity));
+}
+
+TEST(Tap, HoldsAndDeliversItsFlow) {
+  Tap tap{{{0, 0, 10}, {0, 0, -40}, kGravity, 100}, 100, 0.1F, 0.1F};
+  EXPECT_NEAR(volume_of(tap.stream().size()), 10, kParticleVolume);
+  std::size_t landed = 0;
+  for (int frame = 0; frame < 30; ++frame) landed += tap.run(1.0F / 30).size();
+  EXPECT_NEAR(volume_of(landed), 100, kParticleVolume);
+
+  tap.change_flow(-90, false, 0.01F);
+  EXPECT_NEAR(tap.flow, 30, 1e-3);
+  tap.change_flow(-20, true, 0.01F);
+  EXPECT_TRUE(tap.stream().empty());
+}
+
+TEST(Bodies, DepthsAreSteadiedOnlyWithinTheirError) {
+  const Vec3f eye{0, -30, 30};
+  for (const float error : {1.0F, 0.05F}) {
+    std::vector<Ball> balls;
+    for (int k = 0; k < 9; ++k) {
+      const Vec3f place{0, 0, static_cast<float>(k)};
+      const auto noise = static_cast<float>(k % 3 - 1);
+      balls.push_back({place + normalized(place - eye) * noise, 0.5F, true, eye, error});
+    }
+    EXPECT_NEAR(steady_depths(balls, {0, 0, 1})[2].centre.y, error == 1 ? 0 : balls[2].centre.y,
+                1e-3);
+  }
+}
+
+class StreamInTank : public ::testing::Test, protected Bench {
+ protected:
+  std::vector<Body> bodies_of(const std::vector<Box>& shown) {
+    show(shown);
+    return BodyFinder(*device).find(masks, outline(), painter.draw({}, masks), {.up = {0, 0, 1}});
+  }
+  void update(const std::vector<Box>& shown, const Particles& liquid) {
+    std::vector<Body> bodies = bodies_of(shown);
+    taps.update(std::move(bodies), liquid, masks, painter.draw(liquid, masks));
+  }
+  static constexpr Box kThread{{1.5F, 0.5F, 0}, {2.5F, 1.5F, 12}};
+  Taps taps{stage, true};
+};
+
+TEST_F(StreamInTank, IsTriangulated) {
+  const Body body = bodies_of({kThread}).at(0);
+  EXPECT_TRUE(body.is_triangulated);
+  ASSERT_GT(body.balls.size(), 100U);
+  for (const Ball& ball : body.balls) {
+    EXPECT_LT(std::hypot(ball.centre.x - 2, ball.centre.y - 1), 0.3F);
+    EXPECT_LT(ball.radius, 0.8F);
+  }
+}
+
+TEST_F(StreamInTank, IsATapUntilItIsSeenToStop) {
+  update({kThread}, {});
+  ASSERT_EQ(taps.all().size(), 1U);
+  EXPECT_GT(taps.inflow().seen, 0);
+  EXPECT_TRUE(taps.holds({2, 1, 5}));
+  update({}, {});
+  EXPECT_TRUE(taps.all().empty());
+}
+
+TEST_F(StreamInTank, IsNoTapIfKnownLiquidFeedsIt) {
+  update({kThread}, fill({{2.5F, 0, 11.5F}, {5, 2, 13}}));
+  EXPECT_TRUE(taps.all().empty());
+}
+
+}  // namespace
+}  // namespace meniscus
