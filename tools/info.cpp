@@ -24,9 +24,9 @@ Json embedded(const std::string& text, const fs::path& path) {
 }
 
 /// A container that moves may be tipped at first, so it is also tried with its z up.
-double capacity_of(const TriangleMesh& mesh, Vec3d up, bool moves, double sdf_resolution) {
-  double ml = capacity_ml(mesh, up, sdf_resolution);
-  if (moves) ml = std::max(ml, capacity_ml(mesh, {0, 0, 1}, sdf_resolution));
+double capacity_of(const TriangleMesh& mesh, Vec3d up, bool moves) {
+  double ml = capacity_ml(mesh, up);
+  if (moves) ml = std::max(ml, capacity_ml(mesh, {0, 0, 1}));
   return std::round(100 * ml) / 100;
 }
 
@@ -38,8 +38,8 @@ Json describe_container(const DatasetReader& reader, std::size_t index) {
   const Vec3d up = container.world_from_container.rotate_back(-header.scene.gravity);
   return Json::object()
       .set("name", name_or_null(container.name))
-      .set("capacity_ml", capacity_of(header.container_meshes[index], up,
-                                      reader.container_moves(index), container.sdf.spacing))
+      .set("capacity_ml",
+           capacity_of(header.container_meshes[index], up, reader.container_moves(index)))
       .set("triangles", static_cast<int>(header.container_meshes[index].triangles.size()))
       .set("sdf_resolution", container.sdf.spacing)
       .set("sdf_size", to_json(container.sdf.size.as<double>()))
@@ -120,8 +120,8 @@ Json describe_containers(const Json& capture) {
                        : spec.poses.empty() ? spec.world_from_container
                                             : spec.poses[0];
     const Vec3d up = first.rotate_back(normalized(-Vec3d{gravity[0], gravity[1], gravity[2]}));
-    const double ml = capacity_of(load_solid(spec, h, up, cli::warn), up,
-                                  spec.marker || !spec.poses.empty(), spec.sdf_resolution);
+    const double ml =
+        capacity_of(load_solid(spec, h, up, cli::warn), up, spec.marker || !spec.poses.empty());
     containers.push(Json::object().set("name", name_or_null(spec.name)).set("capacity_ml", ml));
   }
   return containers;

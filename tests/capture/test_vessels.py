@@ -38,6 +38,11 @@ def test_a_box_holds_its_inside_in_any_unit_and_tilted(capacity):
     assert in_mm == pytest.approx(200, rel=0.001)
 
 
+def test_a_wall_of_foil_does_not_leak(capacity):
+    foil = capacity(profile=GLASS, thickness=0.0002, sdf_resolution=0.0002)
+    assert foil == pytest.approx(frustums_ml(GLASS), rel=0.005)
+
+
 def test_the_wall_stands_outside_the_profile(ingest, meniscus, cameras, tmp_path):
     cup = {"profile": [[0.03, 0.008], [0.03, 0.05]], "thickness": 0.004, "sdf_resolution": 0.001}
     dataset = ingest(cameras=cameras, container=cup)
@@ -55,7 +60,13 @@ def test_the_wall_stands_outside_the_profile(ingest, meniscus, cameras, tmp_path
 
 @pytest.mark.parametrize(
     ("up", "turn"),
-    [("Y", (-1, 0, 0)), ("-y", (1, 0, 0)), ("+x", (0, 1, 0)), ("-x", (0, -1, 0)), ("-z", (2, 0, 0))],
+    [
+        ("Y", (-1, 0, 0)),
+        ("-y", (1, 0, 0)),
+        ("+x", (0, 1, 0)),
+        ("-x", (0, -1, 0)),
+        ("-z", (2, 0, 0)),
+    ],
 )
 def test_up_sets_a_mesh_upright(capacity, tmp_path, up, turn):
     walls = [

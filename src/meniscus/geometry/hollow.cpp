@@ -1,6 +1,7 @@
 #include "meniscus/geometry/hollow.hpp"
 
 #include <queue>
+#include <utility>
 
 #include "meniscus/geometry/axis.hpp"
 
@@ -8,7 +9,6 @@ namespace meniscus {
 namespace {
 
 constexpr double kFar = Bounds::kFar;
-constexpr int kMostColumnsAcross = 1024;
 constexpr int kColumnsAcrossForCapacity = 200;  // a mug's capacity is then right to 0.1%
 
 /// The lattice is askew to the mesh's axes, so that its errors along a straight wall cancel, and
@@ -30,16 +30,15 @@ struct Crossing {
 
 }  // namespace
 
-Hollow::Hollow(const TriangleMesh& mesh, Vec3d up, double spacing)
+Hollow::Hollow(const TriangleMesh& mesh, const RayCaster& caster, Vec3d up, double spacing)
     : lattice_from_mesh_(lattice_axes(up)), spacing_(spacing) {
   const Bounds box = bounds_of(mesh, lattice_from_mesh_);
-  spacing_ = std::max(spacing, box.longest_side() / kMostColumnsAcross);
   const double margin = M_SQRT1_2 * spacing_;  // the outermost columns are free
   lattice_from_mesh_.translation = {margin - box.low.x, margin - box.low.y, 0};
   columns_ = static_cast<int>(box.size().x / spacing_) + 3;
   rows_ = static_cast<int>(box.size().y / spacing_) + 3;
   find_gaps(mesh);
-  find_spill_heights();
+  find_spill_heights(caster);
   find_basins();
 }
 
@@ -100,15 +99,41 @@ void Hollow::for_each_neighbour(const Gap& gap, const Visit& visit) {
   }
 }
 
-void Hollow::find_spill_heights() {
-  const auto higher = [](const Gap* a, const Gap* b) { return a->spill > b->spill; };
-  std::priority_queue<Gap*, std::vector<Gap*>, decltype(higher)> shore(higher);
-  // Gaps are taken from the lowest spill up, so the first way out that a gap is offered is best.
+Vec3d Hollow::point_of(const Gap& gap, double z) const {
+  const auto [row, column] = std::div(gap.column, columns_);
+  return lattice_from_mesh_.rotate_back(Vec3d{column * spacing_, row * spacing_, z} -
+                                        lattice_from_mesh_.translation);
+}
+
+/// The lowest height at which liquid passes from one gap to the next, or infinity. A wall that is
+/// thinner than the spacing may stand between them.
+double Hollow::sill_between(const Gap& a, const Gap& b, const RayCaster& caster) const {
+  const auto is_open = [&](double z) {
+    const Vec3d from = point_of(a, z);
+    const std::optional<RayHit> hit = caster.first_hit(from, point_of(b, z) - from, 0);
+    return !hit || hit->along > 1;
+  };
+  const double fine = spacing_ / 32, top = std::min(a.top, b.top);
+  double closed = std::max(a.bottom, b.bottom), open = closed + fine;
+  while (open < top && !is_open(open)) closed = std::exchange(open, open + spacing_);
+  if (open >= top) return kFar;
+  while (open - closed > 2 * fine) {
+    const double middle = (closed + open) / 2;
+    (is_open(middle) ? open : closed) = middle;
+  }
+  return closed;
+}
+
+void Hollow::find_spill_heights(const RayCaster& caster) {
+  using Shore = std::pair<double, const Gap*>;
+  std::priority_queue<Shore, std::vector<Shore>, std::greater<>> shore;
   const auto drain_into = [&](const Gap& gap) {
     for_each_neighbour(gap, [&](Gap& next) {
-      if (next.spill < kFar) return;
-      next.spill = std::max(gap.spill, next.bottom);
-      shore.push(&next);
+      if (next.spill <= std::max(gap.spill, next.bottom)) return;
+      const double spill = std::max(gap.spill, sill_between(gap, next, caster));
+      if (spill >= next.spill) return;
+      next.spill = spill;
+      shore.emplace(spill, &next);
     });
   };
   for (Gap& gap : gaps_) {
@@ -118,14 +143,13 @@ void Hollow::find_spill_heights() {
     if (gap.bottom == -kFar) drain_into(gap);
   }
   while (!shore.empty()) {
-    const Gap* lowest = shore.top();
+    const auto [spill, lowest] = shore.top();
     shore.pop();
-    drain_into(*lowest);
+    if (spill == lowest->spill) drain_into(*lowest);
   }
 }
 
 void Hollow::find_basins() {
-  const Pose mesh_from_lattice = lattice_from_mesh_.inverse();
   double most = 0;
   int count = 0;
   for (Gap& seed : gaps_) {
@@ -138,10 +162,8 @@ void Hollow::find_basins() {
       open.pop_back();
       volume += gap.depth() * spacing_ * spacing_;
       brim = std::max(brim, gap.bottom + gap.depth());
-      const auto [row, column] = std::div(gap.column, columns_);
-      for (const double z : {gap.bottom, gap.bottom + gap.depth()}) {
-        box.add(mesh_from_lattice * Vec3d{column * spacing_, row * spacing_, z});
-      }
+      box.add(point_of(gap, gap.bottom));
+      box.add(point_of(gap, gap.bottom + gap.depth()));
       for_each_neighbour(gap, [&](Gap& next) {
         if (next.basin >= 0 || next.depth() == 0 || next.spill != gap.spill) return;
         next.basin = seed.basin;
@@ -172,13 +194,14 @@ bool Hollow::holds(Vec3d point) const {
   return false;
 }
 
-double capacity_ml(const TriangleMesh& mesh, Vec3d up, double thinnest_wall) {
+double capacity_ml(const TriangleMesh& mesh, Vec3d up) {
   if (mesh.triangles.empty()) return 0;
-  const double spacing =
-      std::min(thinnest_wall, bounds_of(mesh).longest_side() / kColumnsAcrossForCapacity);
+  const double spacing = bounds_of(mesh).longest_side() / kColumnsAcrossForCapacity;
+  const RayCaster caster(mesh);
   const Vec3d axis = nearest_axis(up).direction;
-  double most = Hollow(mesh, axis, spacing).capacity();
-  if (norm(cross(up, axis)) > 0) most = std::max(most, Hollow(mesh, up, spacing).capacity());
+  double most = Hollow(mesh, caster, axis, spacing).capacity();
+  if (norm(cross(up, axis)) > 0)
+    most = std::max(most, Hollow(mesh, caster, up, spacing).capacity());
   return 1e6 * most;
 }
 

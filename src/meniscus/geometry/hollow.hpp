@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "meniscus/geometry/bounds.hpp"
+#include "meniscus/geometry/ray_caster.hpp"
 
 namespace meniscus {
 
@@ -10,9 +10,9 @@ namespace meniscus {
 /// lattice of upright columns, by priority flood (Barnes, Lehman and Mulla, 2014) over their gaps.
 class Hollow {
  public:
-  /// `mesh` is closed, and `up` is against gravity in its frame. The columns are `spacing` apart,
-  /// or farther if they would be too many; a wall that is thinner may leak.
-  Hollow(const TriangleMesh& mesh, Vec3d up, double spacing);
+  /// `mesh` is closed, `caster` is its own, and `up` is against gravity in its frame. The columns
+  /// are `spacing` apart.
+  Hollow(const TriangleMesh& mesh, const RayCaster& caster, Vec3d up, double spacing);
 
   Vec3d up() const { return lattice_from_mesh_.row_z; }
   /// Of all basins, sealed ones too, in m³.
@@ -37,7 +37,9 @@ class Hollow {
   };
 
   void find_gaps(const TriangleMesh& mesh);
-  void find_spill_heights();
+  Vec3d point_of(const Gap& gap, double z) const;
+  double sill_between(const Gap& a, const Gap& b, const RayCaster& caster) const;
+  void find_spill_heights(const RayCaster& caster);
   void find_basins();
   template <class Visit>
   void for_each_neighbour(const Gap& gap, const Visit& visit);
@@ -55,7 +57,7 @@ class Hollow {
 };
 
 /// What a closed `mesh` holds, in ml: as it stands, where `up` is against gravity, or set upright
-/// on the nearest of its axes, whichever is more. No wall is thinner than `thinnest_wall`.
-double capacity_ml(const TriangleMesh& mesh, Vec3d up, double thinnest_wall);
+/// on the nearest of its axes, whichever is more.
+double capacity_ml(const TriangleMesh& mesh, Vec3d up);
 
 }  // namespace meniscus

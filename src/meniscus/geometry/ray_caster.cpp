@@ -5,8 +5,6 @@
 #include <bit>
 #include <stdexcept>
 
-#include "meniscus/geometry/bounds.hpp"
-
 namespace meniscus {
 namespace {
 
@@ -17,7 +15,8 @@ float rounded(float depth) {
   return std::bit_cast<float>((std::bit_cast<std::uint32_t>(depth) + 0x80) & ~0xFFU);
 }
 
-/// The pixels that can see `box`, as x and y of the result.
+}  // namespace
+
 Bounds pixels_facing(const Bounds& box, const Camera& camera, const Pose& cam_from_mesh) {
   const Bounds image{{0, 0, 0}, {camera.width - 1.0, camera.height - 1.0, 0}};
   Bounds pixels;
@@ -32,8 +31,6 @@ Bounds pixels_facing(const Bounds& box, const Camera& camera, const Pose& cam_fr
   return pixels;
 }
 
-}  // namespace
-
 struct RayCaster::Embree {
   std::unique_ptr<RTCDeviceTy, decltype(&rtcReleaseDevice)> device{rtcNewDevice(nullptr),
                                                                    rtcReleaseDevice};
@@ -47,29 +44,34 @@ struct RayCaster::Embree {
     }
   }
 
+  RTCRayHit intersect(Vec3f eye, Vec3f direction, float from) const {
+    RTCIntersectContext context;
+    rtcInitIntersectContext(&context);
+    RTCRayHit query{.ray = {.org_x = eye.x,
+                            .org_y = eye.y,
+                            .org_z = eye.z,
+                            .tnear = from,
+                            .dir_x = direction.x,
+                            .dir_y = direction.y,
+                            .dir_z = direction.z,
+                            .tfar = kInfinity,
+                            .mask = ~0U}};
+    rtcIntersect1(scene.get(), &context, &query);
+    return query;
+  }
+
   /// Calls stop(x, y, depth) for each pixel that may see the mesh, until it returns true.
   template <class Stop>
   bool cast(const Camera& camera, const Pose& world_from_mesh, const Stop& stop) const {
     const Pose cam_from_mesh = camera.cam_from_world * world_from_mesh;
     const Vec3f eye = cam_from_mesh.inverse().translation.as<float>();
     const Bounds pixels = pixels_facing(bounds, camera, cam_from_mesh);
-    RTCIntersectContext context;
-    rtcInitIntersectContext(&context);
     for (int y = static_cast<int>(pixels.low.y); y <= pixels.high.y; ++y) {
       for (int x = static_cast<int>(pixels.low.x); x <= pixels.high.x; ++x) {
         // The direction has z = 1 in the camera, so the ray's parameter is the depth.
         const Vec3d in_camera{(x - camera.cx) / camera.fx, (y - camera.cy) / camera.fy, 1};
         const Vec3f direction = cam_from_mesh.rotate_back(in_camera).as<float>();
-        RTCRayHit query{.ray = {.org_x = eye.x,
-                                .org_y = eye.y,
-                                .org_z = eye.z,
-                                .dir_x = direction.x,
-                                .dir_y = direction.y,
-                                .dir_z = direction.z,
-                                .tfar = kInfinity,
-                                .mask = ~0U}};
-        rtcIntersect1(scene.get(), &context, &query);
-        if (stop(x, y, query.ray.tfar)) return true;
+        if (stop(x, y, intersect(eye, direction, 0).ray.tfar)) return true;
       }
     }
     return false;
@@ -109,6 +111,13 @@ DepthMap RayCaster::depth(const Camera& camera, const Pose& world_from_mesh) con
 
 bool RayCaster::is_seen(const Camera& camera, const Pose& world_from_mesh) const {
   return embree_->cast(camera, world_from_mesh, [](int, int, float z) { return z < kInfinity; });
+}
+
+std::optional<RayHit> RayCaster::first_hit(Vec3d eye, Vec3d direction, double from) const {
+  const auto [ray, hit] =
+      embree_->intersect(eye.as<float>(), direction.as<float>(), static_cast<float>(from));
+  if (!(ray.tfar < kInfinity)) return std::nullopt;
+  return RayHit{ray.tfar, normalized(Vec3d{hit.Ng_x, hit.Ng_y, hit.Ng_z})};
 }
 
 }  // namespace meniscus
