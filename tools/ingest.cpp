@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <optional>
 
+#include "meniscus/capture/setup/summary.hpp"
 #include "meniscus/core/error.hpp"
 #include "meniscus/store/dataset.hpp"
 #include "meniscus/text/text.hpp"
@@ -40,6 +41,7 @@ void print_checks(const IngestJob& job, const Json& checks) {
     if (const Json* pixels = checks.find(key))
       fmt::print("{}: {:.2f} px\n", label, pixels->number());
   }
+  fmt::print("{}", setup_summary(checks));
   if (!job.preview.empty()) fmt::print("preview: {}\n", job.preview.string());
 }
 

@@ -159,6 +159,14 @@ def test_wrong_units_and_swapped_views_are_warned_of(ingest, recording):
     assert "swapped" in swapped.stderr
 
 
+@pytest.mark.parametrize(("share", "warned"), [(0.99, False), (0.97, True), (1.03, True)])
+def test_the_pair_must_agree_with_the_markers_length(ingest, recording, share, warned):
+    marker = {**recording["marker"], "length": share * recording["marker"]["length"]}
+    dataset = ingest(**{**recording, "marker": marker})
+    assert dataset.checks["marker_length_error"] == pytest.approx(1 / share - 1, abs=0.005)
+    assert ("Measure the printed black square" in dataset.stderr) == warned
+
+
 def test_footage_of_another_size_is_scaled_only_on_request(
     ingest, refusal, recording, tmp_path, views
 ):

@@ -8,3 +8,5 @@ add_library(meniscus_capture STATIC ${capture_sources})
 target_link_libraries(meniscus_capture PUBLIC meniscus_calibration
                                        PRIVATE meniscus_geometry meniscus_store ${OpenCV_LIBS}
                                                TBB::tbb ${CMAKE_DL_LIBS})
+
+add_subdirectory(setup)

@@ -16,6 +16,7 @@ ContainerSet::ContainerSet(const Manifest& manifest, std::vector<std::vector<Pos
     : manifest_(manifest), poses_(std::move(tracked)) {
   const std::vector<ContainerSpec>& specs = manifest.containers;
   poses_.resize(specs.size());
+  corrections_.resize(specs.size());
   for (std::size_t i = 0; i < specs.size(); ++i) {
     if (poses_[i].empty()) poses_[i] = specs[i].poses;
   }
@@ -52,6 +53,7 @@ std::vector<Pose> ContainerSet::poses_at(int frame) const {
           manifest_.path.string(), spec.title(), poses_[i].size(), frame));
     }
     poses.push_back(poses_[i].empty() ? spec.world_from_container : poses_[i][frame]);
+    if (corrections_[i]) poses.back() = (*corrections_[i])(poses.back());
   }
   return poses;
 }

@@ -8,6 +8,13 @@
 
 namespace meniscus {
 
+/// Changes all of a container's poses alike.
+struct PoseCorrection {
+  Pose in_world, in_container;
+
+  Pose operator()(const Pose& stated) const { return in_world * stated * in_container; }
+};
+
 /// A capture's containers: their solids, where each stands in each frame, and what they hide.
 /// Throws InputError.
 class ContainerSet {
@@ -16,10 +23,16 @@ class ContainerSet {
   /// outlive the set.
   ContainerSet(const Manifest& manifest, std::vector<std::vector<Pose>> tracked, const Warn& warn);
 
+  const std::vector<ContainerSpec>& specs() const { return manifest_.containers; }
+  const RayCaster& caster(std::size_t index) const { return casters_[index]; }
   const std::vector<TriangleMesh>& meshes() const { return meshes_; }
   /// With their SDFs, where the first frame has them.
   std::vector<Container> make_containers() const;
 
+  bool any_is_rough() const { return std::ranges::any_of(specs(), &ContainerSpec::refine); }
+  void correct(std::size_t index, const PoseCorrection& correction) {
+    corrections_[index] = correction;
+  }
   bool any_moves() const;
   std::vector<Pose> poses_at(int frame) const;
   /// The camera's z of each container in `frame`.
@@ -34,6 +47,7 @@ class ContainerSet {
  private:
   const Manifest& manifest_;
   std::vector<std::vector<Pose>> poses_;  // one a frame, or none for a container that stays
+  std::vector<std::optional<PoseCorrection>> corrections_;
   std::vector<TriangleMesh> meshes_;
   std::deque<RayCaster> casters_;
 };

@@ -75,7 +75,8 @@ ContainerSpec read_container(const Json& value, double interaction_radius,
                              const std::optional<MarkerSpec>& world_marker,
                              std::vector<fs::path>& files) {
   value.allow_keys({"name", "mesh", "profile", "box", "up", "scale", "sdf_resolution", "thickness",
-                    "opaque", "world_from_container", "poses", "marker", "marker_from_container"});
+                    "opaque", "world_from_container", "poses", "marker", "marker_from_container",
+                    "refine"});
   ContainerSpec spec;
   if (const Json* name = value.find("name")) spec.name = read_name(*name);
   read_shape(value, spec, files);
@@ -86,6 +87,7 @@ ContainerSpec read_container(const Json& value, double interaction_radius,
       resolution ? resolution->positive()
                  : std::min(interaction_radius / 5, spec.thickness.value_or(INFINITY) / 2);
   if (const Json* opaque = value.find("opaque")) spec.opaque = opaque->boolean();
+  if (const Json* refine = value.find("refine")) spec.refine = refine->boolean();
 
   const Json* place = find_any(value, {"world_from_container", "poses", "marker"});
   if (place && place->key() == "marker") {

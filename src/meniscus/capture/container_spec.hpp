@@ -33,6 +33,7 @@ struct ContainerSpec {
   Profile profile;
   std::optional<Vec3d> box;  ///< The inside's length, width and height.
   Pose container_from_mesh;  ///< The turn that `up` asks for.
+  bool refine = false;
 
   /// What messages call it.
   std::string title() const { return name.empty() ? "the container" : "the container " + name; }

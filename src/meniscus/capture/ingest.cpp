@@ -13,6 +13,8 @@
 #include "meniscus/capture/mask_checks.hpp"
 #include "meniscus/capture/rig.hpp"
 #include "meniscus/capture/segmenter.hpp"
+#include "meniscus/capture/setup/refine.hpp"
+#include "meniscus/capture/setup/setup_check.hpp"
 #include "meniscus/capture/truth.hpp"
 #include "meniscus/capture/undistortion.hpp"
 #include "meniscus/core/error.hpp"
@@ -53,6 +55,7 @@ class Ingest {
 
     describe_sequence();
     containers_.emplace(manifest_, place_cameras(), warn_);
+    if (containers_->any_is_rough()) refine_containers(segmenter);
     DatasetBuilder builder(
         job_.dataset, header_, {manifest_.path, lenses_, *containers_, truth_}, warn_,
         [&](int done) { job_.progress("ingest", done, footage_.expected_count()); });
@@ -122,11 +125,25 @@ class Ingest {
     return tracked;
   }
 
+  /// Takes a pass of its own, since the dataset's first frame already needs the poses.
+  void refine_containers(Segmenter& segmenter) {
+    Footage footage(manifest_.masks ? *manifest_.masks : *manifest_.video, warn_);
+    FrameSamples samples(lenses_);
+    do {
+      const int index = footage.index();
+      if (samples.wants(index)) samples.add(index, find_liquid(segmenter, footage));
+      job_.progress("refine", index + 1, footage.expected_count());
+    } while (footage.advance());
+    refine_poses(*containers_, manifest_.gravity, samples, checks_, warn_);
+  }
+
   void read_frames(Segmenter& segmenter, DatasetBuilder& builder) {
     MaskChecks mask_checks(header_.scene.cameras);
+    FrameSamples samples(lenses_);
     do {
-      const Frame frame{.masks = find_liquid(segmenter)};
+      const Frame frame{.masks = find_liquid(segmenter, footage_)};
       mask_checks.add(frame.masks);
+      samples.add(footage_.index(), frame.masks);
       if (!job_.preview.empty() && sheet_.wants(footage_.index())) add_to_sheet(frame);
       builder.add(frame);
     } while (footage_.advance());
@@ -135,12 +152,13 @@ class Ingest {
     const int frames = footage_.index() + 1;
     containers_->check_pose_counts(frames, warn_);
     mask_checks.report(checks_.set("frames", frames), warn_);
+    check_setup(manifest_, *containers_, samples, checks_, warn_);
   }
 
-  std::vector<Mask> find_liquid(Segmenter& segmenter) {
+  std::vector<Mask> find_liquid(Segmenter& segmenter, const Footage& footage) {
     std::vector<Mask> masks;
     for (std::size_t i = 0; i < lenses_.size(); ++i) {
-      const cv::Mat mask = segmenter.segment(footage_.views()[i], regions_[i]);
+      const cv::Mat mask = segmenter.segment(footage.views()[i], regions_[i]);
       if (lenses_[i].count_lost(mask) > 0) {
         warn_("camera '" + lenses_[i].pinhole().name +
               "' sees liquid too far off its axis to undistort; that part is left out");

@@ -10,6 +10,7 @@ namespace meniscus {
 namespace {
 
 constexpr double kLargeErrorPx = 1.5;
+constexpr double kLargeLengthError = 0.02;  // which is 6% of a volume
 
 /// One camera's sightings of a marker that lies still, spread evenly over any length of footage.
 class Sightings {
@@ -73,11 +74,12 @@ void warn_of_misfit(const std::string& whose, double error_px, std::optional<dou
         fmt::format("the rays to {} meet behind the cameras: the views are swapped or the "
                     "baseline's sign is flipped",
                     whose));
-  } else if (measured && std::abs(*measured / length - 1) > 0.05) {
-    warn(
-        fmt::format("the cameras measure {} as {:.4g} m, but its length is given as {:g} m. "
-                    "Check that length and the calibration's units",
-                    whose, *measured, length));
+  } else if (measured && std::abs(*measured / length - 1) > kLargeLengthError) {
+    warn(fmt::format(
+        "the cameras measure {} as {:.4g} m, but its length is given as {:g} m: {:.1f}% apart. "
+        "Measure the printed black square, since printers scale pages, and check the calibration's "
+        "baseline and units",
+        whose, *measured, length, 100 * std::abs(*measured / length - 1)));
   }
 }
 
@@ -99,7 +101,9 @@ Pose locate_world(const std::vector<Sightings>& sightings, const MarkerFinder& f
   const std::optional<MarkerPose> pose = solve_marker_pose(cameras, views, length);
   if (!pose) throw InputError(finder.explain_absence());
   checks.set("marker_error_px", pose->error_px).set("marker_sightings", count);
-  warn_of_misfit("the marker", pose->error_px, triangulated_length(cameras, views), length, warn);
+  const std::optional<double> measured = triangulated_length(cameras, views);
+  if (measured) checks.set("marker_length_error", *measured / length - 1);
+  warn_of_misfit("the marker", pose->error_px, measured, length, warn);
   if (pose->ambiguous && pose->error_px <= kLargeErrorPx) {
     warn(
         "two tilts of the marker fit almost equally well; check the axes in --preview, and use a "
