@@ -13,7 +13,7 @@ set(folders src/meniscus/core src/meniscus/compute src/meniscus/fluid src/menisc
             src/meniscus/reconstruct)
 if(NOT MENISCUS_ENGINE_ONLY)
   list(APPEND folders src/meniscus/geometry src/meniscus/store src/meniscus/capture
-                      src/meniscus/torch eval tools)
+                      src/meniscus/calibrate src/meniscus/torch eval tools)
   if(MENISCUS_TESTS)
     enable_testing()
     list(APPEND folders tests)

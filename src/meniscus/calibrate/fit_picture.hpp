@@ -1,0 +1,10 @@
+#pragma once
+
+#include "meniscus/calibrate/views.hpp"
+
+namespace meniscus {
+
+/// A PNG with a row a camera: where the board's corners lay, and each view's error.
+std::string draw_fit(const std::vector<CameraViews>& cameras);
+
+}  // namespace meniscus

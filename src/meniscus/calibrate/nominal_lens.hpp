@@ -1,0 +1,19 @@
+#pragma once
+
+// A camera without a calibration: a pinhole with square pixels, centred on its picture.
+
+#include <filesystem>
+
+#include "meniscus/capture/calibration/lens.hpp"
+
+namespace meniscus {
+
+/// `degrees` are spanned by `pixels`, such as the picture's width. Throws InputError.
+double focal_from_angle(double degrees, double pixels);
+
+/// In pixels of a photograph of `size`, from its EXIF data. Throws InputError if they do not say.
+double focal_from_exif(const std::filesystem::path& photograph, ImageSize size);
+
+LensCamera nominal_lens(ImageSize size, double focal);
+
+}  // namespace meniscus

@@ -1,0 +1,1 @@
+meniscus_command(calibrate meniscus_calibrate meniscus_store)
