@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <map>
+#include <utility>
 
 #include "eval/report/escape.hpp"
 
@@ -16,17 +17,24 @@ constexpr std::array<const char*, 10> kColours{"#1f77b4", "#ff7f0e", "#2ca02c", 
                                                "#9467bd", "#8c564b", "#e377c2", "#7f7f7f",
                                                "#bcbd22", "#17becf"};
 
+using Points = std::vector<std::pair<double, Score>>;  // by frame
+
 struct Line {
   std::string name;
   std::string colour;
   bool dashed = false;
   bool stopped = false;  // before the last frame
-  std::vector<std::pair<double, Score>> points;
+  Points points;
+  Points low, high;  // of its range; empty if it has none
 
+  /// A range counts up to half as high again as the line, so that a wide one does not flatten it.
   double highest() const {
-    double most = 0;
-    for (const auto& [frame, value] : points) most = std::max(most, value.value_or(0));
-    return most;
+    const auto most_of = [](const Points& curve) {
+      double most = 0;
+      for (const auto& [frame, value] : curve) most = std::max(most, value.value_or(0));
+      return most;
+    };
+    return std::clamp(most_of(high), most_of(points), 1.5 * most_of(points));
   }
   std::string stroke() const {
     return fmt::format(R"(fill="none" stroke="{}" stroke-width="1.6" stroke-linecap="round"{})",
@@ -119,6 +127,29 @@ std::string draw_line(const Axes& axes, const Line& line) {
                      escape::html(line.name));
 }
 
+/// A band for each stretch of frames that have both ends of the range.
+std::string draw_range(const Axes& axes, const Line& line) {
+  std::string path, way_back;
+  const auto close = [&] {
+    if (!way_back.empty()) path += std::exchange(way_back, "") + "Z";
+  };
+  for (std::size_t k = 0; k < std::min(line.low.size(), line.high.size()); ++k) {
+    const Score place = axes.place(line.low[k].first);
+    const Score low = line.low[k].second, high = line.high[k].second;
+    if (!place || !low || !high) {
+      close();
+      continue;
+    }
+    const double x = axes.x(*place);
+    path += fmt::format("{}{:.1f} {:.1f}", way_back.empty() ? 'M' : 'L', x, axes.y(*high));
+    way_back.insert(0, fmt::format("L{:.1f} {:.1f}", x, axes.y(std::max(*low, 0.0))));
+  }
+  close();
+  if (path.empty()) return "";
+  return fmt::format("<path class=\"range\" d=\"{}\" fill=\"{}\" fill-opacity=\"0.2\"/>\n", path,
+                     line.colour);
+}
+
 Axes axes_for(const PlannedDataset& dataset, const Times& times, double top) {
   const double first = times.empty() ? dataset.begin : times.begin()->second;
   const double last = times.empty() ? dataset.end - 1 : times.rbegin()->second;
@@ -136,6 +167,7 @@ std::string draw_chart(const std::string& title, const PlannedDataset& dataset,
       kWidth, height);
   svg += text_at(kLeft, 20, title, R"(font-weight="bold")");
   svg += draw_axes(axes) + draw_events(axes, dataset.annotations);
+  for (const Line& line : lines) svg += draw_range(axes, line);
   for (int i = 0; i < count; ++i) {
     const int x = 20 + i % kLegendColumns * 152;
     const int y = kBottom + 48 + i / kLegendColumns * kLegendLine;
@@ -146,21 +178,40 @@ std::string draw_chart(const std::string& title, const PlannedDataset& dataset,
   return svg + "</svg>\n";
 }
 
-std::vector<Line> lines_of(const Findings& findings, int dataset, const char* curve) {
+/// Empty if the curve has no value, or the result is from before it was kept.
+Points points_of(const Json& curves, std::string_view key) {
+  const Json* curve = curves.find(key);
+  if (!curve || std::ranges::none_of(curve->items(), &Json::is_number)) return {};
+  const std::vector<Json>& values = curve->items();
+  const std::vector<double> frames = curves.at("frame").numbers(values.size());
+  Points points;
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    points.emplace_back(frames[k],
+                        values[k].is_number() ? Score(values[k].number()) : std::nullopt);
+  }
+  return points;
+}
+
+/// The ml that the run states, with their range; or its wet voxels', if it states none.
+void fill_with_volume(Line& line, const Json& curves) {
+  line.points = points_of(curves, "volume_ml");
+  line.low = points_of(curves, "volume_low_ml");
+  line.high = points_of(curves, "volume_high_ml");
+  if (!line.points.empty()) return;
+  line.points = points_of(curves, "wet_volume_ml");
+  line.name += " (voxels)";
+}
+
+std::vector<Line> lines_of(const Findings& findings, int dataset, std::string_view curve) {
   std::vector<Line> lines;
   for (std::size_t m = 0; m < findings.methods.size(); ++m) {
     const std::vector<const Outcome*> seeds = findings.outcomes_of(dataset, findings.methods[m]);
     const Json* curves = seeds.empty() ? nullptr : seeds[0]->result.find("curves");
     if (curves == nullptr) continue;
     Line line{findings.methods[m], kColours[m % kColours.size()], m >= kColours.size(),
-              !seeds[0]->ok()};
-    const std::vector<Json>& values = curves->at(curve).items();
-    const std::vector<double> frames = curves->at("frame").numbers(values.size());
-    for (std::size_t k = 0; k < values.size(); ++k) {
-      line.points.emplace_back(frames[k],
-                               values[k].is_number() ? Score(values[k].number()) : std::nullopt);
-    }
-    if (std::ranges::any_of(values, &Json::is_number)) lines.push_back(std::move(line));
+              !seeds[0]->ok(), points_of(*curves, curve)};
+    if (curve == "volume_ml") fill_with_volume(line, *curves);
+    if (!line.points.empty()) lines.push_back(std::move(line));
   }
   return lines;
 }
@@ -200,7 +251,7 @@ std::vector<Chart> make_charts(const Findings& findings, int dataset) {
   };
   add("iou3d", "3D IoU", lines_of(findings, dataset, "iou3d"), 1);
 
-  std::vector<Line> volumes = lines_of(findings, dataset, "wet_volume_ml");
+  std::vector<Line> volumes = lines_of(findings, dataset, "volume_ml");
   double top = top_for(volumes);
   if (const std::vector<Line> truths = lines_of(findings, dataset, "true_volume_ml");
       !truths.empty()) {

@@ -126,8 +126,8 @@ Json draw_pictures(const Plan& plan, const Job& job, const DatasetReader& datase
 
 Json curves_of(const std::vector<FrameScores>& frames, const DatasetReader& dataset) {
   const Scene& scene = dataset.header().scene;
-  std::vector<std::string_view> keys{"frame", "iou3d", "wet_volume_ml", "true_volume_ml",
-                                     "particles"};
+  std::vector<std::string_view> keys{"frame",     "iou3d",     "wet_volume_ml", "true_volume_ml",
+                                     "particles", "volume_ml", "volume_low_ml", "volume_high_ml"};
   if (dataset.has_times()) keys.emplace_back("time");
   Json curves = Json::object();
   for (const std::string_view key : keys) {
