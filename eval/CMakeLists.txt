@@ -1,3 +1,3 @@
-foreach(folder metrics pictures export study report)
+foreach(folder metrics pictures export study report view)
   add_subdirectory(${folder})
 endforeach()

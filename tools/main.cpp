@@ -22,11 +22,13 @@ struct Summary {
   std::string_view text;
 };
 
-constexpr std::array<Summary, 9> kCommands{{
+constexpr std::array<Summary, 11> kCommands{{
     {"simulate", "Bake a liquid in Blender and write a capture"},
+    {"calibrate", "Calibrate cameras from pictures of a board"},
     {"ingest", "Turn a capture into a dataset"},
     {"reconstruct", "Reconstruct a dataset's liquid as particles"},
     {"evaluate", "Score a run against its dataset"},
+    {"view", "Write a page on which a run is orbited and played"},
     {"export", "Write a run as PLY, VTK, OpenVDB or meshes"},
     {"study", "Run datasets x methods x seeds"},
     {"report", "Write a study's tables and report.html"},

@@ -15,5 +15,7 @@ std::string markdown(std::string_view text);
 std::string csv(std::string_view text);
 /// Needs no package. A letter that pdfLaTeX lacks is shown as its code, as in [U+6C34].
 std::string latex(std::string_view text);
+/// Any bytes, as a page can hold them.
+std::string base64(std::string_view bytes);
 
 }  // namespace meniscus::escape

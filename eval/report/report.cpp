@@ -43,23 +43,6 @@ Json summary_of(const Findings& findings) {
   return rows;
 }
 
-std::string base64(std::string_view bytes) {
-  constexpr std::string_view kDigits =
-      "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-  std::string text;
-  for (std::size_t start = 0; start < bytes.size(); start += 3) {
-    const std::string_view group = bytes.substr(start, 3);
-    unsigned bits = 0;
-    for (std::size_t i = 0; i < group.size(); ++i) {
-      bits |= static_cast<unsigned char>(group[i]) << (16 - 8 * i);
-    }
-    for (std::size_t i = 0; i < 4; ++i) {
-      text += i <= group.size() ? kDigits[bits >> (18 - 6 * i) & 63] : '=';
-    }
-  }
-  return text;
-}
-
 std::string images_of(const Plan& plan, const Outcome& outcome) {
   std::string html;
   const Json* pictures = outcome.result.find("pictures");
@@ -69,7 +52,7 @@ std::string images_of(const Plan& plan, const Outcome& outcome) {
     html += fmt::format(
         "<img data-frame=\"{0}\" alt=\"{1}, frame {0}\" src=\"data:image/jpeg;base64,{2}\">\n",
         escape::html(picture.key()), escape::html(outcome.job->name),
-        base64(read_bytes(file, kMaxTextBytes)));
+        escape::base64(read_bytes(file, kMaxTextBytes)));
   }
   return html;
 }
@@ -128,7 +111,8 @@ std::string page_of(const Findings& findings, const std::vector<Table>& tables,
   const Plan& plan = findings.plan;
   std::string body = fmt::format(
       "<h1>{}</h1>\n<p>Meniscus {}: <code>{}</code></p>\n"
-      "<p>{} Charts and pictures show the first seed.</p>\n<nav><a href=\"#tables\">Tables</a>",
+      "<p>{} Charts and pictures show the first seed. A band is the range that a method gives "
+      "for its volume.</p>\n<nav><a href=\"#tables\">Tables</a>",
       escape::html(plan.title), version(), escape::html(plan.command),
       escape::html(findings.hardware()));
   for (std::size_t i = 0; i < plan.datasets.size(); ++i) {

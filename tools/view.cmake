@@ -1,0 +1,1 @@
+meniscus_command(view meniscus_view)
