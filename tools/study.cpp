@@ -55,7 +55,7 @@ std::vector<int> prepare_missing_jobs(const Plan& plan) {
   for (int i = 0; i < std::ssize(plan.jobs); ++i) {
     if (is_done(plan, plan.jobs[i])) continue;
     fs::create_directories(plan.folder / plan.jobs[i].folder);
-    fs::remove(plan.file_of(plan.jobs[i], "result.json"));
+    forget_result(plan, plan.jobs[i]);
     missing.push_back(i);
   }
   return missing;
@@ -86,34 +86,34 @@ int study(const Request& request) {
   const Plan plan = make_plan(request);
   const PendingFile lock(plan.folder / "study");
   const bool on_slurm = request.executor == "slurm";
-  if (on_slurm && slurm_is_busy(plan.folder)) {
-    fmt::print(stderr, "Waiting for the jobs that an earlier call submitted\n");
-    wait_for_slurm(plan.folder, [] {});
-  }
+  if (on_slurm) wait_for_earlier_jobs(plan);
   plan.save();
 
   Batch batch{plan, prepare_missing_jobs(plan), cli::command_program("study-job"), request.jobs};
   warn_of_other_builds(plan);
   const int count = static_cast<int>(batch.jobs.size());
   fmt::print(stderr, "{} of {} runs to do\n", count, plan.jobs.size());
-  int done = 0, failed = 0;
+  int done = 0;
   if (count > 0) {
     cli::Progress progress("Study", count);
     progress.update(0);
-    batch.ended = [&](int index) {
+    batch.ended = [&](int index, const std::string& cause) {
       const Job& job = plan.jobs[index];
-      if (!plan.result_of(job)) {
-        record_failure(plan, job, "the job was killed, or ran out of time, memory or disk");
+      if (!cause.empty()) {
+        note_failure(plan, job, cause);
+      } else if (!plan.saved_result(job)) {
+        note_failure(plan, job, "the job was killed, or ran out of time, memory or disk");
       }
-      const Json result = *plan.result_of(job);
-      failed += is_failure(result) ? 1 : 0;
       progress.update(++done, plan.label_of(job));
     };
     on_slurm ? run_on_slurm(batch) : run_locally(batch);
   }
   fmt::print("{}", write_report(plan));
+  int failed = 0;
   for (const Job& job : plan.jobs) {
-    const std::string status = plan.result_of(job).value().at("status").string();
+    const Json result = result_of(plan, job).value();
+    const std::string& status = result.at("status").string();
+    failed += is_failure(result) ? 1 : 0;
     if (status != "ok") cli::warn(fmt::format("{}: {}", plan.label_of(job), status));
   }
   if (failed == 0) return 0;

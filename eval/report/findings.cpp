@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "eval/study/job.hpp"
+
 namespace meniscus {
 namespace {
 
@@ -29,7 +31,7 @@ Findings::Findings(const Plan& study) : plan(study) {
   missing.set("status", "not run");
   for (const Job& job : plan.jobs) {
     add_once(methods, job.name);
-    outcomes.push_back({&job, plan.result_of(job).value_or(missing)});
+    outcomes.push_back({&job, result_of(plan, job).value_or(missing)});
   }
 }
 

@@ -7,23 +7,27 @@
 #include <vector>
 
 #include "eval/study/plan.hpp"
+#include "eval/study/process.hpp"
 
 namespace meniscus {
 
 struct Batch {
   const Plan& plan;
-  std::vector<int> jobs;           ///< Indices in the plan.
-  std::filesystem::path program;   ///< Takes the study's folder and a job's folder.
-  int at_once = 0;                 ///< 0 leaves it to the executor.
-  std::function<void(int)> ended;  ///< Called once for each job, with or without a result.
+  std::vector<int> jobs;          ///< Indices in the plan.
+  std::filesystem::path program;  ///< Takes the study's folder and a job's folder.
+  int at_once = 0;                ///< 0 leaves it to the executor.
+  /// Called once for each job, with or without a result, and with what else is known of its end.
+  std::function<void(int, const std::string&)> ended;
+
+  Command command_of(int job) const;
+  std::filesystem::path log_of(int job) const;
 };
 
 void run_locally(const Batch& batch);
 
 /// Submits a job array and waits for it. If this process is killed, the array goes on.
 void run_on_slurm(const Batch& batch);
-/// Whether jobs that were submitted for this folder are still queued or running.
-bool slurm_is_busy(const std::filesystem::path& folder);
-void wait_for_slurm(const std::filesystem::path& folder, const std::function<void()>& on_poll);
+/// Waits for the jobs that earlier calls submitted for this folder, and says so if there are any.
+void wait_for_earlier_jobs(const Plan& plan);
 
 }  // namespace meniscus

@@ -23,6 +23,11 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr std::string_view kFailed = "failed: ";
+constexpr const char* kFailureNote = "failure.json";
+
+Json failure(const std::string& cause) {
+  return Json::object().set("status", std::string(kFailed) + cause);
+}
 
 bool is_whole(const fs::path& run) {
   try {
@@ -187,18 +192,20 @@ Json compute_result(const Plan& plan, const Job& job, const fs::path& program) {
 }  // namespace
 
 bool run_job(const Plan& plan, const Job& job, const fs::path& program) {
+  // It was queued twice, or sent by a machine that could not yet see its result.
+  if (is_done(plan, job)) return true;
   try {
     plan.save_result(job, compute_result(plan, job, program));
     return true;
   } catch (const std::exception& error) {
     fmt::print(stderr, "error: {}\n", error.what());
-    record_failure(plan, job, error.what());
+    plan.save_result(job, failure(error.what()));
     return false;
   }
 }
 
 bool is_done(const Plan& plan, const Job& job) {
-  const std::optional<Json> result = plan.result_of(job);
+  const std::optional<Json> result = plan.saved_result(job);
   if (!result || is_failure(*result) || result->at("pictures_wanted").number() != job.pictures) {
     return false;
   }
@@ -210,10 +217,26 @@ bool is_done(const Plan& plan, const Job& job) {
          (job.is_outside() || is_whole(run_path(plan, job)));
 }
 
-void record_failure(const Plan& plan, const Job& job, const std::string& cause) {
-  Json result = Json::object();
-  result.set("status", std::string(kFailed) + cause);
-  plan.save_result(job, result);
+void forget_result(const Plan& plan, const Job& job) {
+  fs::remove(plan.file_of(job, kFailureNote));
+  // A result that cannot be seen from here may be a good one, which the job then keeps.
+  if (plan.saved_result(job) && !is_done(plan, job)) fs::remove(plan.file_of(job, "result.json"));
+}
+
+void note_failure(const Plan& plan, const Job& job, const std::string& cause) {
+  write_file(plan.file_of(job, kFailureNote),
+             Json::object().set("run_key", job.run_key).set("cause", cause).dump() + "\n");
+}
+
+std::optional<Json> result_of(const Plan& plan, const Job& job) {
+  std::optional<Json> result = plan.saved_result(job);
+  if ((result && !is_failure(*result)) || !fs::exists(plan.file_of(job, kFailureNote)))
+    return result;
+  const Json note = Json::read(plan.file_of(job, kFailureNote));
+  if (note.at("run_key").string() != job.run_key) return result;
+  const std::string& cause = note.at("cause").string();
+  if (!result) return failure(cause);
+  return result->set("status", fmt::format("{}; {}", result->at("status").string(), cause));
 }
 
 bool is_failure(const Json& result) { return result.at("status").string().starts_with(kFailed); }

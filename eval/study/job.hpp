@@ -14,7 +14,12 @@ bool run_job(const Plan& plan, const Job& job, const std::filesystem::path& prog
 /// False if the job has not run, has failed, or has lost any of its files.
 bool is_done(const Plan& plan, const Job& job);
 
-void record_failure(const Plan& plan, const Job& job, const std::string& cause);
+/// Clears what an earlier try said of the job, so that it can run again.
+void forget_result(const Plan& plan, const Job& job);
+/// Notes why a job failed beside its result, never in its place: the result may yet appear.
+void note_failure(const Plan& plan, const Job& job, const std::string& cause);
+/// The job's own result. A noted cause is added to a failure, and stands in for no result.
+std::optional<Json> result_of(const Plan& plan, const Job& job);
 bool is_failure(const Json& result);
 
 }  // namespace meniscus

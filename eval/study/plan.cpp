@@ -91,7 +91,7 @@ std::string Plan::label_of(const Job& job) const {
   return fmt::format("{} on {}, seed {}", job.name, datasets[job.dataset].name, job.seed);
 }
 
-std::optional<Json> Plan::result_of(const Job& job) const {
+std::optional<Json> Plan::saved_result(const Job& job) const {
   try {
     Json result = Json::read(file_of(job, "result.json"));
     if (result.at("run_key").string() == job.run_key) return result;

@@ -55,7 +55,7 @@ struct Plan {
   }
   std::string label_of(const Job& job) const;
   /// What the job left in result.json, unless that was for other inputs or options.
-  std::optional<Json> result_of(const Job& job) const;
+  std::optional<Json> saved_result(const Job& job) const;
   /// Adds the job's keys to `result`, and saves it.
   void save_result(const Job& job, Json result) const;
 };
