@@ -5,7 +5,7 @@ const FIELD_OF_VIEW = 30;  // degrees
 const STRAY_SHARE = 0.002;  // of the particles at each end of an axis do not widen the view
 const DWARFING = 4;  // a vessel this many times the liquid's size is not framed whole
 const SAMPLED_FRAMES = 24;
-const TRUTH_RADIUS = 0.2;  // in h: voxels are h/2 apart, so the liquid shows between them
+const TRUTH_RADIUS = 0.07;  // in h: dots, between which the liquid shows
 
 /** Points that are shaded as spheres. */
 function makeSpheres(radius, colour) {
@@ -71,6 +71,8 @@ class Stage {
     byId("stage").append(this.renderer.domElement);
     this.liquid = makeSpheres(data.sphere_radius, 0x3c96eb);
     this.truth = makeSpheres(TRUTH_RADIUS * data.h, 0xf0961e);
+    this.truth.material.depthTest = false;  // or a good reconstruction would hide it
+    this.truth.renderOrder = 1;
     this.vessels = data.containers.map(makeVessel);
     this.camera = new THREE.PerspectiveCamera(FIELD_OF_VIEW);
     this.camera.up.fromArray(data.up);

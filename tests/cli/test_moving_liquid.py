@@ -150,6 +150,16 @@ def test_a_study_carries_the_metrics_and_charts_seconds(meniscus, evaluate, data
         TIMES, abs=1e-3
     )
 
+    (chart,) = (figure.read_text() for figure in folder.glob("figures/*volume.svg"))
+    band, curve, truth = (
+        np.array(re.findall(r"[ML][\d.]+ ([\d.]+)", re.search(pattern, chart)[1]), float)
+        for pattern in ('"range" d="(.*?)"', 'd="(.*?)".*<title>theirs', 'd="(.*?)".*<title>truth')
+    )
+    in_ml = np.poly1d(np.polyfit(truth, TRUE_ML, 1))
+    assert in_ml(curve) - TRUE_ML == pytest.approx([0, 1, -2, 0, 3, 0], abs=0.05)
+    assert in_ml(band[:6]) - TRUE_ML == pytest.approx([0, 2, 2, 2, 4, 2], abs=0.05)
+    assert in_ml(band[:5:-1]) - TRUE_ML == pytest.approx([0, -1, -1, -1, 1, -1], abs=0.05)
+
 
 def test_reconstruct_reports_the_ml_in_each_container(meniscus, dataset, tmp_path):
     printed = meniscus("reconstruct", dataset, "-o", tmp_path / "run.h5").stdout
