@@ -31,8 +31,9 @@ def parse(arguments: list[str]) -> argparse.Namespace:
 def load(options: argparse.Namespace) -> Setup:
     cache = options.scratch / "cache"
     if options.scene.suffix.lower() == ".blend":
+        wanted = slice(options.begin, options.end)
         return saved_scene.load(
-            options.scene, cache, options.end, options.add_rig, options.interaction_radius
+            options.scene, cache, wanted, options.add_rig, options.interaction_radius
         )
     if options.add_rig:
         raise InputError(f"--add-rig is for .blend files; list the cameras in {options.scene}")

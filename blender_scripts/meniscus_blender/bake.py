@@ -40,6 +40,16 @@ def domain_settings(domain: bpy.types.Object) -> bpy.types.FluidDomainSettings:
     return fluid_modifier(domain).domain_settings
 
 
+def evaluated(item: bpy.types.Object) -> bpy.types.Object:
+    """The object with the values that its keys give it at the current frame."""
+    return item.evaluated_get(bpy.context.evaluated_depsgraph_get())
+
+
+def after_fluid(item: bpy.types.Object) -> list[bpy.types.Modifier]:
+    """The modifiers that follow the fluid's in the stack, and so do not reach the bake."""
+    return list(item.modifiers)[item.modifiers.find(fluid_modifier(item).name) + 1 :]
+
+
 def use_new_cache(domain: bpy.types.Object, cache: Path, frames: range) -> None:
     """Sets the domain to bake into `cache`, a frame at a time as the scene advances."""
     settings = domain_settings(domain)
@@ -55,7 +65,8 @@ def use_new_cache(domain: bpy.types.Object, cache: Path, frames: range) -> None:
 
 
 def has_cached_mesh(cache: Path, frame: int) -> bool:
-    files = (f"mesh/fluid_mesh_{frame:04d}.bobj.gz", f"config/config_{frame:04d}.uni")
+    number = f"{frame:05d}" if frame < 0 else f"{frame:04d}"  # four digits, and any sign
+    files = (f"mesh/fluid_mesh_{number}.bobj.gz", f"config/config_{number}.uni")
     return all((cache / file).is_file() for file in files)
 
 
@@ -65,7 +76,7 @@ def surfaces(setup: Setup, frames: range) -> Iterator[Mesh]:
     for frame in range(frames.stop):
         messages.progress("Baking", frame, frames.stop)
         cached_frame = settings.cache_frame_start + frame
-        bpy.context.scene.frame_set(cached_frame + settings.cache_frame_offset)
+        bpy.context.scene.frame_set(cached_frame)
         if not has_cached_mesh(Path(settings.cache_directory), cached_frame):
             raise BlenderError(
                 f"the bake failed: Mantaflow wrote no mesh for frame {frame};"

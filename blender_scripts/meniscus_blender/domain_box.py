@@ -12,6 +12,7 @@ class DomainBox:
     """In Blender's units. `_low` and `_high` are in the object's own frame."""
 
     def __init__(self, domain: bpy.types.Object) -> None:
+        self._domain = domain
         self._settings = bake.domain_settings(domain)
         self._world_from_box = meshes.world_matrix(domain)
         self._scale = np.linalg.norm(self._world_from_box[:3, :3], axis=0)
@@ -27,9 +28,10 @@ class DomainBox:
 
     def gravity(self) -> np.ndarray:
         """Mantaflow applies gravity along the domain's own axes."""
-        scene = bpy.context.scene
-        local = np.array(scene.gravity if scene.use_gravity else self._settings.gravity)
-        weight = self._settings.effector_weights.gravity
+        scene = bpy.context.evaluated_depsgraph_get().scene_eval
+        settings = bake.domain_settings(bake.evaluated(self._domain))
+        local = np.array(scene.gravity if scene.use_gravity else settings.gravity)
+        weight = settings.effector_weights.gravity
         return self._world_from_box[:3, :3] / self._scale @ local * weight
 
     def closed_walls(self) -> list[Mesh]:

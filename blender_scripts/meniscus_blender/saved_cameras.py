@@ -7,7 +7,7 @@ import re
 import bpy
 import numpy as np
 
-from . import cameras, messages
+from . import cameras, meshes, messages
 from .cameras import Camera
 from .description import MAX_CAMERAS, MAX_PIXELS
 from .messages import InputError
@@ -34,6 +34,11 @@ def own() -> list[Camera]:
         if item.data.type != "PERSP":
             messages.warn(f"the camera '{item.name}' is left out: it is not a perspective camera")
             continue
+        if np.linalg.det(meshes.world_matrix(item)) < 0:
+            raise InputError(
+                f"the camera '{item.name}' is mirrored by a negative scale, of its own or of a"
+                " parent; make that positive, hide the camera from renders or pass --add-rig"
+            )
         for eye in ("LEFT", "RIGHT") if stereo and item == scene.camera else (None,):
             name = re.sub(r"[^\w-]", "_", f"{item.name}_{eye.lower()}" if eye else item.name)
             while name.lower() in (camera.name.lower() for camera in found):

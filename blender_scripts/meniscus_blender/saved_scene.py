@@ -6,7 +6,7 @@ from pathlib import Path
 import bpy
 import numpy as np
 
-from . import bake, messages, saved_cameras, saved_container
+from . import bake, messages, saved_cameras, saved_container, saved_timeline
 from .domain_box import DomainBox
 from .meshes import Mesh
 from .messages import InputError
@@ -18,38 +18,35 @@ SDF_VOXELS_PER_RADIUS = 5
 MOST_SDF_VOXELS_ACROSS = 400
 
 
-def load(path: Path, cache: Path, end: int | None, add_rig: bool, radius: float | None) -> Setup:
+def load(path: Path, cache: Path, wanted: slice, add_rig: bool, radius: float | None) -> Setup:
     try:
-        return _load(path, cache, end, add_rig, radius)
+        return _load(path, cache, wanted, add_rig, radius)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
 
-def _load(path: Path, cache: Path, end: int | None, add_rig: bool, radius: float | None) -> Setup:
+def _load(path: Path, cache: Path, wanted: slice, add_rig: bool, radius: float | None) -> Setup:
     domain, saved_cache = _open(path, cache)
     scene, settings = bpy.context.scene, bake.domain_settings(domain)
-    first = settings.cache_frame_start + settings.cache_frame_offset
-    frame_count = min(settings.cache_frame_end + settings.cache_frame_offset, scene.frame_end)
-    frame_count -= first - 1
-    if frame_count < 1 or settings.time_scale <= 0:
-        raise InputError("the liquid's cache covers none of the scene's time; widen its frames")
-    frames = range(first, first + frame_count)[:end]
+    baked = saved_timeline.baked_frames(domain)
+    frames = baked[: wanted.stop]
+    kept = baked[wanted] or frames  # frames past the end are refused once the scene is known
     metres = scene.unit_settings.scale_length if scene.unit_settings.system != "NONE" else 1.0
 
     # With the liquid switched off, the scene can be visited at any frame without a bake.
-    fluid = bake.fluid_modifier(domain)
-    fluid.show_viewport = False
-    for modifier in list(domain.modifiers)[domain.modifiers.find(fluid.name) + 1 :]:
+    for modifier in [bake.fluid_modifier(domain), *bake.after_fluid(domain)]:
         modifier.show_viewport = False
-    scene.frame_set(first)
+    fps = saved_timeline.frame_rate(domain, kept)
+    scene.frame_set(kept[0])
+    gravity = DomainBox(domain).gravity() * metres
+    scene.frame_set(frames[0])
     box = DomainBox(domain)
-    gravity = box.gravity() * metres
     if not gravity.any():
         raise InputError("the liquid has no gravity; switch it on in the scene's properties")
     cameras = saved_cameras.rig(box.corners(), gravity) if add_rig else saved_cameras.own()
     if not add_rig:
         saved_cameras.warn_of_motion(frames)
-    container, poses = saved_container.find(domain, box, frames)
+    container, poses = saved_container.find(domain, box.cell, frames, kept)
     behind_wall = any(box.is_walled_off(camera.position()) for camera in cameras)
     if behind_wall:
         messages.note(
@@ -68,8 +65,8 @@ def _load(path: Path, cache: Path, end: int | None, add_rig: bool, radius: float
     return Setup(
         name=path.stem,
         description=f"Simulated from {path.name}",
-        fps=scene.render.fps / scene.render.fps_base / settings.time_scale,
-        frame_count=frame_count,
+        fps=fps,
+        frame_count=len(baked),
         gravity=gravity,
         interaction_radius=radius,
         domain=domain,
@@ -147,9 +144,8 @@ def _enable(scene: bpy.types.Scene, items: list[bpy.types.Object]) -> None:
 def _attach_cache(domain: bpy.types.Object, saved: Path, cache: Path, frames: range) -> None:
     """Reads a copy of the user's cache if it has a mesh for every frame, or else bakes anew."""
     settings = bake.domain_settings(domain)
-    cached = range(settings.cache_frame_start, settings.cache_frame_start + len(frames))
-    usable = settings.use_mesh and all(bake.has_cached_mesh(saved, frame) for frame in cached)
-    bake.use_new_cache(domain, cache, cached)
+    usable = settings.use_mesh and all(bake.has_cached_mesh(saved, frame) for frame in frames)
+    bake.use_new_cache(domain, cache, frames)
     if usable:
         settings.cache_type = "ALL"  # reads and never bakes
     bake.fluid_modifier(domain).show_viewport = True

@@ -17,6 +17,7 @@ from .messages import InputError
 
 LATHE_SEGMENTS = 64
 MAX_ROUNDING_CELLS = 1024
+LONGEST_MITRE = 2  # a sharp corner grows at most this many times as far as a face
 
 
 def box(low: np.ndarray, high: np.ndarray) -> Mesh:
@@ -109,6 +110,18 @@ def thickened(shell: Mesh, thickness: float) -> Mesh:
     mesh = meshes.from_object(item)
     bpy.data.batch_remove([item, item.data])
     return mesh
+
+
+def grown(solid: Mesh, distance: float) -> Mesh:
+    """The closed mesh with each face moved outwards."""
+    item = meshes.add_object("grow", solid)
+    editable = bmesh.new()
+    editable.from_mesh(item.data)
+    editable.normal_update()
+    steps = [v.normal * min(v.calc_shell_factor(), LONGEST_MITRE) for v in editable.verts]
+    editable.free()
+    bpy.data.batch_remove([item, item.data])
+    return Mesh(solid.vertices + distance * np.array(steps), solid.triangles)
 
 
 def _closed_file(path: Path) -> Mesh:

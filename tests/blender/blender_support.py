@@ -58,6 +58,14 @@ def silhouette(camera, vertices, triangles):
     return covered
 
 
+def holds(vertices, triangles, point):
+    """Whether a closed mesh winds around the point."""
+    a, b, c = np.moveaxis(vertices[triangles] - point, 1, 0)
+    a, b, c = (v / np.linalg.norm(v, axis=1, keepdims=True) for v in (a, b, c))
+    angles = np.arctan2((a * np.cross(b, c)).sum(1), 1 + (a * b + b * c + c * a).sum(1))
+    return angles.sum() > np.pi
+
+
 def iou(a, b):
     return (a & b).sum() / (a | b).sum()
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from blender_support import Capture, contents, iou, run_script, silhouette
+from blender_support import Capture, contents, holds, iou, run_script, silhouette
 
 CELL = 0.125  # metres: the tank is 2 m wide, at resolution 16
 
@@ -88,6 +88,44 @@ def test_a_moving_open_cup_gets_poses_and_hides_the_liquid(meniscus, files, tmp_
     assert np.ptp(vertices[:, 0]) == pytest.approx(1.2 + CELL, abs=CELL / 2)
     cup = silhouette(camera, vertices + poses[1, :3, 3], triangles)
     assert iou(capture.mask(camera, 1), silhouette(camera, *capture.truth(1)) & ~cup) > 0.95
+
+
+def test_the_container_is_what_the_liquid_was_baked_against(meniscus, files, tmp_path):
+    said = meniscus("simulate", files / "pillars.blend", "-o", tmp_path, "--threads", 1).stderr
+    capture = Capture(tmp_path)
+    solid = [(-1.6, 0.8), (0.4, 0.8), (0.75, 0.8), (-1.6, -0.8)]
+    free = [(-0.95, 0.8), (1.15, 0.8), (1.6, 0.8), (-0.6, -0.8), (0.6, -0.8), (-0.6, 0)]
+    for x, y in solid + free:
+        assert holds(*capture.container(), (x, y, 0.35)) == ((x, y) in solid), (x, y)
+        assert holds(*capture.truth(1), (x, y, 0.35)) == ((x, y) in free), (x, y)
+    assert holds(*capture.container(), (-0.25, 0, 0.35))  # the planar one's wall
+    assert not holds(*capture.container(), (1.6, -0.8, 0.35))
+    assert "'Gate' is switched on or off" in said and "'Keyed off'" not in said
+    assert "'Instanced' where it stands" in said
+
+
+def test_frames_are_as_baked_in_a_domain_that_moves(meniscus, files, tmp_path):
+    def simulate(*options):
+        scene = files / "timeline.blend"
+        said = meniscus("simulate", scene, "-o", tmp_path, "--threads", 1, *options).stderr
+        return Capture(tmp_path), said
+
+    capture, said = simulate()
+    for words in ("offset of 3", "Time Stretching", "time scale is keyed", "'Tank' moves"):
+        assert words in said
+    assert capture.manifest["fps"] == pytest.approx(10 / 0.75)
+    shifts = np.array(capture.manifest["container"]["poses"])[:, 0, 3]
+    assert shifts == pytest.approx(0.1 * np.arange(5), abs=1e-6)
+    middles = [capture.truth(frame)[0][:, 0].mean() for frame in range(5)]
+    assert middles == pytest.approx(shifts, abs=0.03)
+
+    capture, said = simulate("--frames", "3:")
+    assert capture.manifest["fps"] == 20 and "time scale" not in said
+
+
+def test_a_mirrored_camera_is_refused_before_the_bake(meniscus, files, tmp_path):
+    said = meniscus("simulate", files / "mirrored.blend", "-o", tmp_path / "out", status=2).stderr
+    assert "'Camera' is mirrored" in said and "Baking" not in said
 
 
 def test_a_file_without_liquid_is_refused(meniscus, files, tmp_path):
