@@ -179,10 +179,6 @@ void calibrate(const Request& request) {
   });
   progress.reset();
   std::vector<CameraViews>& cameras = survey.cameras;
-  if (cameras.size() > 1 && board.square == 0) {
-    throw InputError(
-        "several cameras need --square, a square's side in metres, for their baseline");
-  }
   for (const fs::path& path : {request.output, picture}) check_not_an_input(path, survey.files);
   fit_rig(cameras, board,
           request.lens == "auto"      ? LensKind::either

@@ -5,7 +5,7 @@ const FIELD_OF_VIEW = 30;  // degrees
 const STRAY_SHARE = 0.002;  // of the particles at each end of an axis do not widen the view
 const DWARFING = 4;  // a vessel this many times the liquid's size is not framed whole
 const SAMPLED_FRAMES = 24;
-const TRUTH_RADIUS = 0.07;  // in h: dots, between which the liquid shows
+const TRUTH_RADIUS = 0.05;  // in h: dots, between which the liquid shows
 
 /** Points that are shaded as spheres. */
 function makeSpheres(radius, colour) {
@@ -70,8 +70,9 @@ class Stage {
     this.renderer.setClearColor(0xf6f7f9);
     byId("stage").append(this.renderer.domElement);
     this.liquid = makeSpheres(data.sphere_radius, 0x3c96eb);
-    this.truth = makeSpheres(TRUTH_RADIUS * data.h, 0xf0961e);
+    this.truth = makeSpheres(TRUTH_RADIUS * data.h, 0x000000);
     this.truth.material.depthTest = false;  // or a good reconstruction would hide it
+    this.truth.material.transparent = true;  // so that it is drawn after the vessels
     this.truth.renderOrder = 1;
     this.vessels = data.containers.map(makeVessel);
     this.camera = new THREE.PerspectiveCamera(FIELD_OF_VIEW);
@@ -121,7 +122,7 @@ class Stage {
     if (level.length() < 0.01) level.set(1, 2, 3).projectOnPlane(up);
     level.normalize();
     backs.push(level, up.clone().addScaledVector(level, 0.01));
-    for (const name of [...this.data.cameras.map(({name}) => name), "the side", "above"]) {
+    for (const name of [...this.data.cameras.map(({name}) => name), "the side", "straight above"]) {
       menu.add(new Option(name));
     }
     const look = () => {

@@ -164,16 +164,18 @@ def test_charuco_boards_that_leave_the_picture(meniscus, calibrate, refusal, tmp
         for number, (y, x) in enumerate(np.argwhere(sheet[::side, ::side]) * side + 20):
             sheet[y : y + 60, x : x + 60] = cv2.aruco.drawMarker(markers, number, 60)
     poses = waved(8, distance=0.26, spread=0.08, tilt=0.4)
-    folders = [c.album(tmp_path / str(i), sheet, poses) for i, c in enumerate((LEFT, RIGHT))]
-    for camera, entry in zip((LEFT, RIGHT), calibrate(*folders, *charuco)["cameras"], strict=True):
+    cameras = (LEFT, RIGHT) if maker == "meniscus" else (LEFT,)
+    folders = [c.album(tmp_path / str(i), sheet, poses) for i, c in enumerate(cameras)]
+    for camera, entry in zip(cameras, calibrate(*folders, *charuco)["cameras"], strict=True):
         camera.check(entry)
     if maker == "meniscus":
-        assert "--charuco 4X4_1000" in refusal(folders[0], *BOARD, "--charuco", "6X6_250")
-        assert "not the squares" in refusal(folders[0], "--board", "9x7", "--charuco", "4X4_50")
+        photo = folders[0] / "00.png"
+        assert "--charuco 4X4_1000" in refusal(photo, *BOARD, "--charuco", "6X6_250")
+        assert "not the squares" in refusal(photo, "--board", "9x7", "--charuco", "4X4_50")
 
 
 def test_squares_counted_for_corners(refusal, albums):
-    message = refusal(albums / "left", "--board", "9x6")
+    message = refusal(albums / "left/00.png", "--board", "9x6")
     assert "no chessboard of 9x6" in message and "shows a chessboard of 8x5" in message
 
 

@@ -32,7 +32,7 @@ addEventListener("load", async () => {
   const look = () => ({
     readout: one("#readout").textContent,
     liquid: pixels(one("#stage canvas"), (r, g, b) => b > r + 40),
-    truth: pixels(one("#stage canvas"), (r, g, b) => r > b + 60),
+    truth: pixels(one("#stage canvas"), is(0, 0, 0)),
     painted: pixels(one("#stage canvas"), (r) => r < 240),
     masks: all("figure canvas").map((canvas) => pixels(canvas, is(158, 202, 235))),
     outlines: all("figure canvas").map((canvas) => pixels(canvas, is(205, 50, 140))),

@@ -63,9 +63,9 @@ std::vector<Corner> find_corners(const cv::Mat& grey, const Board& board) {
   return board.is_charuco() ? find_charuco(grey, board) : find_chessboard(grey, board);
 }
 
-std::string describe_other_board(const cv::Mat& grey, const Board& board) {
-  const std::string markers = describe_markers(grey, board);
-  return markers.empty() ? describe_chessboard(grey, board) : markers;
+OtherBoard find_other_board(const cv::Mat& grey, const Board& board) {
+  const OtherBoard markers = find_other_markers(grey, board);
+  return markers.size > 0 ? markers : find_other_chessboard(grey, board);
 }
 
 std::vector<Cell> marker_cells(int columns_of_squares, int rows_of_squares, bool starts_black) {

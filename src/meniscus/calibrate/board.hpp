@@ -34,8 +34,13 @@ struct Corner {
 
 /// None, unless all of a chessboard or enough of a ChArUco board is in the picture.
 std::vector<Corner> find_corners(const cv::Mat& grey, const Board& board);
-/// For a picture in which the board was not found: what it shows instead, or nothing.
-std::string describe_other_board(const cv::Mat& grey, const Board& board);
+
+struct OtherBoard {
+  std::string description;  ///< With the way to ask for it; empty if there is none.
+  int size = 0;             ///< Its corners or markers. A detector may have found only a part.
+};
+/// For a picture in which `board` was not found: what it shows instead.
+OtherBoard find_other_board(const cv::Mat& grey, const Board& board);
 
 /// A square of a ChArUco board, counted from its top left.
 struct Cell {

@@ -149,22 +149,25 @@ std::vector<Corner> find_charuco(const cv::Mat& grey, const Board& board) {
   return spans_an_area(corners) ? corners : std::vector<Corner>{};
 }
 
-std::string describe_markers(const cv::Mat& grey, const Board& board) {
+OtherBoard find_other_markers(const cv::Mat& grey, const Board& board) {
   if (board.is_charuco()) {
-    if (const Markers own = detect_markers(grey, board.dictionary); own.size() >= kFewestMarkers) {
-      return fmt::format(
-          "{} of its markers, up to id {}, which do not lie as on that board; --board counts the "
-          "corners where four squares meet, not the squares",
-          own.size(), own.rbegin()->first);
+    const Markers own = detect_markers(grey, board.dictionary);
+    if (std::isfinite(best_layout(own, board).misfit)) return {};
+    if (own.size() >= kFewestMarkers) {
+      return {fmt::format("{} of its markers, up to id {}, which do not lie as on that board{}",
+                          own.size(), own.rbegin()->first, kCountCorners),
+              static_cast<int>(own.size())};
     }
   }
   // Each of the smaller dictionaries is the start of one of these.
   for (const char* name :
        {"4X4_1000", "5X5_1000", "6X6_1000", "7X7_1000", "ARUCO_ORIGINAL", "APRILTAG_36h11"}) {
-    if (detect_markers(grey, name).size() < kFewestMarkers) continue;
-    return fmt::format("markers of {0}; for a ChArUco board, give --charuco {0}", name);
+    const std::size_t count = detect_markers(grey, name).size();
+    if (count < kFewestMarkers) continue;
+    return {fmt::format("markers of {0}; for a ChArUco board, give --charuco {0}", name),
+            static_cast<int>(count)};
   }
-  return "";
+  return {};
 }
 
 }  // namespace meniscus

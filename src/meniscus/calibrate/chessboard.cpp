@@ -61,22 +61,20 @@ std::vector<Corner> find_chessboard(const cv::Mat& grey, const Board& board) {
   return corners;
 }
 
-std::string describe_chessboard(const cv::Mat& grey, const Board& board) {
+OtherBoard find_other_chessboard(const cv::Mat& grey, const Board& board) {
   Grid grid;
   cv::Mat found;  // an entry a corner
   if (!cv::findChessboardCornersSB(Reduced(grey, kSearchSide).picture, {4, 3}, grid,
                                    cv::CALIB_CB_LARGER, found)) {
-    return "";
+    return {};
   }
   const int longer = std::max(found.cols, found.rows), shorter = std::min(found.cols, found.rows);
-  if (board.is_charuco()) {
-    return fmt::format("a chessboard of {}x{} inner corners without markers; leave out --charuco",
-                       longer, shorter);
-  }
-  return fmt::format(
-      "a chessboard of {}x{} inner corners; --board counts the corners where four squares meet, "
-      "not the squares",
-      longer, shorter);
+  const bool as_asked =
+      std::minmax(found.cols, found.rows) == std::minmax(board.columns, board.rows);
+  if (as_asked && !board.is_charuco()) return {};
+  const char* advice = board.is_charuco() ? " without markers; leave out --charuco" : kCountCorners;
+  return {fmt::format("a chessboard of {}x{} inner corners{}", longer, shorter, advice),
+          longer * shorter};
 }
 
 }  // namespace meniscus

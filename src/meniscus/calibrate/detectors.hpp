@@ -6,10 +6,13 @@
 
 namespace meniscus {
 
+constexpr const char* kCountCorners =
+    "; --board counts the corners where four squares meet, not the squares";
+
 std::vector<Corner> find_chessboard(const cv::Mat& grey, const Board& board);
 std::vector<Corner> find_charuco(const cv::Mat& grey, const Board& board);
-std::string describe_chessboard(const cv::Mat& grey, const Board& board);
-std::string describe_markers(const cv::Mat& grey, const Board& board);
+OtherBoard find_other_chessboard(const cv::Mat& grey, const Board& board);
+OtherBoard find_other_markers(const cv::Mat& grey, const Board& board);
 
 /// A picture made small enough for a detector, which is slow and unsure on a phone's full size.
 struct Reduced {

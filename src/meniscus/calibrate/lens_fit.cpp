@@ -21,6 +21,8 @@ constexpr std::array kTrialFocals{0.25, 0.35, 0.5, 0.7, 1.0, 1.5, 2.5, 4.0, 8.0}
 // A richer lens model must cut the error to this share. Terms that only fit noise gain far less,
 // and bend the picture wildly where the board never was.
 constexpr double kWorthwhileError = 0.97;
+// A fisheye differs so much outside the board's reach that it must win clearly.
+constexpr double kFisheyeError = 0.8;
 // Boards that are all parallel cannot tell a focal length from a distance.
 constexpr double kLeastTiltDegrees = 10;
 // A volume goes with the cube of a length, so 1% of the focal length can cost 3% of it.
@@ -78,28 +80,22 @@ CameraViews adjusted(CameraViews camera) {
   return camera;
 }
 
-/// Of the median view, so that an outlier does not choose the model.
-double typical_error(const CameraViews& camera) {
-  std::vector<double> errors;
-  for (const BoardView& view : camera.views) {
-    if (!view.used()) continue;
-    errors.push_back(reprojection_error(camera.lens, view.cam_from_board, view.corners));
-  }
-  return median(errors);
-}
+/// Of the median corner, so that outliers do not choose the model.
+double typical_error(const CameraViews& camera) { return median(corner_errors(camera)); }
 
 CameraViews fit_best_model(const CameraViews& camera, LensKind kind) {
   const auto fisheye = [&] { return adjusted(first_guess(camera, LensModel::fisheye)); };
   if (kind == LensKind::fisheye) return fisheye();
   CameraViews richer = adjusted(first_guess(camera, LensModel::four_terms)), best = richer;
-  const auto consider = [&](const CameraViews& other) {
-    if (typical_error(other) < kWorthwhileError * typical_error(best)) best = other;
+  const auto consider = [&](const CameraViews& other, double share) {
+    if (typical_error(other) < share * typical_error(best)) best = other;
   };
   for (const LensModel model : {LensModel::five_terms, LensModel::rational}) {
     // A fisheye has fewer terms than a rational lens, so it is asked first.
-    if (model == LensModel::rational && kind == LensKind::either) consider(fisheye());
+    if (model == LensModel::rational && kind == LensKind::either)
+      consider(fisheye(), kFisheyeError);
     richer.model = model;
-    consider(richer = adjusted(richer));
+    consider(richer = adjusted(richer), kWorthwhileError);
   }
   return best;
 }

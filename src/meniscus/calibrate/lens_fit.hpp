@@ -17,7 +17,5 @@ void warn_of_weak_fit(const CameraViews& camera, const Warn& warn);
 
 /// A fit and the dropping of outliers take turns at most this often.
 constexpr int kOutlierRounds = 6;
-/// Three views settle a lens; two more show whether one of them is wrong.
-constexpr int kFewestViews = 5;
 
 }  // namespace meniscus

@@ -42,7 +42,7 @@ struct Log {
       backdrops.emplace_back(size, Reduced(grey, kBackdropSide).picture);
     }
     const bool due = std::ssize(boardless) * expected <= 1L * instant * kDiagnosedShots;
-    if (backdrops.empty() && due && boardless.size() < kDiagnosedShots) {
+    if (!view.used() && due && boardless.size() < kDiagnosedShots) {
       boardless.emplace_back(shot.label, Reduced(grey, kDiagnosisSide).picture);
     }
   }
@@ -53,18 +53,24 @@ struct Log {
   }
 };
 
-[[noreturn]] void refuse_boardless(const Log& log, const std::string& name, const Board& board) {
+/// A part of a board of another size may be found by chance, so a few sightings prove nothing.
+void check_board_is_there(const Log& log, const std::string& name, const Board& board) {
+  const auto found = std::ranges::count(log.views, Fate::used, &BoardView::fate);
+  const auto missed = std::ranges::count(log.views, Fate::no_board, &BoardView::fate);
+  if (found > 0 && (found >= kFewestViews || found >= missed)) return;
   std::string cause =
       "Check --board, which counts inner corners, and that the board is sharp and in full view";
+  int largest = 0;
   for (const auto& [label, grey] : log.boardless) {
-    const std::string other = describe_other_board(grey, board);
-    if (other.empty()) continue;
-    cause = fmt::format("But {} shows {}", label, other);
-    break;
+    const OtherBoard other = find_other_board(grey, board);
+    if (other.size <= largest) continue;
+    largest = other.size;
+    cause = fmt::format("But {} shows {}", label, other.description);
   }
-  throw InputError(
-      fmt::format("no {} was found in the {} picture(s) of camera '{}'. {}", board.text(),
-                  std::ranges::count(log.views, Fate::no_board, &BoardView::fate), name, cause));
+  if (found > 0 && largest == 0) return;  // the views are simply too few
+  throw InputError(fmt::format("no {} was found in {} of the {} picture(s) of camera '{}'. {}",
+                               board.text(), found > 0 ? std::to_string(missed) : "any",
+                               found + missed, name, cause));
 }
 
 /// A phone turns its photographs as it is held, and one calibration holds for one size.
@@ -130,6 +136,9 @@ BoardSurvey survey_board(const ShotSpec& spec, const Board& board, const Warn& w
                          const std::function<void(int, int)>& progress) {
   std::vector<Log> logs;
   ShotSummary summary = read_shots(spec, warn, [&](const std::vector<Shot>& shots, int expected) {
+    if (shots.size() > 1 && board.square == 0) {
+      throw InputError("several cameras need --square, a square's side in metres, for a baseline");
+    }
     logs.resize(shots.size());
     for (std::size_t i = 0; i < shots.size(); ++i) logs[i].add(shots[i], board, expected);
     progress(static_cast<int>(logs[0].views.size()), expected);
@@ -138,7 +147,7 @@ BoardSurvey survey_board(const ShotSpec& spec, const Board& board, const Warn& w
   BoardSurvey survey{.files = std::move(summary.files)};
   for (std::size_t i = 0; i < logs.size(); ++i) {
     const std::string& name = summary.camera_names[i];
-    if (logs[i].backdrops.empty()) refuse_boardless(logs[i], name, board);
+    check_board_is_there(logs[i], name, board);
     survey.cameras.push_back(keep_commonest_size(std::move(logs[i]), name, warn));
   }
   set_repeats_aside(survey.cameras, board);

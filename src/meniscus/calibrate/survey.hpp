@@ -11,7 +11,7 @@ struct BoardSurvey {
 };
 
 /// Finds the board in all shots, and sets aside those that add nothing. `progress` is given the
-/// instants done and expected. Throws InputError if a camera never saw the board.
+/// instants done and expected. Throws InputError if a camera did not see that board.
 BoardSurvey survey_board(const ShotSpec& spec, const Board& board, const Warn& warn,
                          const std::function<void(int, int)>& progress);
 

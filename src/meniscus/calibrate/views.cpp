@@ -62,18 +62,26 @@ double reprojection_error(const LensCamera& lens, const Pose& cam_from_board,
   return std::sqrt(squares / static_cast<double>(corners.size()));
 }
 
+std::vector<double> corner_errors(const CameraViews& camera) {
+  std::vector<double> errors;
+  for (const BoardView& view : camera.views) {
+    if (!view.used()) continue;
+    for (const Corner& one : view.corners) errors.push_back(corner_error(camera, view, one));
+  }
+  return errors;
+}
+
 bool drop_outliers(CameraViews& camera) {
-  std::vector<double> corner_errors, view_errors;
+  std::vector<double> view_errors;
   for (BoardView& view : camera.views) {
     if (!view.used()) continue;
-    for (const Corner& one : view.corners) corner_errors.push_back(corner_error(camera, view, one));
     view.error = reprojection_error(camera.lens, view.cam_from_board, view.corners);
     view_errors.push_back(view.error);
   }
   if (view_errors.empty()) return false;
   const double unit = camera.pixel_unit();
   const double corner_limit =
-      std::max(kStrayFactor * median(corner_errors), kHarmlessCornerError * unit);
+      std::max(kStrayFactor * median(corner_errors(camera)), kHarmlessCornerError * unit);
   const double view_limit =
       std::max(kOutlierFactor * median(view_errors), kHarmlessViewError * unit);
 

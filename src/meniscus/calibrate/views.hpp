@@ -9,6 +9,9 @@
 
 namespace meniscus {
 
+/// Three views settle a lens; two more show whether one of them is wrong.
+constexpr int kFewestViews = 5;
+
 /// Which terms of distortion are fitted. Each of the first three holds the one before it.
 enum class LensModel { four_terms, five_terms, rational, fisheye };
 
@@ -45,6 +48,8 @@ struct CameraViews {
 Point2 reprojection_miss(const LensCamera& lens, const Pose& cam_from_board, const Corner& corner);
 double reprojection_error(const LensCamera& lens, const Pose& cam_from_board,
                           const std::vector<Corner>& corners);
+/// Of all corners of the used views, in pixels.
+std::vector<double> corner_errors(const CameraViews& camera);
 
 /// Updates each used view's error, and drops the corners and views that are far worse than the
 /// rest. True if any was dropped.
