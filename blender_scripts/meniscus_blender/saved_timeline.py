@@ -44,14 +44,14 @@ def frame_rate(domain: bpy.types.Object, frames: range) -> float:
     rate = float(scene.render.fps / scene.render.fps_base / steps.mean())
     if np.ptp(steps) > 1e-6:
         messages.warn(
-            f"the time scale is keyed, from {steps.min():.3g} to {steps.max():.3g}, but a capture has"
-            f" one frame rate: it gets their mean, {rate:.4g} fps, so speeds and flows are wrong"
-            " within it. Keep --frames to a stretch with one time scale"
+            f"the time scale is keyed, from {steps.min():.3g} to {steps.max():.3g}, but a capture"
+            f" has one frame rate: it gets their mean, {rate:.4g} fps, so speeds and flows are"
+            " wrong within it. Keep --frames to a stretch with one time scale"
         )
     if not np.allclose(placements, placements[0], atol=1e-6):
         messages.warn(
             f"the domain '{domain.name}' moves: Blender carries the liquid along without inertia,"
-            " as no real vessel would. To shake a liquid, move an effector in a domain that stands still"
+            " as no real vessel would. To shake a liquid, move an effector in a still domain"
         )
     if not np.allclose(gravities, gravities[0], atol=1e-6):
         messages.warn("gravity changes or turns with the domain: the capture has it as it starts")

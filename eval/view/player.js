@@ -32,7 +32,7 @@ function describeRow({curves, containers}, row) {
     `frame ${at("frame")}`,
     `${at("time").toFixed(2)} s`,
     has("volume_ml") && `${ml("volume_ml")} ml${range}`,
-    has("flow_ml_per_s") && `${at("flow_ml_per_s").toFixed(1)} ml/s`,
+    has("flow_ml_per_s") && `${(Math.round(10 * at("flow_ml_per_s")) / 10).toFixed(1)} ml/s`,
     ...containers.map(({name}, i) => has(`container${i}_ml`) && `${name}: ${ml(`container${i}_ml`)} ml`),
     has("true_volume_ml") && `truth ${ml("true_volume_ml")} ml`,
     has("iou3d") && `3D IoU ${at("iou3d").toFixed(3)}`,

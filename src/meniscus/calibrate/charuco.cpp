@@ -15,9 +15,10 @@
 namespace meniscus {
 namespace {
 
-constexpr int kSearchSide = 2000;  // pixels; a marker's cells need more than a chessboard's squares
-constexpr std::size_t kFewestMarkers = 6;  // fewer fit several layouts
-constexpr std::size_t kFewestCorners = 8;  // a pose takes up three, and the rest check it
+constexpr int kMarkerSearchSide =
+    2000;  // pixels; a marker's cells need more than a chessboard's squares
+constexpr std::size_t kFewestMarkers = 6;      // fewer fit several layouts
+constexpr std::size_t kFewestSeenCorners = 8;  // a pose takes up three, and the rest check it
 // In squares. A wide lens bends a board by less, and a wrong layout is off by more.
 constexpr double kLargestMisfit = 0.25;
 constexpr double kShareOfGap = 0.8;  // of the white between a corner and its markers, to refine in
@@ -28,7 +29,7 @@ using Markers = std::map<int, Outline>;
 const std::array<cv::Point2f, 4> kUnitOutline{{{-.5, -.5}, {.5, -.5}, {.5, .5}, {-.5, .5}}};
 
 Markers detect_markers(const cv::Mat& grey, const std::string& dictionary) {
-  const Reduced reduced(grey, kSearchSide);
+  const Reduced reduced(grey, kMarkerSearchSide);
   const auto parameters = cv::aruco::DetectorParameters::create();
   parameters->minMarkerDistanceRate = 0.02;  // or a white square's outline replaces its marker's
   std::vector<Outline> outlines;
@@ -131,7 +132,7 @@ bool spans_an_area(const std::vector<Corner>& corners) {
     const Point2 a = corners[0].place, b = corners[1].place, c = corner.place;
     return (b.x - a.x) * (c.y - a.y) != (b.y - a.y) * (c.x - a.x);
   };
-  return corners.size() >= kFewestCorners && std::ranges::count_if(corners, off_the_line) >= 2;
+  return corners.size() >= kFewestSeenCorners && std::ranges::count_if(corners, off_the_line) >= 2;
 }
 
 }  // namespace

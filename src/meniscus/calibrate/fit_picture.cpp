@@ -41,7 +41,7 @@ void write_upright(cv::Mat& picture, const std::string& text, cv::Point top,
   if (!seen.empty()) strip(seen - whole.tl()).copyTo(picture(seen));
 }
 
-void draw_coverage(cv::Mat panel, const CameraViews& camera) {
+void draw_coverage(const cv::Mat& panel, const CameraViews& camera) {
   const double zoom =
       std::min(1.0 * panel.cols / camera.lens.width, 1.0 * panel.rows / camera.lens.height);
   const cv::Size size(cvFloor(zoom * camera.lens.width), cvFloor(zoom * camera.lens.height));

@@ -80,8 +80,8 @@ CameraViews adjusted(CameraViews camera) {
   return camera;
 }
 
-/// Of the median corner, so that outliers do not choose the model.
-double typical_error(const CameraViews& camera) { return median(corner_errors(camera)); }
+/// The mean: outliers sway it less than a root mean square, and chance less than a median.
+double typical_error(const CameraViews& camera) { return cv::mean(corner_errors(camera))[0]; }
 
 CameraViews fit_best_model(const CameraViews& camera, LensKind kind) {
   const auto fisheye = [&] { return adjusted(first_guess(camera, LensModel::fisheye)); };
