@@ -2,9 +2,12 @@ add_subdirectory(calibration)
 add_subdirectory(torchscript)
 
 find_package(TBB REQUIRED)
-find_package(OpenCV REQUIRED COMPONENTS core imgproc imgcodecs videoio calib3d aruco)
-file(GLOB capture_sources CONFIGURE_DEPENDS *.cpp)
+find_package(OpenCV REQUIRED COMPONENTS core imgproc imgcodecs calib3d aruco)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(footage_readers REQUIRED IMPORTED_TARGET GLOBAL
+                  libavcodec libavformat libavutil libswscale libexif libpng)
+file(GLOB capture_sources CONFIGURE_DEPENDS *.cpp footage/*.cpp masks/*.cpp)
 add_library(meniscus_capture STATIC ${capture_sources})
 target_link_libraries(meniscus_capture PUBLIC meniscus_calibration
                                        PRIVATE meniscus_geometry meniscus_store ${OpenCV_LIBS}
-                                               TBB::tbb ${CMAKE_DL_LIBS})
+                                               PkgConfig::footage_readers TBB::tbb ${CMAKE_DL_LIBS})

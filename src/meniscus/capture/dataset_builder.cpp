@@ -73,8 +73,8 @@ DatasetBuilder::Warnings DatasetBuilder::write(const std::vector<Queued>& frames
   std::vector<std::packaged_task<TruthSeries::Reading()>> tasks;
   std::vector<std::future<TruthSeries::Reading>> readings;
   for (int index = first; sources_.truth && index < first + std::ssize(frames); ++index) {
-    tasks.emplace_back([this, index] {
-      return sources_.truth->read(index, header_.scene, sources_.containers.poses_at(index));
+    tasks.emplace_back([this, index, file = frames[index - first].truth_index] {
+      return sources_.truth->read(file, header_.scene, sources_.containers.poses_at(index));
     });
     readings.push_back(tasks.back().get_future());
   }
@@ -112,8 +112,8 @@ void DatasetBuilder::hand_over() {
                      first);
 }
 
-void DatasetBuilder::add(const Frame& frame) {
-  Queued& queued = batch_.emplace_back(Queued{.time = frame.time});
+void DatasetBuilder::add(const Frame& frame, int truth_index) {
+  Queued& queued = batch_.emplace_back(Queued{.time = frame.time, .truth_index = truth_index});
   for (const Mask& mask : frame.masks) queued.masks.push_back(packing::pack_bits(mask));
   if (batch_.size() == batch_size_) hand_over();
 }

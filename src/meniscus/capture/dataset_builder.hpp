@@ -30,8 +30,9 @@ class DatasetBuilder {
   DatasetBuilder(std::filesystem::path path, DatasetHeader header, const Sources& sources,
                  Warn warn, std::function<void(int)> progress);
 
-  /// `frame` has its masks, and may have a time.
-  void add(const Frame& frame);
+  /// `frame` has its masks, and may have a time. `truth_index` is its place among the truth's
+  /// files.
+  void add(const Frame& frame, int truth_index);
   /// Returns once all frames are written.
   void flush();
   /// Follows `flush`.
@@ -44,6 +45,7 @@ class DatasetBuilder {
   struct Queued {
     std::vector<std::vector<std::uint8_t>> masks;  // an empty one was dropped
     std::optional<double> time;
+    int truth_index = 0;
   };
 
   Frame unpack(const Queued& queued, int index) const;

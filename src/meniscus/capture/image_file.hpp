@@ -1,19 +1,26 @@
 #pragma once
 
-// Images from files. Both readers throw InputError for a file that is missing, damaged or too
-// large.
+// Images from files, turned as their EXIF says. Both readers throw InputError for a file that is
+// missing, damaged or too large.
 
 #include <filesystem>
 #include <opencv2/core/mat.hpp>
 
 namespace meniscus {
 
+/// A picture with the values that its file holds.
+struct StoredImage {
+  enum class Fidelity { exact, unknown, lossy };
+
+  cv::Mat pixels;  ///< Grey, BGR or BGRA, of any depth. A palette is looked up.
+  Fidelity fidelity = Fidelity::exact;
+  cv::Mat indices;         ///< Into the palette; empty without one.
+  cv::Vec3b first_colour;  ///< Of the palette.
+};
+
 /// 8-bit BGR.
 cv::Mat read_colour_image(const std::filesystem::path& path);
-/// 255 where there is liquid and 0 elsewhere, however the file shows that.
-cv::Mat read_mask_image(const std::filesystem::path& path);
-/// The same for an image in memory. In a `lossy` one, faint pixels are noise and not labels.
-cv::Mat binary_mask(const cv::Mat& image, bool lossy);
+StoredImage read_stored_image(const std::filesystem::path& path);
 
 bool has_image_extension(const std::filesystem::path& path);
 

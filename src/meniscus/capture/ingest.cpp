@@ -3,14 +3,17 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <map>
 #include <opencv2/core.hpp>
 
 #include "meniscus/capture/calibration/calibration.hpp"
 #include "meniscus/capture/contact_sheet.hpp"
 #include "meniscus/capture/container_set.hpp"
 #include "meniscus/capture/dataset_builder.hpp"
+#include "meniscus/capture/frame_times.hpp"
 #include "meniscus/capture/marker_survey.hpp"
 #include "meniscus/capture/mask_checks.hpp"
+#include "meniscus/capture/masks/edge_check.hpp"
 #include "meniscus/capture/rig.hpp"
 #include "meniscus/capture/segmenter.hpp"
 #include "meniscus/capture/truth.hpp"
@@ -78,18 +81,14 @@ class Ingest {
   }
 
   void describe_sequence() {
-    const std::optional<double> filmed = (backdrop_ ? *backdrop_ : footage_).fps();
-    if (!manifest_.fps && !filmed) manifest_.document.refuse("lacks the key 'fps'; add it");
-    if (manifest_.fps && filmed && std::abs(*filmed / *manifest_.fps - 1) > 0.01) {
-      warn_(fmt::format("the video says {:.4g} fps, but the capture's {:g} is used", *filmed,
-                        *manifest_.fps));
-    }
+    times_.emplace(manifest_, footage_, warn_);
+    fit_poses_to_frames(manifest_);
     if (norm(manifest_.gravity) > 30) {
       warn_(
           fmt::format("gravity is {:.4g}; check that its units are m/s²", norm(manifest_.gravity)));
     }
     header_.name = manifest_.name;
-    header_.scene = {.fps = manifest_.fps ? *manifest_.fps : *filmed,
+    header_.scene = {.fps = times_->fps(),
                      .gravity = manifest_.gravity,
                      .interaction_radius = manifest_.interaction_radius,
                      .depth_hint = manifest_.depth_hint};
@@ -125,21 +124,23 @@ class Ingest {
   void read_frames(Segmenter& segmenter, DatasetBuilder& builder) {
     MaskChecks mask_checks(header_.scene.cameras);
     do {
-      const Frame frame{.masks = find_liquid(segmenter)};
+      const Frame frame{.masks = find_liquid(segmenter), .time = times_->now()};
       mask_checks.add(frame.masks);
       if (!job_.preview.empty() && sheet_.wants(footage_.index())) add_to_sheet(frame);
-      builder.add(frame);
+      builder.add(frame, footage_.sources().position());
     } while (footage_.advance());
     builder.flush();
 
     const int frames = footage_.index() + 1;
     containers_->check_pose_counts(frames, warn_);
+    for (const auto& [camera, check] : edge_checks_) check.report(camera, warn_);
     mask_checks.report(checks_.set("frames", frames), warn_);
   }
 
   std::vector<Mask> find_liquid(Segmenter& segmenter) {
     std::vector<Mask> masks;
     for (std::size_t i = 0; i < lenses_.size(); ++i) {
+      if (manifest_.masks) edge_checks_[lenses_[i].pinhole().name].add(footage_.views()[i]);
       const cv::Mat mask = segmenter.segment(footage_.views()[i], regions_[i]);
       if (lenses_[i].count_lost(mask) > 0) {
         warn_("camera '" + lenses_[i].pinhole().name +
@@ -189,6 +190,8 @@ class Ingest {
   Footage footage_;
   std::optional<Footage> backdrop_;  // the video behind ready masks
   std::optional<TruthSeries> truth_;
+  std::optional<FrameTimes> times_;
+  std::map<std::string, EdgeCheck> edge_checks_;  // by camera
   ContactSheet sheet_{footage_.expected_count()};
 
   DatasetHeader header_;

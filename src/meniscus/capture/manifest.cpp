@@ -15,84 +15,6 @@ namespace fs = std::filesystem;
 
 constexpr int kDefaultMinArea = 12;
 
-FootageSpec::Layout read_layout(const Json& layout) {
-  const std::string name = layout.choice(
-      {"side-by-side", "top-bottom", "separate", "sbs", "left-right", "over-under", "single"});
-  if (name == "separate" || name == "single") return FootageSpec::Layout::separate;
-  return name == "top-bottom" || name == "over-under" ? FootageSpec::Layout::top_bottom
-                                                      : FootageSpec::Layout::side_by_side;
-}
-
-void read_offset(const Json& offset, FootageSpec& footage) {
-  if (offset.is_list()) {
-    if (offset.items().size() != footage.skip.size()) offset.refuse("needs one number a video");
-    for (std::size_t i = 0; i < footage.skip.size(); ++i) {
-      footage.skip[i] += offset.items()[i].integer(0, limits::kFrames);
-    }
-    return;
-  }
-  if (footage.skip.size() > 2) offset.refuse("must be a list with one number a video");
-  const int frames =
-      offset.integer(footage.skip.size() > 1 ? -limits::kFrames : 0, limits::kFrames);
-  (frames < 0 ? footage.skip.front() : footage.skip.back()) += std::abs(frames);
-}
-
-/// A path, an object, or a list of either.
-FootageSpec read_footage(const Json& value) {
-  FootageSpec footage;
-  const auto append = [&](const Json& source) {
-    const FootageSpec part = read_footage(source);
-    footage.paths.insert(footage.paths.end(), part.paths.begin(), part.paths.end());
-    footage.skip.insert(footage.skip.end(), part.skip.begin(), part.skip.end());
-    if (part.layout != FootageSpec::Layout::separate) footage.layout = part.layout;
-    footage.swap = footage.swap || part.swap;
-  };
-  if (value.is_list()) {
-    for (const Json& source : value.one_or_more()) append(source);
-  } else if (value.is_object()) {
-    value.allow_keys({"path", "paths", "file", "files", "left", "right", "layout", "offset",
-                      "offsets", "frame_offset", "swap"});
-    if (const Json* paths = find_any(value, {"path", "paths", "file", "files", "left"})) {
-      append(*paths);
-    } else {
-      value.refuse("lacks the key 'path'; name a video or a pattern of images");
-    }
-    if (const Json* right = value.find("right")) append(*right);
-    if (const Json* layout = value.find("layout")) footage.layout = read_layout(*layout);
-    if (const Json* swap = value.find("swap")) footage.swap = swap->boolean();
-    if (const Json* offset = find_any(value, {"offset", "offsets", "frame_offset"})) {
-      read_offset(*offset, footage);
-    }
-  } else {
-    footage.paths = {value.path()};
-    footage.skip = {0};
-  }
-  if (footage.paths.size() > limits::kCameras) {
-    value.refuse(fmt::format("is past the limit of {} cameras", limits::kCameras));
-  }
-  return footage;
-}
-
-/// The capture's "video" or "masks": given once for all cameras, or in each camera.
-std::optional<FootageSpec> find_footage(const Json& document, const std::string& key) {
-  const Json* shared = document.find(key);
-  if (const Json* segmentation = document.find("segmentation"); segmentation && !shared) {
-    shared = segmentation->find(key);
-  }
-  Json sources = Json::list();
-  if (const Json* cameras = document.find("cameras")) {
-    const std::vector<Json>& all = cameras->items();
-    if (std::any_of(all.begin(), all.end(), [&](const Json& one) { return one.find(key); })) {
-      if (shared) shared->refuse("is also given in the cameras; keep one");
-      for (const Json& camera : all) sources.push(camera.at(key));
-    }
-  }
-  if (!shared && sources.items().empty()) return std::nullopt;
-  FootageSpec footage = read_footage(shared ? *shared : sources);
-  footage.masks = key == "masks";
-  return footage;
-}
-
 Region read_region(const Json& box) {
   if (box.items().size() != 4) box.refuse("must be [x, y, width, height], in pixels");
   const auto side = [&](int i, int least) {
@@ -110,8 +32,11 @@ std::array<double, 3> read_hsv(const Json& colour) {
 }
 
 SegmentationSpec read_segmentation(const Json& value, bool ready_masks) {
-  value.allow_keys(
-      {"hsv_min", "hsv_max", "model", "torchscript", "threshold", "masks", "min_area", "roi"});
+  value.allow_keys({"hsv_min", "hsv_max", "model", "torchscript", "threshold", "masks", "labels",
+                    "label", "invert", "min_area", "roi"});
+  for (const char* key : {"labels", "label", "invert"}) {
+    if (!ready_masks && value.find(key)) value.at(key).refuse("is only for ready masks; remove it");
+  }
   SegmentationSpec spec;
   const Json* method = find_any(value, {"hsv_min", "model", "torchscript", "masks"});
   if (ready_masks) {
@@ -175,7 +100,7 @@ Manifest Manifest::from_json(Json document, const fs::path& path) {
   if (!masks && !manifest.video) {
     root.refuse("has neither 'masks' for its cameras nor a 'video'; add one");
   }
-  if (!manifest.video || root.find("fps")) manifest.fps = root.at("fps").positive();
+  if (const Json* fps = root.find("fps")) manifest.fps = fps->positive();
   if (!masks || root.find("segmentation")) {
     manifest.segmentation = read_segmentation(root.at("segmentation"), masks);
   }

@@ -7,18 +7,9 @@
 
 #include "meniscus/capture/calibration/calibration_spec.hpp"
 #include "meniscus/capture/container_spec.hpp"
+#include "meniscus/capture/footage_spec.hpp"
 
 namespace meniscus {
-
-struct FootageSpec {
-  enum class Layout { separate, side_by_side, top_bottom };
-
-  std::vector<std::filesystem::path> paths;  ///< Each a video, or a pattern of numbered images.
-  std::vector<int> skip;                     ///< Frames to drop from the start of each.
-  Layout layout = Layout::separate;
-  bool swap = false;   ///< The views come in the reverse of the cameras' order.
-  bool masks = false;  ///< The frames are ready masks.
-};
 
 struct Region {
   int x = 0, y = 0, width = 0, height = 0;

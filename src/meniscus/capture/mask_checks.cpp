@@ -109,8 +109,10 @@ void MaskChecks::report(Json& checks, const Warn& warn) const {
                       name));
     }
     if (2 * view.frames_flooded > view.frames_with_liquid) {
-      warn(fmt::format("liquid fills most of the picture of camera '{}'; are its masks inverted?",
-                       name));
+      warn(
+          fmt::format("liquid fills most of the picture of camera '{}'; are its masks inverted, or "
+                      "is the segmentation too wide?",
+                      name));
     }
     if (view.epipolar_px.empty()) continue;
     const std::string pair = fmt::format("cameras '{}' and '{}'", views_[0].camera.name, name);

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <charconv>
 #include <map>
 #include <optional>
 
@@ -15,10 +16,30 @@ namespace {
 namespace fs = std::filesystem;
 constexpr auto kNowhere = std::string::npos;
 constexpr const char* kDigits = "0123456789";
+constexpr std::size_t kNanosecondDigits = 9;
+constexpr std::size_t kUnixTimeDigits = 10;
+
+std::optional<long long> whole_number(const std::string& digits) {
+  long long number = 0;
+  if (digits.find_first_not_of(kDigits) != kNowhere) return {};
+  if (std::from_chars(digits.data(), digits.data() + digits.size(), number).ec != std::errc{}) {
+    return {};
+  }
+  return number;
+}
+
+std::optional<long long> nanoseconds(const std::string& seconds) {
+  const std::size_t point = std::min(seconds.find('.'), seconds.size());
+  std::string fraction = seconds.substr(std::min(point + 1, seconds.size()));
+  if (point == 0 || fraction.find_first_not_of(kDigits) != kNowhere) return {};
+  fraction.resize(kNanosecondDigits, '0');
+  return whole_number(seconds.substr(0, point) + fraction);
+}
 
 struct Pattern {
   std::string prefix, suffix;
   std::size_t width = 0;
+  bool fractions = false;
 
   std::string name(long long number) const {
     return fmt::format("{}{:0{}}{}", prefix, number, std::max<std::size_t>(width, 1), suffix);
@@ -27,8 +48,7 @@ struct Pattern {
     const std::size_t fixed = prefix.size() + suffix.size();
     if (file.size() <= fixed || !file.starts_with(prefix) || !file.ends_with(suffix)) return {};
     const std::string digits = file.substr(prefix.size(), file.size() - fixed);
-    if (digits.size() > 18 || digits.find_first_not_of(kDigits) != kNowhere) return {};
-    return std::stoll(digits);
+    return fractions ? nanoseconds(digits) : whole_number(digits);
   }
 };
 
@@ -45,14 +65,28 @@ std::optional<Pattern> pattern_in(const std::string& name) {
   return Pattern{name.substr(0, first), name.substr(last + 1), last + 1 - first};
 }
 
+/// The pattern of a name whose number is the digits from `first` to `last`. These are a fraction if
+/// whole seconds come before them; "cam0.0001.png" has none.
+Pattern pattern_around(const std::string& name, std::size_t first, std::size_t last,
+                       bool allow_fractions) {
+  if (allow_fractions && first >= 2 && name[first - 1] == '.') {
+    const std::size_t whole = name.find_last_not_of(kDigits, first - 2) + 1;
+    if (whole == 0 || first - 1 - whole >= kUnixTimeDigits) {
+      return {name.substr(0, whole), name.substr(last + 1), 0, true};
+    }
+  }
+  return {name.substr(0, first), name.substr(last + 1), last + 1 - first};
+}
+
 /// The pattern of the one series among `names`, whose number is the last before the extension.
-Pattern only_series(const std::vector<std::string>& names, const fs::path& folder) {
+Pattern only_series(const std::vector<std::string>& names, const fs::path& folder,
+                    bool allow_fractions) {
   std::optional<Pattern> series;
   for (const std::string& name : names) {
     const std::size_t last = name.find_last_of(kDigits, name.rfind('.'));
     if (last == kNowhere || name.starts_with('.')) continue;
     const std::size_t first = name.find_last_not_of(kDigits, last) + 1;
-    if (!series) series = Pattern{name.substr(0, first), name.substr(last + 1), last + 1 - first};
+    if (!series) series = pattern_around(name, first, last, allow_fractions);
     if (series->number_in(name)) continue;
     throw InputError(fmt::format("{} holds several series of files; name one, such as {}%d{}",
                                  folder.string(), series->prefix, series->suffix));
@@ -69,12 +103,13 @@ bool NumberedFiles::is_pattern(const fs::path& path) {
   return fs::is_directory(path, ignored) || pattern_in(path.filename().string()).has_value();
 }
 
-NumberedFiles::NumberedFiles(const fs::path& pattern) {
+NumberedFiles::NumberedFiles(const fs::path& pattern, Numbers allowed) {
   std::error_code error;
   const bool whole_folder = fs::is_directory(pattern, error);
   folder_ = whole_folder ? pattern : pattern.parent_path();
   if (fs::is_regular_file(pattern, error)) {
     names_.push_back(pattern.filename().string());
+    numbers_.push_back(0);
     return;
   }
   if (!is_pattern(pattern)) {
@@ -85,8 +120,12 @@ NumberedFiles::NumberedFiles(const fs::path& pattern) {
     names.push_back(entry.path().filename().string());
   }
   std::sort(names.begin(), names.end());
-  const Pattern series =
-      whole_folder ? only_series(names, folder_) : *pattern_in(pattern.filename().string());
+  const bool any = allowed == Numbers::any;
+  Pattern series =
+      whole_folder ? only_series(names, folder_, any) : *pattern_in(pattern.filename().string());
+  const auto matches = [&](const std::string& name) { return series.number_in(name).has_value(); };
+  if (any && std::ranges::none_of(names, matches)) series.fractions = true;
+  has_fractions_ = series.fractions;
 
   std::map<long long, std::string> by_number;
   for (const std::string& name : names) {
@@ -103,14 +142,15 @@ NumberedFiles::NumberedFiles(const fs::path& pattern) {
     throw InputError(fmt::format("{} is past the limit of {} frames; split it", pattern.string(),
                                  limits::kFrames));
   }
-  first_number_ = by_number.begin()->first;
+  const long long first = by_number.begin()->first;
   for (auto& [number, name] : by_number) {
-    if (number != first_number_ + count()) {
+    if (!any && number - first != count()) {
       throw InputError(fmt::format("{} is missing (frame {}), but {} is there; fill the gap",
-                                   (folder_ / series.name(first_number_ + count())).string(),
-                                   count(), name));
+                                   (folder_ / series.name(first + count())).string(), count(),
+                                   name));
     }
     names_.push_back(std::move(name));
+    numbers_.push_back(number);
   }
 }
 

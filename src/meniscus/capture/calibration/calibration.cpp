@@ -13,8 +13,8 @@ namespace meniscus {
 namespace {
 
 // Rounding a scaled image's sides to whole pixels, or to a codec's even ones, changes its aspect
-// by less than this share.
-constexpr double kAspectTolerance = 0.01;
+// by no more than this many pixels. Padding 1080 rows to 1088 changes it by more.
+constexpr double kAspectTolerancePx = 2;
 
 std::vector<LensCamera> select(const std::vector<LensCamera>& all,
                                const std::vector<std::string>& wanted) {
@@ -106,7 +106,7 @@ void fit_to_view(LensCamera& camera, ImageSize view, bool may_scale, const Warn&
         camera.name, size.text(), view.text(), size.width, size.height));
   }
   const double stretch = 1.0 * view.width * size.height / (1.0 * view.height * size.width);
-  if (std::abs(stretch - 1) > kAspectTolerance) {
+  if (std::abs(stretch - 1) * std::min(view.width, view.height) > kAspectTolerancePx) {
     warn(fmt::format(
         "the footage of {} has another aspect than the {} that was calibrated. It is taken to be "
         "stretched; if it was cropped, padded or turned, the volumes will be wrong",

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "meniscus/capture/footage/frame_source.hpp"
+
+namespace meniscus {
+
+/// A video as a player shows it: upright, in its tagged colours and at its timestamps.
+std::unique_ptr<FrameSource> open_video(const std::filesystem::path& path, const Warn& warn);
+
+}  // namespace meniscus
