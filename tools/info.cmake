@@ -1,1 +1,1 @@
-meniscus_command(info meniscus_calibration meniscus_store)
+meniscus_command(info meniscus_capture meniscus_geometry meniscus_store)

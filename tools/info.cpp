@@ -4,6 +4,8 @@
 
 #include "meniscus/capture/calibration/calibration.hpp"
 #include "meniscus/capture/calibration/camera_json.hpp"
+#include "meniscus/capture/container.hpp"
+#include "meniscus/geometry/hollow.hpp"
 #include "meniscus/store/dataset.hpp"
 #include "meniscus/store/format.hpp"
 #include "meniscus/store/run.hpp"
@@ -21,11 +23,23 @@ Json embedded(const std::string& text, const fs::path& path) {
   return text.empty() ? Json::object() : Json::parse(text, path.string());
 }
 
+/// A container that moves may be tipped at first, so it is also tried with its z up.
+double capacity_of(const TriangleMesh& mesh, Vec3d up, bool moves, double sdf_resolution) {
+  double ml = capacity_ml(mesh, up, sdf_resolution);
+  if (moves) ml = std::max(ml, capacity_ml(mesh, {0, 0, 1}, sdf_resolution));
+  return std::round(100 * ml) / 100;
+}
+
+Json name_or_null(const std::string& name) { return name.empty() ? Json() : Json(name); }
+
 Json describe_container(const DatasetReader& reader, std::size_t index) {
   const DatasetHeader& header = reader.header();
   const Container& container = containers_of(header.scene)[index];
+  const Vec3d up = container.world_from_container.rotate_back(-header.scene.gravity);
   return Json::object()
-      .set("name", container.name.empty() ? Json() : Json(container.name))
+      .set("name", name_or_null(container.name))
+      .set("capacity_ml", capacity_of(header.container_meshes[index], up,
+                                      reader.container_moves(index), container.sdf.spacing))
       .set("triangles", static_cast<int>(header.container_meshes[index].triangles.size()))
       .set("sdf_resolution", container.sdf.spacing)
       .set("sdf_size", to_json(container.sdf.size.as<double>()))
@@ -94,17 +108,55 @@ Json describe_run(const fs::path& path) {
       .set("settings", embedded(header.settings, path));
 }
 
+Json describe_containers(const Json& capture) {
+  const double h = capture.at("interaction_radius").positive();
+  const std::vector<double> gravity = capture.at("gravity").numbers(3);
+  std::optional<MarkerSpec> marker;
+  if (const Json* given = capture.find("marker")) marker = read_marker(*given, {});
+  std::vector<fs::path> files;
+  Json containers = Json::list();
+  for (const ContainerSpec& spec : read_containers(capture, h, marker, files)) {
+    const Pose first = spec.marker          ? spec.marker_from_container
+                       : spec.poses.empty() ? spec.world_from_container
+                                            : spec.poses[0];
+    const Vec3d up = first.rotate_back(normalized(-Vec3d{gravity[0], gravity[1], gravity[2]}));
+    const double ml = capacity_of(load_solid(spec, h, up, cli::warn), up,
+                                  spec.marker || !spec.poses.empty(), spec.sdf_resolution);
+    containers.push(Json::object().set("name", name_or_null(spec.name)).set("capacity_ml", ml));
+  }
+  return containers;
+}
+
+/// A capture's cameras can be checked before its mesh is ready, so a mesh's fault only warns.
+void add_containers(const Json& capture, Json& description) {
+  const Json* given = capture.find(capture.find("container") ? "container" : "containers");
+  if (!given) return;
+  try {
+    const Json containers = describe_containers(capture);
+    if (containers.items().size() == 1) description.set("container", containers.items()[0]);
+    description.set("containers", containers);
+  } catch (const InputError& error) {
+    for (const Json& one : given->one_or_more()) {
+      if (one.is_object() && (one.find("profile") || one.find("box"))) throw;
+    }
+    cli::warn(std::string("no capacity is known: ") + error.what());
+  }
+}
+
 Json describe_calibration(const std::vector<fs::path>& paths, const std::vector<ImageSize>& sizes) {
   CalibrationSpec spec{.paths = paths};
+  Json capture = Json::object();
   if (paths.size() == 1 && lower_case(paths[0].extension().string()) == ".json") {
-    const Json capture = Json::read(paths[0]);
+    capture = Json::read(paths[0]);
     if (const Json* named = capture.find("calibration")) spec = CalibrationSpec::from_json(*named);
   }
   std::vector<LensCamera> cameras = read_calibration(spec, sizes, cli::warn);
   make_first_the_world(cameras);
   Json list = Json::list();
   for (const LensCamera& camera : cameras) list.push(to_json(camera));
-  return Json::object().set("cameras", list);
+  Json description = Json::object().set("cameras", list);
+  add_containers(capture, description);
+  return description;
 }
 
 void print_cameras(const std::vector<Json>& cameras) {
@@ -168,7 +220,7 @@ int run(int argc, char** argv) {
   std::vector<fs::path> paths;
   std::string size;
   bool json = false;
-  cli::Arguments arguments("info", "Describes datasets, runs or one calibration.",
+  cli::Arguments arguments("info", "Describes datasets, runs, a capture or one calibration.",
                            "meniscus info SN1267.conf --size 1280x720 --json");
   arguments.required("FILE", paths, "Datasets, runs, a capture, or the files of one calibration");
   arguments.optional("--size", size, "The size of one camera's footage, as WxH");

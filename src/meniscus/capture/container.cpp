@@ -51,27 +51,57 @@ TriangleMesh mend(const TriangleMesh& mesh, const ContainerSpec& spec, Vec3d up,
   return std::move(closed.mesh);
 }
 
+void check_thickness(double size, const ContainerSpec& spec) {
+  if (*spec.thickness > size) {
+    throw InputError(
+        fmt::format("container.thickness is more than the {}'s size; give it in metres",
+                    spec.mesh.empty() ? "vessel" : "mesh"));
+  }
+  if (*spec.thickness < spec.sdf_resolution) {
+    throw InputError(
+        "container.thickness is less than sdf_resolution, so the wall would leak; "
+        "lower sdf_resolution to half of it");
+  }
+}
+
+TriangleMesh solid_from_file(TriangleMesh mesh, const ContainerSpec& spec, double h, Vec3d up,
+                             const Warn& warn) {
+  if (mesh.triangles.empty()) throw InputError("it has no faces; a container must be a mesh");
+  for (Vec3d& vertex : mesh.vertices) vertex = spec.container_from_mesh * vertex * spec.scale;
+  check_size(bounds_of(mesh), spec, h, warn);
+  if (!spec.thickness) return mend(mesh, spec, up, warn);
+  check_thickness(bounds_of(mesh).longest_side(), spec);
+  return thicken(mesh, *spec.thickness, spec.sdf_resolution);
+}
+
+TriangleMesh solid_by_ruler(const ContainerSpec& spec, double h, const Warn& warn) {
+  Bounds inside;
+  inside.add({});
+  if (spec.box) inside.add(*spec.box * spec.scale);
+  Profile profile = spec.profile;
+  for (auto& [radius, z] : profile) {
+    radius *= spec.scale;
+    z *= spec.scale;
+    inside.add({2 * radius, 2 * radius, z});
+  }
+  check_thickness(inside.longest_side(), spec);
+  check_size(inside, spec, h, warn);
+  if (spec.box) return box_vessel(inside.size(), *spec.thickness);
+  return round_vessel(profile, *spec.thickness, std::min(*spec.thickness, 2 * spec.sdf_resolution));
+}
+
 }  // namespace
 
 TriangleMesh load_solid(const ContainerSpec& spec, double interaction_radius, Vec3d up,
                         const Warn& warn) {
-  TriangleMesh mesh = read_mesh(spec.mesh);
-  const std::string prefix = spec.mesh.string() + ": ";
-  const Warn warn_of_mesh = [&](const std::string& message) { warn(prefix + message); };
+  const bool by_ruler = spec.mesh.empty();
+  TriangleMesh mesh = by_ruler ? TriangleMesh() : read_mesh(spec.mesh);
+  const std::string prefix =
+      (by_ruler ? spec.title() + (spec.box ? "'s box" : "'s profile") : spec.mesh.string()) + ": ";
+  const Warn warn_of_shape = [&](const std::string& message) { warn(prefix + message); };
   try {
-    if (mesh.triangles.empty()) throw InputError("it has no faces; a container must be a mesh");
-    for (Vec3d& vertex : mesh.vertices) vertex = vertex * spec.scale;
-    check_size(bounds_of(mesh), spec, interaction_radius, warn_of_mesh);
-    if (!spec.thickness) return mend(mesh, spec, up, warn_of_mesh);
-    if (*spec.thickness > bounds_of(mesh).longest_side()) {
-      throw InputError("container.thickness is more than the mesh's size; give it in metres");
-    }
-    if (*spec.thickness < spec.sdf_resolution) {
-      throw InputError(
-          "container.thickness is less than sdf_resolution, so the wall would leak; "
-          "lower sdf_resolution to half of it");
-    }
-    return thicken(mesh, *spec.thickness, spec.sdf_resolution);
+    return by_ruler ? solid_by_ruler(spec, interaction_radius, warn_of_shape)
+                    : solid_from_file(std::move(mesh), spec, interaction_radius, up, warn_of_shape);
   } catch (const InputError& error) {
     throw InputError(prefix + error.what());
   }

@@ -8,11 +8,15 @@
 #include "meniscus/capture/find_any.hpp"
 #include "meniscus/capture/pose_table.hpp"
 #include "meniscus/core/limits.hpp"
+#include "meniscus/geometry/axis.hpp"
+#include "meniscus/text/text.hpp"
 
 namespace meniscus {
 namespace {
 
 namespace fs = std::filesystem;
+
+constexpr double kUsualWall = 0.003;  // of a glass or a mug, in metres
 
 std::string read_name(const Json& value) {
   const std::string& name = value.string();
@@ -23,14 +27,58 @@ std::string read_name(const Json& value) {
   return name;
 }
 
+Profile read_profile(const Json& value) {
+  Profile profile;
+  for (const Json& point : value.items()) {
+    if (!point.is_list() || point.items().size() != 2) point.refuse("must be [radius, z]");
+    profile.push_back({point.items()[0].number(), point.items()[1].number()});
+  }
+  blaming(value, [&] { check_profile(profile); });
+  return profile;
+}
+
+Vec3d read_box(const Json& value) {
+  if (!value.is_list() || value.items().size() != 3) {
+    value.refuse("must be the inside's [length, width, height]");
+  }
+  const std::vector<Json>& sides = value.items();
+  return {sides[0].positive(), sides[1].positive(), sides[2].positive()};
+}
+
+Pose read_up(const Json& value) {
+  const std::string name = lower_case(trimmed(value.string()));
+  for (const Axis& axis : kAxes) {
+    if (name == axis.name || name == std::string("+") + axis.name) return axis.upright;
+  }
+  value.refuse("must be the mesh's axis that points up: x, y, z, -x, -y or -z");
+}
+
+void read_shape(const Json& value, ContainerSpec& spec, std::vector<fs::path>& files) {
+  const Json* shape = find_any(value, {"mesh", "profile", "box"});
+  if (!shape) value.refuse("lacks the key 'mesh'; add it, or a 'profile' or a 'box'");
+  const Json* up = value.find("up");
+  if (shape->key() == "mesh") {
+    spec.mesh = files.emplace_back(shape->path());
+    if (up) spec.container_from_mesh = read_up(*up);
+    return;
+  }
+  if (up) up->refuse("is for a mesh; a " + shape->key() + " always has z up");
+  if (shape->key() == "box") {
+    spec.box = read_box(*shape);
+  } else {
+    spec.profile = read_profile(*shape);
+  }
+  spec.thickness = kUsualWall;
+}
+
 ContainerSpec read_container(const Json& value, double interaction_radius,
                              const std::optional<MarkerSpec>& world_marker,
                              std::vector<fs::path>& files) {
-  value.allow_keys({"name", "mesh", "scale", "sdf_resolution", "thickness", "opaque",
-                    "world_from_container", "poses", "marker", "marker_from_container"});
+  value.allow_keys({"name", "mesh", "profile", "box", "up", "scale", "sdf_resolution", "thickness",
+                    "opaque", "world_from_container", "poses", "marker", "marker_from_container"});
   ContainerSpec spec;
   if (const Json* name = value.find("name")) spec.name = read_name(*name);
-  spec.mesh = files.emplace_back(value.at("mesh").path());
+  read_shape(value, spec, files);
   if (const Json* scale = value.find("scale")) spec.scale = scale->positive();
   if (const Json* thickness = value.find("thickness")) spec.thickness = thickness->positive();
   const Json* resolution = value.find("sdf_resolution");

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "meniscus/core/math.hpp"
+#include "meniscus/geometry/vessel.hpp"
 #include "meniscus/text/json.hpp"
 
 namespace meniscus {
@@ -19,8 +20,8 @@ struct MarkerSpec {
 };
 
 struct ContainerSpec {
-  std::string name;  ///< May be empty for a capture's `container`.
-  std::filesystem::path mesh;
+  std::string name;            ///< May be empty for a capture's `container`.
+  std::filesystem::path mesh;  ///< Empty if it has a `profile` or a `box`.
   double scale = 1;
   double sdf_resolution = 0;
   std::optional<double> thickness;
@@ -29,6 +30,9 @@ struct ContainerSpec {
   std::vector<Pose> poses;  ///< One a frame, if it moves.
   std::optional<MarkerSpec> marker;
   Pose marker_from_container;
+  Profile profile;
+  std::optional<Vec3d> box;  ///< The inside's length, width and height.
+  Pose container_from_mesh;  ///< The turn that `up` asks for.
 
   /// What messages call it.
   std::string title() const { return name.empty() ? "the container" : "the container " + name; }

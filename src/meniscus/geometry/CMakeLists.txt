@@ -12,7 +12,7 @@ target_link_libraries(meniscus_mesh_file PUBLIC meniscus_text PRIVATE ${ASSIMP_L
 find_library(OPENVDB_LIBRARY openvdb REQUIRED)
 find_library(EMBREE_LIBRARY embree3 REQUIRED)
 find_package(TBB REQUIRED)
-add_library(meniscus_geometry STATIC level_set.cpp mesh_repair.cpp ray_caster.cpp sdf.cpp
-                                     surface_band.cpp)
+add_library(meniscus_geometry STATIC hollow.cpp level_set.cpp mesh_repair.cpp ray_caster.cpp
+                                     sdf.cpp surface_band.cpp vessel.cpp)
 target_link_libraries(meniscus_geometry PUBLIC meniscus_voxels meniscus_mesh_file
                                         PRIVATE ${OPENVDB_LIBRARY} ${EMBREE_LIBRARY} TBB::tbb)
