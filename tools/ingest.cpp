@@ -40,6 +40,10 @@ void print_checks(const IngestJob& job, const Json& checks) {
     if (const Json* pixels = checks.find(key))
       fmt::print("{}: {:.2f} px\n", label, pixels->number());
   }
+  if (const Json* next = checks.find("paint_next")) {
+    fmt::print("to improve the masks, paint frame {} of camera '{}' next\n",
+               next->at("frame").number(), next->at("camera").string());
+  }
   if (!job.preview.empty()) fmt::print("preview: {}\n", job.preview.string());
 }
 
@@ -52,8 +56,21 @@ int run(int argc, char** argv) {
   arguments.optional("--preview", job.preview,
                      "Draw masks and container over the footage, to this .png or .jpg or, without "
                      "a path, beside the dataset");
+  int frame = -1;
+  std::string camera;
+  arguments.optional(
+      "--frame", frame,
+      "Only save this frame to the output, a .png or .jpg, to paint an example over");
+  arguments.optional("--camera", camera, "The camera for --frame (default: the first)");
   const bool bare_preview = take_bare_preview(argc, argv);
   if (!arguments.parse(argc, argv)) return 0;
+  if (frame != -1 || !camera.empty()) {
+    if (frame < 0 || !is_picture(job.dataset)) {
+      throw InputError("give --frame a number from 0, and --output a .png or .jpg file");
+    }
+    save_view(job.capture, frame, camera, job.dataset);
+    return 0;
+  }
   if (bare_preview)
     job.preview = std::filesystem::path(job.dataset).replace_extension(".preview.png");
   if (!job.preview.empty() && !is_picture(job.preview)) {
@@ -61,7 +78,7 @@ int run(int argc, char** argv) {
   }
 
   std::optional<cli::Progress> progress;
-  job.segmenter_module = cli::command_program("ingest").replace_filename("torchscript.so");
+  job.modules = cli::command_program("ingest").parent_path();
   job.warn = cli::warn;
   job.progress = [&](const std::string& stage, int done, int expected) {
     if (done == 1) progress.emplace(stage, expected);

@@ -65,7 +65,7 @@ void ContactSheet::add(int frame, const Camera& camera, const cv::Mat& bgr, cons
     tile.setTo(cv::Scalar(0, 255, 255), scaled(depth_edges(container, interaction_radius)) > 60);
   }
   draw_axes(tile, camera, scale, 5 * interaction_radius);
-  const std::string label = fmt::format("{}, frame {}", camera.name, frame);
+  const std::string label = fmt::format("{}, frame {}{}", camera.name, frame, note_);
   cv::putText(tile, label, {8, 22}, cv::FONT_HERSHEY_SIMPLEX, 0.6, {0, 0, 0}, 4, cv::LINE_AA);
   cv::putText(tile, label, {8, 22}, cv::FONT_HERSHEY_SIMPLEX, 0.6, {255, 255, 255}, 1, cv::LINE_AA);
 
@@ -74,13 +74,18 @@ void ContactSheet::add(int frame, const Camera& camera, const cv::Mat& bgr, cons
   rows_.back().push_back(tile);
 }
 
+void ContactSheet::begin_row(const std::string& note) {
+  note_ = ": " + note;
+  last_frame_ = -1;
+}
+
 std::string ContactSheet::encode(const std::string& extension) const {
   int height = 0;
   for (const cv::Mat& tile : rows_.front()) height = std::max(height, tile.rows);
   const int rows = static_cast<int>(rows_.size()), columns = static_cast<int>(rows_[0].size());
   cv::Mat sheet = cv::Mat::zeros(rows * height, columns * kTileSide, CV_8UC3);
   for (int row = 0; row < rows; ++row) {
-    for (int column = 0; column < columns; ++column) {
+    for (int column = 0; column < std::ssize(rows_[row]); ++column) {
       const cv::Mat& tile = rows_[row][column];
       tile.copyTo(sheet(cv::Rect({column * kTileSide, row * height}, tile.size())));
     }

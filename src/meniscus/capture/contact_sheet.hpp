@@ -17,12 +17,15 @@ class ContactSheet {
   /// `containers` has the depth of each.
   void add(int frame, const Camera& camera, const cv::Mat& bgr, const Mask& mask,
            const std::vector<DepthMap>& containers, double interaction_radius);
+  /// What is added from now on stands in a row of its own, with `note` in its labels.
+  void begin_row(const std::string& note);
   /// The bytes of a file of the kind that `extension` names.
   std::string encode(const std::string& extension) const;
 
  private:
   int frames_;
   int last_frame_ = -1;
+  std::string note_;
   std::vector<std::vector<cv::Mat>> rows_;
 };
 

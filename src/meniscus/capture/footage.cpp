@@ -17,8 +17,7 @@ Footage::Footage(const FootageSpec& spec, Warn warn)
     : spec_(spec), warn_(std::move(warn)), sources_(spec, warn_) {
   for (std::size_t i = 0; spec.masks && i < sources_.size(); ++i) {
     const MaskOptions options = i < spec.mask_options.size() ? spec.mask_options[i] : MaskOptions{};
-    const std::unique_ptr<FrameSource> again =
-        open_source(chapters_of(spec, i), [](const std::string&) {});
+    const std::unique_ptr<FrameSource> again = open_source(chapters_of(spec, i), ignore_warning);
     mask_readers_.push_back(
         std::make_unique<MaskReader>(survey_masks(*again), options, spec.paths[i].string(), warn_));
   }

@@ -12,8 +12,6 @@ namespace {
 
 constexpr double kRateAsTyped = 0.01;  // people write 30 for 29.97
 
-void ignore(const std::string&) {}
-
 /// All instants of some footage.
 struct Timeline {
   std::vector<double> times;
@@ -21,7 +19,7 @@ struct Timeline {
   int stored = 0;  // frames in the first source, past its offset
 
   explicit Timeline(const FootageSpec& spec) {
-    PairedSources sources(spec, ignore);
+    PairedSources sources(spec, ignore_warning);
     const double period = sources.clock().period;
     do {
       const double beat = std::min<double>(sources.time() / period, limits::kFrames);
@@ -43,7 +41,7 @@ FrameTimes::FrameTimes(const Manifest& manifest, const Footage& footage, const W
     settle_rate(manifest, footage, warn);
     return;
   }
-  const Footage video(*manifest.video, ignore);
+  const Footage video(*manifest.video, ignore_warning);
   settle_rate(manifest, video, warn);
   const double period = video.sources().clock().period;
   if (footage.sources().clock().steady && !video.sources().clock().steady) {

@@ -5,11 +5,13 @@
 #include <algorithm>
 #include <map>
 #include <opencv2/core.hpp>
+#include <opencv2/imgcodecs.hpp>
 
 #include "meniscus/capture/calibration/calibration.hpp"
 #include "meniscus/capture/contact_sheet.hpp"
 #include "meniscus/capture/container_set.hpp"
 #include "meniscus/capture/dataset_builder.hpp"
+#include "meniscus/capture/examples/next_example.hpp"
 #include "meniscus/capture/frame_times.hpp"
 #include "meniscus/capture/marker_survey.hpp"
 #include "meniscus/capture/mask_checks.hpp"
@@ -52,7 +54,7 @@ class Ingest {
     protect_inputs();
     std::optional<PendingFile> preview;
     if (!job_.preview.empty()) preview.emplace(job_.preview);
-    Segmenter segmenter(manifest_.segmentation, job_.segmenter_module);
+    Segmenter segmenter(manifest_, job_.modules);
 
     describe_sequence();
     containers_.emplace(manifest_, place_cameras(), warn_);
@@ -60,6 +62,7 @@ class Ingest {
         job_.dataset, header_, {manifest_.path, lenses_, *containers_, truth_}, warn_,
         [&](int done) { job_.progress("ingest", done, footage_.expected_count()); });
     read_frames(segmenter, builder);
+    suggest_next_example();
     if (preview) preview->write_at(0, sheet_.encode(job_.preview.extension().string()));
     builder.finish(provenance());
     if (preview) preview->commit();
@@ -141,7 +144,9 @@ class Ingest {
     std::vector<Mask> masks;
     for (std::size_t i = 0; i < lenses_.size(); ++i) {
       if (manifest_.masks) edge_checks_[lenses_[i].pinhole().name].add(footage_.views()[i]);
-      const cv::Mat mask = segmenter.segment(footage_.views()[i], regions_[i]);
+      const cv::Mat mask = segmenter.segment(footage_.views()[i], regions_[i], i);
+      next_example_.consider({segmenter.doubt(), footage_.index(), i, footage_.views()[i], mask},
+                             manifest_.segmentation.examples);
       if (lenses_[i].count_lost(mask) > 0) {
         warn_("camera '" + lenses_[i].pinhole().name +
               "' sees liquid too far off its axis to undistort; that part is left out");
@@ -163,6 +168,18 @@ class Ingest {
       sheet_.add(index, camera, lenses_[i].apply_to_colour(view), frame.masks[i],
                  containers_->depths(camera, index), manifest_.interaction_radius);
     }
+  }
+
+  void suggest_next_example() {
+    const NextExample& next = next_example_;
+    if (next.view.empty()) return;
+    const Undistortion& lens = lenses_[next.camera];
+    checks_.set("paint_next",
+                Json::object().set("frame", next.frame).set("camera", lens.pinhole().name));
+    if (job_.preview.empty()) return;
+    sheet_.begin_row("paint next");
+    sheet_.add(next.frame, lens.pinhole(), lens.apply_to_colour(next.view), lens.apply(next.mask),
+               containers_->depths(lens.pinhole(), next.frame), manifest_.interaction_radius);
   }
 
   std::string provenance() const {
@@ -192,6 +209,7 @@ class Ingest {
   std::optional<TruthSeries> truth_;
   std::optional<FrameTimes> times_;
   std::map<std::string, EdgeCheck> edge_checks_;  // by camera
+  NextExample next_example_;
   ContactSheet sheet_{footage_.expected_count()};
 
   DatasetHeader header_;
@@ -203,5 +221,15 @@ class Ingest {
 }  // namespace
 
 Json ingest(const IngestJob& job) { return Ingest(job).run(); }
+
+void save_view(const fs::path& capture, int frame, const std::string& camera,
+               const fs::path& picture) {
+  const Manifest manifest = Manifest::read(capture);
+  std::vector<uchar> bytes;
+  cv::imencode(picture.extension().string(), view_to_paint(manifest, frame, camera), bytes);
+  check_not_an_input(picture, manifest.files);
+  check_not_an_input(picture, Footage(*manifest.video, ignore_warning).files());
+  write_file(picture, std::string(bytes.begin(), bytes.end()));
+}
 
 }  // namespace meniscus

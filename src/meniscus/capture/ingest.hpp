@@ -10,8 +10,8 @@ namespace meniscus {
 struct IngestJob {
   std::filesystem::path capture;
   std::filesystem::path dataset;
-  std::filesystem::path preview;           ///< The contact sheet; none if empty.
-  std::filesystem::path segmenter_module;  ///< Loaded only for a capture with a TorchScript model.
+  std::filesystem::path preview;  ///< The contact sheet; none if empty.
+  std::filesystem::path modules;  ///< The folder of those that run networks.
   Warn warn;
   std::function<void(const std::string& stage, int done, int expected)> progress;
 };
@@ -19,5 +19,10 @@ struct IngestJob {
 /// Turns a capture into a dataset, and returns what its checks measured. Throws InputError, and
 /// then leaves no output.
 Json ingest(const IngestJob& job);
+
+/// Saves one camera's view of a frame, to paint an example over. `camera` is empty for the first.
+/// Throws InputError.
+void save_view(const std::filesystem::path& capture, int frame, const std::string& camera,
+               const std::filesystem::path& picture);
 
 }  // namespace meniscus

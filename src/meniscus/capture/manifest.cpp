@@ -14,6 +14,7 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr int kDefaultMinArea = 12;
+constexpr std::size_t kMostExamples = 64;
 
 Region read_region(const Json& box) {
   if (box.items().size() != 4) box.refuse("must be [x, y, width, height], in pixels");
@@ -31,16 +32,38 @@ std::array<double, 3> read_hsv(const Json& colour) {
   return {hsv[0], hsv[1], hsv[2]};
 }
 
+ExampleSpec read_example(const Json& value) {
+  value.allow_keys({"frame", "image", "mask", "camera"});
+  ExampleSpec example{.mask = value.at("mask").path()};
+  const Json* view = find_any(value, {"frame", "image"});
+  if (view && view->key() == "image") {
+    example.image = view->path();
+  } else {
+    example.frame = value.at("frame").integer(0, limits::kFrames);
+  }
+  if (const Json* camera = value.find("camera")) {
+    example.camera = camera->is_number() ? std::to_string(camera->integer(0, limits::kCameras))
+                                         : camera->string();
+  }
+  return example;
+}
+
 SegmentationSpec read_segmentation(const Json& value, bool ready_masks) {
-  value.allow_keys({"hsv_min", "hsv_max", "model", "torchscript", "threshold", "masks", "labels",
-                    "label", "invert", "min_area", "roi"});
+  value.allow_keys({"hsv_min", "hsv_max", "model", "torchscript", "examples", "threshold", "masks",
+                    "labels", "label", "invert", "min_area", "roi"});
   for (const char* key : {"labels", "label", "invert"}) {
     if (!ready_masks && value.find(key)) value.at(key).refuse("is only for ready masks; remove it");
   }
   SegmentationSpec spec;
-  const Json* method = find_any(value, {"hsv_min", "model", "torchscript", "masks"});
+  const Json* method = find_any(value, {"hsv_min", "model", "torchscript", "examples", "masks"});
   if (ready_masks) {
     if (method && method->key() != "masks") method->refuse("has no use with masks; remove one");
+  } else if (method && method->key() == "examples") {
+    for (const Json& example : method->one_or_more())
+      spec.examples.push_back(read_example(example));
+    if (spec.examples.size() > kMostExamples) {
+      method->refuse(fmt::format("is past the limit of {}; a few are enough", kMostExamples));
+    }
   } else if (method && method->key() != "hsv_min") {
     spec.model = method->path();
     if (const Json* threshold = value.find("threshold")) spec.threshold = threshold->number();
@@ -105,6 +128,10 @@ Manifest Manifest::from_json(Json document, const fs::path& path) {
     manifest.segmentation = read_segmentation(root.at("segmentation"), masks);
   }
   if (manifest.segmentation.model) manifest.files.push_back(*manifest.segmentation.model);
+  for (const ExampleSpec& example : manifest.segmentation.examples) {
+    manifest.files.push_back(example.mask);
+    if (example.image) manifest.files.push_back(*example.image);
+  }
   if (const Json* marker = root.find("marker")) manifest.marker = read_marker(*marker, {});
   manifest.containers =
       read_containers(root, manifest.interaction_radius, manifest.marker, manifest.files);

@@ -17,12 +17,21 @@ struct Region {
   bool holds(int u, int v) const { return u >= x && v >= y && u - x < width && v - y < height; }
 };
 
+/// A painted mask for one frame of the footage, or for an image of its own.
+struct ExampleSpec {
+  int frame = -1;
+  std::optional<std::filesystem::path> image;
+  std::filesystem::path mask;
+  std::string camera;  ///< Its name or number; empty for the first.
+};
+
 struct SegmentationSpec {
   std::array<double, 3> hsv_min{}, hsv_max{};
   std::optional<std::filesystem::path> model;
   std::optional<double> threshold;
-  int min_area = 0;             ///< Smaller specks and pinholes are removed, in pixels.
+  std::optional<int> min_area;  ///< Smaller specks and pinholes are removed, in pixels.
   std::vector<Region> regions;  ///< None, one for all cameras, or one for each.
+  std::vector<ExampleSpec> examples;
 };
 
 /// Patterns of numbered files.

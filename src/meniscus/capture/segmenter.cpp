@@ -1,14 +1,16 @@
 #include "meniscus/capture/segmenter.hpp"
 
-#include <dlfcn.h>
 #include <fmt/core.h>
 
 #include <opencv2/imgproc.hpp>
 
+#include "meniscus/capture/network.hpp"
 #include "meniscus/core/error.hpp"
 
 namespace meniscus {
 namespace {
+
+constexpr int kLearntMinArea = 40;  // in the shrunk pixels that are judged
 
 /// Clears the connected parts of `mask` that have fewer than `min_area` pixels.
 void clear_small_parts(cv::Mat mask, int min_area, int connectivity) {
@@ -36,22 +38,10 @@ void remove_speckle(const cv::Mat& mask, int min_area) {
 
 }  // namespace
 
-Segmenter::Segmenter(const SegmentationSpec& spec, const std::filesystem::path& module)
-    : spec_(spec) {
-  if (!spec.model) return;
-  if (std::error_code ignored; !std::filesystem::is_regular_file(*spec.model, ignored)) {
-    throw InputError(spec.model->string() + " does not exist; check segmentation.model");
-  }
-  void* library = dlopen(module.c_str(), RTLD_NOW);  // stays loaded: LibTorch cannot be unloaded
-  void* load = library ? dlsym(library, "meniscus_load_model") : nullptr;
-  if (!load) throw std::runtime_error(fmt::format("cannot load LibTorch: {}", dlerror()));
-  try {
-    model_.reset(reinterpret_cast<decltype(&meniscus_load_model)>(load)(
-        spec.model->c_str(), spec.threshold ? &*spec.threshold : nullptr));
-  } catch (const std::exception& error) {
-    throw InputError(fmt::format("{} is no TorchScript model; save it with torch.jit.save. {}",
-                                 spec.model->string(), error.what()));
-  }
+Segmenter::Segmenter(const Manifest& manifest, const std::filesystem::path& modules)
+    : spec_(manifest.segmentation) {
+  if (spec_.model) model_ = load_network(*spec_.model, spec_.threshold, modules);
+  if (!spec_.examples.empty()) learnt_.emplace(load_examples(manifest));
 }
 
 cv::Mat Segmenter::by_colour(const cv::Mat& bgr) const {
@@ -81,8 +71,18 @@ cv::Mat Segmenter::by_model(const cv::Mat& bgr) {
   return mask;
 }
 
-cv::Mat Segmenter::segment(const cv::Mat& view, const std::optional<Region>& region) {
-  cv::Mat mask = view.channels() == 1 ? view.clone() : model_ ? by_model(view) : by_colour(view);
+cv::Mat Segmenter::by_example(const cv::Mat& bgr, std::size_t camera) {
+  const LearntSegmenter::Finding finding = learnt_->find(bgr, camera);
+  doubt_ = finding.doubt;
+  return finding.liquid;
+}
+
+cv::Mat Segmenter::segment(const cv::Mat& view, const std::optional<Region>& region,
+                           std::size_t camera) {
+  cv::Mat mask = view.channels() == 1 ? view.clone()
+                 : learnt_            ? by_example(view, camera)
+                 : model_             ? by_model(view)
+                                      : by_colour(view);
   if (region) {
     const cv::Rect box = cv::Rect(region->x, region->y, region->width, region->height) &
                          cv::Rect(0, 0, mask.cols, mask.rows);
@@ -90,7 +90,10 @@ cv::Mat Segmenter::segment(const cv::Mat& view, const std::optional<Region>& reg
     mask(box).copyTo(inside(box));
     mask = inside;
   }
-  if (spec_.min_area > 1) remove_speckle(mask, spec_.min_area);
+  const int coarseness = learnt_ ? shrinkage_of(view.size()) : 1;
+  const int min_area =
+      spec_.min_area.value_or(learnt_ ? kLearntMinArea * coarseness * coarseness : 0);
+  if (min_area > 1) remove_speckle(mask, min_area);
   return mask;
 }
 

@@ -51,7 +51,7 @@ class Chapters final : public FrameSource {
   Chapters(std::vector<fs::path> paths, Warn warn)
       : paths_(std::move(paths)), warn_(std::move(warn)) {
     for (const fs::path& path : paths_) {
-      const std::unique_ptr<FrameSource> chapter = open_source({path}, [](const std::string&) {});
+      const std::unique_ptr<FrameSource> chapter = open_source({path}, ignore_warning);
       stated_count_ += chapter->stated_count();
       for (const fs::path& file : chapter->files()) files_.push_back(file);
     }

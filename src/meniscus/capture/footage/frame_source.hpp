@@ -11,6 +11,9 @@
 
 namespace meniscus {
 
+/// For a second pass over footage, whose first has given the warnings.
+inline void ignore_warning(const std::string&) {}
+
 /// How a source tells the time. Its unit is the second, or else the one of the files' numbers.
 struct SourceClock {
   bool in_seconds = false;

@@ -1,6 +1,6 @@
 #pragma once
 
-// The interface of the module that runs a TorchScript segmenter. It is loaded on demand, since
+// The interface of the modules that run TorchScript and ONNX. They are loaded on demand, since
 // LibTorch takes longer to load than a small capture takes to ingest.
 
 #include <cstdint>

@@ -1,0 +1,10 @@
+find_package(OpenCV REQUIRED COMPONENTS core imgproc dnn)
+find_library(ONNX_PROTO_LIBRARY onnx_proto REQUIRED)
+find_library(PROTOBUF_LIBRARY protobuf REQUIRED)
+add_library(meniscus_onnx MODULE model.cpp)
+target_include_directories(meniscus_onnx PRIVATE ${PROJECT_SOURCE_DIR}/src)
+target_compile_definitions(meniscus_onnx PRIVATE ONNX_ML=1 ONNX_NAMESPACE=onnx)
+target_link_libraries(meniscus_onnx PRIVATE ${OpenCV_LIBS} ${ONNX_PROTO_LIBRARY} ${PROTOBUF_LIBRARY})
+set_target_properties(meniscus_onnx PROPERTIES PREFIX "" OUTPUT_NAME onnx
+                      LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/libexec/meniscus)
+install(TARGETS meniscus_onnx DESTINATION libexec/meniscus)
