@@ -22,10 +22,11 @@ struct Summary {
   std::string_view text;
 };
 
-constexpr std::array<Summary, 9> kCommands{{
+constexpr std::array<Summary, 10> kCommands{{
     {"simulate", "Bake a liquid in Blender and write a capture"},
     {"ingest", "Turn a capture into a dataset"},
     {"reconstruct", "Reconstruct a dataset's liquid as particles"},
+    {"track", "Print a capture's volume as its frames arrive"},
     {"evaluate", "Score a run against its dataset"},
     {"export", "Write a run as PLY, VTK, OpenVDB or meshes"},
     {"study", "Run datasets x methods x seeds"},

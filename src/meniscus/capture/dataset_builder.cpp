@@ -25,6 +25,24 @@ std::size_t batch_size_for(const std::vector<Camera>& cameras) {
 
 }  // namespace
 
+void add_containers(Scene& scene, const ContainerSet& containers,
+                    const std::vector<Undistortion>& lenses, const std::filesystem::path& capture,
+                    const Warn& warn) {
+  tbb::parallel_invoke([&] { scene.containers = containers.make_containers(); },
+                       [&] {
+                         for (const Undistortion& lens : lenses) {
+                           scene.occlusion.push_back(containers.occlusion(lens.pinhole()));
+                           lens.blank_unseen(scene.occlusion.back());
+                         }
+                       });
+  try {
+    check_scene(scene);
+  } catch (const InputError& error) {
+    throw InputError(capture.string() + ": " + error.what());
+  }
+  containers.check_placement(scene, warn);
+}
+
 DatasetBuilder::DatasetBuilder(std::filesystem::path path, DatasetHeader header,
                                const Sources& sources, Warn warn, std::function<void(int)> progress)
     : path_(std::move(path)),
@@ -36,23 +54,10 @@ DatasetBuilder::DatasetBuilder(std::filesystem::path path, DatasetHeader header,
       work_(std::async(std::launch::async, &DatasetBuilder::complete_scene, this)) {}
 
 DatasetBuilder::Warnings DatasetBuilder::complete_scene() {
-  Scene& scene = header_.scene;
-  const ContainerSet& containers = sources_.containers;
-  header_.container_meshes = containers.meshes();
-  tbb::parallel_invoke([&] { scene.containers = containers.make_containers(); },
-                       [&] {
-                         for (const Undistortion& lens : sources_.lenses) {
-                           scene.occlusion.push_back(containers.occlusion(lens.pinhole()));
-                           lens.blank_unseen(scene.occlusion.back());
-                         }
-                       });
-  try {
-    check_scene(scene);
-  } catch (const InputError& error) {
-    throw InputError(sources_.capture.string() + ": " + error.what());
-  }
+  header_.container_meshes = sources_.containers.meshes();
   Warnings warnings;
-  containers.check_placement(scene, [&](const std::string& text) { warnings.push_back(text); });
+  add_containers(header_.scene, sources_.containers, sources_.lenses, sources_.capture,
+                 [&](const std::string& text) { warnings.push_back(text); });
   return warnings;
 }
 

@@ -11,6 +11,12 @@
 
 namespace meniscus {
 
+/// Gives `scene`, which has its cameras, the containers and what they hide. `capture` is for
+/// messages. Throws InputError if the scene is then not valid.
+void add_containers(Scene& scene, const ContainerSet& containers,
+                    const std::vector<Undistortion>& lenses, const std::filesystem::path& capture,
+                    const Warn& warn);
+
 /// The second half of `ingest`: makes the SDFs and occlusion maps, adds poses and truth to each
 /// frame, and writes the dataset. It works on another thread, a batch of frames behind its caller,
 /// who decodes the footage meanwhile. Its errors, warnings and progress reach the caller's thread

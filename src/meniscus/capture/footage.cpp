@@ -17,9 +17,11 @@ Footage::Footage(const FootageSpec& spec, Warn warn)
     : spec_(spec), warn_(std::move(warn)), sources_(spec, warn_) {
   for (std::size_t i = 0; spec.masks && i < sources_.size(); ++i) {
     const MaskOptions options = i < spec.mask_options.size() ? spec.mask_options[i] : MaskOptions{};
-    const std::unique_ptr<FrameSource> again = open_source(chapters_of(spec, i), ignore_warning);
+    MaskSurvey survey = sources_[i].files().empty()
+                            ? survey_live_masks(sources_[i].stored())
+                            : survey_masks(*open_source(chapters_of(spec, i), ignore_warning));
     mask_readers_.push_back(
-        std::make_unique<MaskReader>(survey_masks(*again), options, spec.paths[i].string(), warn_));
+        std::make_unique<MaskReader>(std::move(survey), options, spec.paths[i].string(), warn_));
   }
   views();
 }
@@ -27,6 +29,7 @@ Footage::Footage(const FootageSpec& spec, Warn warn)
 Footage::~Footage() = default;
 
 bool Footage::advance() {
+  if (index() == pause_) return false;
   if (!sources_.advance()) {
     for (const auto& reader : mask_readers_) reader->report();
     return false;

@@ -25,6 +25,8 @@ class Footage {
   int index() const { return sources_.index(); }
   /// False at the end.
   bool advance();
+  /// Until this is called again, `advance` takes frame `last` for the end.
+  void pause_at(std::optional<int> last) { pause_ = last; }
 
   const PairedSources& sources() const { return sources_; }
   /// What the files say; a video's may be a little off.
@@ -44,6 +46,7 @@ class Footage {
   FootageSpec spec_;
   Warn warn_;
   PairedSources sources_;
+  std::optional<int> pause_;
   std::vector<std::unique_ptr<MaskReader>> mask_readers_;  // one a source, or none
   mutable std::vector<cv::Size> sizes_;                    // of each source's first picture
   mutable std::vector<cv::Mat> views_;                     // empty until asked for

@@ -37,6 +37,8 @@ struct FootageSpec {
   std::vector<std::vector<std::filesystem::path>> later_chapters;
   std::vector<MaskOptions> mask_options;
   bool has_offset = false;  ///< `skip` was stated, so it overrules the files' own starts.
+  /// Seconds that a pipe or camera may send nothing. Without it, those are refused.
+  std::optional<double> patience;
 
   std::size_t view_count() const { return paths.size() * (layout == Layout::separate ? 1 : 2); }
 };

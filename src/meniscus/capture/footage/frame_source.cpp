@@ -6,6 +6,7 @@
 #include <fstream>
 
 #include "meniscus/capture/footage/image_series.hpp"
+#include "meniscus/capture/footage/live_input.hpp"
 #include "meniscus/capture/footage/video_source.hpp"
 #include "meniscus/core/error.hpp"
 #include "meniscus/text/text.hpp"
@@ -105,9 +106,16 @@ class Chapters final : public FrameSource {
 
 }  // namespace
 
-std::unique_ptr<FrameSource> open_source(const std::vector<fs::path>& chapters, const Warn& warn) {
+std::unique_ptr<FrameSource> open_source(const std::vector<fs::path>& chapters, const Warn& warn,
+                                         std::optional<double> patience) {
   if (chapters.size() > 1) return std::make_unique<Chapters>(chapters, warn);
   const fs::path& path = chapters.at(0);
+  if (is_live(path)) {
+    if (patience) return open_video(path, warn, patience);
+    throw InputError(path.string() +
+                     " is a pipe or a device, which can be read only once. Record it to a file, or "
+                     "use `meniscus track`; there, give each example an \"image\"");
+  }
   if (NumberedFiles::is_pattern(path)) {
     NumberedFiles series(path, NumberedFiles::Numbers::any);
     refuse_known_formats(series[0]);

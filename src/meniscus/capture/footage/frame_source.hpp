@@ -50,13 +50,17 @@ class FrameSource {
   virtual const SourceClock& clock() const = 0;
   /// What the files say, which may be a little off; 0 if they do not.
   virtual int stated_count() const = 0;
+  /// Empty for a pipe or camera.
   virtual std::vector<std::filesystem::path> files() const = 0;
   /// The numbers in the names of a series of images; otherwise empty.
   virtual std::vector<long long> numbers() const { return {}; }
+  /// For a pipe or camera to go on, since it began.
+  virtual double seconds_waited() const { return 0; }
 };
 
-/// `chapters` follow one another. Each is a video, an image or a pattern of either.
+/// `chapters` follow one another. Each is a video, an image or a pattern of either. With a
+/// `patience`, in seconds, a lone one may also be a pipe or a camera.
 std::unique_ptr<FrameSource> open_source(const std::vector<std::filesystem::path>& chapters,
-                                         const Warn& warn);
+                                         const Warn& warn, std::optional<double> patience = {});
 
 }  // namespace meniscus

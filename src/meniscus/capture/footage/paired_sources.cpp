@@ -29,7 +29,7 @@ PairedSources::PairedSources(const FootageSpec& spec, Warn warn) : warn_(std::mo
   const bool offset_given = spec.has_offset || std::ranges::any_of(spec.skip, std::identity());
   for (std::size_t i = 0; i < spec.paths.size(); ++i) {
     const Source& source = sources_.emplace_back(
-        Source{open_source(chapters_of(spec, i), warn_), spec.paths[i].string()});
+        Source{open_source(chapters_of(spec, i), warn_, spec.patience), spec.paths[i].string()});
     do {
       if (source.frames->next()) continue;
       throw InputError(source.name + " has no frames past the offset; check both");
@@ -172,7 +172,9 @@ void PairedSources::report() {
   bool unequal = false;
   for (std::size_t i = 0; i < sources_.size(); ++i) {
     FrameSource& frames = *sources_[i].frames;
-    while (sources_.size() > 1 && frames.position() < limits::kFrames && frames.next()) continue;
+    const bool has_end = !frames.files().empty();
+    while (sources_.size() > 1 && has_end && frames.position() < limits::kFrames && frames.next())
+      continue;
     unequal = unequal || frames.position() > last_used_[i];
     lengths += fmt::format("{} has {} frames, ", sources_[i].name, frames.position() + 1);
   }

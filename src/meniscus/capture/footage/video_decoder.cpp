@@ -14,12 +14,22 @@ namespace {
 namespace fs = std::filesystem;
 
 // Enough to tell a video's usual step from its gaps.
-constexpr std::size_t kPacketsAhead = 120;
+constexpr std::size_t kPacketsAhead = 120, kLivePacketsAhead = 8;
 constexpr std::size_t kBytesAhead = 32 << 20;
 constexpr int kMostFailuresInARow = 100;  // of calls that consume nothing
 
 [[noreturn]] void refuse_unreadable(const fs::path& path) {
   throw InputError(path.string() + " is damaged, cut short or no video that FFmpeg reads");
+}
+
+ffmpeg::Owned<AVFormatContext> open_file(const fs::path& path) {
+  // An absolute path is never taken for a URL, and a playlist must not reach the network.
+  AVFormatContext* input = avformat_alloc_context();
+  input->protocol_whitelist = av_strdup("file");
+  const int status = avformat_open_input(&input, fs::absolute(path).c_str(), nullptr, nullptr);
+  ffmpeg::Owned<AVFormatContext> owned(input);
+  if (status < 0 || avformat_find_stream_info(input, nullptr) < 0) refuse_unreadable(path);
+  return owned;
 }
 
 std::int64_t timestamp_of(const AVPacket& packet) {
@@ -28,22 +38,16 @@ std::int64_t timestamp_of(const AVPacket& packet) {
 
 }  // namespace
 
-VideoDecoder::VideoDecoder(const fs::path& path) {
+VideoDecoder::VideoDecoder(const fs::path& path, std::optional<double> patience) {
   av_log_set_level(AV_LOG_QUIET);  // damage is reported with the file's name and the frame
-  open_input(path);
+  input_ = patience ? live_.emplace(path, *patience).open() : open_file(path);
+  choose_stream(path);
   open_codec(path);
   read_ahead();
 }
 
-void VideoDecoder::open_input(const fs::path& path) {
-  // An absolute path is never taken for a URL, and a playlist must not reach the network.
-  AVDictionary* options = nullptr;
-  av_dict_set(&options, "protocol_whitelist", "file", 0);
-  AVFormatContext* input = nullptr;
-  const int status = avformat_open_input(&input, fs::absolute(path).c_str(), nullptr, &options);
-  av_dict_free(&options);
-  input_.reset(input);
-  if (status < 0 || avformat_find_stream_info(input, nullptr) < 0) refuse_unreadable(path);
+void VideoDecoder::choose_stream(const fs::path& path) {
+  const AVFormatContext* input = input_.get();
   for (unsigned i = 0; i < input->nb_streams; ++i) {
     AVStream* stream = input->streams[i];
     const bool is_video = stream->codecpar->codec_type == AVMEDIA_TYPE_VIDEO &&
@@ -69,12 +73,14 @@ void VideoDecoder::open_codec(const fs::path& path) {
   codec_->pkt_timebase = stream_->time_base;
   codec_->max_pixels = 2 * limits::kImagePixels;  // with room for a codec's padding
   codec_->thread_count = 0;
+  if (live_) codec_->thread_type = FF_THREAD_SLICE;  // a thread a frame would hold frames back
   if (avcodec_open2(codec_.get(), kind, nullptr) < 0) refuse_unreadable(path);
 }
 
 void VideoDecoder::read_ahead() {
+  const std::size_t most = live_ ? kLivePacketsAhead : kPacketsAhead;
   std::set<std::int64_t> timestamps;
-  for (std::size_t bytes = 0; ahead_.size() < kPacketsAhead && bytes < kBytesAhead;) {
+  for (std::size_t bytes = 0; ahead_.size() < most && bytes < kBytesAhead;) {
     ffmpeg::Owned<AVPacket> packet = read_packet();
     if (!packet) break;
     bytes += packet->size;
@@ -87,7 +93,8 @@ void VideoDecoder::read_ahead() {
 ffmpeg::Owned<AVPacket> VideoDecoder::read_packet() {
   ffmpeg::Owned<AVPacket> packet(av_packet_alloc());
   for (int failures = 0; failures < kMostFailuresInARow;) {
-    const int status = av_read_frame(input_.get(), packet.get());
+    const int status =
+        live_ ? live_->read_packet(*input_, *packet) : av_read_frame(input_.get(), packet.get());
     if (status == AVERROR_EOF) break;
     if (status < 0) {
       ++failures;

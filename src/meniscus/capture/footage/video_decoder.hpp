@@ -2,14 +2,15 @@
 
 #include <deque>
 #include <filesystem>
+#include <optional>
 #include <set>
 #include <vector>
 
-#include "meniscus/capture/footage/ffmpeg.hpp"
+#include "meniscus/capture/footage/live_input.hpp"
 
 namespace meniscus {
 
-/// Decodes a file's video stream from start to end, past any damage. Throws InputError.
+/// Decodes a video stream from start to end, past any damage. Throws InputError.
 class VideoDecoder {
  public:
   /// What went wrong between the frame before and this one.
@@ -18,13 +19,15 @@ class VideoDecoder {
     bool errors = false;
   };
 
-  explicit VideoDecoder(const std::filesystem::path& path);
+  /// With a `patience`, in seconds, `path` is a pipe or a camera.
+  VideoDecoder(const std::filesystem::path& path, std::optional<double> patience);
 
   /// False at the end.
   bool next();
   const AVFrame& frame() const { return *frame_; }
   const Damage& damage() const { return damage_; }
 
+  const std::optional<LiveInput>& live() const { return live_; }
   const AVFormatContext& input() const { return *input_; }
   const AVStream& stream() const { return *stream_; }
   const AVCodecContext& codec() const { return *codec_; }
@@ -32,7 +35,7 @@ class VideoDecoder {
   const std::vector<double>& first_timestamps() const { return first_timestamps_; }
 
  private:
-  void open_input(const std::filesystem::path& path);
+  void choose_stream(const std::filesystem::path& path);
   void open_codec(const std::filesystem::path& path);
   void read_ahead();
   /// Null at the end.
@@ -40,6 +43,7 @@ class VideoDecoder {
   void feed();
   void count_lost_before(std::int64_t timestamp);
 
+  std::optional<LiveInput> live_;
   ffmpeg::Owned<AVFormatContext> input_;
   AVStream* stream_ = nullptr;
   ffmpeg::Owned<AVCodecContext> codec_;

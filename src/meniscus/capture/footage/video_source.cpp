@@ -55,11 +55,11 @@ StoredImage::Fidelity fidelity_of(const AVCodecContext& codec) {
 
 class VideoSource final : public FrameSource {
  public:
-  VideoSource(fs::path path, Warn warn)
+  VideoSource(fs::path path, Warn warn, std::optional<double> patience)
       : path_(std::move(path)),
         warn_(std::move(warn)),
-        video_(path_),
-        stamped_(has_timestamps(video_.input())) {}
+        video_(path_, patience),
+        stamped_((video_.live() && video_.live()->is_camera()) || has_timestamps(video_.input())) {}
 
   bool next() override {
     if (ended_) return false;
@@ -87,7 +87,12 @@ class VideoSource final : public FrameSource {
   }
   std::string name() const override { return path_.string(); }
   const SourceClock& clock() const override { return clock_; }
-  std::vector<fs::path> files() const override { return {path_}; }
+  std::vector<fs::path> files() const override {
+    return video_.live() ? std::vector<fs::path>() : std::vector{path_};
+  }
+  double seconds_waited() const override {
+    return video_.live() ? video_.live()->seconds_waited() : 0;
+  }
 
   int stated_count() const override {
     auto count = static_cast<double>(video_.stream().nb_frames);
@@ -174,6 +179,7 @@ class VideoSource final : public FrameSource {
   void report_early_end() const {
     const AVStream& stream = video_.stream();
     const int decoded = position_ + 1, stated = stated_count();
+    if (decoded == 0 && video_.live()) video_.live()->refuse();
     if (decoded == 0 || !clock_.in_seconds || decoded >= stated - 1) return;
     // Gaps and edit lists leave out frames too, but then the last frame is where the file ends.
     const double seconds =
@@ -206,8 +212,9 @@ class VideoSource final : public FrameSource {
 
 }  // namespace
 
-std::unique_ptr<FrameSource> open_video(const fs::path& path, const Warn& warn) {
-  return std::make_unique<VideoSource>(path, warn);
+std::unique_ptr<FrameSource> open_video(const fs::path& path, const Warn& warn,
+                                        std::optional<double> patience) {
+  return std::make_unique<VideoSource>(path, warn, patience);
 }
 
 }  // namespace meniscus

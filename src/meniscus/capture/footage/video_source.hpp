@@ -4,7 +4,9 @@
 
 namespace meniscus {
 
-/// A video as a player shows it: upright, in its tagged colours and at its timestamps.
-std::unique_ptr<FrameSource> open_video(const std::filesystem::path& path, const Warn& warn);
+/// A video as a player shows it: upright, in its tagged colours and at its timestamps. With a
+/// `patience`, in seconds, `path` is a pipe or a camera.
+std::unique_ptr<FrameSource> open_video(const std::filesystem::path& path, const Warn& warn,
+                                        std::optional<double> patience = {});
 
 }  // namespace meniscus

@@ -192,6 +192,14 @@ MaskSurvey survey_masks(FrameSource& frames) {
   return surveyor.finish();
 }
 
+MaskSurvey survey_live_masks(const StoredImage& first) {
+  Surveyor surveyor;
+  surveyor.add(MaskPicture(first));
+  MaskSurvey survey = surveyor.finish();
+  survey.bright = survey.bright || !survey.exact;  // compressed labels would be ruined
+  return survey;
+}
+
 MaskSurvey::Scale scale_of(const MaskPicture& picture) {
   Levels levels;
   levels.add(picture);

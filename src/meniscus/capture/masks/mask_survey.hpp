@@ -29,6 +29,8 @@ struct MaskSurvey {
 
 /// Reads frames from all through `frames`, which is at its start.
 MaskSurvey survey_masks(FrameSource& frames);
+/// From the first frame, which is all that a pipe lets us see.
+MaskSurvey survey_live_masks(const StoredImage& first);
 /// Of one frame, for a kind of which the survey met none.
 MaskSurvey::Scale scale_of(const MaskPicture& picture);
 
