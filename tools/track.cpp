@@ -53,7 +53,7 @@ void print_heading(const Scene& scene) {
 }
 
 void print_row(const Arrival& arrival, const Liquid& liquid) {
-  fmt::print("{:6} {:9.3f} {:9.1f} {:9.1f} {:9.1f} {:9.1f}", arrival.index, arrival.time,
+  fmt::print("{:6} {:9.3f} {:9.1f} {:>9.1f} {:>9.1f} {:9.1f}", arrival.index, arrival.time,
              liquid.volume_ml, liquid.volume_low_ml, liquid.volume_high_ml, liquid.flow_ml_per_s);
   for (const double ml : liquid.container_ml) fmt::print(" {:9.1f}", ml);
   fmt::print("\n");

@@ -11,7 +11,7 @@ import pytest
 from counted import camera, encode, film, mask
 from staged import LEFT, MARKER, RED, RIGHT, box, pose, write_capture, write_obj, write_video
 
-KEPT = [0, 1, 2, 3, 6, 7, 8, 9, 10, 11, 12, 13]
+KEPT = [0, 1, 2, 3, *range(6, 36)]
 
 
 @pytest.fixture

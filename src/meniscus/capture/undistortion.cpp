@@ -1,7 +1,7 @@
 #include "meniscus/capture/undistortion.hpp"
 
 #include <algorithm>
-#include <opencv2/core.hpp>
+#include <opencv2/imgproc.hpp>
 
 #include "meniscus/geometry/bounds.hpp"
 
@@ -10,6 +10,7 @@ namespace {
 
 constexpr double kWidestPinholeRay = 2.75;  // 70°: past it, the image grows without bound
 constexpr int kLostBlock = 8;
+constexpr int kStripPixels = 128;
 
 }  // namespace
 
@@ -43,6 +44,21 @@ Undistortion::Undistortion(const LensCamera& lens, const std::optional<Region>& 
   unchanged_ = pinhole_.width == lens.width && pinhole_.height == lens.height;
   for (int i = 0; unchanged_ && i < std::ssize(source_.pixels); ++i)
     unchanged_ = source_.pixels[i] == i;
+  if (!unchanged_) find_strips();
+}
+
+void Undistortion::find_strips() {
+  for (int y = 0; y < source_.height; ++y) {
+    for (int x = 0; x < source_.width; x += kStripPixels) {
+      const int row = y * source_.width;
+      Strip& strip =
+          strips_.emplace_back(Strip{row + x, row + std::min(x + kStripPixels, source_.width)});
+      for (int i = strip.begin; i < strip.end; ++i) {
+        const int offset = source_.pixels[i];
+        if (offset >= 0) strip.from |= cv::Rect(offset % lens_.width, offset / lens_.width, 1, 1);
+      }
+    }
+  }
 }
 
 void Undistortion::fit_pinhole() {
@@ -100,8 +116,13 @@ Mask Undistortion::apply(const cv::Mat& mask) const {
   }
   const cv::Mat packed = mask.isContinuous() ? mask : mask.clone();
   const std::uint8_t* from = packed.data;
-  std::ranges::transform(source_.pixels, result.pixels.begin(),
-                         [from](int offset) { return offset >= 0 && from[offset] != 0; });
+  const cv::Rect liquid = cv::boundingRect(packed);  // most of a mask is empty
+  for (const Strip& strip : strips_) {
+    if ((strip.from & liquid).empty()) continue;
+    std::transform(source_.pixels.begin() + strip.begin, source_.pixels.begin() + strip.end,
+                   result.pixels.begin() + strip.begin,
+                   [from](int offset) { return offset >= 0 && from[offset] != 0; });
+  }
   return result;
 }
 

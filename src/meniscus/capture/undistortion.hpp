@@ -24,12 +24,20 @@ class Undistortion {
  private:
   void fit_pinhole();
   void find_lost_pixels();
+  void find_strips();
   bool keeps(Point2 source) const;
+
+  /// A piece of one row, and the part of the source image that it is taken from.
+  struct Strip {
+    int begin = 0, end = 0;  // offsets in the pinhole's image
+    cv::Rect from;
+  };
 
   LensCamera lens_;
   double widest_ray_;
   Camera pinhole_;
-  Image<int> source_;       // row-major offset in the source image, or −1
+  Image<int> source_;  // row-major offset in the source image, or −1
+  std::vector<Strip> strips_;
   bool unchanged_ = false;  // every pixel is its own source
   cv::Mat lost_;            // empty if no pixel is
 };

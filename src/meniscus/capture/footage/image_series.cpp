@@ -34,9 +34,10 @@ bool convert_times_of_day(std::vector<long long>& numbers) {
   const auto is_time = [](long long n) {
     return n % 100 < 60 && n / 100 % 100 < 60 && n / 10'000 % 100 < 24;
   };
-  const bool round_counter = std::ranges::all_of(numbers, [](long long n) { return n % 50 == 0; });
+  const auto uneven = [&](long long a, long long b) { return b - a != numbers[1] - first; };
+  const bool counter = std::ranges::adjacent_find(numbers, uneven) == numbers.end();
   if (first < 10'000 || first / 100 == last / 100 || first / 1'000'000 != last / 1'000'000 ||
-      round_counter || !std::ranges::all_of(numbers, is_time)) {
+      counter || !std::ranges::all_of(numbers, is_time)) {
     return false;
   }
   for (long long& n : numbers) n = n / 10'000 % 100 * 3600 + n / 100 % 100 * 60 + n % 100;
@@ -108,7 +109,7 @@ class ImageSeries final : public FrameSource {
       clock_.tick = 0;
     } else {
       clock_.shared_name = unit ? "seconds in names" : "numbers in names";
-      clock_.other_rates = {(files_.count() - 1) / times_.back()};
+      clock_.other_rates = {(files_.count() - 1) / times_.back(), 1 / (shortest * clock_.tick)};
     }
   }
 

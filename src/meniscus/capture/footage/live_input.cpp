@@ -89,6 +89,7 @@ ffmpeg::Owned<AVFormatContext> LiveInput::open() {
   ffmpeg::Owned<AVFormatContext> owned(input);
   // A camera states its format when it is opened.
   if (status < 0 || (!is_camera() && avformat_find_stream_info(input, nullptr) < 0)) refuse();
+  check_not_stalled();
   return owned;
 }
 

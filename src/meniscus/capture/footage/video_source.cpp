@@ -119,7 +119,8 @@ class VideoSource final : public FrameSource {
     clock_ = {.in_seconds = rate > 0, .period = rate > 0 ? 1 / rate : 1, .steady = !stamped_};
     if (stamped_) {
       clock_.tick = av_q2d(video_.stream().time_base);
-      clock_.other_rates = {value_of(video_.stream().avg_frame_rate)};
+      clock_.other_rates = {value_of(video_.stream().avg_frame_rate),
+                            value_of(video_.stream().r_frame_rate)};
       // A broadcast stream's clock starts anywhere, and AVI's runs late by the codec's reordering.
       if (!(format.flags & AVFMT_TS_DISCONT) && frame.pts != AV_NOPTS_VALUE) {
         clock_.shared_name = format.name;

@@ -26,7 +26,7 @@ class Pacer {
     const double wait = waited - waited_, behind = now - origin_ - time;
     waited_ = waited;
     // Time that the source took is no lag of ours, and a frame that we waited for is its newest.
-    if (behind > 0 || wait > period_ / 2) origin_ += std::min(wait, behind);
+    origin_ += wait > period_ / 2 ? behind : std::clamp(behind, 0.0, wait);
     const bool late = now - origin_ - time > std::max(kLongestLag, 2 * period_);
     if (late && now - last_kept_ < kLongestSilence) return false;
     last_kept_ = now;

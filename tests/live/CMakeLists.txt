@@ -1,0 +1,1 @@
+meniscus_test(live meniscus_core)
