@@ -42,6 +42,7 @@ def probabilities(block, seed):
         ("tif", lambda p: np.log((p + 1e-4) / (1 - p)).astype("float32")),
         ("png", lambda p: cv2.applyColorMap((p * 255).astype("uint8"), cv2.COLORMAP_VIRIDIS)),
         ("png", lambda p: cv2.applyColorMap((p * 255).astype("uint8"), cv2.COLORMAP_JET)),
+        ("jpg", lambda p: cv2.applyColorMap((p > 0.5) * np.uint8(255), cv2.COLORMAP_JET)),
     ],
 )
 def test_empty_probability_maps_stay_empty(read, tmp_path, kind, stored):

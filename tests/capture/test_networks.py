@@ -41,9 +41,8 @@ def write_onnx(path, size, classes, last, beside):
         return message((1, name), (2, message((1, message((1, 1), (2, message(*sides)))))))
 
     weights, bias = [[0, 0, 0], [9, 0, -9]][-classes:], [0, -3][-classes:]
-    kernel = message((1, "kernel_shape"), (8, 1), (8, 1), (20, 7))
     graph = message(
-        (1, message((1, "x"), (1, "w"), (1, "b"), (2, "s"), (4, "Conv"), (5, kernel))),
+        (1, message((1, "x"), (1, "w"), (1, "b"), (2, "s"), (4, "Conv"))),
         (1, message((1, "s"), (2, "y"), (4, last))),
         (5, tensor("w", np.reshape(weights, (classes, 3, 1, 1)))),
         (5, tensor("b", bias)),

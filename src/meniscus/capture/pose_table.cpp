@@ -15,6 +15,7 @@ namespace {
 
 namespace fs = std::filesystem;
 using Numbers = std::vector<double>;
+using Cells = std::vector<std::string>;
 
 constexpr double kUnitLengthTolerance = 0.01;  // of a quaternion that was rounded
 
@@ -29,56 +30,86 @@ std::string spaced_cells(std::string_view row) {
   return line;
 }
 
-/// The names in a heading, in lower case and with only their letters and digits.
-std::vector<std::string> column_names(std::string_view heading) {
-  const bool spaced = heading.find_first_of(",;\t") == std::string::npos;
-  std::vector<std::string> names(1);
-  for (const char c : lower_case(heading)) {
-    if (std::isalnum(static_cast<unsigned char>(c))) names.back() += c;
-    if (spaced ? c == ' ' && !names.back().empty() : c == ',' || c == ';' || c == '\t') {
-      names.emplace_back();
+/// The cells of a line that has commas, semicolons or tabs, empty ones included; else its words.
+std::vector<std::string> cells_of(std::string_view line) {
+  const char between = line.find('\t') != std::string::npos  ? '\t'
+                       : line.find(';') != std::string::npos ? ';'
+                                                             : ',';
+  if (line.find(between) == std::string::npos) {
+    const std::vector<std::string_view> words = words_of(line);
+    return {words.begin(), words.end()};
+  }
+  std::vector<std::string> cells(1);
+  bool quoted = false;
+  for (const char c : line) {
+    if (c == '"') {
+      quoted = !quoted;
+    } else if (c == between && !quoted) {
+      cells.emplace_back();
+    } else {
+      cells.back() += c;
     }
   }
-  while (!names.empty() && names.back().empty()) names.pop_back();
+  return cells;
+}
+
+/// The names in a heading, in lower case and with only their letters and digits.
+std::vector<std::string> column_names(std::string_view heading) {
+  heading.remove_prefix(std::min(heading.find_first_not_of("# "), heading.size()));
+  std::vector<std::string> names = cells_of(lower_case(heading));
+  for (std::string& name : names) {
+    std::erase_if(name, [](unsigned char c) { return !std::isalnum(c); });
+  }
   return names;
+}
+
+double number_in(std::string cell) {
+  std::ranges::replace(cell, ',', '.');
+  if (const std::optional<double> number = parse_number(trimmed(cell))) return *number;
+  throw InputError(trimmed(cell).empty() ? "has an empty cell"
+                                         : "has the word '" + excerpt(cell) + "'");
 }
 
 /// What the columns of a table with a pose a row hold.
 class Columns {
  public:
-  /// `names` may be for another number of columns, and then says nothing.
-  Columns(std::vector<std::string> names, std::size_t count) : names_(std::move(names)) {
-    if (names_.size() != count) names_.assign(count, "?");
-    frame_ = find({"frame", "frameid", "frameno", "framenumber", "frameindex", "index", "idx", ""});
+  explicit Columns(std::vector<std::string> names) : names_(std::move(names)) {
+    frame_ = find({"frame", "frameid", "frameno", "framenumber", "frameindex", "index", "idx"});
     const auto time = find({"t", "time", "times", "timems", "timestamp", "stamp", "seconds"});
     position_ = {find({"x", "tx", "px", "posx"}), find({"y", "ty", "py", "posy"}),
                  find({"z", "tz", "pz", "posz"})};
     quaternion_ = {find({"qw"}), find({"qx"}), find({"qy"}), find({"qz"})};
-    for (std::size_t i = 0; i < count; ++i) {
+    for (std::size_t i = 0; i < names_.size(); ++i) {
       const bool in_position = all_found(position_) && std::ranges::count(position_, i) > 0;
-      if (i != frame_ && i != time && !in_position) others_.push_back(i);
+      if (i != frame_ && i != time && !in_position && !names_[i].empty()) matrix_.push_back(i);
     }
-    if (!all_found(position_) && !frame_ && !time && (count == 13 || count == 17)) {
-      others_.erase(others_.begin());  // a frame or a time, by some other name
+    order_by_indices();
+    if (!all_found(position_) && !frame_ && !time &&
+        (matrix_.size() == 13 || matrix_.size() == 17)) {
+      matrix_.erase(matrix_.begin());  // a frame or a time, by some other name
     }
   }
 
-  std::optional<double> frame_in(const Numbers& row) const {
-    return frame_ ? std::optional(row[*frame_]) : std::nullopt;
+  std::size_t count() const { return names_.size(); }
+
+  std::optional<double> frame_in(const Cells& row) const {
+    return frame_ ? std::optional(number_in(row[*frame_])) : std::nullopt;
   }
 
-  Pose pose_in(const Numbers& row) const {
-    if (row.size() != names_.size()) {
-      throw InputError(fmt::format("has {} numbers, but the first {}", row.size(), names_.size()));
-    }
+  Pose pose_in(const Cells& row) const {
+    const bool placed = all_found(position_);
     Numbers matrix;
-    for (const std::size_t column : others_) matrix.push_back(row[column]);
-    if (!all_found(position_)) return pose_from_numbers(matrix);
-    if (all_found(quaternion_)) matrix = rotation_in(row);
-    if (matrix.size() != 9 && matrix.size() != 13) {
+    if (placed && all_found(quaternion_)) {
+      matrix = rotation_in(row);
+    } else {
+      for (const std::size_t column : matrix_) matrix.push_back(number_in(row[column]));
+    }
+    if (placed && matrix.size() != 9 && matrix.size() != 13) {
       throw InputError("needs qw, qx, qy and qz, or a rotation's nine numbers, beside x, y and z");
     }
-    for (int k = 0; k < 3; ++k) matrix.insert(matrix.begin() + 4 * k + 3, row[*position_[k]]);
+    for (int k = 0; placed && k < 3; ++k) {
+      matrix.insert(matrix.begin() + 4 * k + 3, number_in(row[*position_[k]]));
+    }
     return pose_from_numbers(matrix);
   }
 
@@ -95,9 +126,24 @@ class Columns {
     return found - names_.begin();
   }
 
-  Numbers rotation_in(const Numbers& row) const {
-    const double w = row[*quaternion_[0]], x = row[*quaternion_[1]], y = row[*quaternion_[2]],
-                 z = row[*quaternion_[3]], squared = w * w + x * x + y * y + z * z;
+  /// Names such as m03 or R_1_2 give their row and column; any other column is then a note.
+  void order_by_indices() {
+    const auto indices = [&](std::size_t column) {
+      const std::string& name = names_[column];
+      return name.substr(name.find_last_not_of("0123456789") + 1);
+    };
+    std::vector<std::size_t> indexed = matrix_;
+    std::erase_if(indexed, [&](std::size_t column) { return indices(column).size() != 2; });
+    if (all_found(position_) ? indexed.size() != 9 : indexed.size() != 12 && indexed.size() != 16)
+      return;
+    std::ranges::stable_sort(indexed, {}, indices);
+    matrix_ = indexed;
+  }
+
+  Numbers rotation_in(const Cells& row) const {
+    const auto part = [&](int k) { return number_in(row[*quaternion_[k]]); };
+    const double w = part(0), x = part(1), y = part(2), z = part(3),
+                 squared = w * w + x * x + y * y + z * z;
     if (!(std::abs(std::sqrt(squared) - 1) < kUnitLengthTolerance)) {
       throw InputError("has a quaternion whose length is not 1");
     }
@@ -110,7 +156,7 @@ class Columns {
   std::vector<std::string> names_;
   std::optional<std::size_t> frame_;
   Places position_, quaternion_;
-  std::vector<std::size_t> others_;
+  std::vector<std::size_t> matrix_;
 };
 
 /// Takes a table line by line. Its errors read on from "the pose of frame N".
@@ -119,25 +165,25 @@ class PoseTable {
   std::size_t count() const { return poses_.size(); }
 
   void add(std::string_view line) {
-    const std::string cells = spaced_cells(line);
-    const std::vector<std::string_view> words = words_of(cells);
-    const auto word = std::ranges::find_if_not(
-        words, [](std::string_view one) { return parse_number(one).has_value(); });
+    const std::string spaced = spaced_cells(line);
+    const std::vector<std::string_view> words = words_of(spaced);
     if (poses_.empty() && numbers_.empty() && is_heading(line, words)) {
-      heading_ = column_names(line);
+      if (named_ && words.size() > 4 && cells_of(line).size() == columns_->count()) {
+        throw InputError("has a second heading; keep only the names, and give lengths in metres");
+      }
+      columns_.emplace(column_names(line));
+      named_ = words.size() > 4 && words.size() + 1 >= columns_->count();
       return;
     }
-    if (word != words.end()) throw InputError("has the word '" + excerpt(*word) + "'");
-    for (const std::string_view number : words) numbers_.push_back(*parse_number(number));
-    if (words.empty() || (words.size() <= 4 && numbers_.size() < 16)) return;
-    if (!columns_ || (heading_.empty() && numbers_.size() % 4 == 0)) {
-      columns_.emplace(heading_, numbers_.size());
+    if (words.empty()) return;
+    const Cells cells = cells_of(line.substr(0, line.find(" #")));
+    if (columns_ && cells.size() == columns_->count() && cells.size() > 4) {
+      keep(columns_->pose_in(cells), columns_->frame_in(cells));
+      return;
     }
-    const Pose pose = columns_->pose_in(numbers_);
-    const double frame = columns_->frame_in(numbers_).value_or(static_cast<double>(count()));
-    if (!poses_.emplace(frame, pose).second) {
-      throw InputError(fmt::format("has the number {:g}, as an earlier row has", frame));
-    }
+    for (const std::string_view word : words) numbers_.push_back(number_in(std::string(word)));
+    if (words.size() <= 4 && numbers_.size() < 16) return;  // a matrix on four lines
+    keep(pose_from_numbers(numbers_), std::nullopt);
     numbers_.clear();
   }
 
@@ -163,6 +209,11 @@ class PoseTable {
   }
 
  private:
+  void keep(const Pose& pose, std::optional<double> frame) {
+    if (poses_.emplace(frame.value_or(static_cast<double>(count())), pose).second) return;
+    throw InputError("has the frame number of an earlier row");
+  }
+
   /// Mostly words, as a title or the names of columns are; a row with one bad cell is not. Column
   /// names may also be commented out, or be the 0, 1, 2... that pandas writes.
   static bool is_heading(std::string_view line, const std::vector<std::string_view>& words) {
@@ -176,8 +227,8 @@ class PoseTable {
     return counts || numbers < words.size() - numbers || (numbers < 3 && numbers < words.size());
   }
 
-  std::vector<std::string> heading_;
   std::optional<Columns> columns_;
+  bool named_ = false;  // the last heading was no mere title
   Numbers numbers_;
   std::map<double, Pose> poses_;
 };
@@ -204,7 +255,7 @@ std::vector<Pose> read_poses(const Json& value, std::vector<fs::path>& files) {
       ++line_number;
       table.add(take_line(rest));
     }
-    if (!table.is_whole()) throw InputError("is cut short");
+    if (!table.is_whole()) throw InputError("is missing or cut short");
   } catch (const InputError& error) {
     throw InputError(fmt::format("{}: line {}: the pose of frame {} {}", path.string(), line_number,
                                  table.count(), error.what()));

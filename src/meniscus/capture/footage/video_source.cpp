@@ -42,6 +42,19 @@ double usual_rate(const VideoDecoder& video) {
   return measured;
 }
 
+/// The picture's own length if the file states it, since the sound may be longer; 0 if unknown.
+double stated_seconds(const VideoDecoder& video) {
+  const AVStream& stream = video.stream();
+  if (stream.duration > 0) return static_cast<double>(stream.duration) * av_q2d(stream.time_base);
+  std::int64_t microseconds = video.input().duration;
+  if (const AVDictionaryEntry* tag = av_dict_get(stream.metadata, "DURATION", nullptr, 0)) {
+    av_parse_time(&microseconds, tag->value, 1);
+  }
+  // Matroska's length counts from 0, wherever its first frame is.
+  const double first = stream.start_time > 0 ? stream.start_time * av_q2d(stream.time_base) : 0;
+  return std::max(static_cast<double>(microseconds) / AV_TIME_BASE - first, 0.0);
+}
+
 StoredImage::Fidelity fidelity_of(const AVCodecContext& codec) {
   const int properties = avcodec_descriptor_get(codec.codec_id)->props;
   // Without full colour, only lossless H.264 needs this profile.
@@ -96,9 +109,7 @@ class VideoSource final : public FrameSource {
 
   int stated_count() const override {
     auto count = static_cast<double>(video_.stream().nb_frames);
-    if (count <= 0 && stamped_ && video_.input().duration > 0) {
-      count = std::round(usual_rate(video_) * video_.input().duration / AV_TIME_BASE);
-    }
+    if (count <= 0 && stamped_) count = std::round(usual_rate(video_) * stated_seconds(video_));
     return static_cast<int>(std::clamp<double>(count, 0, limits::kFrames));
   }
 
@@ -178,16 +189,14 @@ class VideoSource final : public FrameSource {
   }
 
   void report_early_end() const {
-    const AVStream& stream = video_.stream();
     const int decoded = position_ + 1, stated = stated_count();
     if (decoded == 0 && video_.live()) video_.live()->refuse();
     if (decoded == 0 || !clock_.in_seconds || decoded >= stated - 1) return;
     // Gaps and edit lists leave out frames too, but then the last frame is where the file ends.
-    const double seconds =
-        stream.duration > 0 ? stream.duration * av_q2d(stream.time_base) : stated * clock_.period;
+
     // Of a cut AVI, FFmpeg shortens the duration to match.
     const bool shortened = std::string_view(video_.input().iformat->name) == "avi";
-    const double expected = shortened ? stated * clock_.period : seconds;
+    const double expected = shortened ? stated * clock_.period : stated_seconds(video_);
     if (time_ + 2.5 * clock_.period >= expected) return;
     warn_(fmt::format("{} states {} frames, but only {} could be decoded; it may be cut short",
                       name(), stated, decoded));

@@ -113,6 +113,14 @@ class Colours {
     return labels;
   }
 
+  /// The colours of a picture with just two, neither of them black, without what JPEG adds between.
+  std::vector<cv::Vec3b> two_levels() {
+    if (plateaus().size() != 1) return {};
+    const cv::Vec3b ground = patches_[0].sum / patches_[0].area;
+    if (apart(ground, {}) <= kSameColour) return {};
+    return {ground, patches_[1].sum / patches_[1].area};
+  }
+
   std::vector<cv::Vec3b> distinct;  // of the frames that are not grey
 
  private:
@@ -157,6 +165,9 @@ class Surveyor {
     survey_.shades = (survey_.bright ? bright_votes_ : faint_votes_) > 0;
     for (const auto& [depth, levels] : levels_) survey_.scales[depth] = levels.scale();
     survey_.colour_map = ColourMap::recognise(colours_.distinct);
+    if (!survey_.colour_map && !colours_.distinct.empty()) {
+      survey_.colour_map = ColourMap::recognise(colours_.two_levels());
+    }
     if (survey_.shades && !survey_.colour_map) survey_.plateaus = colours_.plateaus();
     if (!survey_.has_black && areas_.size() > 1) survey_.background = background();
     return survey_;

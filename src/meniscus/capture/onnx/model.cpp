@@ -43,6 +43,25 @@ void embed_weights(onnx::TensorProto& tensor, const fs::path& folder) {
   tensor.clear_data_location();
 }
 
+/// A convolution may leave its kernel's shape to its weights, as PyTorch's do; OpenCV wants it
+/// said.
+void state_kernel_shapes(onnx::GraphProto& graph) {
+  for (onnx::NodeProto& node : *graph.mutable_node()) {
+    const auto is_shape = [](const auto& attribute) { return attribute.name() == "kernel_shape"; };
+    if ((node.op_type() != "Conv" && node.op_type() != "ConvTranspose") || node.input_size() < 2 ||
+        std::ranges::any_of(node.attribute(), is_shape)) {
+      continue;
+    }
+    for (const onnx::TensorProto& weights : graph.initializer()) {
+      if (weights.name() != node.input(1)) continue;
+      onnx::AttributeProto& shape = *node.add_attribute();
+      shape.set_name("kernel_shape");
+      shape.set_type(onnx::AttributeProto::INTS);
+      for (int axis = 2; axis < weights.dims_size(); ++axis) shape.add_ints(weights.dims(axis));
+    }
+  }
+}
+
 /// Older files list their weights among the inputs.
 Shape& input_shape(onnx::GraphProto& graph) {
   for (onnx::ValueInfoProto& input : *graph.mutable_input()) {
@@ -68,6 +87,7 @@ class OnnxModel final : public SegmentationModel {
     for (onnx::TensorProto& tensor : *model_.mutable_graph()->mutable_initializer()) {
       embed_weights(tensor, path.parent_path());
     }
+    state_kernel_shapes(*model_.mutable_graph());
     stated_ = input_shape(*model_.mutable_graph());
     cv::utils::logging::setLogLevel(cv::utils::logging::LOG_LEVEL_SILENT);
   }
@@ -86,10 +106,10 @@ class OnnxModel final : public SegmentationModel {
       liquid(network.forward(model_.graph().output(0).name()), {width, height})
           .copyTo(cv::Mat(height, width, CV_8U, mask));
     } catch (const cv::Exception& error) {
-      throw std::runtime_error("OpenCV " CV_VERSION
-                               " cannot run it, and an export with opset 11 "
-                               "may help. " +
-                               error.err);
+      throw std::runtime_error(
+          "OpenCV " CV_VERSION
+          " cannot run it; an export at a fixed size, or with opset 11, may help. " +
+          error.err.substr(0, error.err.find('\n')));
     }
   }
 
