@@ -30,7 +30,11 @@ def table(cameras, tmp_path):
         (",".join(["", *map(str, range(16))]), np.c_[[0, 1, 2], FLAT], ","),
         (",".join(["take", *MATRIX[::-1]]), np.c_[[7, 7, 7], FLAT[:, ::-1]], ","),
         ("# timestamp tx ty tz qx qy qz qw", np.c_[[5, 6, 7], PLACES, QUATERNIONS], " "),
-        (",".join([*"abcdefghi", "x", "y", "z"]), np.c_[POSES[:, :3, :3].reshape(3, 9), PLACES], ","),
+        (
+            ",".join([*"abcdefghi", "x", "y", "z"]),
+            np.c_[POSES[:, :3, :3].reshape(3, 9), PLACES],
+            ",",
+        ),
     ],
 )
 def test_headings(ingest, table, heading, rows, between):

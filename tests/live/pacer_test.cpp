@@ -21,7 +21,9 @@ Outcome simulate(double interval, double work) {
   Outcome outcome;
   for (int k = 0; k < kFrames; ++k) {
     const double wait = std::max(k * interval - now, 0.0);
-    if (!pacer.keeps(k * kPeriod, now += wait, waited += wait)) continue;
+    now += wait;
+    waited += wait;
+    if (!pacer.keeps(k * kPeriod, now, waited)) continue;
     ++outcome.kept;
     outcome.last_lag = (now += work) - k * interval;
   }

@@ -58,7 +58,7 @@ Orientation Orientation::of_display_matrix(const std::int32_t* matrix) {
 
 cv::Mat Orientation::upright(const cv::Mat& stored) const {
   if (stored.empty()) return stored;
-  const cv::Mat turned = transpose ? cv::Mat(stored.t()) : stored;
+  cv::Mat turned = transpose ? cv::Mat(stored.t()) : stored;
   if (!flip_x && !flip_y) return turned;
   cv::Mat flipped;
   cv::flip(turned, flipped, flip_x && flip_y ? -1 : flip_x ? 1 : 0);
