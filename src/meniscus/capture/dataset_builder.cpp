@@ -25,6 +25,24 @@ std::size_t batch_size_for(const std::vector<Camera>& cameras) {
 
 }  // namespace
 
+void add_containers(Scene& scene, const ContainerSet& containers,
+                    const std::vector<Undistortion>& lenses, const std::filesystem::path& capture,
+                    const Warn& warn) {
+  tbb::parallel_invoke([&] { scene.containers = containers.make_containers(); },
+                       [&] {
+                         for (const Undistortion& lens : lenses) {
+                           scene.occlusion.push_back(containers.occlusion(lens.pinhole()));
+                           lens.blank_unseen(scene.occlusion.back());
+                         }
+                       });
+  try {
+    check_scene(scene);
+  } catch (const InputError& error) {
+    throw InputError(capture.string() + ": " + error.what());
+  }
+  containers.check_placement(scene, warn);
+}
+
 DatasetBuilder::DatasetBuilder(std::filesystem::path path, DatasetHeader header,
                                const Sources& sources, Warn warn, std::function<void(int)> progress)
     : path_(std::move(path)),
@@ -36,23 +54,10 @@ DatasetBuilder::DatasetBuilder(std::filesystem::path path, DatasetHeader header,
       work_(std::async(std::launch::async, &DatasetBuilder::complete_scene, this)) {}
 
 DatasetBuilder::Warnings DatasetBuilder::complete_scene() {
-  Scene& scene = header_.scene;
-  const ContainerSet& containers = sources_.containers;
-  header_.container_meshes = containers.meshes();
-  tbb::parallel_invoke([&] { scene.containers = containers.make_containers(); },
-                       [&] {
-                         for (const Undistortion& lens : sources_.lenses) {
-                           scene.occlusion.push_back(containers.occlusion(lens.pinhole()));
-                           lens.blank_unseen(scene.occlusion.back());
-                         }
-                       });
-  try {
-    check_scene(scene);
-  } catch (const InputError& error) {
-    throw InputError(sources_.capture.string() + ": " + error.what());
-  }
+  header_.container_meshes = sources_.containers.meshes();
   Warnings warnings;
-  containers.check_placement(scene, [&](const std::string& text) { warnings.push_back(text); });
+  add_containers(header_.scene, sources_.containers, sources_.lenses, sources_.capture,
+                 [&](const std::string& text) { warnings.push_back(text); });
   return warnings;
 }
 
@@ -73,8 +78,8 @@ DatasetBuilder::Warnings DatasetBuilder::write(const std::vector<Queued>& frames
   std::vector<std::packaged_task<TruthSeries::Reading()>> tasks;
   std::vector<std::future<TruthSeries::Reading>> readings;
   for (int index = first; sources_.truth && index < first + std::ssize(frames); ++index) {
-    tasks.emplace_back([this, index] {
-      return sources_.truth->read(index, header_.scene, sources_.containers.poses_at(index));
+    tasks.emplace_back([this, index, file = frames[index - first].truth_index] {
+      return sources_.truth->read(file, header_.scene, sources_.containers.poses_at(index));
     });
     readings.push_back(tasks.back().get_future());
   }
@@ -112,8 +117,8 @@ void DatasetBuilder::hand_over() {
                      first);
 }
 
-void DatasetBuilder::add(const Frame& frame) {
-  Queued& queued = batch_.emplace_back(Queued{.time = frame.time});
+void DatasetBuilder::add(const Frame& frame, int truth_index) {
+  Queued& queued = batch_.emplace_back(Queued{.time = frame.time, .truth_index = truth_index});
   for (const Mask& mask : frame.masks) queued.masks.push_back(packing::pack_bits(mask));
   if (batch_.size() == batch_size_) hand_over();
 }

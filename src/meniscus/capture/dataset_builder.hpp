@@ -11,6 +11,12 @@
 
 namespace meniscus {
 
+/// Gives `scene`, which has its cameras, the containers and what they hide. `capture` is for
+/// messages. Throws InputError if the scene is then not valid.
+void add_containers(Scene& scene, const ContainerSet& containers,
+                    const std::vector<Undistortion>& lenses, const std::filesystem::path& capture,
+                    const Warn& warn);
+
 /// The second half of `ingest`: makes the SDFs and occlusion maps, adds poses and truth to each
 /// frame, and writes the dataset. It works on another thread, a batch of frames behind its caller,
 /// who decodes the footage meanwhile. Its errors, warnings and progress reach the caller's thread
@@ -30,8 +36,9 @@ class DatasetBuilder {
   DatasetBuilder(std::filesystem::path path, DatasetHeader header, const Sources& sources,
                  Warn warn, std::function<void(int)> progress);
 
-  /// `frame` has its masks, and may have a time.
-  void add(const Frame& frame);
+  /// `frame` has its masks, and may have a time. `truth_index` is its place among the truth's
+  /// files.
+  void add(const Frame& frame, int truth_index);
   /// Returns once all frames are written.
   void flush();
   /// Follows `flush`.
@@ -44,6 +51,7 @@ class DatasetBuilder {
   struct Queued {
     std::vector<std::vector<std::uint8_t>> masks;  // an empty one was dropped
     std::optional<double> time;
+    int truth_index = 0;
   };
 
   Frame unpack(const Queued& queued, int index) const;

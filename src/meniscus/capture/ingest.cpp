@@ -3,14 +3,19 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <map>
 #include <opencv2/core.hpp>
+#include <opencv2/imgcodecs.hpp>
 
 #include "meniscus/capture/calibration/calibration.hpp"
 #include "meniscus/capture/contact_sheet.hpp"
 #include "meniscus/capture/container_set.hpp"
 #include "meniscus/capture/dataset_builder.hpp"
+#include "meniscus/capture/examples/next_example.hpp"
+#include "meniscus/capture/frame_times.hpp"
 #include "meniscus/capture/marker_survey.hpp"
 #include "meniscus/capture/mask_checks.hpp"
+#include "meniscus/capture/masks/edge_check.hpp"
 #include "meniscus/capture/rig.hpp"
 #include "meniscus/capture/segmenter.hpp"
 #include "meniscus/capture/setup/refine.hpp"
@@ -51,7 +56,7 @@ class Ingest {
     protect_inputs();
     std::optional<PendingFile> preview;
     if (!job_.preview.empty()) preview.emplace(job_.preview);
-    Segmenter segmenter(manifest_.segmentation, job_.segmenter_module);
+    Segmenter segmenter(manifest_, job_.modules);
 
     describe_sequence();
     containers_.emplace(manifest_, place_cameras(), warn_);
@@ -60,6 +65,7 @@ class Ingest {
         job_.dataset, header_, {manifest_.path, lenses_, *containers_, truth_}, warn_,
         [&](int done) { job_.progress("ingest", done, footage_.expected_count()); });
     read_frames(segmenter, builder);
+    suggest_next_example();
     if (preview) preview->write_at(0, sheet_.encode(job_.preview.extension().string()));
     builder.finish(provenance());
     if (preview) preview->commit();
@@ -81,18 +87,14 @@ class Ingest {
   }
 
   void describe_sequence() {
-    const std::optional<double> filmed = (backdrop_ ? *backdrop_ : footage_).fps();
-    if (!manifest_.fps && !filmed) manifest_.document.refuse("lacks the key 'fps'; add it");
-    if (manifest_.fps && filmed && std::abs(*filmed / *manifest_.fps - 1) > 0.01) {
-      warn_(fmt::format("the video says {:.4g} fps, but the capture's {:g} is used", *filmed,
-                        *manifest_.fps));
-    }
+    times_.emplace(manifest_, footage_, warn_);
+    fit_poses_to_frames(manifest_);
     if (norm(manifest_.gravity) > 30) {
       warn_(
           fmt::format("gravity is {:.4g}; check that its units are m/s²", norm(manifest_.gravity)));
     }
     header_.name = manifest_.name;
-    header_.scene = {.fps = manifest_.fps ? *manifest_.fps : *filmed,
+    header_.scene = {.fps = times_->fps(),
                      .gravity = manifest_.gravity,
                      .interaction_radius = manifest_.interaction_radius,
                      .depth_hint = manifest_.depth_hint};
@@ -141,16 +143,17 @@ class Ingest {
     MaskChecks mask_checks(header_.scene.cameras);
     FrameSamples samples(lenses_);
     do {
-      const Frame frame{.masks = find_liquid(segmenter, footage_)};
+      const Frame frame{.masks = find_liquid(segmenter, footage_), .time = times_->now()};
       mask_checks.add(frame.masks);
       samples.add(footage_.index(), frame.masks);
       if (!job_.preview.empty() && sheet_.wants(footage_.index())) add_to_sheet(frame);
-      builder.add(frame);
+      builder.add(frame, footage_.sources().position());
     } while (footage_.advance());
     builder.flush();
 
     const int frames = footage_.index() + 1;
     containers_->check_pose_counts(frames, warn_);
+    for (const auto& [camera, check] : edge_checks_) check.report(camera, warn_);
     mask_checks.report(checks_.set("frames", frames), warn_);
     check_setup(manifest_, *containers_, samples, checks_, warn_);
   }
@@ -158,7 +161,10 @@ class Ingest {
   std::vector<Mask> find_liquid(Segmenter& segmenter, const Footage& footage) {
     std::vector<Mask> masks;
     for (std::size_t i = 0; i < lenses_.size(); ++i) {
-      const cv::Mat mask = segmenter.segment(footage.views()[i], regions_[i]);
+      if (manifest_.masks) edge_checks_[lenses_[i].pinhole().name].add(footage.views()[i]);
+      const cv::Mat mask = segmenter.segment(footage.views()[i], regions_[i], i);
+      next_example_.consider({segmenter.doubt(), footage.index(), i, footage.views()[i], mask},
+                             manifest_.segmentation.examples);
       if (lenses_[i].count_lost(mask) > 0) {
         warn_("camera '" + lenses_[i].pinhole().name +
               "' sees liquid too far off its axis to undistort; that part is left out");
@@ -180,6 +186,18 @@ class Ingest {
       sheet_.add(index, camera, lenses_[i].apply_to_colour(view), frame.masks[i],
                  containers_->depths(camera, index), manifest_.interaction_radius);
     }
+  }
+
+  void suggest_next_example() {
+    const NextExample& next = next_example_;
+    if (next.view.empty()) return;
+    const Undistortion& lens = lenses_[next.camera];
+    checks_.set("paint_next",
+                Json::object().set("frame", next.frame).set("camera", lens.pinhole().name));
+    if (job_.preview.empty()) return;
+    sheet_.begin_row("paint next");
+    sheet_.add(next.frame, lens.pinhole(), lens.apply_to_colour(next.view), lens.apply(next.mask),
+               containers_->depths(lens.pinhole(), next.frame), manifest_.interaction_radius);
   }
 
   std::string provenance() const {
@@ -207,6 +225,9 @@ class Ingest {
   Footage footage_;
   std::optional<Footage> backdrop_;  // the video behind ready masks
   std::optional<TruthSeries> truth_;
+  std::optional<FrameTimes> times_;
+  std::map<std::string, EdgeCheck> edge_checks_;  // by camera
+  NextExample next_example_;
   ContactSheet sheet_{footage_.expected_count()};
 
   DatasetHeader header_;
@@ -218,5 +239,15 @@ class Ingest {
 }  // namespace
 
 Json ingest(const IngestJob& job) { return Ingest(job).run(); }
+
+void save_view(const fs::path& capture, int frame, const std::string& camera,
+               const fs::path& picture) {
+  const Manifest manifest = Manifest::read(capture);
+  std::vector<uchar> bytes;
+  cv::imencode(picture.extension().string(), view_to_paint(manifest, frame, camera), bytes);
+  check_not_an_input(picture, manifest.files);
+  check_not_an_input(picture, Footage(*manifest.video, ignore_warning).files());
+  write_file(picture, std::string(bytes.begin(), bytes.end()));
+}
 
 }  // namespace meniscus

@@ -14,84 +14,7 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr int kDefaultMinArea = 12;
-
-FootageSpec::Layout read_layout(const Json& layout) {
-  const std::string name = layout.choice(
-      {"side-by-side", "top-bottom", "separate", "sbs", "left-right", "over-under", "single"});
-  if (name == "separate" || name == "single") return FootageSpec::Layout::separate;
-  return name == "top-bottom" || name == "over-under" ? FootageSpec::Layout::top_bottom
-                                                      : FootageSpec::Layout::side_by_side;
-}
-
-void read_offset(const Json& offset, FootageSpec& footage) {
-  if (offset.is_list()) {
-    if (offset.items().size() != footage.skip.size()) offset.refuse("needs one number a video");
-    for (std::size_t i = 0; i < footage.skip.size(); ++i) {
-      footage.skip[i] += offset.items()[i].integer(0, limits::kFrames);
-    }
-    return;
-  }
-  if (footage.skip.size() > 2) offset.refuse("must be a list with one number a video");
-  const int frames =
-      offset.integer(footage.skip.size() > 1 ? -limits::kFrames : 0, limits::kFrames);
-  (frames < 0 ? footage.skip.front() : footage.skip.back()) += std::abs(frames);
-}
-
-/// A path, an object, or a list of either.
-FootageSpec read_footage(const Json& value) {
-  FootageSpec footage;
-  const auto append = [&](const Json& source) {
-    const FootageSpec part = read_footage(source);
-    footage.paths.insert(footage.paths.end(), part.paths.begin(), part.paths.end());
-    footage.skip.insert(footage.skip.end(), part.skip.begin(), part.skip.end());
-    if (part.layout != FootageSpec::Layout::separate) footage.layout = part.layout;
-    footage.swap = footage.swap || part.swap;
-  };
-  if (value.is_list()) {
-    for (const Json& source : value.one_or_more()) append(source);
-  } else if (value.is_object()) {
-    value.allow_keys({"path", "paths", "file", "files", "left", "right", "layout", "offset",
-                      "offsets", "frame_offset", "swap"});
-    if (const Json* paths = find_any(value, {"path", "paths", "file", "files", "left"})) {
-      append(*paths);
-    } else {
-      value.refuse("lacks the key 'path'; name a video or a pattern of images");
-    }
-    if (const Json* right = value.find("right")) append(*right);
-    if (const Json* layout = value.find("layout")) footage.layout = read_layout(*layout);
-    if (const Json* swap = value.find("swap")) footage.swap = swap->boolean();
-    if (const Json* offset = find_any(value, {"offset", "offsets", "frame_offset"})) {
-      read_offset(*offset, footage);
-    }
-  } else {
-    footage.paths = {value.path()};
-    footage.skip = {0};
-  }
-  if (footage.paths.size() > limits::kCameras) {
-    value.refuse(fmt::format("is past the limit of {} cameras", limits::kCameras));
-  }
-  return footage;
-}
-
-/// The capture's "video" or "masks": given once for all cameras, or in each camera.
-std::optional<FootageSpec> find_footage(const Json& document, const std::string& key) {
-  const Json* shared = document.find(key);
-  if (const Json* segmentation = document.find("segmentation"); segmentation && !shared) {
-    shared = segmentation->find(key);
-  }
-  Json sources = Json::list();
-  if (const Json* cameras = document.find("cameras")) {
-    const std::vector<Json>& all = cameras->items();
-    if (std::any_of(all.begin(), all.end(), [&](const Json& one) { return one.find(key); })) {
-      if (shared) shared->refuse("is also given in the cameras; keep one");
-      for (const Json& camera : all) sources.push(camera.at(key));
-    }
-  }
-  if (!shared && sources.items().empty()) return std::nullopt;
-  FootageSpec footage = read_footage(shared ? *shared : sources);
-  footage.masks = key == "masks";
-  return footage;
-}
+constexpr std::size_t kMostExamples = 64;
 
 Region read_region(const Json& box) {
   if (box.items().size() != 4) box.refuse("must be [x, y, width, height], in pixels");
@@ -109,13 +32,38 @@ std::array<double, 3> read_hsv(const Json& colour) {
   return {hsv[0], hsv[1], hsv[2]};
 }
 
+ExampleSpec read_example(const Json& value) {
+  value.allow_keys({"frame", "image", "mask", "camera"});
+  ExampleSpec example{.mask = value.at("mask").path()};
+  const Json* view = find_any(value, {"frame", "image"});
+  if (view && view->key() == "image") {
+    example.image = view->path();
+  } else {
+    example.frame = value.at("frame").integer(0, limits::kFrames);
+  }
+  if (const Json* camera = value.find("camera")) {
+    example.camera = camera->is_number() ? std::to_string(camera->integer(0, limits::kCameras))
+                                         : camera->string();
+  }
+  return example;
+}
+
 SegmentationSpec read_segmentation(const Json& value, bool ready_masks) {
-  value.allow_keys(
-      {"hsv_min", "hsv_max", "model", "torchscript", "threshold", "masks", "min_area", "roi"});
+  value.allow_keys({"hsv_min", "hsv_max", "model", "torchscript", "examples", "threshold", "masks",
+                    "labels", "label", "invert", "min_area", "roi"});
+  for (const char* key : {"labels", "label", "invert"}) {
+    if (!ready_masks && value.find(key)) value.at(key).refuse("is only for ready masks; remove it");
+  }
   SegmentationSpec spec;
-  const Json* method = find_any(value, {"hsv_min", "model", "torchscript", "masks"});
+  const Json* method = find_any(value, {"hsv_min", "model", "torchscript", "examples", "masks"});
   if (ready_masks) {
     if (method && method->key() != "masks") method->refuse("has no use with masks; remove one");
+  } else if (method && method->key() == "examples") {
+    for (const Json& example : method->one_or_more())
+      spec.examples.push_back(read_example(example));
+    if (spec.examples.size() > kMostExamples) {
+      method->refuse(fmt::format("is past the limit of {}; a few are enough", kMostExamples));
+    }
   } else if (method && method->key() != "hsv_min") {
     spec.model = method->path();
     if (const Json* threshold = value.find("threshold")) spec.threshold = threshold->number();
@@ -175,11 +123,15 @@ Manifest Manifest::from_json(Json document, const fs::path& path) {
   if (!masks && !manifest.video) {
     root.refuse("has neither 'masks' for its cameras nor a 'video'; add one");
   }
-  if (!manifest.video || root.find("fps")) manifest.fps = root.at("fps").positive();
+  if (const Json* fps = root.find("fps")) manifest.fps = fps->positive();
   if (!masks || root.find("segmentation")) {
     manifest.segmentation = read_segmentation(root.at("segmentation"), masks);
   }
   if (manifest.segmentation.model) manifest.files.push_back(*manifest.segmentation.model);
+  for (const ExampleSpec& example : manifest.segmentation.examples) {
+    manifest.files.push_back(example.mask);
+    if (example.image) manifest.files.push_back(*example.image);
+  }
   if (const Json* marker = root.find("marker")) manifest.marker = read_marker(*marker, {});
   manifest.containers =
       read_containers(root, manifest.interaction_radius, manifest.marker, manifest.files);

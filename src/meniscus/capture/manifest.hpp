@@ -7,18 +7,9 @@
 
 #include "meniscus/capture/calibration/calibration_spec.hpp"
 #include "meniscus/capture/container_spec.hpp"
+#include "meniscus/capture/footage_spec.hpp"
 
 namespace meniscus {
-
-struct FootageSpec {
-  enum class Layout { separate, side_by_side, top_bottom };
-
-  std::vector<std::filesystem::path> paths;  ///< Each a video, or a pattern of numbered images.
-  std::vector<int> skip;                     ///< Frames to drop from the start of each.
-  Layout layout = Layout::separate;
-  bool swap = false;   ///< The views come in the reverse of the cameras' order.
-  bool masks = false;  ///< The frames are ready masks.
-};
 
 struct Region {
   int x = 0, y = 0, width = 0, height = 0;
@@ -26,12 +17,21 @@ struct Region {
   bool holds(int u, int v) const { return u >= x && v >= y && u - x < width && v - y < height; }
 };
 
+/// A painted mask for one frame of the footage, or for an image of its own.
+struct ExampleSpec {
+  int frame = -1;
+  std::optional<std::filesystem::path> image;
+  std::filesystem::path mask;
+  std::string camera;  ///< Its name or number; empty for the first.
+};
+
 struct SegmentationSpec {
   std::array<double, 3> hsv_min{}, hsv_max{};
   std::optional<std::filesystem::path> model;
   std::optional<double> threshold;
-  int min_area = 0;             ///< Smaller specks and pinholes are removed, in pixels.
+  std::optional<int> min_area;  ///< Smaller specks and pinholes are removed, in pixels.
   std::vector<Region> regions;  ///< None, one for all cameras, or one for each.
+  std::vector<ExampleSpec> examples;
 };
 
 /// Patterns of numbered files.
