@@ -8,8 +8,8 @@
 
 #include "meniscus/calibrate/bundle.hpp"
 #include "meniscus/capture/calibration/formats.hpp"
-#include "meniscus/capture/median.hpp"
 #include "meniscus/core/error.hpp"
+#include "meniscus/core/median.hpp"
 
 namespace meniscus {
 namespace {

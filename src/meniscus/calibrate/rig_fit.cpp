@@ -5,8 +5,8 @@
 #include <algorithm>
 
 #include "meniscus/calibrate/bundle.hpp"
-#include "meniscus/capture/median.hpp"
 #include "meniscus/core/error.hpp"
+#include "meniscus/core/median.hpp"
 
 namespace meniscus {
 namespace {

@@ -180,6 +180,7 @@ ShotSummary read_videos(const ShotSpec& spec, const Warn& warn, const Visit& vis
   check_offsets(spec, spec.sources.size());
   FootageSpec videos = footage_of(spec, spec.sources);
   if (!spec.skip.empty()) videos.skip = spec.skip;
+  videos.has_offset = !spec.skip.empty();
   Footage footage(videos, warn);
   const int frames = footage.expected_count();
   const int step = frames > 0 ? (frames + kMostFrames - 1) / kMostFrames : kUncountedStep;

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <opencv2/imgproc.hpp>
 
-#include "meniscus/capture/median.hpp"
+#include "meniscus/core/median.hpp"
 
 namespace meniscus {
 namespace {

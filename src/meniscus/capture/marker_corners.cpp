@@ -7,30 +7,12 @@
 #include <opencv2/imgproc.hpp>
 #include <set>
 
+#include "meniscus/capture/calibration/marker_dictionary.hpp"
 #include "meniscus/core/error.hpp"
 #include "meniscus/text/text.hpp"
 
 namespace meniscus {
 namespace {
-
-int dictionary_number(const std::string& name) {
-  // In the order of OpenCV's enumeration.
-  const std::vector<std::string_view> names = words_of(
-      "4X4_50 4X4_100 4X4_250 4X4_1000 5X5_50 5X5_100 5X5_250 5X5_1000 6X6_50 6X6_100 6X6_250 "
-      "6X6_1000 7X7_50 7X7_100 7X7_250 7X7_1000 ARUCO_ORIGINAL APRILTAG_16h5 APRILTAG_25h9 "
-      "APRILTAG_36h10 APRILTAG_36h11");
-  const std::string wanted = lower_case(name);
-  for (std::size_t i = 0; i < names.size(); ++i) {
-    const std::string known = lower_case(names[i]);
-    if (wanted == known || wanted == "dict_" + known ||
-        (wanted.starts_with("tag") &&
-         known == "apriltag_" + wanted.substr(3))) {  // AprilTag's own name
-      return static_cast<int>(i);
-    }
-  }
-  throw InputError(fmt::format("the marker's dictionary cannot be '{}'; {}", excerpt(name),
-                               suggestion(name, names)));
-}
 
 double brightness(const cv::Mat& grey, cv::Point2d at) {
   const double x = std::clamp(at.x, 0.0, grey.cols - 1.001);
@@ -112,7 +94,7 @@ struct MarkerFinder::Detector {
 
 MarkerFinder::MarkerFinder(const MarkerSpec& marker) : detector_(std::make_unique<Detector>()) {
   detector_->marker = marker;
-  const int number = dictionary_number(marker.dictionary);
+  const int number = marker_dictionary_number(marker.dictionary);
   detector_->dictionary = cv::aruco::getPredefinedDictionary(number);
   // OpenCV 4 holds every AprilTag half a turn from its official image.
   if (number >= cv::aruco::DICT_APRILTAG_16h5) detector_->top_left = 2;

@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 
 #include "meniscus/capture/marker_pose.hpp"
-#include "meniscus/capture/median.hpp"
 #include "meniscus/core/error.hpp"
+#include "meniscus/core/median.hpp"
 
 namespace meniscus {
 namespace {

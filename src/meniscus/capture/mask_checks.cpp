@@ -4,8 +4,8 @@
 
 #include <cstring>
 
-#include "meniscus/capture/median.hpp"
 #include "meniscus/capture/triangulate.hpp"
+#include "meniscus/core/median.hpp"
 
 namespace meniscus {
 namespace {

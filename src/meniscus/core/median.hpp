@@ -6,7 +6,8 @@
 namespace meniscus {
 
 /// The upper median. `values` is not empty.
-inline float median(std::vector<float> values) {
+template <class T>
+T median(std::vector<T> values) {
   const auto middle = values.begin() + std::ssize(values) / 2;
   std::nth_element(values.begin(), middle, values.end());
   return *middle;

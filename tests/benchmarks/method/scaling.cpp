@@ -8,6 +8,7 @@
 #include <array>
 #include <chrono>
 #include <numeric>
+#include <span>
 
 #include "meniscus/reconstruct/tracker.hpp"
 #include "tests/support/pour_scene.hpp"
@@ -16,7 +17,7 @@
 namespace meniscus {
 namespace {
 
-constexpr int kFrames = 6, kRounds = 15;
+constexpr int kFrames = 5, kRounds = 3;
 
 /// Other load on the machine only adds time, so each frame counts with its fastest round.
 class Times {
@@ -38,18 +39,20 @@ class Times {
 
 /// One value of h.
 struct Contest {
-  explicit Contest(const Scene& scene)
-      : single(scene, {.device = "cpu", .threads = 1}),
-        parallel(scene, {.device = "cpu", .threads = 2}) {}
-
+  /// The first frame only places the particles, and is not timed.
   void play(const std::vector<Frame>& frames) {
-    for (const Frame& frame : frames) one_thread.measure([&] { single.track(frame); });
-    for (const Frame& frame : frames) {
-      two_threads.measure([&] { particles = parallel.track(frame).position.size(); });
+    for (const int threads : {1, 2}) {
+      Tracker tracker(scene, {.device = "cpu", .threads = threads});
+      tracker.track(frames.front());
+      for (const Frame& frame : std::span(frames).subspan(1)) {
+        (threads == 1 ? one_thread : two_threads).measure([&] {
+          particles = tracker.track(frame).position.size();
+        });
+      }
     }
   }
 
-  Tracker single, parallel;
+  Scene scene;
   Times one_thread, two_threads;
   std::size_t particles = 0;
 };
@@ -67,10 +70,10 @@ PourSetup large_pour(double interaction_radius) {
 
 int run() {
   const PourScene pour(large_pour(0.0043));
-  Contest few(pour.scene()), many(PourScene(large_pour(0.00199)).scene());
+  Contest few{pour.scene()}, many{PourScene(large_pour(0.00199)).scene()};
   std::vector<Frame> frames;
-  frames.reserve(kFrames);
-  for (int index = 0; index < kFrames; ++index) frames.push_back(pour.frame(index));
+  frames.reserve(kFrames + 1);
+  for (int index = 0; index <= kFrames; ++index) frames.push_back(pour.frame(index));
   for (int round = 0; round < kRounds; ++round) {
     few.play(frames);
     many.play(frames);
@@ -83,7 +86,7 @@ int run() {
   }
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
-  fmt::print("\nGrowth of the time on two threads: {:.1f}-fold. Peak memory of all four: {} MB.\n",
+  fmt::print("\nGrowth of the time on two threads: {:.1f}-fold. Peak memory: {} MB.\n",
              many.two_threads.mean() / few.two_threads.mean(), usage.ru_maxrss / 1024);
   return 0;
 }

@@ -4,8 +4,8 @@
 #include <opencv2/core.hpp>
 #include <set>
 
-#include "meniscus/capture/median.hpp"
 #include "meniscus/core/limits.hpp"
+#include "meniscus/core/median.hpp"
 
 namespace meniscus {
 namespace {

@@ -28,8 +28,8 @@ class MeniscusMethod final : public Method {
     OutlineGap outline_gap;
     float viscosity = 0;  // in h²/s
     enum class Motion : std::int32_t { kMoving, kAtRest, kNewHeap } motion = Motion::kMoving;
-    std::int32_t unused = 0;  // saved states must have no padding
   };
+  static_assert(sizeof(Memory) == 80, "saved states hold it, so it must have no padding");
   /// The parts of a frame's result that are not carried on.
   struct Fit {
     Particles fillers;

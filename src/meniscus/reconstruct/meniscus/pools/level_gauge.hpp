@@ -21,6 +21,7 @@ class LevelGauge {
   std::vector<Pool> read(MaskViews masks, const Drawing& drawing,
                          const std::vector<float>& expected, float weight);
 
+  bool is_opaque() const { return opaque_; }
   const BasinMap& basins() const { return map_; }
   BasinView view() const { return map_.view(solid_); }
 

@@ -14,10 +14,13 @@ constexpr float kHiddenLevel = 0.3F;  // of a pool whose level no camera sees
 constexpr float kInFlight = 0.3F;     // of liquid in the air, which may be a sheet or a spray
 constexpr float kMisfit = 0.5F;       // of the volume, if nothing fits
 constexpr float kHiddenRoom = 0.1F;   // of the room under a level that has not yet been seen
-// Their growth, as shares of what flows and, for a second, of the volume.
-constexpr float kSeenInflow = 0.1F, kInferredFlow = 0.3F, kUnseenLeak = 0.01F;
+// Their growth, as shares of what flows, and of a part's volume in a second.
+constexpr float kSeenInflow = 0.1F, kInferredFlow = 0.3F;
+constexpr float kWhileHidden = 0.02F, kWhileCorrected = 0.1F;
 
-// A level errs high more often than low: a meniscus climbs the wall, and crevices stay dry.
+constexpr float kMostlyLevel = 0.9F;  // of the volume
+// A level that is read only from above errs high more often than low: a meniscus climbs the wall,
+// and the crevices that it is taken to fill may be dry.
 constexpr float kLikelyExcess = 0.025F;
 
 }  // namespace
@@ -28,6 +31,7 @@ VolumeRange::VolumeRange(const std::vector<PoolReading>& pools, float other_volu
   deviation_ = shape_deviation_ * other_volume + level_deviation(level_area_of(pools), 0);
   for (const PoolReading& reading : pools) {
     if (!reading.pool.seen) hidden_room_ += reading.pool.hidden_room;
+    if (reading.gauge->is_opaque()) likely_excess_ = kLikelyExcess;
   }
 }
 
@@ -37,28 +41,27 @@ float VolumeRange::level_deviation(float area, float noise) const {
 
 void VolumeRange::update(const std::vector<VolumeEvidence>& parts, Inflow inflow, float rate,
                          float seconds) {
-  float volume = 0, measured = 0, deviation_now = 0;
+  float growth = kSeenInflow * inflow.seen + kInferredFlow * (inflow.hidden + std::abs(rate));
+  float volume = 0, under_levels = 0, area = 0, deviation_now = 0;
   for (const VolumeEvidence& part : parts) {
     volume += part.held();
-    if (part.level_area > 0) measured += part.held();
+    area += part.level_area;
+    if (part.level_area > 0) under_levels += part.held();
+    growth += (part.is_hidden ? kWhileHidden : kWhileCorrected) * part.held();
     deviation_now += part.level_area > 0 ? level_deviation(part.level_area, part.deviation)
                      : part.is_hidden    ? kHiddenLevel * part.held()
                                          : shape_deviation_ * part.held();
   }
-  const float growth = kSeenInflow * inflow.seen +
-                       kInferredFlow * (inflow.hidden + std::abs(rate)) + kUnseenLeak * volume;
-  // A level that rises onto a wider part of a vessel makes the volume less sure at once.
-  const bool has_level = measured > volume * 0.9F;
-  float floor = 0;
-  for (const VolumeEvidence& part : parts) floor += level_deviation(part.level_area, 0);
-  deviation_ = std::max(std::min(deviation_ + growth * seconds, deviation_now), floor);
-  if (has_level) hidden_room_ = 0;
+  // A level that rises into a wider part of a vessel makes the volume less sure at once.
+  deviation_ =
+      std::max(std::min(deviation_ + growth * seconds, deviation_now), level_deviation(area, 0));
+  if (under_levels > kMostlyLevel * volume) hidden_room_ = 0;
 }
 
 std::pair<float, float> VolumeRange::around(float volume, float in_flight, float misfit) const {
   const float half =
       kNineInTen * std::hypot(deviation_, kInFlight * in_flight, kMisfit * misfit * volume);
-  const float middle = volume - std::min(kLikelyExcess * volume, half / 2);
+  const float middle = volume - std::min(likely_excess_ * volume, half / 2);
   return {std::max(middle - half, 0.0F), middle + half + kNineInTen * kHiddenRoom * hidden_room_};
 }
 

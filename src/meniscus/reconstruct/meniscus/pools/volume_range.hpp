@@ -30,6 +30,7 @@ class VolumeRange {
   float hidden_room_ = 0;      // under a level that has not yet been seen
   float shape_deviation_ = 0;  // as a share, for liquid that has no level
   float pixel_ = 0;
+  float likely_excess_ = 0;  // as a share
 };
 
 }  // namespace meniscus
