@@ -203,10 +203,10 @@ TEST_P(PaperParts, ParticlesStayAboveASheetInAWedge) {
   Particles particles(*device_, 100);
   particles.spawn({2, 4, 1.6F}, 1, {});
   for (int frame = 0; frame < 20; ++frame) {
-    particles.start_frame({});
+    particles.start_frame({}, {});
     particles.induce_velocity(1, 0);
     particles.predict({5, 0, -3}, 1, 10);
-    particles.collide(solid, 0.2F);
+    particles.collide({{solid}, 1}, 0.2F);
     ASSERT_GT(particles.download().position[0].z, 1.15F) << frame;
   }
   EXPECT_GT(particles.download().position[0].x, 4);

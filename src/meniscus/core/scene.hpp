@@ -105,10 +105,12 @@ struct Liquid {
   double unexplained = std::numeric_limits<double>::quiet_NaN();
 };
 
+#ifdef __cpp_lib_span  // the rest of this header also compiles as C++17
 /// The scene's containers, whichever of its two fields holds them.
 std::span<const Container> containers_of(const Scene& scene);
 /// The frame's poses, whichever of its two fields holds them: one a container, or none.
 std::span<const Pose> container_poses_of(const Frame& frame);
+#endif
 
 /// Throws InputError, naming the field, if the scene or frame is incomplete or past a limit.
 void check_scene(const Scene& scene);
