@@ -11,6 +11,8 @@ from .meshes import Mesh
 from .messages import BlenderError
 from .setup import PARTICLE_VOLUME, Setup
 
+TIME_UNITS_PER_SECOND = 2.5  # Blender steps Mantaflow by 0.1 a frame at 25 frames a second
+
 # Each side of a domain: its axis, and 0 for the low end or 1 for the high end.
 DOMAIN_SIDES = {
     "left": (0, 0),
@@ -103,6 +105,8 @@ def _surface(setup: Setup, frame: int) -> Mesh:
     if setup.smoothing:
         speck = PARTICLE_VOLUME * setup.interaction_radius**3 / 2
         mesh = without_specks(smoothed(mesh, setup.smoothing), speck)
+    if setup.grid:
+        mesh = Mesh(mesh.vertices + setup.grid.offsets[frame], mesh.triangles)
     return mesh
 
 

@@ -5,25 +5,20 @@ from pathlib import Path
 from typing import Any
 
 import bpy
-import numpy as np
 
-from . import bake, footage, meshes, messages
+from . import footage, meshes, messages, truth
 from .masks import MaskRenderer
-from .messages import BlenderError
-from .setup import PARTICLE_VOLUME, Setup
+from .setup import Setup, Vessel
 from .stage import write_png
-from .volumes import VolumeGauge
-
-TRUTH = "truth/%04d.ply"
-VOLUMES = "truth/volumes.csv"
-CONTAINER = "container.ply"
-ARRIVAL_PARTICLES = 5  # the liquid has reached a landmark once it holds this many particles' worth
 
 
 def write_capture(setup: Setup, frames: range, folder: Path, scratch: Path, made_by: str) -> None:
-    if setup.container:
-        meshes.write_ply(folder / CONTAINER, setup.container)
-    events = _write_truth(setup, frames, folder)
+    several = len(setup.containers) > 1
+    containers = [
+        _write_container(vessel, frames, folder / f"container{f'_{i}' if several else ''}.ply")
+        for i, vessel in enumerate(setup.containers)
+    ]
+    events = truth.write(setup, frames, folder)
     _write_masks(setup, frames, folder, scratch)
 
     manifest: dict[str, Any] = {
@@ -33,21 +28,19 @@ def write_capture(setup: Setup, frames: range, folder: Path, scratch: Path, made
         "fps": setup.fps,
         "gravity": setup.gravity.tolist(),
         "interaction_radius": setup.interaction_radius,
-        "truth": {"meshes": TRUTH},
+        "truth": {"meshes": truth.MESHES} | ({"samples": truth.SAMPLES} if setup.grid else {}),
     }
     if events:
         manifest["events"] = events
-    if setup.container:
-        manifest["container"] = {"mesh": CONTAINER, "sdf_resolution": setup.sdf_resolution}
-        if setup.container_poses:
-            manifest["container"]["poses"] = [setup.container_poses[k].tolist() for k in frames]
-        if not setup.opaque:
-            manifest["container"]["opaque"] = False
+    if several:
+        manifest["containers"] = containers
+    elif containers:
+        manifest["container"] = containers[0]
     cameras = [camera.manifest_entry() for camera in setup.cameras]
     _write_json(folder / "capture.json", manifest | {"cameras": cameras})
     if setup.footage:
-        truth = [folder / (TRUTH % frame) for frame in range(len(frames))]
-        filmed = footage.film(setup, setup.footage, truth, folder, scratch)
+        surfaces = [folder / (truth.MESHES % frame) for frame in range(len(frames))]
+        filmed = footage.film(setup, setup.footage, surfaces, folder, scratch)
         _write_json(folder / "recording.json", manifest | filmed)
     provenance = {
         "meniscus": made_by,
@@ -58,49 +51,27 @@ def write_capture(setup: Setup, frames: range, folder: Path, scratch: Path, made
     _write_json(folder / "simulation.json", provenance)
 
 
-def _write_truth(setup: Setup, frames: range, folder: Path) -> list[dict[str, Any]]:
-    """Writes the meshes and their volumes, and returns when the liquid reached each landmark."""
-    (folder / TRUTH).parent.mkdir()
-    (folder / VOLUMES).write_text("frame,volume_ml\n")
-    gauge = VolumeGauge(setup.container, setup.line_spacing)
-    particle = PARTICLE_VOLUME * setup.interaction_radius**3
-    volumes, events, awaited = [], [], list(setup.landmarks)
-    for frame, liquid in enumerate(bake.surfaces(setup, frames)):
-        meshes.write_ply(folder / (TRUTH % frame), liquid)
-        if setup.container_poses:
-            moved = setup.container.transformed(setup.container_poses[frames[frame]])
-            gauge = VolumeGauge(moved, setup.line_spacing)
-        spans = gauge.wet_spans(liquid)
-        volumes.append(gauge.volume(spans))
-        with (folder / VOLUMES).open("a") as table:  # row by row, so a long bake can be watched
-            table.write(f"{frame},{volumes[-1] * 1e6:.6g}\n")
-        for landmark in list(awaited):
-            if gauge.volume(spans, landmark) >= ARRIVAL_PARTICLES * particle:
-                events.append({"frame": frame, "label": landmark.label})
-                awaited.remove(landmark)
-    if not any(volumes):
-        raise BlenderError(
-            f"the bake is empty: there is no liquid in frames {frames.start}:{frames.stop};"
-            " check that a flow runs then, inside the domain and outside the container's solid"
-        )
-    for landmark in awaited:
-        messages.warn(f"the liquid never reaches the landmark '{landmark.label}'")
-    messages.note(
-        f"The liquid peaks at {max(volumes) * 1e6:,.1f} ml, about {max(volumes) / particle:,.0f}"
-        f" particles, and gains at most {np.diff(volumes).max(initial=0) / particle:,.0f} a frame."
-    )
-    return events
+def _write_container(vessel: Vessel, frames: range, path: Path) -> dict[str, Any]:
+    """Writes the mesh, and returns the container's entry in the manifest."""
+    meshes.write_ply(path, vessel.mesh)
+    entry: dict[str, Any] = {"mesh": path.name, "sdf_resolution": vessel.sdf_resolution}
+    if vessel.name:
+        entry["name"] = vessel.name
+    if vessel.poses:
+        entry["poses"] = [vessel.poses[frame].tolist() for frame in frames]
+    if not vessel.opaque:
+        entry["opaque"] = False
+    return entry
 
 
 def _write_masks(setup: Setup, frames: range, folder: Path, scratch: Path) -> None:
     count = len(frames)
-    renderer = MaskRenderer(setup.container if setup.opaque else meshes.EMPTY, scratch)
+    renderer = MaskRenderer(setup.containers, scratch)
     blind = {camera.name for camera in setup.cameras}
     for frame in range(count):
         messages.progress("Rendering masks", frame, count)
-        if setup.container_poses:
-            renderer.move_container(setup.container_poses[frames[frame]])
-        masks = renderer.render(meshes.read_own_ply(folder / (TRUTH % frame)), setup.cameras)
+        renderer.move_containers(frames[frame])
+        masks = renderer.render(meshes.read_own_ply(folder / (truth.MESHES % frame)), setup.cameras)
         for camera, mask in zip(setup.cameras, masks, strict=True):
             path = folder / (camera.manifest_entry()["masks"] % frame)
             path.parent.mkdir(parents=True, exist_ok=True)

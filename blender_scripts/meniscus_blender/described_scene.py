@@ -6,13 +6,13 @@ from pathlib import Path
 
 import bpy
 import numpy as np
-from mathutils import Vector
+from mathutils import Euler, Vector
 
-from . import bake, cameras, meshes, shapes
-from .description import Description, Domain, Inflow, Liquid, View
+from . import bake, cameras, meshes, motion, shapes
+from .description import MAX_STEPS, Container, Description, Inflow, Liquid, View
 from .meshes import Mesh
 from .messages import InputError
-from .setup import Setup
+from .setup import Grid, Setup, Vessel
 
 FIRST_FRAME = 1  # Blender's number for the capture's frame 0
 
@@ -23,11 +23,16 @@ def build(scene: Description, cache: Path) -> Setup:
     render.fps = round(scene.fps)
     render.fps_base = render.fps / scene.fps
     bpy.context.scene.gravity = scene.gravity
-    cell = max(np.subtract(scene.domain.max, scene.domain.min)) / scene.domain.resolution
+    grid = _grid(scene)
+    cell = grid.cell
 
-    container = shapes.container_mesh(scene.container)
     gravity = np.array(scene.gravity)
-    _add_fluid("container", _set_back(container, scene.liquid.wetting * cell, gravity), "EFFECTOR")
+    if scene.domain.carried:
+        _key_inertia(grid, gravity, scene.fps)
+    containers = [
+        _add_container(container, key, scene, cell)
+        for key, container in scene.containers_by_key().items()
+    ]
     for i, inflow in enumerate(scene.inflows):
         if inflow.radius < cell / 2:
             raise InputError(
@@ -37,7 +42,7 @@ def build(scene: Description, cache: Path) -> Setup:
         _add_inflow(inflow, cell)
     for pool in scene.pools:
         _add_flow(shapes.shape_mesh(pool), "GEOMETRY")
-    domain = _add_domain(scene.domain, scene.liquid, cell)
+    domain = _add_domain(grid, scene.liquid)
     bake.use_new_cache(domain, cache, range(FIRST_FRAME, FIRST_FRAME + scene.frames))
 
     return Setup(
@@ -49,15 +54,56 @@ def build(scene: Description, cache: Path) -> Setup:
         interaction_radius=scene.interaction_radius,
         domain=domain,
         cameras=[_camera(view, gravity) for view in scene.cameras],
-        container=container,
-        sdf_resolution=scene.container.sdf_resolution,
-        opaque=scene.container.opaque,
+        containers=containers,
         line_spacing=cell / 2,
         settings=dataclasses.asdict(scene),
         smoothing=scene.liquid.smoothing,
         landmarks=scene.landmarks,
         footage=scene.footage,
+        grid=grid,
+        keep_volume=scene.liquid.keep_volume,
     )
+
+
+def _grid(scene: Description) -> Grid:
+    size = np.subtract(scene.domain.max, scene.domain.min)
+    cell = float(size.max()) / scene.domain.resolution
+    # Whole cells on every axis: otherwise Blender stretches the liquid's mesh to fit.
+    counts = np.maximum(np.ceil(size / cell - 1e-6), 4).astype(int)
+    offsets, velocities = np.zeros((2, scene.frames, 3))
+    if scene.domain.carried:
+        keys = next(iter(scene.containers_by_key().values())).motion
+        for frame in range(scene.frames):
+            offsets[frame] = motion.eased(keys, frame)[0]
+            velocities[frame] = motion.velocity(keys, frame, scene.fps)
+    return Grid(np.array(scene.domain.min), cell, counts, offsets, velocities)
+
+
+def _key_inertia(grid: Grid, gravity: np.ndarray, fps: float) -> None:
+    """Liquid in a carried domain feels gravity less the domain's acceleration."""
+    for frame, change in enumerate(np.diff(grid.velocities, axis=0, prepend=0)):
+        bpy.context.scene.gravity = gravity - change * fps
+        bpy.context.scene.keyframe_insert("gravity", frame=FIRST_FRAME + frame)
+
+
+def _add_container(container: Container, key: str, scene: Description, cell: float) -> Vessel:
+    mesh = shapes.container_mesh(container, key)
+    obstacle = _set_back(mesh, scene.liquid.wetting * cell, np.array(scene.gravity))
+    vessel = Vessel(mesh, container.sdf_resolution, container.opaque, name=container.name)
+    pivot = np.array(container.pivot)
+    item = _add_fluid(key, Mesh(obstacle.vertices - pivot, obstacle.triangles), "EFFECTOR").id_data
+    item.location = pivot
+    for frame in range(scene.frames) if container.motion else ():
+        offset, rotation = motion.eased(container.motion, frame)
+        if not scene.domain.carried:
+            item.location, item.rotation_euler = pivot + offset, rotation
+            for path in ("location", "rotation_euler"):
+                item.keyframe_insert(path, frame=FIRST_FRAME + frame)
+        pose = np.eye(4)
+        pose[:3, :3] = Euler(rotation).to_matrix()
+        pose[:3, 3] = pivot + offset - pose[:3, :3] @ pivot
+        vessel.poses.append(pose)
+    return vessel
 
 
 def _camera(view: View, gravity: np.ndarray) -> cameras.Camera:
@@ -114,26 +160,33 @@ def _add_inflow(inflow: Inflow, cell: float) -> None:
             flow.keyframe_insert("use_inflow", frame=FIRST_FRAME + frame)
 
 
-def _add_domain(domain: Domain, liquid: Liquid, cell: float) -> bpy.types.Object:
-    # Whole cells on every axis: otherwise Blender stretches the liquid's mesh to fit.
-    low = np.array(domain.min)
-    size = np.maximum(np.ceil((np.array(domain.max) - low) / cell - 1e-6), 4) * cell
+def _add_domain(grid: Grid, liquid: Liquid) -> bpy.types.Object:
+    size = grid.counts * grid.cell
     modifier = _add_fluid("domain", shapes.box(-size / 2, size / 2), "DOMAIN")
-    modifier.id_data.location = low + size / 2
+    modifier.id_data.location = grid.low + size / 2
 
     settings = modifier.domain_settings
     settings.domain_type = "LIQUID"
-    settings.resolution_max = domain.resolution
+    settings.resolution_max = int(grid.counts.max())
     for side in bake.DOMAIN_SIDES:
         setattr(settings, f"use_collision_border_{side}", False)
     settings.cfl_condition = liquid.cfl
-    settings.timesteps_max = 45
+    settings.timesteps_max = MAX_STEPS
+    settings.timesteps_min = liquid.steps
     settings.flip_ratio = liquid.flip_ratio
     settings.particle_radius = liquid.particle_radius
     settings.use_fractions = False  # with them, a shallow pool drains into the floor
     settings.mesh_scale = liquid.mesh_scale
     settings.mesh_particle_radius = liquid.mesh_radius
-    if liquid.viscosity > 0:
+    if liquid.thick:
+        settings.use_viscosity = True
+        # This solver's unit of length is the domain's longest side.
+        unit = size.max() ** 2 * bake.TIME_UNITS_PER_SECOND
+        most = settings.bl_rna.properties["viscosity_value"].hard_max * unit
+        if liquid.viscosity > most:
+            raise InputError(f"'liquid.viscosity' can be at most {most:.2g} in so small a domain")
+        settings.viscosity_value = liquid.viscosity / unit
+    elif liquid.viscosity > 0:
         settings.use_diffusion = True
         settings.viscosity_exponent = min(max(-math.floor(math.log10(liquid.viscosity)), 0), 10)
         settings.viscosity_base = liquid.viscosity * 10**settings.viscosity_exponent

@@ -1,5 +1,6 @@
 """The scene description: every key of SCENE.json, in metres and seconds. See docs/blender.md."""
 
+import itertools
 import math
 import re
 from dataclasses import dataclass, field
@@ -11,6 +12,8 @@ from .messages import InputError
 from .typed_json import Within
 
 MAX_CAMERAS = 32
+MAX_CONTAINERS = 8
+MAX_STEPS = 45  # time steps in a frame
 MAX_PIXELS = 1 << 26
 
 Coordinate = Annotated[float, Within(-1e4, 1e4)]
@@ -53,12 +56,22 @@ Shape = Primitive | Lathe | MeshFile
 
 
 @dataclass
+class Key:
+    frame: Annotated[float, Within(0, 100_000)]
+    offset: Vector = ZERO
+    rotation: Vector = ZERO  # degrees about x, then y, then z, through the container's pivot
+
+
+@dataclass
 class Container:
     solids: list[Shape]
     sdf_resolution: Length
     hollows: list[Shape] = field(default_factory=list)
     rounding: Length | None = None
     opaque: bool = True
+    name: str = ""
+    pivot: Vector = ZERO
+    motion: list[Key] = field(default_factory=list)
 
 
 @dataclass
@@ -66,6 +79,7 @@ class Domain:
     min: Vector
     max: Vector
     resolution: Annotated[int, Within(8, 512)] = 48
+    carried: bool = False
 
 
 @dataclass
@@ -78,6 +92,9 @@ class Liquid:
     smoothing: Annotated[int, Within(0, 100)] = 6
     wetting: Annotated[float, Within(0, 2)] = 0.5  # cells
     cfl: Annotated[float, Within(0.1, 10)] = 4.0
+    steps: Annotated[int, Within(1, MAX_STEPS)] = 1
+    thick: bool = False
+    keep_volume: bool = False
 
 
 @dataclass
@@ -125,7 +142,6 @@ class Description:
     fps: Annotated[float, Within(1, 1000)]
     frames: Annotated[int, Within(1, 100_000)]
     interaction_radius: Length
-    container: Container
     domain: Domain
     cameras: list[View]
     description: str = ""
@@ -135,9 +151,17 @@ class Description:
     pools: list[Shape] = field(default_factory=list)
     landmarks: list[Landmark] = field(default_factory=list)
     footage: Footage | None = None
+    container: Container | None = None
+    containers: list[Container] = field(default_factory=list)
+
+    def containers_by_key(self) -> dict[str, Container]:
+        if self.container:
+            return {"container": self.container}
+        return {f"containers[{i}]": item for i, item in enumerate(self.containers)}
 
     def mesh_files(self) -> list[MeshFile]:
-        shapes = self.container.solids + self.container.hollows + self.pools
+        containers = self.containers_by_key().values()
+        shapes = [shape for item in containers for shape in item.solids + item.hollows] + self.pools
         return [shape for shape in shapes if isinstance(shape, MeshFile)]
 
 
@@ -145,6 +169,7 @@ def read_description(path: Path) -> Description:
     values = typed_json.load(path)
     try:
         scene: Description = typed_json.convert(Description, values)
+        _check_containers(scene)
         _check_liquid(scene)
         _check_cameras(scene)
         for shape in scene.mesh_files():
@@ -159,6 +184,39 @@ def _require(condition: object, message: str) -> None:
         raise InputError(message)
 
 
+def _check_containers(scene: Description) -> None:
+    _require(scene.container or scene.containers, "the key 'container' is missing; add it")
+    _require(
+        not (scene.container and scene.containers), "give 'container' or 'containers', not both"
+    )
+    _require(len(scene.containers) <= MAX_CONTAINERS, f"'containers' lists over {MAX_CONTAINERS}")
+    names = [container.name for container in scene.containers]
+    for key, container in scene.containers_by_key().items():
+        _require(container.solids, f"'{key}.solids' is empty; add a shape")
+        _require(
+            scene.container or (container.name and names.count(container.name) == 1),
+            f"'{key}.name' must be given, and unlike the others",
+        )
+        _require(
+            all(a.frame < b.frame for a, b in itertools.pairwise(container.motion)),
+            f"the frames of '{key}.motion' must rise",
+        )
+        _require(
+            not (container.motion and scene.footage),
+            f"'footage' films only containers that stand still; remove it or '{key}.motion'",
+        )
+    if scene.domain.carried:
+        first, *others = (item.motion for item in scene.containers_by_key().values())
+        _require(
+            first
+            and all(keys == first for keys in others)
+            and not any(any(key.rotation) for key in first)
+            and not scene.inflows,
+            "'domain.carried' needs one 'motion' for all containers, without 'rotation',"
+            " and no 'inflows'",
+        )
+
+
 def _check_liquid(scene: Description) -> None:
     boxes: dict[str, Domain | Landmark] = {"domain": scene.domain}
     boxes |= {f"landmarks[{i}]": landmark for i, landmark in enumerate(scene.landmarks)}
@@ -168,8 +226,15 @@ def _check_liquid(scene: Description) -> None:
             f"'{key}.max' must exceed '{key}.min' on every axis",
         )
     _require(any(scene.gravity), "'gravity' must not be zero")
-    _require(scene.container.solids, "'container.solids' is empty; add a shape")
     _require(scene.inflows or scene.pools, "there is no liquid; add 'inflows' or 'pools'")
+    _require(
+        not (scene.liquid.keep_volume and scene.inflows),
+        "'liquid.keep_volume' would undo what 'inflows' add; remove one of them",
+    )
+    _require(
+        scene.liquid.viscosity or not scene.liquid.thick,
+        "'liquid.thick' needs a 'liquid.viscosity' above 0",
+    )
     for i, inflow in enumerate(scene.inflows):
         _require(
             all(scene.domain.min[a] < inflow.position[a] < scene.domain.max[a] for a in range(3)),

@@ -62,7 +62,7 @@ def film(
 
 
 def _add_still_life(setup: Setup, marker_length: float) -> None:
-    """The container on a table at z = 0, with the marker's centre at the origin."""
+    """The containers on a table at z = 0, with the marker's centre at the origin."""
 
     def add(mesh: meshes.Mesh, colour: tuple[float, float, float]) -> None:
         item = meshes.add_object("still life", mesh)
@@ -83,8 +83,9 @@ def _add_still_life(setup: Setup, marker_length: float) -> None:
         if bit == "0"
     ]
     add(meshes.joined(black), (0.02, 0.02, 0.02))
-    if setup.opaque:
-        add(setup.container, (0.7, 0.76, 0.82))
+    for vessel in setup.containers:
+        if vessel.opaque:
+            add(vessel.mesh, (0.7, 0.76, 0.82))
 
     sun = bpy.data.objects.new("sun", bpy.data.lights.new("sun", "SUN"))
     sun.data.energy, sun.data.angle = 3, 0

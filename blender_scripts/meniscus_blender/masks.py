@@ -9,20 +9,28 @@ from mathutils import Matrix
 from . import meshes
 from .cameras import Camera
 from .meshes import Mesh
+from .setup import Vessel
 from .stage import Stage, Window, material
 
 
 class MaskRenderer:
-    def __init__(self, occluder: Mesh, scratch: Path) -> None:
+    def __init__(self, containers: list[Vessel], scratch: Path) -> None:
         self._stage = Stage(scratch, samples=1)
         bpy.context.scene.cycles.filter_width = 0.01
-        self._container = meshes.add_object("container", occluder)
-        self._container.data.materials.append(material((0, 0, 0), 1))
+        self._occluders = [
+            (meshes.add_object("container", vessel.mesh), vessel.poses)
+            for vessel in containers
+            if vessel.opaque
+        ]
+        for item, _ in self._occluders:
+            item.data.materials.append(material((0, 0, 0), 1))
         self._liquid = meshes.add_object("liquid", meshes.EMPTY)
         self._liquid.data.materials.append(material((1, 1, 1), 1))
 
-    def move_container(self, world_from_container: np.ndarray) -> None:
-        self._container.matrix_world = Matrix(world_from_container.tolist())
+    def move_containers(self, frame: int) -> None:
+        for item, poses in self._occluders:
+            if poses:
+                item.matrix_world = Matrix(poses[frame].tolist())
 
     def render(self, liquid: Mesh, cameras: list[Camera]) -> list[np.ndarray]:
         meshes.set_geometry(self._liquid, liquid)

@@ -40,6 +40,12 @@ class Mesh:
         a, b, c = (self.vertices[self.triangles[:, corner]] for corner in range(3))
         return np.einsum("ij,ij->i", a, np.cross(b, c)) / 6
 
+    def vertex_normals(self) -> np.ndarray:
+        a, b, c = (self.vertices[self.triangles[:, corner]] for corner in range(3))
+        sums = np.zeros_like(self.vertices)
+        np.add.at(sums, self.triangles, np.cross(b - a, c - a)[:, None])
+        return sums / np.maximum(np.linalg.norm(sums, axis=1, keepdims=True), 1e-30)
+
     def facing_outward(self) -> "Mesh":
         inside_out = self.signed_volumes().sum() < 0
         return Mesh(self.vertices, self.triangles[:, ::-1]) if inside_out else self

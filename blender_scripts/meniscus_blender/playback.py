@@ -1,18 +1,20 @@
 """A reconstruction as a Blender animation: an object a frame, keyed to show in that frame alone."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import bpy
 import numpy as np
-from mathutils import Vector
+from mathutils import Matrix, Vector
 from mathutils.kdtree import KDTree
 
-from . import cameras, meshes, saved_cameras, shapes, stage, typed_json
+from . import cameras, meshes, messages, saved_cameras, shapes, stage, typed_json
 from .cameras import Camera
 from .meshes import Mesh
 from .messages import InputError
+from .setup import Vessel
 
 SPHERE_RADIUS = 0.4  # in h, as the 2D IoU draws particles
 PARTICLE_SPACING = 0.6  # in h, at rest density
@@ -23,8 +25,7 @@ LIQUID_COLOUR = (0.05, 0.3, 0.8)
 class Setting:
     """What a capture's manifest adds to the picture."""
 
-    container: Mesh = meshes.EMPTY
-    opaque: bool = True
+    containers: list[Vessel] = field(default_factory=list)
     camera: Camera | None = None
     gravity: tuple[float, ...] = (0, 0, -1)
     fps: float = 24
@@ -57,12 +58,9 @@ def read_setting(path: Path) -> Setting:
             fps=float(manifest["fps"]),
             radius=SPHERE_RADIUS * manifest["interaction_radius"],
         )
-        if container := manifest.get("container"):
-            pose = np.array(container.get("world_from_container", np.eye(4)), float).reshape(4, 4)
-            scale = np.diag([container.get("scale", 1)] * 3 + [1])
-            mesh = meshes.import_file(path.parent / container["mesh"].replace("\\", "/"))
-            setting.container = mesh.transformed(pose @ scale)
-            setting.opaque = container.get("opaque", True)
+        single = [manifest["container"]] if manifest.get("container") else []
+        for entry in manifest.get("containers") or single:
+            setting.containers.append(_read_container(entry, path.parent))
         if listed := manifest.get("cameras"):
             first = listed[0]
             setting.camera = Camera(
@@ -73,14 +71,42 @@ def read_setting(path: Path) -> Setting:
             )
     except (AttributeError, LookupError, TypeError, ValueError) as error:
         raise InputError(
-            f"{path} is not the manifest of a capture with a still container ({error!r});"
+            f"{path} is not the manifest of a capture whose containers are meshes ({error!r});"
             " leave out --capture to see the liquid alone"
         ) from None
     return setting
 
 
+def _read_container(entry: dict[str, Any], folder: Path) -> Vessel:
+    def matrix(numbers: list[Any]) -> np.ndarray:
+        return np.vstack([np.array(numbers, float).reshape(-1, 4)[:3], [0, 0, 0, 1]])
+
+    mesh = meshes.import_file(folder / entry["mesh"].replace("\\", "/"))
+    mesh = mesh.transformed(np.diag([entry.get("scale", 1)] * 3 + [1]))
+    poses = entry.get("poses")
+    if not isinstance(poses, list):
+        if poses or entry.get("marker"):
+            messages.warn(
+                f"{entry['mesh']} is shown still: its poses are not listed in the capture"
+            )
+        poses = []
+        mesh = mesh.transformed(matrix(entry.get("world_from_container", np.eye(4))))
+    return Vessel(mesh, 0, entry.get("opaque", True), [matrix(pose) for pose in poses])
+
+
+def _add_container(vessel: Vessel) -> None:
+    item = meshes.add_object("container", vessel.mesh)
+    item.data.materials.append(stage.material((0.6, 0.6, 0.6), glow=0, diffuse=1))
+    if not vessel.opaque:
+        item.hide_render, item.display_type = True, "WIRE"
+    for frame, pose in enumerate(vessel.poses):
+        item.matrix_basis = Matrix(pose.tolist())
+        for path in ("location", "rotation_euler"):
+            item.keyframe_insert(path, frame=frame)
+
+
 def build_studio(frames: dict[int, Mesh], setting: Setting, samples: int) -> None:
-    """Replaces Blender's start-up objects with the container, a camera and light."""
+    """Replaces Blender's start-up objects with the containers, a camera and light."""
     scene = bpy.context.scene
     bpy.data.batch_remove(list(scene.objects))
     stage.use_cycles(samples)
@@ -89,13 +115,12 @@ def build_studio(frames: dict[int, Mesh], setting: Setting, samples: int) -> Non
     scene.world.use_nodes = True
     scene.world.node_tree.nodes["Background"].inputs["Color"].default_value = (0.5, 0.5, 0.5, 1)
 
-    container = meshes.add_object("container", setting.container)
-    container.data.materials.append(stage.material((0.6, 0.6, 0.6), glow=0, diffuse=1))
-    if not setting.opaque:
-        container.hide_render, container.display_type = True, "WIRE"
+    for vessel in setting.containers:
+        _add_container(vessel)
 
     gravity = np.array(setting.gravity)
-    points = np.concatenate([mesh.vertices for mesh in (setting.container, *frames.values())])
+    shown = [*(vessel.at(0) for vessel in setting.containers), *frames.values()]
+    points = np.concatenate([mesh.vertices for mesh in shown])
     corners = shapes.box(points.min(axis=0) - 1e-3, points.max(axis=0) + 1e-3).vertices
     camera = setting.camera or saved_cameras.rig(corners, gravity)[0]
     stage.add_camera()

@@ -10,7 +10,7 @@ from . import bake, messages, saved_cameras, saved_container, saved_timeline
 from .domain_box import DomainBox
 from .meshes import Mesh
 from .messages import InputError
-from .setup import Setup
+from .setup import Setup, Vessel
 
 CELLS_PER_RADIUS = 2  # Mantaflow's thinnest streams are two cells wide, and need to be h wide
 MOST_RADII_ACROSS = 40  # keeps a full domain to a few hundred thousand particles
@@ -62,6 +62,7 @@ def _load(path: Path, cache: Path, wanted: slice, add_rig: bool, radius: float |
         cell * max(CELLS_PER_RADIUS, settings.resolution_max / MOST_RADII_ACROSS)
     )
     extent = np.ptp(container.vertices, axis=0).max() if container else 0
+    sdf_resolution = _rounded(max(radius / SDF_VOXELS_PER_RADIUS, extent / MOST_SDF_VOXELS_ACROSS))
     return Setup(
         name=path.stem,
         description=f"Simulated from {path.name}",
@@ -71,14 +72,9 @@ def _load(path: Path, cache: Path, wanted: slice, add_rig: bool, radius: float |
         interaction_radius=radius,
         domain=domain,
         cameras=[saved_cameras.in_metres(camera, metres) for camera in cameras],
-        container=container,
-        sdf_resolution=_rounded(
-            max(radius / SDF_VOXELS_PER_RADIUS, extent / MOST_SDF_VOXELS_ACROSS)
-        ),
-        opaque=not behind_wall,
+        containers=[Vessel(container, sdf_resolution, not behind_wall, poses)] if container else [],
         line_spacing=cell * max(0.5, settings.resolution_max / 128),
         settings={"file": path.name, "domain": domain.name, "added_rig": add_rig},
-        container_poses=poses,
         metres_per_unit=metres,
     )
 

@@ -6,11 +6,35 @@ from typing import Any
 import bpy
 import numpy as np
 
+from . import meshes
 from .cameras import Camera
 from .description import Footage, Landmark
 from .meshes import Mesh
 
 PARTICLE_VOLUME = 0.21  # of a particle at rest density, in h³
+
+
+@dataclass
+class Vessel:
+    mesh: Mesh
+    sdf_resolution: float
+    opaque: bool
+    poses: list[np.ndarray] = field(default_factory=list)  # one a frame, if it moves
+    name: str = ""
+
+    def at(self, frame: int) -> Mesh:
+        return self.mesh.transformed(self.poses[frame]) if self.poses else self.mesh
+
+
+@dataclass
+class Grid:
+    """Mantaflow's cells, along the world's axes. The bake does not see them move."""
+
+    low: np.ndarray
+    cell: float
+    counts: np.ndarray
+    offsets: np.ndarray  # [frames, 3]: how far the cells have been carried
+    velocities: np.ndarray  # [frames, 3]
 
 
 @dataclass
@@ -25,13 +49,15 @@ class Setup:
     interaction_radius: float
     domain: bpy.types.Object
     cameras: list[Camera]
-    container: Mesh
-    sdf_resolution: float
-    opaque: bool
+    containers: list[Vessel]
     line_spacing: float  # of the lines that measure the volume
     settings: dict[str, Any]  # what simulation.json records
-    container_poses: list[np.ndarray] = field(default_factory=list)  # one a frame, if it moves
     metres_per_unit: float = 1.0
     smoothing: int = 0  # passes over the liquid's mesh; any also drops specks
     landmarks: list[Landmark] = field(default_factory=list)
     footage: Footage | None = None
+    grid: Grid | None = None  # of a described scene
+    keep_volume: bool = False
+
+    def solids(self, frame: int) -> Mesh:
+        return meshes.joined([vessel.at(frame) for vessel in self.containers])

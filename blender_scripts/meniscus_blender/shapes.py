@@ -68,8 +68,8 @@ def shape_mesh(shape: Shape) -> Mesh:
     return mesh.transformed(world_from_shape)
 
 
-def container_mesh(container: Container) -> Mesh:
-    """The union of the solids, less the hollows."""
+def container_mesh(container: Container, key: str) -> Mesh:
+    """The union of the solids, less the hollows. `key` names the container in messages."""
     whole = meshes.add_object("container", shape_mesh(container.solids[0]))
     scaffold = [whole]
     for operation, parts in (("UNION", container.solids[1:]), ("DIFFERENCE", container.hollows)):
@@ -79,11 +79,11 @@ def container_mesh(container: Container) -> Mesh:
             boolean.object = meshes.add_object("part", shape_mesh(part))
             scaffold.append(boolean.object)
     if container.rounding:
-        _round(whole, container.rounding)
+        _round(whole, container.rounding, key)
     mesh = meshes.from_object(whole)
     bpy.data.batch_remove(scaffold)
     if not mesh:
-        raise InputError("nothing is left of the container; check 'container.hollows'")
+        raise InputError(f"nothing is left of the container; check '{key}.hollows'")
     return mesh
 
 
@@ -131,10 +131,10 @@ def _closed_file(path: Path) -> Mesh:
     return (mesh if mesh.is_closed() else repaired(mesh)).facing_outward()
 
 
-def _round(item: bpy.types.Object, radius: float) -> None:
+def _round(item: bpy.types.Object, radius: float, key: str) -> None:
     if np.ptp(meshes.from_object(item).vertices, axis=0).max(initial=0) > (
         MAX_ROUNDING_CELLS * radius / 2
     ):
-        raise InputError("'container.rounding' is too small for the container; it is in metres")
+        raise InputError(f"'{key}.rounding' is too small for the container; it is in metres")
     item.modifiers.new("voxels", "REMESH").voxel_size = radius / 2
     item.modifiers.new("smooth", "SMOOTH").iterations = 8

@@ -89,5 +89,10 @@ class Capture:
     def truth(self, frame):
         return read_ply(self.folder / (self.manifest["truth"]["meshes"] % frame))
 
+    def samples(self, frame):
+        """Positions and velocities."""
+        data = (self.folder / (self.manifest["truth"]["samples"] % frame)).read_bytes()
+        return np.hsplit(np.frombuffer(data.split(b"end_header\n", 1)[1], "<f4").reshape(-1, 6), 2)
+
     def container(self):
         return read_ply(self.folder / self.manifest["container"]["mesh"])

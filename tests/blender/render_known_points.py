@@ -46,7 +46,7 @@ def main(arguments):
     found = []
     for name, case in request["cases"].items():
         found += render_own(name, case, balls, folder)
-    masks = MaskRenderer(meshes.EMPTY, folder).render(balls, found)
+    masks = MaskRenderer([], folder).render(balls, found)
     for camera, mask in zip(found, masks, strict=True):
         stage.write_png(folder / f"{camera.name}_mask.png", mask)
     (folder / "cameras.json").write_text(json.dumps({c.name: c.manifest_entry() for c in found}))

@@ -3,12 +3,14 @@
 import json
 import sys
 
+import numpy as np
 import pytest
 from blender_support import ROOT, SCRIPTS
 
 sys.path.insert(0, str(SCRIPTS))
 
-from meniscus_blender.description import read_description  # noqa: E402
+from meniscus_blender import motion  # noqa: E402
+from meniscus_blender.description import Key, read_description  # noqa: E402
 from meniscus_blender.messages import InputError  # noqa: E402
 
 DEMO = ROOT / "datasets/demo.json"
@@ -36,7 +38,38 @@ def test_a_mesh_is_found_beside_the_description(tmp_path):
     assert found.path == str(tmp_path / "parts/mug.stl")
 
 
+@pytest.mark.parametrize("name", ["shaken", "dam", "transfer", "syrup"])
+def test_the_moving_scenes_keep_their_volume(name):
+    assert read_description(ROOT / f"datasets/{name}.json").liquid.keep_volume
+
+
+def test_keys_that_alternate_give_a_sine_wave_and_the_ends_are_held():
+    keys = [Key(2, (1, 0, 0)), Key(8, (-1, 0, 0), (0, 90, 0)), Key(14, (1, 0, 0))]
+    for frame in range(17):
+        phase = np.pi * (np.clip(frame, 2, 14) - 2) / 6
+        offset, rotation = motion.eased(keys, frame)
+        assert offset == pytest.approx([np.cos(phase), 0, 0])
+        assert rotation == pytest.approx([0, np.pi / 4 * (1 - np.cos(phase)), 0])
+        speed = -np.sin(phase) * np.pi / 6 * 30
+        assert motion.velocity(keys, frame, 30) == pytest.approx([speed, 0, 0], abs=1e-3)
+
+
+BOWL = json.loads(DEMO.read_text())["container"]
+
+
+def with_containers(*containers):
+    return json.dumps(json.loads(edited(["container"], None)) | {"containers": containers})
+
+
 REFUSALS = {
+    "'container' is missing": with_containers(),
+    "not both": edited(["containers"], [BOWL]),
+    "'containers[1].name' must be given": with_containers(BOWL | {"name": "a"}, BOWL),
+    "unlike the others": with_containers(BOWL | {"name": "a"}, BOWL | {"name": "a"}),
+    "'container.motion' must rise": edited(["container", "motion"], [{"frame": 1}] * 2),
+    "'domain.carried' needs": edited(["domain", "carried"], True),
+    "would undo what 'inflows' add": edited(["liquid"], {"keep_volume": True}),
+    "'liquid.thick' needs": edited(["liquid"], {"thick": True, "viscosity": 0}),
     "'inflows[0].radious'; did you mean 'radius'?": edited(["inflows", 0, "radious"], 1),
     "'domain.min' is missing": edited(["domain"], {"max": [1, 1, 1]}),
     "'domain.resolution' must be between 8 and 512": edited(["domain", "resolution"], 100000),

@@ -53,5 +53,23 @@ def test_particles_meshes_and_empty_frames_are_rendered_where_they_are(tmp_path)
     assert saved.is_file()
 
 
+def test_each_container_hides_the_liquid_where_its_pose_puts_it(tmp_path):
+    triangle = np.array([[-0.03, -0.03, 0], [0.06, -0.03, 0], [0, 0.06, 0]])
+    for frame in ("0000", "0001"):
+        write_ply(tmp_path / f"{frame}.ply", triangle, [(0, 1, 2)])
+    write_ply(tmp_path / "lid.ply", 2 * triangle + [0, 0, 0.01], [(0, 1, 2)])
+    aside = np.eye(4)
+    aside[0, 3] = 1
+    containers = [
+        {"name": "glass", "mesh": "lid.ply", "opaque": False},
+        {"name": "lid", "mesh": "lid.ply", "poses": [aside.tolist(), np.eye(4).tolist()]},
+    ]
+    capture = {"fps": 30, "gravity": [0, 0, -9.81], "interaction_radius": 0.05, "cameras": [CAMERA]}
+    (tmp_path / "capture.json").write_text(json.dumps(capture | {"containers": containers}))
+    options = ["--capture", tmp_path / "capture.json", "--samples", 1]
+    run_script(SCRIPT, tmp_path, "--render", tmp_path / "pictures", *options)
+    assert [len(liquid_in(tmp_path / f"pictures/000{k}.png")[1]) for k in (0, 1)] == [1, 0]
+
+
 def test_a_folder_without_frames_is_bad_input(tmp_path):
     assert "0000.ply" in run_script(SCRIPT, tmp_path, status=2).stderr

@@ -1,0 +1,93 @@
+"""Holds a bake's volume, which Mantaflow alone lets drift.
+
+The pressure solve is asked for a small, even divergence that undoes the drift, under
+proportional-integral control (Kim et al., "Simulation of bubbles in foam with the volume control
+method", 2007). That is too slow for a splash, whose mesh swells with its area within a frame, so
+what is left is taken up by moving the surface along its normals.
+"""
+
+import gc
+import math
+import re
+from typing import Any
+
+from . import bake, messages
+from .meshes import Mesh
+from .messages import BlenderError
+from .volumes import VolumeGauge
+
+# Shares of the volume's error that are undone in the next frame. The surface answers up to a frame
+# late, so larger ones overshoot.
+PROPORTIONAL_GAIN = 0.6
+INTEGRAL_GAIN = 0.1
+LONGEST_SHIFT = 0.25  # cells: less than the thinnest sheet's half width
+KEPT_WITHIN = 0.03  # a volume that strays further is warned of
+
+
+class VolumeKeeper:
+    def __init__(self, fps: float, cell: float) -> None:
+        self._frames_per_time_unit = fps / bake.TIME_UNITS_PER_SECOND
+        self._reach = LONGEST_SHIFT * cell
+        self._target = 0.0
+        self._summed_error = 0.0
+        self._divergence = 0.0
+        self._largest_error = 0.0
+        self._largest_shift = 0.0
+
+    def kept(self, liquid: Mesh, gauge: VolumeGauge) -> Mesh:
+        """Takes each frame's surface in turn, and returns it with the volume of the first."""
+
+        def volume_of(mesh: Mesh) -> float:
+            return gauge.volume(gauge.wet_spans(mesh))
+
+        volume = volume_of(liquid)
+        if not self._target:
+            self._target = volume
+            if volume:
+                self._steer(_solver_namespace())
+            return liquid
+        error = 1 - volume / self._target
+        self._summed_error += error
+        growth = PROPORTIONAL_GAIN * error + INTEGRAL_GAIN * self._summed_error
+        self._divergence = growth * self._frames_per_time_unit
+
+        step = math.copysign(self._reach, error) * liquid.vertex_normals()
+        change = volume_of(Mesh(liquid.vertices + step, liquid.triangles)) - volume
+        share = min(abs((self._target - volume) / change), 1) if change else 0
+        self._largest_error = max(self._largest_error, abs(error))
+        self._largest_shift = max(self._largest_shift, share * self._reach)
+        return Mesh(liquid.vertices + share * step, liquid.triangles)
+
+    def report(self, volumes: list[float]) -> None:
+        """`volumes` are those of the surfaces as they were written."""
+        drift = max(abs(volume / self._target - 1) for volume in volumes)
+        messages.note(
+            f"Its volume stays within {drift:.1%} of the first frame's: within"
+            f" {self._largest_error:.1%} as baked, then the surface is moved by up to"
+            f" {self._largest_shift * 1e3:.2f} mm."
+        )
+        if drift > KEPT_WITHIN:
+            messages.warn(
+                f"the volume strays by {drift:.1%} despite 'liquid.keep_volume';"
+                " raise 'fps' or 'domain.resolution', or calm the scene"
+            )
+
+    def _steer(self, namespace: dict[str, Any]) -> None:
+        solve = namespace["solvePressure"]
+        solver = next(item for name, item in namespace.items() if re.fullmatch(r"s\d+", name))
+
+        def solve_with_divergence(**arguments: Any) -> None:
+            wanted = solver.create(namespace["RealGrid"])
+            wanted.setConst(self._divergence)
+            solve(**arguments, perCellCorr=wanted)
+
+        namespace["solvePressure"] = solve_with_divergence
+
+
+def _solver_namespace() -> dict[str, Any]:
+    """The globals of the Python that Blender writes to step Mantaflow. No API leads to them."""
+    for item in gc.get_objects():
+        has_solver = type(item) is dict and "solvePressure" in item
+        if has_solver and any(name.startswith("liquid_step_") for name in item):
+            return item
+    raise BlenderError("'liquid.keep_volume' cannot reach the solver of this version of Blender")
