@@ -84,7 +84,17 @@ struct SolidView {
     if (!clip(origin, direction, t, last)) return kFar;
     const float per_length = 1 / norm(direction);
     float before = t, clearance_before = 0;
+    const Vec3f start = (grid_from_world * origin) * (1 / spacing);
+    const Vec3f heading = grid_from_world.rotate(direction) * (1 / spacing);
     while (t <= last) {
+      // Far from the solid the nearest sample will do, which is several times as quick.
+      const float at_least = nearest_sample(start + heading * t) - 0.87F * spacing;  // √3/2
+      if (at_least > 0.5F * spacing) {
+        before = t;
+        clearance_before = at_least;
+        t += greater((at_least + 0.45F * spacing) * per_length, 1e-6F * t);
+        continue;
+      }
       const float clearance = distance(origin + direction * t);
       if (clearance <= 0) {
         if (clearance_before <= 0) return t;
@@ -113,9 +123,25 @@ struct SolidView {
                                              (index & 4) != 0 ? far.z : 0};
   }
 
+  /// Whether a point is within `margin` of the grid.
+  MENISCUS_HD bool is_near(Vec3f p, float margin) const {
+    const Vec3f low = grid_from_world * p, high = extent() - low;
+    return lesser(lesser(lesser(low.x, low.y), low.z), lesser(lesser(high.x, high.y), high.z)) >
+           -margin;
+  }
+
   MENISCUS_HD Vec3f extent() const { return (size - Vec3i{1, 1, 1}).as<float>() * spacing; }
 
  private:
+  // `at` is in samples.
+  MENISCUS_HD float nearest_sample(Vec3f at) const {
+    const auto index = [](float coordinate, int count) {
+      return clamped(static_cast<int>(coordinate + 0.5F), 0, count - 1);
+    };
+    return samples[(index(at.z, size.z) * size.y + index(at.y, size.y)) * size.x +
+                   index(at.x, size.x)];
+  }
+
   // Trilinear, with its exact gradient.
   template <bool kWithNormal>
   MENISCUS_HD Probe sample(Vec3f p) const {

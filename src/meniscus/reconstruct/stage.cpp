@@ -120,9 +120,12 @@ OccluderView Stage::occluder(int index) const {
     occluder.opaque.each[occluder.opaque.count++] = solid;
     // The scene's maps show each container where the scene put it.
     if (!view.scene_depth.empty() && container.path.now == container.scene_pose) continue;
+    occluder.has_moved[occluder.opaque.count - 1] = true;
+    const SolidView mapped =
+        view.scene_depth.empty() ? solid : solid_at(container, container.scene_pose);
+    occluder.unmapped = occluder.unmapped.joined(pixels_around(mapped, view.camera));
     occluder.traced =
-        occluder.traced.joined(pixels_around(solid, view.camera))
-            .joined(pixels_around(solid_at(container, container.scene_pose), view.camera));
+        occluder.traced.joined(pixels_around(solid, view.camera)).joined(occluder.unmapped);
   }
   return occluder;
 }

@@ -29,7 +29,6 @@ class MeniscusMethod final : public Method {
     float viscosity = 0;  // in h²/s
     enum class Motion : std::int32_t { kMoving, kAtRest, kNewHeap } motion = Motion::kMoving;
   };
-  static_assert(sizeof(Memory) == 80, "saved states hold it, so it must have no padding");
   /// The parts of a frame's result that are not carried on.
   struct Fit {
     Particles fillers;

@@ -10,7 +10,8 @@
 namespace meniscus {
 namespace {
 
-constexpr int kOutlinePasses = 2;
+constexpr int kMostOutlinePasses = 2;
+constexpr float kOnePassMends = 0.35F;  // in h: a mean misfit that needs no second pass
 // The share of a shift that goes into the velocity. Most of a misfit is an error of place, and
 // frames that follow within less than the time given are not independent.
 constexpr float kVelocityFeedback = 0.05F, kShortestFeedback = 1.0F / 30;
@@ -152,7 +153,7 @@ void MeniscusMethod::follow_outlines(const Masks& masks) {
   if (!options_.outlines || masks.empty() || memory_.motion == Memory::Motion::kAtRest) return;
   const Solids solids = stage_.solids();
   const float seconds = stage_.time_step();
-  for (int pass = 0; pass < kOutlinePasses; ++pass) {
+  for (int pass = 0; pass < kMostOutlinePasses; ++pass) {
     const OutlineMisfit misfit =
         outline_fit_.measure(liquid_, taps_.streams(), masks, outline_, solids, stage_.gravity());
     if (pass == 0 && options_.viscosity == 0) {
@@ -165,6 +166,8 @@ void MeniscusMethod::follow_outlines(const Masks& masks) {
       liquid_[i].velocity +=
           misfit.shift[i] * (kVelocityFeedback / std::max(seconds, kShortestFeedback));
     }
+    // A plunging stream heaps a pool up between frames by more than its outline shows.
+    if (misfit.mean_distance() < kOnePassMends && taps_.inflow().total() == 0) break;
   }
 }
 
@@ -175,6 +178,10 @@ MeniscusMethod::Fit MeniscusMethod::reseed_liquid(const Masks& masks,
   const Discrepancies found = discrepancies_.find(liquid_, taps_.streams(), bodies, masks,
                                                   stage_.solids(), stage_.gravity());
   if (!options_.reseed) return {{}, found.misfit, found.misfit};
+  const auto is_plausible = [](Standing standing) { return standing == Standing::kPlausible; };
+  if (found.vacancies.empty() && std::ranges::all_of(found.standing, is_plausible)) {
+    return {{}, found.misfit, found.unexplained};
+  }
   Reseeded reseeded = reseed(std::move(liquid_), found, pools, memory_.source);
   check_particle_count(std::ssize(reseeded.liquid), options_.max_particles);
   liquid_ = solver_.displace(std::move(reseeded.liquid), {}, stage_.solids());
@@ -206,7 +213,13 @@ void MeniscusMethod::exchange(StateArchive& archive) {
   pools_.exchange(archive);
   taps_.exchange(archive);
   archive.exchange(liquid_);
-  archive.exchange(memory_);
+  auto& [source, filter, range, outline_gap, viscosity, motion] = memory_;
+  archive.exchange(source);
+  archive.exchange(filter);
+  archive.exchange(range);
+  archive.exchange(outline_gap);
+  archive.exchange(viscosity);
+  archive.exchange(motion);
 }
 
 }  // namespace meniscus

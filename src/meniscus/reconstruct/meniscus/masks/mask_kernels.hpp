@@ -46,10 +46,10 @@ struct BlockDepth {
   MENISCUS_HD bool is_traced(int column, int row) const {
     return occluder.traced.holds(column * factor, row * factor);
   }
-  MENISCUS_HD float operator()(int column, int row) const {
+  MENISCUS_HD float operator()(int column, int row, float least = 0) const {
     const auto sample = [&](int within) {
       return occluder.depth(lesser(column * factor + within, occluder.camera.width - 1),
-                            lesser(row * factor + within, occluder.camera.height - 1));
+                            lesser(row * factor + within, occluder.camera.height - 1), least);
     };
     const float before = sample((factor - 1) / 2);
     // A block of even size has no middle pixel. Tracing twice is not worth that half pixel.
@@ -83,20 +83,20 @@ struct ShrinkOcclusion {
 
   MENISCUS_HD void operator()(int i) const {
     const int x = box.column(i), y = box.row(i);
-    const float between = depth.is_traced(x, y) ? interpolate(x, y) : 0;
-    occlusion[y * width + x] = between > 0 ? between : depth(x, y);
+    occlusion[y * width + x] = depth.is_traced(x, y) ? between_coarse(x, y) : depth(x, y);
   }
 
  private:
   static constexpr float kSteepestSurface = 2;  // in h, from one coarse pixel to the next
 
-  // 0 at an edge.
-  MENISCUS_HD float interpolate(int x, int y) const {
+  MENISCUS_HD float between_coarse(int x, int y) const {
     const int first = coarse_box.index(x / kCoarseStride, y / kCoarseStride);
     const float a = coarse[first], b = coarse[first + 1];
     const float c = coarse[first + coarse_box.width()], d = coarse[first + coarse_box.width() + 1];
     const float least = lesser(lesser(a, b), lesser(c, d));
-    if (least == 0 || greater(greater(a, b), greater(c, d)) - least > kSteepestSurface) return 0;
+    if (least == 0 || greater(greater(a, b), greater(c, d)) - least > kSteepestSurface) {
+      return depth(x, y, greater(least - 2 * kSteepestSurface, 0.0F));
+    }
     const float across = static_cast<float>(x % kCoarseStride) / kCoarseStride;
     const float down = static_cast<float>(y % kCoarseStride) / kCoarseStride;
     const float top = a + (b - a) * across, bottom = c + (d - c) * across;

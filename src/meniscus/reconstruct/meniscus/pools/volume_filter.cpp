@@ -13,10 +13,13 @@ constexpr float kVolumeByVolume = 0.02F, kVolumeByInflow = 0.1F;
 constexpr float kRateByVolume = 0.03F, kRateByRate = 0.3F;
 constexpr float kRateBySeenInflow = 0.05F, kRateByHiddenInflow = 0.3F;
 constexpr float kShallowest = 2;  // in h: a shallower pool's volume wanders as if it were so deep
+// Of its flow: a stream that a pool swallows was seen over too short a fall to tell its speed.
+constexpr float kHiddenTapDeviation = 0.4F;
 constexpr float kNewTapDeviation = 0.1F;  // of its flow
 
-// The model is doubted after one innovation of so many deviations, if the level is that precise,
-// as when a drain opens; and by the mean innovation over a short time, as a share a second.
+// The model is doubted after one innovation of so many deviations, if the level is twice that
+// precise, as when a drain opens; and by the mean innovation over a short time, as a share a
+// second.
 constexpr float kJumpDeviations = 2, kPreciseShare = 0.05F;
 constexpr float kLastingSeconds = 0.2F, kVolumeByLasting = 3, kRateByLasting = 10;
 // While a tap is in view it measures the flow better than a level does.
@@ -90,12 +93,13 @@ std::vector<int> VolumeFilter::update(const std::vector<VolumeEvidence>& parts, 
 }
 
 void VolumeFilter::predict(float volume, Inflow inflow, float seconds) {
-  if (inflow.total() == 0 && last_inflow_ > 0) {
+  if (inflow.total() == 0 && last_inflow_.total() > 0) {
     rate_ = covariance_ = rate_variance_ = 0;  // it was the tap's error
-  } else if (inflow.total() > 0 && last_inflow_ == 0) {
+  } else if (inflow.total() > 0 && last_inflow_.total() == 0) {
     rate_variance_ += square(kNewTapDeviation * inflow.total());
   }
-  last_inflow_ = inflow.total();
+  if (last_inflow_.hidden == 0) rate_variance_ += square(kHiddenTapDeviation * inflow.hidden);
+  last_inflow_ = inflow;
   const float unseen = inflow.seen > 0 ? 0 : kRateByVolume * volume;
   rate_variance_ +=
       seconds * square(unseen + kRateBySeenInflow * inflow.seen +
@@ -110,7 +114,7 @@ float VolumeFilter::correct(float innovation, float variance, float volume, Infl
                             float seconds) {
   const float agility = inflow.seen > 0 ? kAgilityBesideTap : 1;
   const float precise_variance = square(kPreciseShare * volume) + square(rate_ * kFadingSeconds);
-  if (variance < precise_variance &&
+  if (variance < precise_variance / 4 &&
       square(innovation) > square(kJumpDeviations) * (volume_variance_ + variance)) {
     const float jump = square(innovation) / 2;
     volume_variance_ += jump;

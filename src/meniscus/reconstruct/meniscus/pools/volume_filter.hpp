@@ -35,7 +35,7 @@ class VolumeFilter {
   float rate_ = 0;
   float volume_variance_ = 0, covariance_ = 0, rate_variance_ = 0;
   float lasting_innovation_ = 0;
-  float last_inflow_ = 0;
+  Inflow last_inflow_;
   float owed_ = 0;  // less than a particle, which waits for the next frame
 };
 

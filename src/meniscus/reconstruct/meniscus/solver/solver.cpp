@@ -9,8 +9,9 @@ namespace meniscus {
 namespace {
 
 constexpr int kGrain = 256;
-constexpr int kIterations = 5;       // a substep; the mean pressure makes up for so few
-constexpr int kColdIterations = 10;  // where no pressure is known to start from
+constexpr int kIterations = 5;            // a substep; the mean pressure makes up for so few
+constexpr int kColdIterations = 10;       // where no pressure is known to start from
+constexpr int kDisplacingIterations = 7;  // reach as far as a shift is spread
 constexpr float kStiffness = 0.5F, kDisplacingStiffness = 0.7F;
 constexpr float kMeanGain = 0.05F;  // a substep: slower than the pool's own ringing dies away
 constexpr int kSettlingSubsteps = 8;
@@ -107,7 +108,7 @@ Particles Solver::displace(Particles particles, const std::vector<Vec3f>& shift,
   const int count = static_cast<int>(moving.size());
   const MoveParticles move{solids, solids, 0, 0, load(moving, 1)};
   find_neighbours(count);
-  substep(count, {.stiffness = kDisplacingStiffness}, kColdIterations, move);
+  substep(count, {.stiffness = kDisplacingStiffness}, kDisplacingIterations, move);
   moving = store(1);
   for (std::size_t i = 0; i < moving.size(); ++i) {
     particles[i].position = moving[i].position;

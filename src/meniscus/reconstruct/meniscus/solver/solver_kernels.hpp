@@ -179,6 +179,8 @@ struct SetUpConstraints {
   // that a deep pool presses into walls and crevices.
   static constexpr float kSwelling = 0.6F;
 
+  static constexpr float kOtherContainers = 2;  // in h: those further off are not sampled
+
   struct Wall {
     float density = 0;
     Vec3f gradient, travel;
@@ -188,9 +190,16 @@ struct SetUpConstraints {
   MENISCUS_HD Wall wall_at(int i) const {
     if (arrays.clearance[i] > wendland::kWallReach) return {};
     const Vec3f here = arrays.position[i];
-    const int nearest = before.nearest(here);
+    int near = 0, nearest = 0;
+    for (int c = 0; c < before.count; ++c) {
+      if (before.count > 1 && !before.each[c].is_near(here, kOtherContainers)) continue;
+      ++near;
+      nearest = c;
+    }
+    if (near != 1) nearest = before.nearest(here);
     const SolidView::Probe probe = before.each[nearest].probe(here);
-    arrays.clearance[i] = probe.distance;
+    arrays.clearance[i] =
+        near == 1 && before.count > 1 ? lesser(probe.distance, kOtherContainers) : probe.distance;
     if (probe.distance > wendland::kWallReach) return {};
     const wendland::WallSample behind = wendland::behind_wall(probe.distance);
     Wall wall{behind.value, probe.normal * behind.slope,

@@ -41,7 +41,7 @@ struct WallSample {
 MENISCUS_HD inline WallSample behind_wall(float distance) {
   // Particles come to rest this far from a wall, in h, where it adds as much as liquid would that
   // began half a layer away.
-  constexpr float kRestDistance = 0.235F, kHalfLayer = 0.31F;
+  constexpr float kRestDistance = 0.26F, kHalfLayer = 0.31F;
   const float to_image = 2 * (distance - kRestDistance) + kHalfLayer;
   const float q = clamped(to_image * (1 / kSupport), 0.0F, 1.0F), rest = 1 - q;
   const float fifth = rest * rest * rest * rest * rest;

@@ -19,6 +19,7 @@ constexpr float kPathNoise = 0.5F;     // in h
 constexpr float kLeastAgreeing = 0.6F, kWidthTolerance = 0.35F;
 // The head is the height that the stream would have fallen to reach its starting speed.
 constexpr float kLeastHead = 0.05F, kUsualHead = 4, kGreatestHead = 200;
+constexpr float kSlowHead = 1.5F;  // too low a guess of a flow does less harm than too high a one
 
 struct Trial {
   FreeFall fall;
@@ -136,7 +137,7 @@ std::optional<FreeFall> fit_free_fall(const std::vector<Ball>& balls, Vec3f grav
 }
 
 FreeFall plumb_fall(const Ball& top, Vec3f gravity) {
-  const float speed = std::sqrt(2 * norm(gravity) * kUsualHead);
+  const float speed = std::sqrt(2 * norm(gravity) * kSlowHead);
   return {top.centre, normalized(gravity) * speed, gravity, kPi * top.radius * top.radius * speed};
 }
 

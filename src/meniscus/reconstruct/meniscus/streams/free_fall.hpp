@@ -23,7 +23,7 @@ struct FreeFall {
 /// Nothing if the balls do not form such a stream.
 std::optional<FreeFall> fit_free_fall(const std::vector<Ball>& balls, Vec3f gravity);
 
-/// A stream of the usual speed that falls straight down from a ball.
+/// A stream of a modest speed that falls straight down from a ball.
 FreeFall plumb_fall(const Ball& top, Vec3f gravity);
 
 }  // namespace meniscus

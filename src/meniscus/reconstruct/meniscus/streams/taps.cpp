@@ -8,7 +8,7 @@ namespace {
 
 // A path is inspected at points this far apart, in h, above and below the stream's start.
 constexpr float kPathStep = 0.25F;
-constexpr int kPointsAbove = 60, kPointsBelow = 600;
+constexpr int kPointsAbove = 60, kPointsBelow = 600, kFewestPoints = 4;
 constexpr float kSameTap = 2;         // in h: how far a stream's path may wander in a frame
 constexpr float kFeedingReach = 4;    // in h: liquid this near over a stream's start feeds it
 constexpr int kFewParticles = 5;      // fewer are spray, not a body of liquid
@@ -70,6 +70,8 @@ void fit_extent(Tap& tap, std::span<const float> ages, std::span<const PathPoint
     const auto found = std::find(path.begin() + kPointsAbove, path.end(), verdict);
     return found == path.end() ? kFar : ages[found - path.begin()];
   };
+  // Spray around the top of a stream must not be taken for a pool that has drowned it.
+  surface_age = std::max(surface_age, ages[kPointsAbove + kFewestPoints]);
   float landing = std::min(age_of_first(PathPoint::kAtSolid), surface_age);
   if (landing == kFar) landing = std::min(age_of_first(PathPoint::kOutOfView), ages.back());
   tap.is_evident = age_of_first(PathPoint::kUnexplained) < landing / 2 ? 1 : 0;
