@@ -36,10 +36,14 @@ void print_checks(const IngestJob& job, const Json& checks) {
   fmt::print("{}: {} frames\n", job.dataset.string(), checks.at("frames").number());
   for (const auto& [key, label] :
        {std::pair{"marker_error_px", "marker reprojection error"},
+        std::pair{"landmark_error_px", "landmarks' reprojection error"},
         std::pair{"container_marker_error_px", "container's marker reprojection error"},
         std::pair{"epipolar_error_px", "epipolar disagreement of the masks"}}) {
     if (const Json* pixels = checks.find(key))
       fmt::print("{}: {:.2f} px\n", label, pixels->number());
+  }
+  if (const Json* metres = checks.find("camera_distance_m")) {
+    fmt::print("camera's distance from the origin: {:.3f} m\n", metres->number());
   }
   fmt::print("{}", setup_summary(checks));
   if (const Json* next = checks.find("paint_next")) {

@@ -13,6 +13,7 @@
 #include "meniscus/capture/dataset_builder.hpp"
 #include "meniscus/capture/examples/next_example.hpp"
 #include "meniscus/capture/frame_times.hpp"
+#include "meniscus/capture/landmarks.hpp"
 #include "meniscus/capture/marker_survey.hpp"
 #include "meniscus/capture/mask_checks.hpp"
 #include "meniscus/capture/masks/edge_check.hpp"
@@ -110,6 +111,7 @@ class Ingest {
   std::vector<std::vector<Pose>> place_cameras() {
     std::vector<LensCamera> cameras = load_cameras(manifest_, footage_, warn_);
     if (backdrop_) check_views(*backdrop_, cameras);
+    place_by_landmarks(manifest_, cameras, checks_, warn_);
     std::vector<std::vector<Pose>> tracked;
     if (manifest_.has_marker()) {
       Footage video(*manifest_.video, warn_);

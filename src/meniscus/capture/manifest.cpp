@@ -102,7 +102,7 @@ Manifest Manifest::from_json(Json document, const fs::path& path) {
   const Json& root = manifest.document;
   root.allow_keys({"name", "fps", "gravity", "interaction_radius", "container", "containers",
                    "cameras", "calibration", "video", "masks", "segmentation", "marker", "truth",
-                   "depth_hint", "description", "simulated", "events", "provenance"});
+                   "depth_hint", "description", "simulated", "events", "provenance", "landmarks"});
   manifest.name = root.find("name") ? root.at("name").string()
                                     : fs::absolute(path).parent_path().filename().string();
   const std::vector<double> gravity = root.at("gravity").numbers(3);
@@ -133,6 +133,9 @@ Manifest Manifest::from_json(Json document, const fs::path& path) {
     if (example.image) manifest.files.push_back(*example.image);
   }
   if (const Json* marker = root.find("marker")) manifest.marker = read_marker(*marker, {});
+  if (manifest.marker && root.find("landmarks")) {
+    root.at("landmarks").refuse("and 'marker' both fix the world; remove one");
+  }
   manifest.containers =
       read_containers(root, manifest.interaction_radius, manifest.marker, manifest.files);
   if (!manifest.video && manifest.has_marker()) {

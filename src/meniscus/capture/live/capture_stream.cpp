@@ -11,6 +11,7 @@
 #include "meniscus/capture/find_any.hpp"
 #include "meniscus/capture/footage/live_input.hpp"
 #include "meniscus/capture/frame_times.hpp"
+#include "meniscus/capture/landmarks.hpp"
 #include "meniscus/capture/live/marker_follower.hpp"
 #include "meniscus/capture/live/pacer.hpp"
 #include "meniscus/capture/mask_checks.hpp"
@@ -128,6 +129,8 @@ class CaptureStream::Parts {
 
   void place_cameras() {
     std::vector<LensCamera> cameras = load_cameras(manifest_, footage_, warn_);
+    Json unreported = Json::object();
+    place_by_landmarks(manifest_, cameras, unreported, warn_);
     if (manifest_.has_marker()) {
       if (live_ && !manifest_.masks) {
         const auto most = static_cast<int>(kMarkerSeconds * times_.fps());
