@@ -47,6 +47,7 @@ bool is_a_line(const std::vector<cv::Point3d>& points) {
 std::vector<Fit> fit_poses(const std::vector<Landmark>& landmarks, const LensCamera& camera,
                            const std::vector<cv::Point2d>& rays) {
   std::vector<cv::Point3d> points;
+  points.reserve(landmarks.size());
   for (const auto& [point, pixel] : landmarks) points.emplace_back(point.x, point.y, point.z);
   std::vector<Fit> fits;
   // IPPE gives both tilts of points in a plane, and nothing for others.
