@@ -11,7 +11,9 @@ include(cmake/targets.cmake)
 
 set(folders src/meniscus/core src/meniscus/compute src/meniscus/fluid src/meniscus/render
             src/meniscus/reconstruct)
-if(NOT MENISCUS_ENGINE_ONLY)
+if(SKBUILD)  # pip is building the Python package
+  list(APPEND folders src/meniscus/text src/meniscus/store eval/metrics python)
+elseif(NOT MENISCUS_ENGINE_ONLY)
   list(APPEND folders src/meniscus/geometry src/meniscus/store src/meniscus/capture
                       src/meniscus/calibrate src/meniscus/torch eval tools)
   if(MENISCUS_TESTS)
@@ -23,6 +25,9 @@ foreach(folder IN LISTS folders)
   add_subdirectory(${folder})
 endforeach()
 
+if(SKBUILD)
+  return()
+endif()
 include(cmake/engine_package.cmake)
 if(NOT MENISCUS_ENGINE_ONLY)
   include(cmake/debian_package.cmake)

@@ -4,11 +4,11 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-tools/install_packages.sh clang-format-19 clang-tidy-19 python3-venv shellcheck
+tools/install_packages.sh clang-format-19 clang-tidy-19 python3-dev python3-venv shellcheck
 venv=build/lint-venv
-if [[ ! -x $venv/bin/mypy ]]; then
+if [[ ! -x $venv/bin/mypy || ! -d $venv/lib/python3.11/site-packages/nanobind ]]; then
   /usr/bin/python3 -m venv "$venv"
-  "$venv/bin/pip" install --quiet ruff==0.8.4 mypy==1.14.0
+  "$venv/bin/pip" install --quiet ruff==0.8.4 mypy==1.14.0 nanobind==3.1.0
 fi
 
 files=("$@")

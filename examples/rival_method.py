@@ -1,0 +1,39 @@
+"""A rival method, scored and added to a study: keep each point of a lattice that all masks cover.
+
+usage: python rival_method.py DATASET.h5    then: meniscus study rival_study.json -o study
+"""
+
+import json
+import sys
+from pathlib import Path
+
+import numpy as np
+
+import meniscus
+
+
+def carve(scene: meniscus.Scene, frame: meniscus.Frame) -> meniscus.Liquid:
+    step, container = scene.interaction_radius / 2, scene.containers[0]
+    assert container.vertices is not None  # a dataset's containers are meshes
+    pose = (frame.container_poses or [container.world_from_container])[0]
+    corners = container.vertices @ pose[:3, :3].T + pose[:3, 3]
+    low, high = corners.min(0) + step / 2, corners.max(0)
+    points = np.mgrid[tuple(map(slice, low, high, [step] * 3))].reshape(3, -1).T
+    for camera, mask in zip(scene.cameras, frame.masks, strict=True):
+        if mask is not None:
+            seen = np.c_[points, np.ones(len(points))] @ (camera.K @ camera.cam_from_world[:3]).T
+            pixel = np.rint(seen[:, :2] / seen[:, 2:]).astype(int)
+            in_view = (seen[:, 2] > 0) & ((pixel >= 0) & (pixel < camera.size)).all(1)
+            u, v = pixel[in_view].T
+            points = points[in_view][mask[v, u]]
+    return meniscus.Liquid(points, volume_ml=len(points) * step**3 * 1e6, frame=frame.index)
+
+
+dataset = meniscus.Dataset(sys.argv[1])
+liquids = (carve(dataset.scene, frame) for frame in dataset)
+meniscus.write_run("rival.h5", dataset, liquids, method="rival")
+print("iou3d", meniscus.evaluate(dataset, "rival.h5")["iou3d"])
+
+rival = {"name": "rival", "runs": {dataset.name: "rival.h5"}}
+study = {"datasets": [sys.argv[1]], "methods": ["meniscus", rival]}
+Path("rival_study.json").write_text(json.dumps(study))

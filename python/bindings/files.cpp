@@ -1,0 +1,124 @@
+// Datasets, runs and their scores.
+
+#include <nanobind/stl/filesystem.h>
+
+#include <climits>
+#include <mutex>
+
+#include "eval/metrics/summary.hpp"
+#include "meniscus/core/limits.hpp"
+#include "python/bindings/bindings.hpp"
+
+namespace meniscus::python {
+namespace {
+
+namespace fs = std::filesystem;
+
+struct SharedDataset {
+  DatasetReader reader;
+  fs::path given_path, absolute_path;
+  std::mutex mutex;  // held while frames are read without the interpreter's lock
+
+  explicit SharedDataset(const fs::path& path)
+      : reader(path), given_path(path), absolute_path(fs::absolute(path)) {}
+
+  Frame frame(int index) {
+    const nb::gil_scoped_release unlocked;
+    const std::lock_guard turn(mutex);
+    return reader.frame(index);
+  }
+};
+
+RunFrame run_frame(const DatasetReader& dataset, const nb::dict& fields) {
+  using Vectors = Input<float, nb::shape<-1, 3>>;
+  const auto number = [&](const char* key) { return nb::cast<double>(fields[key]); };
+  RunFrame frame{.index = nb::cast<int>(fields["frame"]),
+                 .liquid = {.position = rows_of<Vec3f>(nb::cast<Vectors>(fields["position"])),
+                            .velocity = rows_of<Vec3f>(nb::cast<Vectors>(fields["velocity"])),
+                            .id = rows_of<std::int64_t>(
+                                nb::cast<Input<std::int64_t, nb::shape<-1>>>(fields["id"])),
+                            .volume_ml = number("volume_ml"),
+                            .flow_ml_per_s = number("flow_ml_per_s"),
+                            .container_ml = nb::cast<std::vector<double>>(fields["container_ml"]),
+                            .volume_low_ml = number("volume_low_ml"),
+                            .volume_high_ml = number("volume_high_ml"),
+                            .unexplained = number("unexplained")},
+                 .seconds = number("seconds")};
+  if (frame.liquid.position.size() > limits::kParticles) {
+    throw InputError("a frame has more particles than the limit of " +
+                     std::to_string(limits::kParticles));
+  }
+  if (dataset.has_times()) frame.time = dataset.time(frame.index);
+  return frame;
+}
+
+void write_run(const fs::path& path, const SharedDataset& dataset, const nb::iterable& frames,
+               const std::string& method, const std::string& settings, std::uint64_t seed,
+               const std::string& device, double rest_density) {
+  check_not_an_input(path, {dataset.absolute_path});
+  const Scene& scene = dataset.reader.header().scene;
+  PendingFile output(path);
+  RunWriter writer(
+      output, {scene.interaction_radius, rest_density, scene.fps, scene.gravity, method, settings,
+               seed, device, dataset.given_path.string(), dataset.reader.fingerprint()});
+  for (const nb::handle fields : frames) {
+    writer.append(run_frame(dataset.reader, nb::cast<nb::dict>(fields)));
+  }
+  writer.finish({});
+}
+
+nb::dict read_liquid(const RunReader& run, int position) {
+  RunFrame frame = run.frame(position);
+  nb::dict fields = fields_of(std::move(frame.liquid));
+  fields["frame"] = frame.index;
+  fields["seconds"] = frame.seconds;
+  return fields;
+}
+
+nb::dict evaluate(SharedDataset& dataset, const fs::path& path, int threads) {
+  const RunReader run(path);
+  std::vector<FrameScores> frames;
+  {
+    const nb::gil_scoped_release unlocked;
+    const std::lock_guard turn(dataset.mutex);
+    frames = score_frames(dataset.reader, run, positions_within(run, 0, INT_MAX), threads);
+  }
+  const std::string& made_from = run.header().dataset_fingerprint;
+  if (!made_from.empty() && made_from != dataset.reader.fingerprint()) {
+    warn("the run was made from another dataset");
+  }
+  if (!run.end().ok()) warn("the run is not complete; only the frames that it has are scored");
+  nb::dict scores;
+  for (const Metric& metric : summarize(frames)) scores[metric.key.c_str()] = metric.value;
+  scores["frames"] = frames.size();
+  scores["status"] = run.end().summary();
+  return scores;
+}
+
+}  // namespace
+
+void bind_files(nb::module_& module) {
+  nb::class_<SharedDataset>(module, "Dataset")
+      .def(nb::init<const fs::path&>())
+      .def("name", [](const SharedDataset& self) { return self.reader.header().name; })
+      .def("frame_count", [](const SharedDataset& self) { return self.reader.frame_count(); })
+      .def(
+          "scene", [](const SharedDataset& self) { return &self.reader.header().scene; },
+          nb::rv_policy::reference_internal)
+      .def("solids",
+           [](const SharedDataset& self) { return self.reader.header().container_meshes; })
+      .def("frame", &SharedDataset::frame);
+
+  nb::class_<RunReader>(module, "Run")
+      .def(nb::init<const fs::path&>())
+      .def("method", [](const RunReader& run) { return run.header().method; })
+      .def("rest_density", [](const RunReader& run) { return run.header().rest_density; })
+      .def("status", [](const RunReader& run) { return run.end().summary(); })
+      .def("frame_count", &RunReader::frame_count)
+      .def("liquid", &read_liquid);
+
+  module.def("write_run", &write_run);
+  module.def("evaluate", &evaluate);
+}
+
+}  // namespace meniscus::python

@@ -1,0 +1,59 @@
+// Frames from arrays, and arrays that look into frames.
+
+#include "python/bindings/bindings.hpp"
+
+namespace meniscus::python {
+namespace {
+
+template <class Pixel>
+void add_image(std::vector<Image<Pixel>>& images, const Input<Pixel, nb::shape<-1, -1>>& array) {
+  Image<Pixel>& image = images.emplace_back();
+  image.height = static_cast<int>(array.shape(0));
+  image.width = static_cast<int>(array.shape(1));
+  image.pixels.assign(array.data(), array.data() + array.size());
+}
+
+/// Read-only arrays that keep `frame` alive; None for an empty image.
+template <class Pixel>
+nb::list views_of(const Frame& frame, const std::vector<Image<Pixel>>& images) {
+  nb::list views;
+  for (const Image<Pixel>& image : images) {
+    if (image.empty()) {
+      views.append(nb::none());
+      continue;
+    }
+    const std::size_t rows = image.height, columns = image.width;
+    views.append(
+        nb::ndarray<nb::numpy, const Pixel>(image.pixels.data(), {rows, columns}, nb::find(frame)));
+  }
+  return views;
+}
+
+std::vector<Matrix> poses_of(const Frame& frame) {
+  std::vector<Matrix> poses;
+  for (const Pose& pose : container_poses_of(frame)) poses.push_back(matrix_from_pose(pose));
+  return poses;
+}
+
+}  // namespace
+
+void bind_frame(nb::module_& module) {
+  using Bytes = Input<std::uint8_t, nb::shape<-1, -1>>;
+  using Depths = Input<float, nb::shape<-1, -1>>;
+  nb::class_<Frame>(module, "Frame")
+      .def(nb::init<>())
+      .def_rw("time", &Frame::time)
+      .def("add_mask", [](Frame& frame, const Bytes& mask) { add_image(frame.masks, mask); })
+      .def("add_dropped_mask", [](Frame& frame) { frame.masks.emplace_back(); })
+      .def("add_occlusion",
+           [](Frame& frame, const Depths& depth) { add_image(frame.occlusion, depth); })
+      .def("add_pose",
+           [](Frame& frame, const Matrix& pose) {
+             frame.container_poses.push_back(pose_named(pose, "a container's pose"));
+           })
+      .def("masks", [](const Frame& frame) { return views_of(frame, frame.masks); })
+      .def("occlusion", [](const Frame& frame) { return views_of(frame, frame.occlusion); })
+      .def("poses", &poses_of);
+}
+
+}  // namespace meniscus::python

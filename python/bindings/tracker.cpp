@@ -1,0 +1,81 @@
+// The tracker, which works without the interpreter's lock.
+
+#include "meniscus/reconstruct/tracker.hpp"
+
+#include <nanobind/stl/map.h>
+
+#include <chrono>
+#include <mutex>
+
+#include "python/bindings/bindings.hpp"
+#include "tools/cli/doubts.hpp"
+
+namespace meniscus::python {
+namespace {
+
+class SharedTracker {
+ public:
+  SharedTracker(const Scene& scene, const TrackerOptions& options)
+      : tracker_(make_unlocked(scene, options)), settings_(resolve_settings(options)) {
+    for (const std::string& note : settings_notes(options)) warn(note);
+  }
+
+  /// `index` is the dataset's number of the frame, if it has one.
+  nb::dict track(const Frame& frame, std::optional<int> index) {
+    Liquid liquid;
+    std::chrono::duration<double> took{};
+    {
+      const nb::gil_scoped_release unlocked;
+      const std::lock_guard turn(mutex_);
+      const auto started = std::chrono::steady_clock::now();
+      liquid = tracker_.track(frame);
+      took = std::chrono::steady_clock::now() - started;
+    }
+    warn_of_new_doubt(index.value_or(frames_done_), liquid);
+    ++frames_done_;
+    nb::dict fields = fields_of(std::move(liquid));
+    fields["seconds"] = took.count();
+    return fields;
+  }
+
+  const Tracker& tracker() const { return tracker_; }
+  std::map<std::string, std::string> settings() const { return settings_; }
+
+ private:
+  static Tracker make_unlocked(const Scene& scene, const TrackerOptions& options) {
+    const nb::gil_scoped_release unlocked;
+    return Tracker(scene, options);
+  }
+
+  /// Of a stretch of doubtful frames, only the first is named.
+  void warn_of_new_doubt(int frame, const Liquid& liquid) {
+    cli::Doubts doubts;
+    doubts.note(frame, liquid);
+    const std::optional<std::string> warning = doubts.warning();
+    if (!std::exchange(in_doubt_, warning.has_value()) && warning) warn(*warning);
+  }
+
+  Tracker tracker_;
+  std::map<std::string, std::string> settings_;
+  std::mutex mutex_;  // guards tracker_; the interpreter's lock guards the rest
+  int frames_done_ = 0;
+  bool in_doubt_ = false;
+};
+
+}  // namespace
+
+void bind_tracker(nb::module_& module) {
+  nb::class_<SharedTracker>(module, "Tracker")
+      .def("__init__",
+           [](SharedTracker* self, const Scene& scene, const std::string& method,
+              const std::string& device, int threads, std::uint64_t seed,
+              const std::map<std::string, std::string>& settings) {
+             new (self) SharedTracker(scene, {method, device, threads, seed, settings});
+           })
+      .def("track", &SharedTracker::track, nb::arg("frame"), nb::arg("index").none())
+      .def("settings", &SharedTracker::settings)
+      .def("device", [](const SharedTracker& self) { return self.tracker().device(); })
+      .def("rest_density", [](const SharedTracker& self) { return self.tracker().rest_density(); });
+}
+
+}  // namespace meniscus::python

@@ -1,0 +1,25 @@
+"""3D reconstruction of liquids from calibrated cameras' masks. Metres and seconds throughout."""
+
+from ._core import InputError, SolverError
+from ._core import version as __version__
+from ._files import Dataset, Run, evaluate, write_run
+from ._frame import Frame
+from ._liquid import Liquid
+from ._scene import Camera, Container, Scene
+from ._tracker import Tracker
+
+__all__ = [
+    "Camera",
+    "Container",
+    "Dataset",
+    "Frame",
+    "InputError",
+    "Liquid",
+    "Run",
+    "Scene",
+    "SolverError",
+    "Tracker",
+    "__version__",
+    "evaluate",
+    "write_run",
+]

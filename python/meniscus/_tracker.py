@@ -1,0 +1,78 @@
+"""Masks in, particles out."""
+
+import json
+from collections.abc import Iterable, Mapping
+
+from numpy.typing import ArrayLike
+
+from . import _checks as check
+from ._core import InputError
+from ._core import Tracker as CoreTracker
+from ._frame import Frame
+from ._liquid import Liquid, Origin
+from ._scene import Scene
+
+LARGEST_SEED = 2**64 - 1
+
+
+def _setting_text(value: object) -> str:
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+class Tracker:
+    """Follows a liquid through a sequence of frames.
+
+    The options are those of `meniscus reconstruct`: `device` is "auto", "cpu" or "cuda", `threads`
+    of 0 uses all cores, and `settings` holds what `--set` would.
+    """
+
+    def __init__(
+        self,
+        scene: Scene,
+        method: str = "meniscus",
+        *,
+        device: str = "auto",
+        threads: int = 0,
+        seed: int = 0,
+        settings: Mapping[str, str | float | bool] | None = None,
+    ) -> None:
+        if not isinstance(settings, Mapping | None):
+            raise InputError("settings must be a dict of the method's options")
+        seed = check.integer(seed, "seed", LARGEST_SEED)
+        self._core = CoreTracker(
+            check.instance(scene, "scene", Scene)._core,
+            check.instance(method, "method", str),
+            check.instance(device, "device", str),
+            check.integer(threads, "threads"),
+            seed,
+            {str(key): _setting_text(value) for key, value in (settings or {}).items()},
+        )
+        self._origin = Origin(
+            method,
+            json.dumps(self._core.settings(), separators=(",", ":")),
+            seed,
+            self._core.device(),
+            self._core.rest_density(),
+            scene.interaction_radius,
+        )
+
+    @property
+    def device(self) -> str:
+        """Where it computes: "cpu" or "cuda"."""
+        return self._origin.device
+
+    @property
+    def rest_density(self) -> float:
+        """ρ₀ in m⁻³, for the normalised poly6 kernel."""
+        return self._origin.rest_density
+
+    def track(self, frame: Frame | Iterable[ArrayLike | None]) -> Liquid:
+        """Takes the next frame, or only its masks. Other Python threads run meanwhile.
+
+        Raises InputError if the frame does not fit the scene, which leaves the tracker as it was,
+        and SolverError if the method cannot go on. Warns when no liquid explains the masks.
+        """
+        if not isinstance(frame, Frame):
+            frame = Frame(frame)
+        fields = self._core.track(frame._core, frame.index)
+        return Liquid(**fields, frame=frame.index, _origin=self._origin)

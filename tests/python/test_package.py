@@ -1,0 +1,107 @@
+"""`pip install .` into a clean virtual environment, and the package's tests inside it."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+
+HERE = Path(__file__).resolve().parent
+ROOT = HERE.parents[1]
+sys.path.insert(0, str(ROOT / "tests/cli"))
+
+from handmade import Cup  # noqa: E402
+from two_cups import TwoCups  # noqa: E402
+
+
+def run(*command, **options):
+    result = subprocess.run(command, capture_output=True, text=True, check=False, **options)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout
+
+
+def like_the_main_build(build):
+    """The same compilers and options, in a folder as deep, so that ccache has the objects."""
+    cache = dict(re.findall(r"^(\w+):\w+=(.*)$", (build / "CMakeCache.txt").read_text(), re.M))
+    return {
+        "CXX": cache["CMAKE_CXX_COMPILER"],
+        "CMAKE_ARGS": f"-DMENISCUS_CUDA={cache['MENISCUS_CUDA']}",
+        "CMAKE_BUILD_PARALLEL_LEVEL": str(os.cpu_count()),
+        "SKBUILD_BUILD_DIR": f"{build}-python",
+    }
+
+
+@pytest.fixture(scope="session")
+def python(build, tmp_path_factory):
+    venv = tmp_path_factory.mktemp("venv")
+    run(sys.executable, "-m", "venv", venv)
+    run(venv / "bin/pip", "install", ROOT, "pytest", env=os.environ | like_the_main_build(build))
+    return venv / "bin/python"
+
+
+def test_it_needs_no_heavy_library_and_has_types(python, meniscus):
+    package = next(python.parents[1].glob("lib/*/site-packages/meniscus"))
+    libraries = run("ldd", next(package.glob("_core.*.so")))
+    assert not re.search("torch|open3d|openvdb|opencv|embree|assimp", libraries, re.I)
+    assert str(ROOT) not in libraries
+    assert (package / "py.typed").exists()
+    assert "class Tracker" in (package / "_core.pyi").read_text()
+    version = run(python, "-c", "import meniscus; print(meniscus.__version__)").strip()
+    assert version in meniscus("--version").stdout
+    assert (package.parent / f"meniscus-{version}.dist-info").is_dir()
+
+
+def contents(path):
+    with h5py.File(path) as file:
+        names = [f"{group}/{name}" for group in ("frames", "particles") for name in file[group]]
+        found = {name: file[name][:] for name in names if name != "frames/seconds"}
+        return found | {name: file.attrs[name] for name in file.attrs}
+
+
+@pytest.mark.parametrize("case", [Cup(), Cup(moving=True), TwoCups()], ids=["cup", "moving", "two"])
+def test_the_manuals_example_equals_the_commands(python, meniscus, tmp_path, case):
+    case.write(tmp_path / "pour.h5", dropped=[(3, 1)])
+    example = re.search("```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL)[1]
+    all_scores = "import json; print(json.dumps(meniscus.evaluate('pour.h5', 'run.h5')))"
+    iou3d, scores = map(
+        json.loads, run(python, "-c", example + all_scores, cwd=tmp_path).splitlines()
+    )
+
+    meniscus("reconstruct", "pour.h5", "-o", "command.h5", cwd=tmp_path)
+    np.testing.assert_equal(contents(tmp_path / "run.h5"), contents(tmp_path / "command.h5"))
+    assert scores == json.loads(
+        meniscus("evaluate", "pour.h5", "run.h5", "--json", cwd=tmp_path).stdout
+    )
+    assert iou3d == scores["iou3d"] > 0.3
+
+
+def test_live_tracking_example(python, tmp_path):
+    printed = run(python, ROOT / "examples/live_tracking.py", cwd=tmp_path)
+    read = [float(ml) for ml in re.findall(r"read ([\d.]+) ml", printed)]
+    assert read == pytest.approx([50, 100, 150], rel=0.03)
+
+
+def test_rival_example_joins_a_study(python, meniscus, tmp_path):
+    Cup().write(tmp_path / "pour.h5")
+    printed = run(python, ROOT / "examples/rival_method.py", "pour.h5", cwd=tmp_path)
+    meniscus("study", "rival_study.json", "-o", "study", cwd=tmp_path)
+    rows = {row["method"]: row for row in json.loads((tmp_path / "study/summary.json").read_text())}
+    assert [rows[method]["status"] for method in ("meniscus", "rival")] == ["ok", "ok"]
+    assert rows["rival"]["iou3d"] == pytest.approx(float(printed.split()[1]))
+    assert rows["rival"]["iou3d"] > 0.1
+
+
+def test_benchmark_prints_its_table(python, tmp_path):
+    printed = run(python, ROOT / "tools/python_benchmark.py", Cup().write(tmp_path / "pour.h5"))
+    assert len(re.findall(r"^\| `cup` \| 2 × 163×122 \|.* [\d.]+% \|$", printed, re.M)) == 2
+
+
+def test_the_interface(python, tmp_path):
+    Cup().write(tmp_path / "cup.h5")
+    TwoCups().write(tmp_path / "two_cups.h5")
+    run(python, "-m", "pytest", "-q", "--noconftest", HERE / "installed_cases.py", cwd=tmp_path)
