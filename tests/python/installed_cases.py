@@ -122,7 +122,7 @@ def test_threads_may_share_a_tracker_and_a_dataset(cup):
 
 def test_it_warns_of_masks_that_no_liquid_explains(cup):
     left, right = np.zeros((2, 122, 163), bool)
-    left[:20, :20] = right[-20:, -20:] = True
+    left[:40] = right[-40:] = True
     with pytest.warns(UserWarning, match="no liquid explains"):
         Tracker(cup.scene).track([left, right])
 
