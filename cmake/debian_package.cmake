@@ -1,7 +1,7 @@
 # What the program needs beside itself, and the .deb that `cpack` makes of it all.
 
 install(DIRECTORY blender_scripts datasets DESTINATION share/meniscus PATTERN __pycache__ EXCLUDE)
-install(DIRECTORY docs results DESTINATION share/doc/meniscus)
+install(DIRECTORY docs examples results DESTINATION share/doc/meniscus)
 install(FILES README.md DESTINATION share/doc/meniscus)
 
 set(CPACK_GENERATOR DEB)

@@ -1,5 +1,7 @@
 """A rival method, scored and added to a study: keep each point of a lattice that all masks cover.
 
+The lattice fills the box of the first container, so the dataset must have one.
+
 usage: python rival_method.py DATASET.h5    then: meniscus study rival_study.json -o study
 """
 

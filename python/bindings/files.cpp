@@ -113,6 +113,8 @@ void bind_files(nb::module_& module) {
       .def(nb::init<const fs::path&>())
       .def("method", [](const RunReader& run) { return run.header().method; })
       .def("rest_density", [](const RunReader& run) { return run.header().rest_density; })
+      .def("interaction_radius",
+           [](const RunReader& run) { return run.header().interaction_radius; })
       .def("status", [](const RunReader& run) { return run.end().summary(); })
       .def("frame_count", &RunReader::frame_count)
       .def("liquid", &read_liquid);

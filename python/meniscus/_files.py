@@ -1,6 +1,7 @@
 """Datasets, runs and their scores."""
 
 import itertools
+import math
 import operator
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, TypeVar, overload
@@ -19,6 +20,7 @@ from ._liquid import Liquid, Origin
 from ._scene import Scene
 
 T = TypeVar("T")
+SAME_RADIUS = 1e-5  # a run may store h in single precision
 NUMBERS = "volume_ml", "volume_low_ml", "volume_high_ml", "flow_ml_per_s", "unexplained", "seconds"
 
 
@@ -67,7 +69,11 @@ class Run(_FileSequence[Liquid]):
         core = CoreRun(check.path(path, "the run"))
         self.method: str = core.method()
         self.status: str = core.status()
-        origin = Origin(self.method, rest_density=core.rest_density())
+        origin = Origin(
+            self.method,
+            rest_density=core.rest_density(),
+            interaction_radius=core.interaction_radius(),
+        )
         self._count = core.frame_count()
         self._read = lambda position: Liquid(**core.liquid(position), _origin=origin)
 
@@ -102,7 +108,7 @@ def _run_frames(
             raise InputError(
                 f"{name} is of another method than the first; name the mix in `method`"
             )
-        if origin.interaction_radius not in (None, h):
+        if not math.isclose(origin.interaction_radius or h, h, rel_tol=SAME_RADIUS):
             raise InputError(f"{name} was tracked with another interaction_radius than {h:g} m")
         last, frame = frame, frame + 1 if liquid.frame is None else liquid.frame
         frame = check.integer(frame, f"the frame of {name}", len(dataset) - 1)

@@ -87,6 +87,10 @@ def test_a_run_reads_back(cup, liquids, tmp_path):
     np.testing.assert_equal(vars(pickle.loads(pickle.dumps(liquids[4]))), vars(liquids[4]))
     with pytest.raises(IndexError):
         run[2]
+    meniscus.write_run(tmp_path / "copy.h5", cup, run)
+    assert meniscus.evaluate(cup, tmp_path / "copy.h5") == meniscus.evaluate(
+        cup, tmp_path / "run.h5"
+    )
 
 
 def test_a_method_of_ones_own_needs_only_positions(cup, tmp_path):
