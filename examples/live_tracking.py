@@ -9,9 +9,9 @@ RADIUS, FLOOR, RIM = 0.03, 0.005, 0.09  # the glass's inside, in metres
 
 # A level camera, 40 cm from the glass and 5 cm above the table. The world's z is up.
 camera = meniscus.Camera(
-    K=[[900, 0, 159.5], [0, 900, 119.5], [0, 0, 1]],
+    K=np.array([[900, 0, 159.5], [0, 900, 119.5], [0, 0, 1]]),
     size=(320, 240),
-    cam_from_world=[[1, 0, 0, 0], [0, 0, -1, 0.05], [0, 1, 0, 0.4], [0, 0, 0, 1]],
+    cam_from_world=np.array([[1, 0, 0, 0], [0, 0, -1, 0.05], [0, 1, 0, 0.4], [0, 0, 0, 1]]),
 )
 glass = meniscus.Container(profile=[[RADIUS, FLOOR], [RADIUS, RIM]], opaque=False)
 scene = meniscus.Scene([camera], [glass], fps=30, interaction_radius=0.008)
