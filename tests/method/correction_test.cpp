@@ -74,9 +74,9 @@ TEST(Viscosity, RisesIfOutlinesLagAndFallsIfTheyLead) {
 }
 
 TEST(Viscosity, OfAHeapIsTheLeastThatClearlyFitsBest) {
-  EXPECT_NEAR(choose_viscosity([](float nu) { return 1 + std::abs(std::log(nu / 15)); }, kGravity),
-              15, 1);
-  EXPECT_EQ(choose_viscosity([](float nu) { return 1 - nu / 2000; }, kGravity),
+  EXPECT_NEAR(choose_viscosity([](float nu) { return 1 + std::abs(std::log(nu / 22)); }, kGravity),
+              22, 1);
+  EXPECT_EQ(choose_viscosity([](float nu) { return 1 - nu / 20000; }, kGravity),
             usual_viscosity(kGravity));
 }
 

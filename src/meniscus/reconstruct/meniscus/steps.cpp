@@ -24,6 +24,17 @@ bool is_in_flight(const Particle& particle, Vec3f gravity) {
          squared_norm(particle.velocity) > 2 * norm(gravity);
 }
 
+// Whether two cameras are far enough apart for the visual hull to be close to a heap.
+bool sees_depth(const Masks& masks) {
+  constexpr float kLeastAngle = 0.7F;  // the cosine of 45°
+  const auto axis = [](const MaskView& view) {
+    return view.camera.cam_from_world.rotate_back({0, 0, 1});
+  };
+  return std::ranges::any_of(masks.on_host, [&](const MaskView& view) {
+    return std::abs(dot(axis(view), axis(masks.on_host.front()))) < kLeastAngle;
+  });
+}
+
 }  // namespace
 
 MeniscusMethod::MeniscusMethod(Stage& stage, const MeniscusOptions& options, std::uint64_t seed)
@@ -68,8 +79,7 @@ MeniscusMethod::Fit MeniscusMethod::start(Masks& masks) {
 
   const float volume = volume_of(liquid_.size());
   memory_.filter = {volume, heap.empty() ? level_area_of(pools) : 0};
-  memory_.range = {pools, std::abs(volume - pooled), static_cast<int>(masks.on_host.size()),
-                   reader_.finest_pixel()};
+  memory_.range = {pools, std::abs(volume - pooled), sees_depth(masks), reader_.finest_pixel()};
   memory_.outline_gap = {};
   memory_.motion = heap.empty() ? Memory::Motion::kMoving : Memory::Motion::kNewHeap;
   return fit;
@@ -161,6 +171,9 @@ void MeniscusMethod::follow_outlines(const Masks& masks) {
           adapt_viscosity(memory_.viscosity, liquid_, misfit.matches, seconds, stage_.gravity());
     }
     memory_.outline_gap = misfit.gap();
+    // A sauce that is drawn too wide has spread too fast, and has not lost any volume.
+    if (is_thick(memory_.viscosity, stage_.gravity()) && misfit.gap().mean < 0)
+      memory_.outline_gap.mean = 0;
     liquid_ = solver_.displace(std::move(liquid_), misfit.shift, solids);
     for (std::size_t i = 0; i < liquid_.size(); ++i) {
       liquid_[i].velocity +=

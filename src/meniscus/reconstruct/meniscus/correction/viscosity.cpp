@@ -8,9 +8,11 @@ namespace {
 // In units of √(g·h³), the viscosity at which a wave as long as h is overdamped.
 constexpr float kLeast = 0.001F, kUsual = 0.003F;
 constexpr float kMostAdapted = 0.3F;  // a lag beyond that more often comes from a wrong volume
-constexpr float kTrials[] = {0.1F, 0.5F, 3};
+constexpr float kTrials[] = {0.1F, 0.7F, 4, 20};
+constexpr float kMostForAHeap = 100;
 
 constexpr float kClearlyBetter = 0.9F;  // of the least misfit so far
+constexpr float kMisfitNoise = 0.03F;   // in h
 constexpr float kTravelNoise = 0.1F;    // in h
 // Outlines lag by about this share of the travel with the right viscosity too, since the travel has
 // errors of its own.
@@ -22,6 +24,10 @@ float unit_viscosity(Vec3f gravity) { return std::sqrt(effective_gravity(gravity
 }  // namespace
 
 float usual_viscosity(Vec3f gravity) { return kUsual * unit_viscosity(gravity); }
+
+bool is_thick(float viscosity, Vec3f gravity) {
+  return viscosity > kMostAdapted * unit_viscosity(gravity);
+}
 
 float adapt_viscosity(float viscosity, const Particles& liquid,
                       const std::vector<OutlineMatch>& matches, float seconds, Vec3f gravity) {
@@ -35,14 +41,14 @@ float adapt_viscosity(float viscosity, const Particles& liquid,
   }
   const float lag = -covariance / variance, unit = unit_viscosity(gravity);
   return clamped(viscosity * std::exp(kGain * (lag - kUsualLag)), kLeast * unit,
-                 greater(kMostAdapted * unit, viscosity));
+                 unit * (is_thick(viscosity, gravity) ? kMostForAHeap : kMostAdapted));
 }
 
 float choose_viscosity(const std::function<float(float viscosity)>& misfit, Vec3f gravity) {
   float best = usual_viscosity(gravity), least = misfit(best);
   for (const float trial : kTrials) {
     const float viscosity = trial * unit_viscosity(gravity), cost = misfit(viscosity);
-    if (cost >= least * kClearlyBetter) continue;
+    if (cost >= least * kClearlyBetter - kMisfitNoise) continue;
     least = cost;
     best = viscosity;
   }

@@ -13,6 +13,9 @@ namespace meniscus {
 /// scale.
 float usual_viscosity(Vec3f gravity);
 
+/// Whether it is that of a sauce, which only the trial of a heap can find.
+bool is_thick(float viscosity, Vec3f gravity);
+
 /// The viscosity that explains the outlines better than `viscosity`, with which the solver moved
 /// `liquid` for `seconds`: more if the seen outlines lag behind the drawn ones, and less if they
 /// lead.

@@ -9,13 +9,13 @@ namespace {
 constexpr float kPoolDeviation = 0.007F, kPoolRateDeviation = 0.2F;
 constexpr float kHeapDeviation = 0.02F, kHeapRateDeviation = 0.03F;
 // How far the volume and the rate wander in a second, as shares of what is named.
-constexpr float kVolumeByVolume = 0.02F, kVolumeByInflow = 0.1F;
+constexpr float kVolumeByVolume = 0.02F, kVolumeByInflow = 0.05F;
 constexpr float kRateByVolume = 0.03F, kRateByRate = 0.3F;
 constexpr float kRateBySeenInflow = 0.05F, kRateByHiddenInflow = 0.3F;
 constexpr float kShallowest = 2;  // in h: a shallower pool's volume wanders as if it were so deep
 // Of its flow: a stream that a pool swallows was seen over too short a fall to tell its speed.
 constexpr float kHiddenTapDeviation = 0.4F;
-constexpr float kNewTapDeviation = 0.1F;  // of its flow
+constexpr float kNewTapDeviation = 0.3F;  // of its flow
 
 // The model is doubted after one innovation of so many deviations, if the level is twice that
 // precise, as when a drain opens; and by the mean innovation over a short time, as a share a

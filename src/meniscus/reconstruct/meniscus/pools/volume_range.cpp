@@ -9,7 +9,7 @@ constexpr float kNineInTen = 1.645F;  // standard deviations to each side
 
 // Standard deviations.
 constexpr float kOutlinePixels = 1.3F;  // a segmenter's outlines are within 2 px nine times in ten
-constexpr float kOneCameraShape = 0.2F, kManyCamerasShape = 0.08F;  // of a body that has no level
+constexpr float kOneViewShape = 0.2F, kWideViewsShape = 0.08F;  // of a body that has no level
 constexpr float kHiddenLevel = 0.3F;  // of a pool whose level no camera sees
 constexpr float kInFlight = 0.3F;     // of liquid in the air, which may be a sheet or a spray
 constexpr float kMisfit = 0.5F;       // of the volume, if nothing fits
@@ -25,9 +25,9 @@ constexpr float kLikelyExcess = 0.025F;
 
 }  // namespace
 
-VolumeRange::VolumeRange(const std::vector<PoolReading>& pools, float other_volume, int cameras,
+VolumeRange::VolumeRange(const std::vector<PoolReading>& pools, float other_volume, bool sees_depth,
                          float pixel)
-    : shape_deviation_(cameras > 1 ? kManyCamerasShape : kOneCameraShape), pixel_(pixel) {
+    : shape_deviation_(sees_depth ? kWideViewsShape : kOneViewShape), pixel_(pixel) {
   deviation_ = shape_deviation_ * other_volume + level_deviation(level_area_of(pools), 0);
   for (const PoolReading& reading : pools) {
     if (!reading.pool.seen) hidden_room_ += reading.pool.hidden_room;

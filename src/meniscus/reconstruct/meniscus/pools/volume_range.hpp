@@ -14,7 +14,8 @@ class VolumeRange {
  public:
   VolumeRange() = default;
   /// `pixel` is the size of a mask's own pixel, in h.
-  VolumeRange(const std::vector<PoolReading>& pools, float other_volume, int cameras, float pixel);
+  VolumeRange(const std::vector<PoolReading>& pools, float other_volume, bool sees_depth,
+              float pixel);
 
   /// The doubt grows with what flows, and falls to what this frame's evidence allows.
   void update(const std::vector<VolumeEvidence>& parts, Inflow inflow, float rate, float seconds);

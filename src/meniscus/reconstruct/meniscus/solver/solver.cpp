@@ -20,6 +20,7 @@ constexpr float kListedShare = 0.92F;
 
 // In units of √(g·h³). It stands for eddies smaller than a particle, and drags on no wall.
 constexpr float kEddyViscosity = 0.06F;
+constexpr float kThickest = 0.7F;  // in the same units; with more, the solver's liquid is elastic
 constexpr float kMostSmoothing = 0.12F;  // that an explicit step can bear
 constexpr float kNoSlipGrip = 10;        // about the sum of the weights of a full neighbourhood
 
@@ -27,13 +28,16 @@ constexpr int kSmoothingPasses = 2;
 constexpr float kProvisionalWeight = 0.05F;  // their velocities are guesses
 
 SubstepTerms terms_for(const Surroundings& surroundings, float dt) {
-  const float viscosity =
-      surroundings.viscosity + kEddyViscosity * std::sqrt(effective_gravity(surroundings.gravity));
+  const float unit = std::sqrt(effective_gravity(surroundings.gravity));
+  // Creeping flow depends only on gravity over viscosity, so a thicker liquid is made lighter.
+  const float own = std::min(surroundings.viscosity, kThickest * unit);
+  const float weight = surroundings.viscosity > own ? own / surroundings.viscosity : 1;
+  const float viscosity = own + kEddyViscosity * unit;
   const float wanted = 2 * viscosity * dt, smoothing = std::min(wanted, kMostSmoothing);
-  return {.fall = surroundings.gravity * (dt * dt),
+  return {.fall = surroundings.gravity * (weight * dt * dt),
           .smoothing = smoothing,
           .stress_memory = 1 - smoothing / wanted,
-          .grip = kNoSlipGrip * surroundings.viscosity / viscosity,
+          .grip = kNoSlipGrip * own / viscosity,
           .stiffness = kStiffness,
           .mean_gain = kMeanGain};
 }
