@@ -10,6 +10,7 @@ def test_reports_blender_and_passes_its_checks(meniscus):
     assert re.search(r"^CUDA +\S", report, re.M)
     for method in ("meniscus", "paper"):
         assert re.search(rf"^  ok +{method} on cpu +[\d.]+ of [\d.]+ ml", report, re.M)
+    assert re.search(r"^  ok +moving liquid on cpu .* ms a frame$", report, re.M)
     assert "FAILED" not in report
 
 

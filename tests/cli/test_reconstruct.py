@@ -236,3 +236,16 @@ def test_the_manuals_h5py_example_runs(tmp_path):
     example = "".join(re.findall(r"```python\n(.*?)```", manual, re.DOTALL))
     checks = "assert mask.any() and (depth > 0).all() and len(voxels) and len(points)"
     subprocess.run([sys.executable, "-c", example + checks], cwd=tmp_path, check=True)
+
+
+def test_frames_whose_masks_contradict_each_other_are_named(meniscus, tmp_path):
+    dataset, run = Cup(8).write(tmp_path / "cup.h5"), tmp_path / "run.h5"
+    assert "no liquid explains" not in meniscus("reconstruct", dataset, "-o", run).stderr
+    with h5py.File(dataset, "r+") as file:
+        file["cameras/1/masks"][4:6, :60] = 255
+    warned = meniscus("reconstruct", dataset, "-o", run, "--set", "slosh=false").stderr
+    assert re.search(r"no liquid explains the masks of frames 4 to [5-7]:", warned)
+    assert "slosh" in warned
+    with h5py.File(run) as file:
+        widths = file["frames/volume_high_ml"][:] - file["frames/volume_low_ml"][:]
+    assert widths[4] > 2 * widths[3]
