@@ -10,7 +10,8 @@ namespace {
 
 constexpr float kNearest = 0.6F;  // in h: the least distance between a new particle and another
 constexpr std::size_t kFewestBalls = 3;              // a smaller body is likely a false match
-constexpr float kBallInset = 0.1F;                   // in h
+constexpr float kSameLiquid = 0.7F;                  // of a ball's radius, across the line of sight
+constexpr float kBallInset = 0.05F;                  // in h
 constexpr float kCrowded = 1.05F, kClumped = 0.25F;  // a density, and a distance in h
 // In h². A mask with less liquid counts as this much, so that a speck is no large share.
 constexpr float kSmallestArea = 20;
@@ -26,7 +27,11 @@ std::vector<Ball> distinct_balls(const std::vector<Body>& bodies, bool has_solid
                    [](const Ball& a, const Ball& b) { return a.radius > b.radius; });
   for (const Ball& ball : all) {
     const bool redundant = std::any_of(kept.begin(), kept.end(), [&](const Ball& other) {
-      return norm(other.centre - ball.centre) < other.radius / 2;
+      // One that lies just behind or before another shows the same liquid at a wrong depth.
+      const Vec3f apart = other.centre - ball.centre,
+                  sightline = normalized(ball.centre - ball.eye);
+      return norm(cross(apart, sightline)) < other.radius * kSameLiquid &&
+             norm(apart) < 2 * other.radius;
     });
     if (!redundant) kept.push_back(ball);
   }

@@ -21,6 +21,7 @@ constexpr float kNewTapDeviation = 0.3F;  // of its flow
 // precise, as when a drain opens; and by the mean innovation over a short time, as a share a
 // second.
 constexpr float kJumpDeviations = 2, kPreciseShare = 0.05F;
+constexpr float kGrossDeviations = 3;  // of any level: the volume is wrong, whatever the flow
 constexpr float kLastingSeconds = 0.2F, kVolumeByLasting = 3, kRateByLasting = 10;
 // While a tap is in view it measures the flow better than a level does.
 constexpr float kAgilityBesideTap = 0.05F;
@@ -114,12 +115,14 @@ float VolumeFilter::correct(float innovation, float variance, float volume, Infl
                             float seconds) {
   const float agility = inflow.seen > 0 ? kAgilityBesideTap : 1;
   const float precise_variance = square(kPreciseShare * volume) + square(rate_ * kFadingSeconds);
-  if (variance < precise_variance / 4 &&
-      square(innovation) > square(kJumpDeviations) * (volume_variance_ + variance)) {
-    const float jump = square(innovation) / 2;
+  const float surprise = square(innovation) / (volume_variance_ + variance);
+  const float jump = square(innovation) / 2;
+  if (variance < precise_variance / 4 && surprise > square(kJumpDeviations)) {
     volume_variance_ += jump;
     covariance_ += jump * agility / seconds;
     rate_variance_ += jump * square(agility / seconds);
+  } else if (surprise > square(kGrossDeviations)) {
+    volume_variance_ += jump;
   }
   lasting_innovation_ =
       std::lerp(lasting_innovation_, innovation, std::min(seconds / kLastingSeconds, 1.0F));

@@ -10,10 +10,11 @@ constexpr float kNineInTen = 1.645F;  // standard deviations to each side
 // Standard deviations.
 constexpr float kOutlinePixels = 1.3F;  // a segmenter's outlines are within 2 px nine times in ten
 constexpr float kOneViewShape = 0.2F, kWideViewsShape = 0.08F;  // of a body that has no level
-constexpr float kHiddenLevel = 0.3F;  // of a pool whose level no camera sees
-constexpr float kInFlight = 0.3F;     // of liquid in the air, which may be a sheet or a spray
-constexpr float kMisfit = 0.5F;       // of the volume, if nothing fits
-constexpr float kHiddenRoom = 0.1F;   // of the room under a level that has not yet been seen
+constexpr float kHiddenLevel = 0.3F;   // of a pool whose level no camera sees
+constexpr float kInFlight = 0.3F;      // of liquid in the air, which may be a sheet or a spray
+constexpr float kMisfit = 0.5F;        // of the volume, if nothing fits
+constexpr float kDisagreement = 0.6F;  // of what the levels show and the filter has yet to believe
+constexpr float kHiddenRoom = 0.1F;    // of the room under a level that has not yet been seen
 // Their growth, as shares of what flows, and of a part's volume in a second.
 constexpr float kSeenInflow = 0.1F, kInferredFlow = 0.3F;
 constexpr float kWhileHidden = 0.02F, kWhileCorrected = 0.1F;
@@ -42,10 +43,11 @@ float VolumeRange::level_deviation(float area, float noise) const {
 void VolumeRange::update(const std::vector<VolumeEvidence>& parts, Inflow inflow, float rate,
                          float seconds) {
   float growth = kSeenInflow * inflow.seen + kInferredFlow * (inflow.hidden + std::abs(rate));
-  float volume = 0, under_levels = 0, area = 0, deviation_now = 0;
+  float volume = 0, under_levels = 0, area = 0, surplus = 0, deviation_now = 0;
   for (const VolumeEvidence& part : parts) {
     volume += part.held();
     area += part.level_area;
+    surplus += part.surplus;
     if (part.level_area > 0) under_levels += part.held();
     growth += (part.is_hidden ? kWhileHidden : kWhileCorrected) * part.held();
     deviation_now += part.level_area > 0 ? level_deviation(part.level_area, part.deviation)
@@ -55,6 +57,7 @@ void VolumeRange::update(const std::vector<VolumeEvidence>& parts, Inflow inflow
   // A level that rises into a wider part of a vessel makes the volume less sure at once.
   deviation_ =
       std::max(std::min(deviation_ + growth * seconds, deviation_now), level_deviation(area, 0));
+  deviation_ = std::max(deviation_, kDisagreement * std::abs(surplus));
   if (under_levels > kMostlyLevel * volume) hidden_room_ = 0;
 }
 
