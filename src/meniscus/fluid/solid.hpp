@@ -136,7 +136,8 @@ struct SolidView {
   // `at` is in samples.
   MENISCUS_HD float nearest_sample(Vec3f at) const {
     const auto index = [](float coordinate, int count) {
-      return clamped(static_cast<int>(coordinate + 0.5F), 0, count - 1);
+      const float halfway = coordinate + 0.5F;  // below 0 it is clamped anyway
+      return clamped(static_cast<int>(halfway), 0, count - 1);
     };
     return samples[(index(at.z, size.z) * size.y + index(at.y, size.y)) * size.x +
                    index(at.x, size.x)];
