@@ -14,10 +14,10 @@ constexpr float kHiddenLevel = 0.3F;   // of a pool whose level no camera sees
 constexpr float kInFlight = 0.3F;      // of liquid in the air, which may be a sheet or a spray
 constexpr float kMisfit = 0.5F;        // of the volume, if nothing fits
 constexpr float kDisagreement = 0.6F;  // of what the levels show and the filter has yet to believe
-constexpr float kHiddenRoom = 0.1F;    // of the room under a level that has not yet been seen
+constexpr float kHiddenRoom = 0.05F;   // of the room under a level that has not yet been seen
 // Their growth, as shares of what flows, and of a part's volume in a second.
 constexpr float kSeenInflow = 0.1F, kInferredFlow = 0.3F;
-constexpr float kWhileHidden = 0.02F, kWhileCorrected = 0.1F;
+constexpr float kWhileHidden = 0.02F, kWhileCorrected = 0.15F;
 
 constexpr float kMostlyLevel = 0.9F;  // of the volume
 // A level that is read only from above errs high more often than low: a meniscus climbs the wall,
