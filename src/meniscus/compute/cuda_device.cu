@@ -118,8 +118,7 @@ struct DoNothing {
 
 cudaError_t run_probe() {
   run_kernel<<<1, 1>>>(1, DoNothing{});
-  const cudaError_t launched = cudaGetLastError();
-  return launched != cudaSuccess ? launched : cudaDeviceSynchronize();
+  return cudaGetLastError();
 }
 
 }  // namespace
