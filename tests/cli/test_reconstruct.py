@@ -248,4 +248,4 @@ def test_frames_whose_masks_contradict_each_other_are_named(meniscus, tmp_path):
     assert "slosh" in warned
     with h5py.File(run) as file:
         widths = file["frames/volume_high_ml"][:] - file["frames/volume_low_ml"][:]
-    assert widths[4] > 2 * widths[3]
+    assert widths[4] > 2 * widths[1]

@@ -56,7 +56,7 @@ def finished(meniscus, tmp_path_factory):
     """Two seeds of two methods, one of which stops, on a dataset with an awkward name."""
     folder = tmp_path_factory.mktemp("study")
     CUP.write(folder / "cup.h5", name=ODD_NAME)
-    capped = {"name": ODD_NAME, "method": "meniscus", "set": {"max_particles": 20}}
+    capped = {"name": ODD_NAME, "method": "meniscus", "set": {"max_particles": 40}}
     study = describe(folder, methods=["paper", capped], seeds=[0, 1], frames="1:5", pictures=2)
     meniscus("study", study, "-o", folder / ODD_FOLDER, "--jobs", 2)
     return folder / ODD_FOLDER
