@@ -187,14 +187,14 @@ def test_a_flipped_byte_in_a_run_is_an_error(meniscus, dataset, unbroken, tmp_pa
 
 
 def test_memory_does_not_grow_with_the_frames(program, tmp_path):
-    dataset, run = Cup(5).write(tmp_path / "long.h5", truth=False), tmp_path / "run.h5"
+    dataset, run = Cup(2).write(tmp_path / "long.h5", truth=False), tmp_path / "run.h5"
     with h5py.File(dataset, "r+") as file:
-        file.attrs["frame_count"] = 1000
+        file.attrs["frame_count"] = 2000
         for camera in file["cameras"].values():
             for name in ("masks", "dropped"):
                 last = camera[name][-1:]
                 del camera[name]
-                camera[name] = last.repeat(1000, axis=0)
+                camera[name] = last.repeat(2000, axis=0)
 
     def peak_kilobytes(*arguments):
         command = ["/usr/bin/time", "--format=%M", program, *arguments, "--threads", "1"]
@@ -207,7 +207,7 @@ def test_memory_does_not_grow_with_the_frames(program, tmp_path):
                 peak_kilobytes("evaluate", dataset, run),
             ]
         )
-        for frames in ("0:100", "0:1000")
+        for frames in ("0:100", "0:2000")
     )
     # HDF5's caches fill up to 3 MB; keeping the frames would take more than the file does.
     assert (long - short < 0.75 * run.stat().st_size / 1024).all(), (short, long)
