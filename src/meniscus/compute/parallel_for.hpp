@@ -9,6 +9,19 @@ namespace meniscus {
 template <class Kernel>
 void launch_cuda(int count, const Kernel& kernel);
 
+#ifdef __x86_64__
+/// The plain loop, compiled whole for AVX2. Nothing is fused, so it rounds as the plain one does.
+template <class Kernel>
+[[gnu::flatten, gnu::target("avx2")]] void run_range_avx2(const void* erased, int begin, int end) {
+  const Kernel local = *static_cast<const Kernel*>(erased);
+  if constexpr (requires { local.run_avx2(0, 0); }) {
+    local.run_avx2(begin, end);
+  } else {
+    for (int i = begin; i < end; ++i) local(i);
+  }
+}
+#endif
+
 /// Calls `kernel(i)` for each i in [0, count), in any order. A kernel is a functor over Spans that
 /// writes only what belongs to its own index.
 ///
@@ -26,13 +39,7 @@ void parallel_for(Device& device, int count, const Kernel& kernel, int grain = 1
     for (int i = begin; i < end; ++i) local(i);
   };
 #ifdef __x86_64__
-  if constexpr (requires { kernel.run_avx2(0, 0); }) {
-    if (device.simd() == Simd::avx2) {
-      function = [](const void* erased, int begin, int end) {
-        static_cast<const Kernel*>(erased)->run_avx2(begin, end);
-      };
-    }
-  }
+  if (device.simd() == Simd::avx2) function = run_range_avx2<Kernel>;
 #endif
   device.run_on_host(count, grain, function, &kernel);
 }
