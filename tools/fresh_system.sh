@@ -6,7 +6,7 @@ set -euo pipefail
 mkdir "${1:?name a new folder}"
 folder=$(realpath "$1")
 cd "$(dirname "$0")/.."
-tools/install_packages.sh debootstrap
+tools/scripts/install_packages.sh debootstrap
 
 # The mounts are private to the command, so the folder can be deleted safely afterwards.
 as_user() {

@@ -8,7 +8,7 @@ cd "$(dirname "$0")/.."
 seconds=${1:-300}
 targets=("${@:2}")
 ((${#targets[@]})) || mapfile -t targets < <(basename --suffix .cpp tests/fuzz/*.cpp)
-tools/install_packages.sh ccache clang-19 libclang-rt-19-dev libassimp-dev libfmt-dev libmatio-dev \
+tools/scripts/install_packages.sh ccache clang-19 libclang-rt-19-dev libassimp-dev libfmt-dev libmatio-dev \
   libminizip-dev libtinyxml2-dev libtomlplusplus-dev libyaml-cpp-dev nlohmann-json3-dev
 
 out=build/fuzz

@@ -4,7 +4,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-tools/install_packages.sh clang-format-19 clang-tidy-19 python3-dev python3-venv shellcheck
+tools/scripts/install_packages.sh clang-format-19 clang-tidy-19 python3-dev python3-venv shellcheck
 venv=build/lint-venv
 if [[ ! -x $venv/bin/mypy || ! -d $venv/lib/python3.11/site-packages/nanobind ]]; then
   /usr/bin/python3 -m venv "$venv"
@@ -21,5 +21,5 @@ matching '\.py$' | each "$venv/bin/ruff" check --quiet
 matching '\.py$' | each "$venv/bin/ruff" format --check --quiet
 matching '\.py$' | sed '/^tests\//d' | each "$venv/bin/mypy" --cache-dir build/mypy
 matching '\.sh$|^\.ci/run$' | each shellcheck
-matching '\.cpp$' | each tools/tidy.sh
+matching '\.cpp$' | each tools/scripts/tidy.sh
 echo "Lint passed."

@@ -8,7 +8,7 @@ PATH=$PATH:/usr/sbin
 packages=(munge slurm-client slurmctld slurmd)
 found=$(type -P munged sbatch slurmctld slurmd | wc -l) || true
 if ((found == 0)); then
-  "$(dirname "$0")/install_packages.sh" "${packages[@]}"
+  "$(dirname "$0")/scripts/install_packages.sh" "${packages[@]}"
   # Debian starts the services that it installs, but this script runs its own.
   if [[ -d /run/systemd/system ]]; then
     as_root=(env)

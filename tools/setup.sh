@@ -5,6 +5,6 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 mapfile -t packages < <(grep -Ev '^(#|$)' tools/packages.txt)
-tools/install_packages.sh "${packages[@]}"
+tools/scripts/install_packages.sh "${packages[@]}"
 cmake -S . -B build -G Ninja
 cmake --build build --parallel "$(nproc)" --target "${@:-all}"

@@ -4,7 +4,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 mapfile -t packages < <(grep -Ev '^(#|$)' tools/test_packages.txt)
-tools/install_packages.sh "${packages[@]}"
+tools/scripts/install_packages.sh "${packages[@]}"
 tools/setup.sh
 ctest --test-dir build --output-on-failure --parallel "$(nproc)"
 /usr/bin/python3 -m pytest -q --durations=5

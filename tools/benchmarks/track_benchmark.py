@@ -12,7 +12,7 @@ import time
 from pathlib import Path
 from typing import IO
 
-PROGRAM = Path(__file__).resolve().parent.parent / "build/bin/meniscus"
+PROGRAM = Path(__file__).resolve().parents[2] / "build/bin/meniscus"
 
 
 def row(name: str, capture: Path, pipe: IO[bytes] | None) -> str:

@@ -1,1 +1,0 @@
-meniscus_command(calibrate meniscus_calibrate meniscus_store)

@@ -1,0 +1,34 @@
+find_package(Threads REQUIRED)
+
+# `meniscus` only hands over to a program for each command, so a command starts without loading
+# the libraries that the others need.
+add_executable(meniscus main.cpp)
+target_link_libraries(meniscus PRIVATE meniscus_cli)
+set_target_properties(meniscus PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+install(TARGETS meniscus DESTINATION bin)
+
+# `commands` is all that `cmake --install` copies, so it is the program without the tests.
+add_custom_target(commands)
+add_dependencies(commands meniscus meniscus_onnx meniscus_torchscript engine)
+
+meniscus_command(calibrate meniscus_calibrate meniscus_store)
+meniscus_command(doctor meniscus_blender meniscus_self_check)
+meniscus_command(evaluate meniscus_metrics meniscus_pictures)
+meniscus_command(export meniscus_export)
+meniscus_command(info meniscus_capture meniscus_geometry meniscus_store)
+meniscus_command(ingest meniscus_capture)
+meniscus_command(reconstruct meniscus_reconstruct meniscus_store meniscus_text Threads::Threads)
+meniscus_command(report meniscus_report)
+meniscus_command(simulate meniscus_blender)
+meniscus_command(study meniscus_study meniscus_report meniscus_reconstruct)
+meniscus_command(study-job meniscus_study)
+meniscus_command(track meniscus_capture meniscus_reconstruct meniscus_store Threads::Threads)
+meniscus_command(view meniscus_view)
+add_dependencies(meniscus-study meniscus-study-job)
+
+# The build folder has the layout of an installation.
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/meniscus)
+foreach(folder blender_scripts datasets)
+  file(CREATE_LINK ${PROJECT_SOURCE_DIR}/${folder} ${PROJECT_BINARY_DIR}/share/meniscus/${folder}
+       SYMBOLIC)
+endforeach()

@@ -1,2 +1,0 @@
-add_subdirectory(self_check)
-meniscus_command(doctor meniscus_blender meniscus_self_check)

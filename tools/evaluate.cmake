@@ -1,1 +1,0 @@
-meniscus_command(evaluate meniscus_metrics meniscus_pictures)

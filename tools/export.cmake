@@ -1,1 +1,0 @@
-meniscus_command(export meniscus_export)

@@ -1,1 +1,0 @@
-meniscus_command(info meniscus_capture meniscus_geometry meniscus_store)

@@ -1,2 +1,0 @@
-meniscus_command(ingest meniscus_capture)
-add_dependencies(commands meniscus_onnx meniscus_torchscript)

@@ -1,1 +1,0 @@
-meniscus_command(report meniscus_report)

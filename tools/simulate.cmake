@@ -1,2 +1,0 @@
-add_subdirectory(blender)
-meniscus_command(simulate meniscus_blender)

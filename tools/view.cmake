@@ -1,1 +1,0 @@
-meniscus_command(view meniscus_view)
