@@ -8,8 +8,8 @@
 #include "meniscus/compute/random.hpp"
 #include "meniscus/core/scene.hpp"
 #include "meniscus/fluid/neighbours.hpp"
-#include "meniscus/fluid/newton_density.hpp"
-#include "meniscus/render/target.hpp"
+#include "meniscus/reconstruct/paper/fluid/newton_density.hpp"
+#include "meniscus/reconstruct/paper/render/target.hpp"
 
 namespace meniscus::paper {
 

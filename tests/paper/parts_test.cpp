@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cstdlib>
 
-#include "meniscus/fluid/density_field.hpp"
-#include "meniscus/fluid/schenck_fox.hpp"
+#include "meniscus/reconstruct/paper/fluid/density_field.hpp"
+#include "meniscus/reconstruct/paper/fluid/schenck_fox.hpp"
+#include "meniscus/reconstruct/paper/render/dss.hpp"
 #include "meniscus/reconstruct/paper/source.hpp"
-#include "meniscus/render/dss.hpp"
 #include "meniscus/text/json.hpp"
 #include "tests/paper/blob.hpp"
 

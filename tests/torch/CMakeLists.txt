@@ -1,1 +1,1 @@
-meniscus_test(torch meniscus_torch meniscus_fluid meniscus_render)
+meniscus_test(torch meniscus_torch meniscus_reconstruct)

@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-#include "meniscus/render/pulsar.hpp"
+#include "meniscus/reconstruct/paper/render/pulsar.hpp"
 #include "tests/paper/blob.hpp"
 
 namespace meniscus::paper {

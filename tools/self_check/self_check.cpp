@@ -5,9 +5,9 @@
 
 #include "meniscus/compute/random.hpp"
 #include "meniscus/fluid/neighbours.hpp"
-#include "meniscus/fluid/newton_density.hpp"
+#include "meniscus/reconstruct/paper/fluid/newton_density.hpp"
+#include "meniscus/reconstruct/paper/render/pulsar.hpp"
 #include "meniscus/reconstruct/tracker.hpp"
-#include "meniscus/render/pulsar.hpp"
 
 namespace meniscus::self_check {
 namespace {

@@ -1,2 +1,2 @@
 add_executable(paper_benchmark paper_benchmark.cpp)
-target_link_libraries(paper_benchmark PRIVATE meniscus_torch meniscus_fluid meniscus_render fmt::fmt)
+target_link_libraries(paper_benchmark PRIVATE meniscus_torch meniscus_reconstruct fmt::fmt)

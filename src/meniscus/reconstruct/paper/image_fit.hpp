@@ -3,10 +3,10 @@
 #include <deque>
 #include <vector>
 
-#include "meniscus/fluid/density_field.hpp"
+#include "meniscus/reconstruct/paper/fluid/density_field.hpp"
 #include "meniscus/reconstruct/paper/options.hpp"
+#include "meniscus/reconstruct/paper/render/dss.hpp"
 #include "meniscus/reconstruct/stage.hpp"
-#include "meniscus/render/dss.hpp"
 
 namespace meniscus::paper {
 

@@ -1,9 +1,9 @@
 #pragma once
 
-#include "meniscus/fluid/newton_density.hpp"
-#include "meniscus/fluid/schenck_fox.hpp"
+#include "meniscus/reconstruct/paper/fluid/newton_density.hpp"
+#include "meniscus/reconstruct/paper/fluid/schenck_fox.hpp"
+#include "meniscus/reconstruct/paper/render/pulsar.hpp"
 #include "meniscus/reconstruct/settings.hpp"
-#include "meniscus/render/pulsar.hpp"
 
 namespace meniscus::paper {
 

@@ -1,7 +1,7 @@
 #include "meniscus/reconstruct/paper/particles.hpp"
 
 #include "meniscus/compute/parallel_for.hpp"
-#include "meniscus/fluid/spiky.hpp"
+#include "meniscus/reconstruct/paper/fluid/spiky.hpp"
 
 namespace meniscus::paper {
 

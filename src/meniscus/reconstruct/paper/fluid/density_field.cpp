@@ -1,7 +1,7 @@
-#include "meniscus/fluid/density_field.hpp"
+#include "meniscus/reconstruct/paper/fluid/density_field.hpp"
 
 #include "meniscus/compute/parallel_for.hpp"
-#include "meniscus/fluid/density_field_kernels.hpp"
+#include "meniscus/reconstruct/paper/fluid/density_field_kernels.hpp"
 
 namespace meniscus::paper {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "meniscus/fluid/neighbour_kernels.hpp"
-#include "meniscus/fluid/spiky.hpp"
+#include "meniscus/reconstruct/paper/fluid/spiky.hpp"
 
 namespace meniscus::paper {
 

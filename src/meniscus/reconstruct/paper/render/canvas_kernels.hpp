@@ -1,6 +1,6 @@
 #pragma once
 
-#include "meniscus/render/target_kernels.hpp"
+#include "meniscus/reconstruct/paper/render/target_kernels.hpp"
 
 namespace meniscus::paper {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "meniscus/render/canvas_kernels.hpp"
-#include "meniscus/render/target.hpp"
+#include "meniscus/reconstruct/paper/render/canvas_kernels.hpp"
+#include "meniscus/reconstruct/paper/render/target.hpp"
 
 namespace meniscus::paper {
 

@@ -1,7 +1,7 @@
 #include "meniscus/compute/launch.cuh"
-#include "meniscus/fluid/density_field_kernels.hpp"
-#include "meniscus/fluid/newton_density_kernels.hpp"
-#include "meniscus/fluid/schenck_fox_kernels.hpp"
+#include "meniscus/reconstruct/paper/fluid/density_field_kernels.hpp"
+#include "meniscus/reconstruct/paper/fluid/newton_density_kernels.hpp"
+#include "meniscus/reconstruct/paper/fluid/schenck_fox_kernels.hpp"
 
 namespace meniscus {
 

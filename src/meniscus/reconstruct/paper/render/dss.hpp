@@ -1,7 +1,7 @@
 #pragma once
 
-#include "meniscus/render/canvas.hpp"
-#include "meniscus/render/dss_kernels.hpp"
+#include "meniscus/reconstruct/paper/render/canvas.hpp"
+#include "meniscus/reconstruct/paper/render/dss_kernels.hpp"
 
 namespace meniscus::paper {
 

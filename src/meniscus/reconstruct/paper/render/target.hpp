@@ -1,7 +1,7 @@
 #pragma once
 
 #include "meniscus/compute/buffer.hpp"
-#include "meniscus/render/target_kernels.hpp"
+#include "meniscus/reconstruct/paper/render/target_kernels.hpp"
 
 namespace meniscus::paper {
 

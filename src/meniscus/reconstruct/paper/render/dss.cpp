@@ -1,4 +1,4 @@
-#include "meniscus/render/dss.hpp"
+#include "meniscus/reconstruct/paper/render/dss.hpp"
 
 #include "meniscus/compute/parallel_for.hpp"
 

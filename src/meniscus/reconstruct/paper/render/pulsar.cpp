@@ -1,4 +1,4 @@
-#include "meniscus/render/pulsar.hpp"
+#include "meniscus/reconstruct/paper/render/pulsar.hpp"
 
 #include "meniscus/compute/parallel_for.hpp"
 

@@ -3,7 +3,7 @@
 // Q is taken relative to its peak here, which cancels between the stiffness and the step.
 
 #include "meniscus/fluid/neighbour_kernels.hpp"
-#include "meniscus/fluid/spiky.hpp"
+#include "meniscus/reconstruct/paper/fluid/spiky.hpp"
 
 namespace meniscus::paper {
 

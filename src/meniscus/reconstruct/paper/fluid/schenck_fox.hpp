@@ -1,7 +1,7 @@
 #pragma once
 
 #include "meniscus/compute/buffer.hpp"
-#include "meniscus/fluid/schenck_fox_kernels.hpp"
+#include "meniscus/reconstruct/paper/fluid/schenck_fox_kernels.hpp"
 
 namespace meniscus::paper {
 

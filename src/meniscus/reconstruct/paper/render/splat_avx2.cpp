@@ -1,7 +1,7 @@
 // A splat is handled in columns of eight pixels, a row at a time.
 
-#include "meniscus/render/dss_kernels.hpp"
-#include "meniscus/render/pulsar_kernels.hpp"
+#include "meniscus/reconstruct/paper/render/dss_kernels.hpp"
+#include "meniscus/reconstruct/paper/render/pulsar_kernels.hpp"
 
 #ifdef __x86_64__
 #include <immintrin.h>

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "meniscus/compute/buffer.hpp"
-#include "meniscus/fluid/newton_density_kernels.hpp"
+#include "meniscus/reconstruct/paper/fluid/newton_density_kernels.hpp"
 
 namespace meniscus::paper {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "meniscus/render/canvas_kernels.hpp"
+#include "meniscus/reconstruct/paper/render/canvas_kernels.hpp"
 
 namespace meniscus::paper {
 

@@ -1,4 +1,4 @@
-#include "meniscus/fluid/schenck_fox.hpp"
+#include "meniscus/reconstruct/paper/fluid/schenck_fox.hpp"
 
 #include <array>
 #include <utility>

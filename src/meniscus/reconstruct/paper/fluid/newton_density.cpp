@@ -1,4 +1,4 @@
-#include "meniscus/fluid/newton_density.hpp"
+#include "meniscus/reconstruct/paper/fluid/newton_density.hpp"
 
 #include <utility>
 

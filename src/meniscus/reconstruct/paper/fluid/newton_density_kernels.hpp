@@ -5,7 +5,7 @@
 // particle j).
 
 #include "meniscus/fluid/neighbour_kernels.hpp"
-#include "meniscus/fluid/spiky.hpp"
+#include "meniscus/reconstruct/paper/fluid/spiky.hpp"
 
 namespace meniscus::paper {
 

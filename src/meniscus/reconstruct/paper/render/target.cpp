@@ -1,4 +1,4 @@
-#include "meniscus/render/target.hpp"
+#include "meniscus/reconstruct/paper/render/target.hpp"
 
 #include "meniscus/compute/parallel_for.hpp"
 

@@ -1,4 +1,4 @@
-#include "meniscus/fluid/newton_density_kernels.hpp"
+#include "meniscus/reconstruct/paper/fluid/newton_density_kernels.hpp"
 
 #ifdef __x86_64__
 #include <immintrin.h>

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "meniscus/render/canvas.hpp"
-#include "meniscus/render/pulsar_kernels.hpp"
+#include "meniscus/reconstruct/paper/render/canvas.hpp"
+#include "meniscus/reconstruct/paper/render/pulsar_kernels.hpp"
 
 namespace meniscus::paper {
 

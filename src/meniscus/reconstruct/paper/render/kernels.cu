@@ -1,8 +1,8 @@
 #include "meniscus/compute/launch.cuh"
-#include "meniscus/render/canvas_kernels.hpp"
-#include "meniscus/render/dss_kernels.hpp"
-#include "meniscus/render/pulsar_kernels.hpp"
-#include "meniscus/render/target_kernels.hpp"
+#include "meniscus/reconstruct/paper/render/canvas_kernels.hpp"
+#include "meniscus/reconstruct/paper/render/dss_kernels.hpp"
+#include "meniscus/reconstruct/paper/render/pulsar_kernels.hpp"
+#include "meniscus/reconstruct/paper/render/target_kernels.hpp"
 
 namespace meniscus {
 

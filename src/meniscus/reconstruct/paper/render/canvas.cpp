@@ -1,4 +1,4 @@
-#include "meniscus/render/canvas.hpp"
+#include "meniscus/reconstruct/paper/render/canvas.hpp"
 
 #include <bit>
 
