@@ -1,5 +1,8 @@
 """A world that is fixed by measured points in the picture, in place of a marker."""
 
+import json
+import re
+
 import cv2
 import h5py
 import numpy as np
@@ -45,6 +48,37 @@ def test_track_uses_them(meniscus, rig, tmp_path):
     meniscus("track", capture, "-o", tmp_path / "run.h5")
     with h5py.File(tmp_path / "run.h5") as run:
         assert run["frames/volume_ml"][-1] == pytest.approx(227, rel=0.1)
+
+
+def test_info_gives_the_positions_that_ingest_will_use(meniscus, rig, tmp_path):
+    capture = write_capture(tmp_path, cameras=rig, container=CUP, landmarks=landmarks(SOLID))
+    described = json.loads(meniscus("info", capture, "--json").stdout)
+    printed = re.findall(r"position: (.*) m", meniscus("info", capture).stdout)
+    assert described["origin"] == "the landmarks' world"
+    for camera, entry, position in zip(CAMERAS, described["cameras"], printed, strict=True):
+        assert entry["cam_from_world"] == pytest.approx(camera.cam_from_world, abs=1e-4)
+        eye = np.linalg.inv(camera.cam_from_world)[:3, 3]
+        assert np.array(position.split(), float) == pytest.approx(eye, abs=1e-4)
+
+
+def test_info_says_when_it_has_not_placed_the_cameras(meniscus, rig, tmp_path):
+    marker = {"dictionary": "4X4_50", "id": 7, "length": 0.06}
+    for keys in ({}, {"marker": marker}, {"landmarks": landmarks(SOLID)[:3]}):
+        result = meniscus("info", write_capture(tmp_path, cameras=rig, **keys))
+        assert "origin: the first camera" in result.stdout
+        assert ("needs 4 points" in result.stderr) == ("landmarks" in keys)
+
+
+def test_info_asks_for_the_size_of_footage_that_may_be_scaled(meniscus, rig, tmp_path):
+    (tmp_path / "rig.json").write_text(json.dumps({"cameras": rig}))
+    doubled = [{**mark, "pixel": [2 * p + 0.5 for p in mark["pixel"]]} for mark in landmarks(SOLID)]
+    calibration = {"path": "rig.json", "size": [400, 300]}
+    capture = write_capture(tmp_path, calibration=calibration, landmarks=landmarks(SOLID))
+    assert "give --size" in meniscus("info", capture).stderr
+
+    write_capture(tmp_path, calibration=calibration, landmarks=doubled)
+    first = json.loads(meniscus("info", capture, "--size", "800x600", "--json").stdout)["cameras"][0]
+    assert first["cam_from_world"] == pytest.approx(CAMERAS[0].cam_from_world, abs=1e-4)
 
 
 def test_a_mismeasured_point_is_warned_of(ingest, rig):

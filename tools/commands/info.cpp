@@ -5,6 +5,7 @@
 #include "meniscus/capture/calibration/calibration.hpp"
 #include "meniscus/capture/calibration/camera_json.hpp"
 #include "meniscus/capture/container.hpp"
+#include "meniscus/capture/landmarks.hpp"
 #include "meniscus/geometry/hollow.hpp"
 #include "meniscus/store/dataset.hpp"
 #include "meniscus/store/format.hpp"
@@ -143,6 +144,26 @@ void add_containers(const Json& capture, Json& description) {
   }
 }
 
+/// Whether the capture's landmarks have placed `cameras`. A calibration can be checked before the
+/// landmarks are ready, so their fault only warns.
+bool try_landmarks(const Json& capture, std::vector<LensCamera>& cameras, bool may_be_scaled) {
+  if (!capture.find("landmarks")) return false;
+  try {
+    if (cameras[0].width == 0) throw InputError("the landmarks need the size of the footage");
+    Json unreported = Json::object();
+    place_by_landmarks(capture, cameras, unreported, cli::warn);
+  } catch (const InputError& error) {
+    cli::warn(std::string("the cameras are not placed in the world: ") + error.what());
+    return false;
+  }
+  if (may_be_scaled) {
+    cli::warn(fmt::format(
+        "the landmarks' pixels are taken to be in footage of {}; if it was scaled, give --size",
+        cameras[0].size().text()));
+  }
+  return true;
+}
+
 Json describe_calibration(const std::vector<fs::path>& paths, const std::vector<ImageSize>& sizes) {
   CalibrationSpec spec{.paths = paths};
   Json capture = Json::object();
@@ -152,9 +173,12 @@ Json describe_calibration(const std::vector<fs::path>& paths, const std::vector<
   }
   std::vector<LensCamera> cameras = read_calibration(spec, sizes, cli::warn);
   make_first_the_world(cameras);
+  const bool placed = try_landmarks(capture, cameras, spec.size && sizes.empty());
   Json list = Json::list();
   for (const LensCamera& camera : cameras) list.push(to_json(camera));
-  Json description = Json::object().set("cameras", list);
+  Json description = Json::object()
+                         .set("origin", placed ? "the landmarks' world" : "the first camera")
+                         .set("cameras", list);
   add_containers(capture, description);
   return description;
 }

@@ -111,7 +111,7 @@ class Ingest {
   std::vector<std::vector<Pose>> place_cameras() {
     std::vector<LensCamera> cameras = load_cameras(manifest_, footage_, warn_);
     if (backdrop_) check_views(*backdrop_, cameras);
-    place_by_landmarks(manifest_, cameras, checks_, warn_);
+    place_by_landmarks(manifest_.document, cameras, checks_, warn_);
     std::vector<std::vector<Pose>> tracked;
     if (manifest_.has_marker()) {
       Footage video(*manifest_.video, warn_);

@@ -129,10 +129,10 @@ std::vector<Landmark> read_landmarks(const Json& value) {
 
 }  // namespace
 
-void place_by_landmarks(const Manifest& manifest, std::vector<LensCamera>& cameras, Json& checks,
+void place_by_landmarks(const Json& capture, std::vector<LensCamera>& cameras, Json& checks,
                         const Warn& warn) {
-  if (!manifest.document.find("landmarks")) return;
-  const Json& value = manifest.document.at("landmarks");
+  if (!capture.find("landmarks")) return;
+  const Json& value = capture.at("landmarks");
   const std::vector<Landmark> landmarks = read_landmarks(value);
   const LensCamera& first = cameras.front();
   std::vector<cv::Point2d> rays;

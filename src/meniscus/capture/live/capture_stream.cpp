@@ -130,7 +130,7 @@ class CaptureStream::Parts {
   void place_cameras() {
     std::vector<LensCamera> cameras = load_cameras(manifest_, footage_, warn_);
     Json unreported = Json::object();
-    place_by_landmarks(manifest_, cameras, unreported, warn_);
+    place_by_landmarks(manifest_.document, cameras, unreported, warn_);
     if (manifest_.has_marker()) {
       if (live_ && !manifest_.masks) {
         const auto most = static_cast<int>(kMarkerSeconds * times_.fps());
