@@ -45,5 +45,5 @@ def samples():
     """The folder of other projects' files, which a clone does not have."""
     folder = os.environ.get("MENISCUS_SAMPLES")
     if not folder:
-        pytest.skip("MENISCUS_SAMPLES is not set")
+        pytest.skip("needs other projects' files, in the folder that MENISCUS_SAMPLES names")
     return Path(folder)

@@ -36,6 +36,21 @@ def refusal(meniscus, tmp_path):
     return run
 
 
+@pytest.fixture
+def refusal_after_edit(meniscus, tmp_path):
+    """The message of `info` for the calibration that `write` makes, with `old` made `new`."""
+
+    def run(write, old, new):
+        arguments = write(tmp_path)
+        for path in tmp_path.iterdir():
+            path.write_text(path.read_text().replace(old, new))
+        message = meniscus("info", *arguments, status=2).stderr
+        assert str(tmp_path) in message
+        return message
+
+    return run
+
+
 @pytest.fixture(scope="session")
 def ball_masks():
     return LEFT.mask().astype("uint8") * 255, RIGHT.mask().astype("uint8") * 255

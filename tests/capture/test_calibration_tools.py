@@ -235,13 +235,16 @@ def test_a_binary_file_that_is_cut_short(meniscus, tmp_path, write, kept):
         (orb_slam, "T_c1_c2", "T", "Stereo.T_c1_c2"),
     ],
 )
-def test_refusals(meniscus, tmp_path, write, old, new, words):
-    arguments = write(tmp_path)
-    for path in tmp_path.iterdir():
-        save(path, path.read_text().replace(old, new))
-    message = meniscus("info", *arguments, status=2).stderr
-    assert words in message
-    assert str(tmp_path) in message
+def test_refusals(refusal_after_edit, write, old, new, words):
+    assert words in refusal_after_edit(write, old, new)
+
+
+@pytest.mark.parametrize("integer", ["int16", "int32", "int64"])
+def test_numpy_integers_keep_their_sign(meniscus, tmp_path, integer):
+    arguments = numpy_arrays(tmp_path)
+    np.save(tmp_path / "T.npy", np.array([-60, 1, -2], integer))
+    second = json.loads(meniscus("info", *arguments, "--json").stdout)["cameras"][1]
+    assert np.array(second["cam_from_world"])[:3, 3] == pytest.approx([-0.06, 0.001, -0.002])
 
 
 @pytest.mark.parametrize(

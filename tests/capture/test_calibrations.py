@@ -212,10 +212,5 @@ def test_fisheye_lenses(read, tmp_path):
         (colmap, "FULL_OPENCV", "FOV", "FOV"),
     ],
 )
-def test_refusals(meniscus, tmp_path, write, old, new, words):
-    arguments = write(tmp_path)
-    for path in tmp_path.iterdir():
-        save(path, path.read_text().replace(old, new))
-    message = meniscus("info", *arguments, status=2).stderr
-    assert words in message
-    assert str(tmp_path) in message
+def test_refusals(refusal_after_edit, write, old, new, words):
+    assert words in refusal_after_edit(write, old, new)

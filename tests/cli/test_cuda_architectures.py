@@ -12,7 +12,7 @@ import pytest
 SETTINGS = Path(__file__).resolve().parents[2] / "cmake/settings.cmake"
 
 
-@pytest.mark.skipif(not shutil.which("nvcc"), reason="there is no nvcc")
+@pytest.mark.skipif(not shutil.which("nvcc"), reason="needs nvcc, which is not on the PATH")
 @pytest.mark.parametrize(("asked", "built"), [("", "sm_75"), ("86", "sm_86")])
 def test_cudaarchs_is_obeyed(tmp_path, asked, built):
     (tmp_path / "kernel.cu").touch()

@@ -24,6 +24,18 @@ def prefix(build, tmp_path_factory):
     return (folder / "first").rename(folder / "moved here")
 
 
+def test_the_demo_builds_all_that_is_installed(build):
+    target = re.search(r"^tools/setup.sh (\w+)$", (ROOT / "tools/demo.sh").read_text(), re.M)[1]
+    built = set(re.findall(r" -o (\S+)", run("ninja", "-C", build, "-t", "commands", target)))
+    installed = {
+        str(Path(path).resolve().relative_to(build))
+        for script in build.rglob("cmake_install.cmake")
+        for path in re.findall(r'(?:EXECUTABLE|LIBRARY|MODULE) FILES\s+"(.*?)"', script.read_text())
+    }
+    assert "bin/meniscus" in installed and any("libmeniscus.so" in path for path in installed)
+    assert installed <= built
+
+
 def test_nothing_points_back_to_the_checkout(prefix):
     for path in prefix.rglob("*"):
         assert path.resolve().is_relative_to(prefix)

@@ -224,7 +224,7 @@ def test_slurm_runs_the_same_jobs_and_one_may_fail(program, finished, inputs):
         [ROOT / "tools/local_slurm.sh", *command], capture_output=True, text=True, cwd=inputs
     )
     if ended.returncode == 77:
-        pytest.skip(ended.stderr)
+        pytest.skip(f"needs a Slurm of its own: {ended.stderr.strip()}")
     assert ended.returncode == 1 and "1 of the jobs failed" in ended.stderr, ended.stderr
     rows = summary_in(folder)
     assert rows["paper", 0]["density_mean"] == summary_in(finished)["paper", 0]["density_mean"]

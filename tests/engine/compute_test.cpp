@@ -14,7 +14,9 @@ namespace {
 class OnEachDevice : public ::testing::TestWithParam<Backend> {
  protected:
   void SetUp() override {
-    if (GetParam() == Backend::cuda && !cuda_status().usable) GTEST_SKIP() << cuda_status().text;
+    if (GetParam() == Backend::cuda && !cuda_status().usable) {
+      GTEST_SKIP() << "needs a CUDA GPU: " << cuda_status().text;
+    }
     device = make_device(GetParam());
   }
   std::unique_ptr<Device> device;

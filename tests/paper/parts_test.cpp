@@ -48,7 +48,9 @@ double total_violation(const std::vector<Vec3f>& position) {
 
 TEST_P(PaperParts, ReproduceTheAuthorsSolver) {
   const char* samples = std::getenv("MENISCUS_SAMPLES");
-  if (samples == nullptr) GTEST_SKIP() << "MENISCUS_SAMPLES is not set";
+  if (samples == nullptr) {
+    GTEST_SKIP() << "needs other projects' files, in the folder that MENISCUS_SAMPLES names";
+  }
   const Json file = Json::read(std::filesystem::path(samples) / "samples/authors_solver.json");
   for (const Json& sample : file.at("cases").items()) {
     const double h = sample.at("h").number();

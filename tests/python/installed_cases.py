@@ -124,6 +124,13 @@ def test_threads_may_share_a_tracker_and_a_dataset(cup):
     assert sorted(found) == sorted(alone.track(cup[4]).volume_ml for _ in range(8))
 
 
+def test_it_checks_a_container_as_ingest_does():
+    with pytest.warns(UserWarning, match="times the interaction radius; check that its units"):
+        scene_of(Container(profile=np.divide(PROFILE, 10), thickness=0.001))
+    with pytest.raises(InputError, match="^thickness is less than sdf_resolution"):
+        scene_of(Container(profile=PROFILE, thickness=0.001, sdf_resolution=0.002))
+
+
 def test_it_warns_of_masks_that_no_liquid_explains(cup):
     left, right = np.zeros((2, 122, 163), bool)
     left[:40] = right[-40:] = True

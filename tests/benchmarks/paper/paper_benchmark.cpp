@@ -9,6 +9,7 @@
 #include <functional>
 #include <string>
 
+#include "meniscus/core/median.hpp"
 #include "meniscus/reconstruct/paper/options.hpp"
 #include "meniscus/torch/dense_reference.hpp"
 #include "tests/paper/blob.hpp"
@@ -32,10 +33,7 @@ struct Contender {
       milliseconds.push_back(1e3 * static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC);
     }
   }
-  double median() {
-    std::ranges::sort(milliseconds);
-    return milliseconds[milliseconds.size() / 2];
-  }
+  double median_ms() const { return median(milliseconds); }
 };
 
 void keep_libraries_to_one_thread() {
@@ -81,10 +79,10 @@ void compare_density_steps(Device& device, const std::vector<Vec3f>& blob) {
   }
 
   fmt::print("Density step, with the search for neighbours\n  {:<34}{:9.2f} ms\n", dense.name,
-             dense.median());
+             dense.median_ms());
   for (std::size_t i = 0; i < engine.size(); ++i) {
     fmt::print("  {:<34}{:9.2f} ms {:6.0f} times as fast, off the dense step by {:.1e}\n",
-               engine[i].name, engine[i].median(), dense.median() / engine[i].median(),
+               engine[i].name, engine[i].median_ms(), dense.median_ms() / engine[i].median_ms(),
                relative_error(cloud.step<NewtonDensity>(options[i]), exact));
   }
 }
@@ -108,7 +106,7 @@ void time_silhouettes(Device& device, const std::vector<Vec3f>& blob) {
           pulsar.add_gradient(target, gradient.zeros(kParticles));
         }};
     silhouette.time();
-    fmt::print("  {:<34}{:9.2f} ms\n", silhouette.name, silhouette.median());
+    fmt::print("  {:<34}{:9.2f} ms\n", silhouette.name, silhouette.median_ms());
   }
 }
 
