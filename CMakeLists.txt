@@ -12,10 +12,11 @@ include(cmake/targets.cmake)
 set(folders src/meniscus/core src/meniscus/compute src/meniscus/fluid src/meniscus/render
             src/meniscus/reconstruct)
 if(SKBUILD)  # pip is building the Python package
-  list(APPEND folders src/meniscus/text src/meniscus/store eval/metrics python)
+  list(APPEND folders src/meniscus/text src/meniscus/geometry src/meniscus/store eval/metrics
+                      tools/cli python)
 elseif(NOT MENISCUS_ENGINE_ONLY)
-  list(APPEND folders src/meniscus/geometry src/meniscus/store src/meniscus/capture
-                      src/meniscus/calibrate src/meniscus/torch eval tools)
+  list(APPEND folders src/meniscus/text src/meniscus/geometry src/meniscus/store
+                      src/meniscus/capture src/meniscus/calibrate src/meniscus/torch eval tools)
   if(MENISCUS_TESTS)
     enable_testing()
     list(APPEND folders tests)

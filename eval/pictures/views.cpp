@@ -8,6 +8,7 @@
 #include "eval/metrics/silhouette.hpp"
 #include "eval/metrics/solids.hpp"
 #include "meniscus/core/constants.hpp"
+#include "meniscus/core/median.hpp"
 #include "meniscus/geometry/bounds.hpp"
 
 namespace meniscus {
@@ -72,12 +73,13 @@ void add_mask(const Mask& mask, Bounds& pixels) {
 /// All but the twentieth of the points that lie farthest from their median.
 std::vector<Vec3d> without_strays(std::vector<Vec3d> points) {
   if (points.size() < 20) return points;
-  const auto median = [&](int axis) {
-    const auto middle = points.begin() + std::ssize(points) / 2;
-    std::ranges::nth_element(points, middle, {}, [&](Vec3d p) { return p[axis]; });
-    return (*middle)[axis];
+  const auto median_along = [&](int axis) {
+    std::vector<double> coordinates;
+    coordinates.reserve(points.size());
+    for (const Vec3d& point : points) coordinates.push_back(point[axis]);
+    return median(std::move(coordinates));
   };
-  const Vec3d centre{median(0), median(1), median(2)};
+  const Vec3d centre{median_along(0), median_along(1), median_along(2)};
   std::ranges::sort(points, {}, [&](Vec3d p) { return squared_norm(p - centre); });
   points.resize(points.size() - points.size() / 20);
   return points;

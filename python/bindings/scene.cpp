@@ -1,71 +1,45 @@
 // Scenes from arrays.
 
-#include <fmt/core.h>
-
-#include "meniscus/geometry/mesh_repair.hpp"
+#include "meniscus/geometry/container_shape.hpp"
 #include "meniscus/geometry/sdf.hpp"
-#include "meniscus/geometry/vessel.hpp"
 #include "python/bindings/bindings.hpp"
 
 namespace meniscus::python {
 namespace {
 
-// The limits are those that `ingest` sets for a capture's container.
-constexpr double kLeastRadiiAcross = 3, kMostRadiiAcross = 300;
-constexpr double kCracksPerVoxel = 50, kCracksAcross = 4000;
+ContainerShape shape_in(const Scene& scene, double spacing) {
+  return {scene.interaction_radius,
+          spacing,
+          {.key_prefix = "",
+           .wrong_units = "check that its units are metres",
+           .open_shell = "give it walls"},
+          [](const std::string& message) { warn("a container: " + message); }};
+}
 
-TriangleMesh vessel_solid(const Input<double, nb::shape<-1, 2>>& points, double thickness,
-                          double spacing) {
+TriangleMesh vessel_solid(const Scene& scene, const Input<double, nb::shape<-1, 2>>& points,
+                          double thickness, double spacing) {
   const Profile profile = rows_of<ProfilePoint>(points);
   try {
     check_profile(profile);
   } catch (const InputError& error) {
     throw InputError(std::string("the profile ") + error.what());
   }
-  double across = 0;
-  for (const auto& [radius, z] : profile) across = std::max({across, 2 * radius, z});
-  if (thickness > across) {
-    throw InputError("thickness is more than the vessel's size; give it in metres");
-  }
-  if (thickness < spacing) {
-    throw InputError("thickness is less than sdf_resolution, so the wall would leak");
-  }
-  return round_vessel(profile, thickness, std::min(thickness, 2 * spacing));
+  return shape_in(scene, spacing).from_profile(profile, thickness);
 }
 
-TriangleMesh mesh_solid(const Input<double, nb::shape<-1, 3>>& vertices,
+TriangleMesh mesh_solid(const Scene& scene, const Input<double, nb::shape<-1, 3>>& vertices,
                         const Input<int, nb::shape<-1, 3>>& triangles,
                         const std::array<double, 3>& up, double spacing) {
   const TriangleMesh mesh{rows_of<Vec3d>(vertices), rows_of<std::array<int, 3>>(triangles)};
-  const double across = bounds_of(mesh).longest_side();
-  if (across < spacing) throw InputError("the mesh is smaller than sdf_resolution; use metres");
-  check_sdf_size(bounds_of(mesh), spacing, spacing);
-  const double crack = std::min(spacing / kCracksPerVoxel, across / kCracksAcross);
-  ClosedMesh closed = close_mesh(mesh, crack);
-  const double wall = 2 * std::abs(signed_volume(closed.mesh)) / surface_area(closed.mesh);
-  if (is_plugged_shell(closed, normalized(Vec3d{up[0], up[1], up[2]})) || !(wall > crack)) {
-    throw InputError("the mesh is an open shell, which encloses no solid; give it walls");
-  }
-  if (!closed.holes.empty()) {
-    warn(fmt::format("closed {} hole(s) in the container's mesh", closed.holes.size()));
-  }
-  if (wall < spacing) {
-    warn(fmt::format("the container's walls are about {:.2g} m thick; lower sdf_resolution", wall));
-  }
-  return std::move(closed.mesh);
+  return shape_in(scene, spacing).from_mesh(mesh, normalized(Vec3d{up[0], up[1], up[2]}));
 }
 
 void add_container(Scene& scene, const TriangleMesh& solid, double spacing, const Matrix& pose,
                    bool opaque, const std::string& name) {
-  const double h = scene.interaction_radius, across = bounds_of(solid).longest_side();
   Container container{{}, pose_named(pose, "world_from_container"), opaque, name};
   {
     const nb::gil_scoped_release unlocked;
-    container.sdf = mesh_to_sdf(solid, spacing, h);
-  }
-  if (across <= kLeastRadiiAcross * h || across >= kMostRadiiAcross * h) {
-    warn(fmt::format("the container is {:.3g} times the interaction radius; check its units",
-                     across / h));
+    container.sdf = mesh_to_sdf(solid, spacing, scene.interaction_radius);
   }
   scene.containers.push_back(std::move(container));
 }
@@ -101,8 +75,6 @@ void bind_scene(nb::module_& module) {
   nb::class_<TriangleMesh>(module, "Solid")
       .def("vertices", [](const TriangleMesh& mesh) { return array_of<double>(mesh.vertices); })
       .def("triangles", [](const TriangleMesh& mesh) { return array_of<int>(mesh.triangles); });
-  module.def("vessel_solid", &vessel_solid);
-  module.def("mesh_solid", &mesh_solid);
 
   nb::class_<Scene>(module, "Scene")
       .def(
@@ -124,6 +96,8 @@ void bind_scene(nb::module_& module) {
       .def("cameras", &cameras_of)
       .def("placements", &placements_of)
       .def("add_camera", &add_camera)
+      .def("vessel_solid", &vessel_solid)
+      .def("mesh_solid", &mesh_solid)
       .def("add_container", &add_container)
       .def("check", &check_scene);
 }

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _checks as check
-from ._core import InputError, mesh_solid, vessel_solid
+from ._core import InputError
 from ._core import Scene as CoreScene
 
 # The defaults of a capture's container.
@@ -121,10 +121,10 @@ def _add_container(scene: CoreScene, container: Container) -> None:
         (container.thickness or np.inf) / VOXELS_PER_WALL,
     )
     if container.profile is not None:
-        solid = vessel_solid(container.profile, container.thickness, spacing)
+        solid = scene.vessel_solid(container.profile, container.thickness, spacing)
     else:
         up = -pose[:3, :3].T @ scene.gravity()
-        solid = mesh_solid(container.vertices, container.triangles, up.tolist(), spacing)
+        solid = scene.mesh_solid(container.vertices, container.triangles, up.tolist(), spacing)
     scene.add_container(solid, spacing, pose.ravel().tolist(), container.opaque, container.name)
 
 

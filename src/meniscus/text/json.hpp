@@ -10,6 +10,11 @@ namespace meniscus {
 
 /// A JSON value that knows its file and key, so that each accessor can throw an InputError such
 /// as "a.json: cameras[0].size must be a list of 2 numbers".
+///
+/// nlohmann-json parses and prints it, but its tree cannot take this one's place: a node of
+/// version 3.11.2 (Debian 12's) has no room for its file and key, and readers pass single nodes on,
+/// which must still name themselves in errors and resolve their paths. YAML, XML, TOML, MATLAB and
+/// NumPy calibrations are read into this tree for the same reason.
 class Json {
  public:
   enum class Kind { null, boolean, number, string, list, object };

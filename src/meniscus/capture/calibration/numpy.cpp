@@ -35,8 +35,10 @@ double take_value(ByteReader& bytes, std::string_view type) {
   if (type == "<f8") return bytes.take<double>();
   if (type == "<f4") return bytes.take<float>();
   if (type == "<i8" || type == "<u8") return static_cast<double>(bytes.take<std::int64_t>());
-  if (type == "<i4" || type == "<u4") return bytes.take<std::int32_t>();
-  if (type == "<i2" || type == "<u2") return bytes.take<std::uint16_t>();
+  if (type == "<i4") return bytes.take<std::int32_t>();
+  if (type == "<u4") return bytes.take<std::uint32_t>();
+  if (type == "<i2") return bytes.take<std::int16_t>();
+  if (type == "<u2") return bytes.take<std::uint16_t>();
   if (type == "|b1" || type == "|u1") return bytes.take<std::uint8_t>();
   return NAN;
 }
