@@ -66,7 +66,7 @@ def contents(path):
 @pytest.mark.parametrize("case", [Cup(), Cup(moving=True), TwoCups()], ids=["cup", "moving", "two"])
 def test_the_manuals_example_equals_the_commands(python, meniscus, tmp_path, case):
     case.write(tmp_path / "pour.h5", dropped=[(3, 1)])
-    example = re.search("```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL)[1]
+    example = re.search("```python\n(.*?)```", (ROOT / "docs/library.md").read_text(), re.DOTALL)[1]
     all_scores = "import json; print(json.dumps(meniscus.evaluate('pour.h5', 'run.h5')))"
     iou3d, scores = map(
         json.loads, run(python, "-c", example + all_scores, cwd=tmp_path).splitlines()
