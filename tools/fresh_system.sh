@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Tries the last commit as a newcomer would, in three bare Debian 12 systems without nvcc, as an
-# ordinary user with sudo: `pip install .` with only the packages that the manual names for it, the
+# ordinary user with sudo: `pip install .` with only the packages that the README names for it, the
 # README's two commands, and only the .deb. Python and the commands must give the same scores.
 # usage: sudo tools/fresh_system.sh NEW_FOLDER [CCACHE_FOLDER]    It takes an hour and 12 GB.
 # The README's commands start with a copy of CCACHE_FOLDER. It saves time and hides nothing, since
@@ -18,9 +18,9 @@ as_user() {
     as_user "$folder/$1" "$2"
 }
 
-# The arguments of the manual's one `apt-get install` line that has python3-venv.
+# The arguments of the README's one `apt-get install` line that has python3-venv.
 python_packages() {
-  git show HEAD:README.md HEAD:docs/python.md | sed -e ':a' -e '/\\$/{N;s/\\\n//;ba}' |
+  git show HEAD:README.md | sed -e ':a' -e '/\\$/{N;s/\\\n//;ba}' |
     grep -oP 'apt(-get)? install \K[-+.\w ]*python3-venv[-+.\w ]*' | sed -n 1p
 }
 

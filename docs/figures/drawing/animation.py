@@ -24,7 +24,11 @@ def pictures_of(scene: Reconstruction) -> list[Image.Image]:
     pictures = []
     for k, frame in enumerate(scene.frames[: round(PLAYED_SHARE * len(scene.frames))]):
         columns = [
-            ("Simulated liquid", render.truth(camera, frame, scene.h), f"{scene.true_ml[k]:.0f} ml"),
+            (
+                "Simulated liquid",
+                render.truth(camera, frame, scene.h),
+                f"{scene.true_ml[k]:.0f} ml",
+            ),
             (
                 f"Input: masks from {len(scene.cameras)} cameras",
                 render.mask(camera, scene, frame, 0),

@@ -89,7 +89,9 @@ def transformed(pose: np.ndarray, points: np.ndarray) -> np.ndarray:
 def read(dataset: h5py.File, run: h5py.File) -> Reconstruction:
     h = float(dataset.attrs["interaction_radius"])
     cameras = list(dataset["cameras"].values())
-    containers = dataset["containers"].values() if "containers" in dataset else [dataset["container"]]
+    containers = (
+        dataset["containers"].values() if "containers" in dataset else [dataset["container"]]
+    )
     frames = [
         Frame(
             k / dataset.attrs["fps"],
@@ -103,7 +105,10 @@ def read(dataset: h5py.File, run: h5py.File) -> Reconstruction:
     ]
     return Reconstruction(
         h,
-        [Camera(a["name"], a["size"], a["K"], a["cam_from_world"]) for a in (c.attrs for c in cameras)],
+        [
+            Camera(a["name"], a["size"], a["K"], a["cam_from_world"])
+            for a in (c.attrs for c in cameras)
+        ],
         frames,
         dataset["truth/volume_ml"][:],
         *(run[f"frames/volume_{key}"][:] for key in ("ml", "low_ml", "high_ml")),

@@ -5,7 +5,18 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Polygon, Rectangle
 
-from .style import ACCENT, INK, LIQUID, PALE_ACCENT, PALE_LIQUID, SOLID, arrow, as_sketch, label, panels
+from .style import (
+    ACCENT,
+    INK,
+    LIQUID,
+    PALE_ACCENT,
+    PALE_LIQUID,
+    SOLID,
+    arrow,
+    as_sketch,
+    label,
+    panels,
+)
 
 SPACING = 0.7  # between particles at rest
 DRAWN_RADIUS = 0.3  # a little under half of that, so that particles stand apart
@@ -43,7 +54,7 @@ def draw_camera(axes: Axes, eye: np.ndarray, target: np.ndarray, size: float = 0
 
 
 def particles() -> Figure:
-    figure, (coarse, fine) = panels(2.6, "Particles and h", "The same liquid with half the h")
+    figure, (coarse, fine) = panels(2.8, "Particles and h", "The same liquid with half the h")
     width, depth = 7.0, 3.05
     for axes, scale in [(coarse, 1), (fine, 2)]:
         axes.add_patch(Rectangle((0, 0), scale * width, scale * depth, color=PALE_LIQUID))
@@ -56,7 +67,7 @@ def particles() -> Figure:
     arrow(coarse, centre, centre + [0, 1])
     coarse.text(*centre + [0.12, 0.55], "h", size=12)
     pair = lattice(width, depth)[-3:-1] + [0, 0.5]
-    arrow(coarse, *pair, style="<->")
+    arrow(coarse, pair[0], pair[1], style="<->")
     coarse.text(*pair.mean(0) + [0, 0.2], "0.7h", ha="center")
     return figure
 
@@ -150,7 +161,9 @@ def heap() -> Figure:
 
 
 def stream() -> Figure:
-    figure, row = panels(2.8, "Chords across the mask", "A ball for each chord", "Narrowing gives speed")
+    figure, row = panels(
+        2.8, "Chords across the mask", "A ball for each chord", "Narrowing gives speed"
+    )
     drop = np.linspace(0, 9, 100)
 
     def radius(drop: np.ndarray, head: float) -> np.ndarray:
@@ -198,10 +211,14 @@ def outlines() -> Figure:
     draw_particles(row[0], points[is_top])
     for column in points[is_top, 0]:
         gap = np.interp(column, *surface.T) - depth
-        row[0].arrow(column, depth, 0, gap, width=0.03, head_width=0.2, color=INK, length_includes_head=True)
+        row[0].arrow(
+            column, depth, 0, gap, width=0.03, head_width=0.2, color=INK, length_includes_head=True
+        )
     label(row[0], "the mask's outline", surface[14], (5, 4.7))
     draw_particles(row[1], points, PALE_LIQUID)
-    row[1].quiver(*points.T, *shift.T, angles="xy", scale_units="xy", scale=1.6, color=INK, zorder=3)
+    row[1].quiver(
+        *points.T, *shift.T, angles="xy", scale_units="xy", scale=1.6, color=INK, zorder=3
+    )
     draw_particles(row[2], points + shift)
     return figure
 
