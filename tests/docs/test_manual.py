@@ -65,7 +65,7 @@ def test_pages_that_the_code_names_exist():
 
 
 def test_the_script_draws_every_figure_that_the_manual_shows(program, tmp_path):
-    Cup(3).write(tmp_path / "dam.h5")
+    Cup(5).write(tmp_path / "dam.h5")  # with fewer, the figures would show its empty first frame
     Cup(3).write(tmp_path / "milk.h5")
     TwoCups().write(tmp_path / "transfer.h5")
     drawn = tmp_path / "figures"
