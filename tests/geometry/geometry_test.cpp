@@ -203,6 +203,15 @@ TEST(MeshFile, ReadsPlyOfAnyEncodingAndRefusesEveryPrefix) {
   }
 }
 
+TEST(MeshFile, RefusesPlyWithAColumnThatItsHeaderLeavesOut) {
+  const std::string header =
+      "ply\nformat ascii 1.0\nelement vertex 3\nproperty float x\nproperty float y\n"
+      "property float z\nelement face 1\nproperty list uchar int vertex_indices\nend_header\n";
+  EXPECT_EQ(parse_mesh(header + "0 0 0\n1 0 0\n0 3 0\n3 0 1 2\n\n", ".ply").triangles.size(), 1U);
+  // Read by the header, the numbers from the last vertex's 3 on would pass for a face.
+  EXPECT_THROW(parse_mesh(header + "0 0 0 1\n1 0 0 1\n0 3 0 1\n2 0 1 2\n", ".ply"), InputError);
+}
+
 TEST(MeshFile, TellsBinaryStlFromTextByItsSize) {
   std::string bytes = "solid, but binary";
   bytes.resize(80);

@@ -148,6 +148,10 @@ TriangleMesh parse_ply(std::string bytes) {
   for (const Element& element : header.elements) {
     take_element(rest, element, header.encoding, mesh, polygons);
   }
+  // A column that the header leaves out has shifted every row after the first.
+  if (header.encoding == Encoding::text && parse_number(take_word(rest))) {
+    throw InputError("the PLY file has more rows or columns than its header declares");
+  }
   polygons.triangulate_into(mesh);
   return mesh;
 }
