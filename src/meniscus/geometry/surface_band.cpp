@@ -15,11 +15,12 @@ constexpr int kSlabLayers =
     8;  // few enough to share out evenly, and most triangles meet only two slabs
 
 /// The samples from `low` to `high`, both included.
-struct Box {
+struct SampleBox {
   Vec3i low, high;
 };
 
-Box samples_near(const TriangleMesh& mesh, int triangle, double band, const Box& within) {
+SampleBox samples_near(const TriangleMesh& mesh, int triangle, double band,
+                       const SampleBox& within) {
   Bounds bounds;
   for (const int vertex : mesh.triangles[triangle]) bounds.add(mesh.vertices[vertex]);
   const auto first = [&](int axis) {
@@ -34,7 +35,7 @@ Box samples_near(const TriangleMesh& mesh, int triangle, double band, const Box&
 /// Some layers of the grid, with the nearest triangle so far of each sample.
 class Slab {
  public:
-  Slab(const TriangleMesh& mesh, const Box& box, double band)
+  Slab(const TriangleMesh& mesh, const SampleBox& box, double band)
       : mesh_(mesh), box_(box), band_(band), best_(slot_of({0, 0, box.high.z + 1}), {band, -1}) {}
 
   void offer(int triangle) {
@@ -42,7 +43,7 @@ class Slab {
     const Vec3d a = mesh_.vertices[i], b = mesh_.vertices[j], c = mesh_.vertices[k];
     const Vec3d centre = (a + b + c) / 3;
     const double radius = std::max({norm(a - centre), norm(b - centre), norm(c - centre)});
-    const Box near = samples_near(mesh_, triangle, band_, box_);
+    const SampleBox near = samples_near(mesh_, triangle, band_, box_);
     for (int z = near.low.z; z <= near.high.z; ++z) {
       for (int y = near.low.y; y <= near.high.y; ++y) {
         Best* row = &best_[slot_of({0, y, z})];
@@ -88,7 +89,7 @@ class Slab {
   }
 
   const TriangleMesh& mesh_;
-  Box box_;
+  SampleBox box_;
   double band_;
   std::vector<Best> best_;
 };
@@ -97,11 +98,11 @@ class Slab {
 
 std::vector<std::vector<BandSample>> surface_band(const TriangleMesh& mesh, Vec3i size,
                                                   double band) {
-  const Box grid{{0, 0, 0}, size - Vec3i{1, 1, 1}};
+  const SampleBox grid{{0, 0, 0}, size - Vec3i{1, 1, 1}};
   const int slabs = (size.z + kSlabLayers - 1) / kSlabLayers;
   std::vector<std::vector<int>> triangles(slabs);
   for (int triangle = 0; triangle < std::ssize(mesh.triangles); ++triangle) {
-    const Box near = samples_near(mesh, triangle, band, grid);
+    const SampleBox near = samples_near(mesh, triangle, band, grid);
     for (int slab = near.low.z / kSlabLayers; slab <= near.high.z / kSlabLayers; ++slab) {
       triangles[slab].push_back(triangle);
     }
@@ -109,7 +110,7 @@ std::vector<std::vector<BandSample>> surface_band(const TriangleMesh& mesh, Vec3
   std::vector<std::vector<BandSample>> samples(slabs);
   tbb::parallel_for(0, slabs, [&](int index) {
     if (triangles[index].empty()) return;
-    Box layers = grid;
+    SampleBox layers = grid;
     layers.low.z = index * kSlabLayers;
     layers.high.z = std::min(layers.low.z + kSlabLayers - 1, grid.high.z);
     Slab slab(mesh, layers, band);
