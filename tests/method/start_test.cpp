@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include "meniscus/reconstruct/meniscus/start/footprint.hpp"
 #include "meniscus/reconstruct/meniscus/start/standing_body.hpp"
 #include "tests/method/bench.hpp"
 
@@ -40,6 +41,41 @@ TEST_F(StartInTank, ABlockIsNoPoolButAStandingBody) {
   EXPECT_NEAR(volume_of(block.size()) / (4 * 6 * 7), 1.1, 0.15);
   EXPECT_LT(norm(centre_of(block) - Vec3f{-4, 0, 3.5F}), 0.6F);
   EXPECT_EQ(add_at_sites(block, positions_of(block), source).size(), block.size());
+}
+
+/// A disc of radius 5 about the origin, and the shadow that it casts from an eye far along −y.
+class HeapWithShadow : public ::testing::Test {
+ protected:
+  HeapWithShadow() {
+    for (int i = 0; i < grid.count(); ++i) {
+      const Vec3f p = grid.centre_of(i);
+      const bool is_in_hull = std::hypot(p.x, std::min(p.y, 0.0F)) < 5 && p.y < 14 && p.z < 1;
+      voxels.push_back(is_in_hull ? Voxel::kWet : Voxel::kEmpty);
+    }
+  }
+  float far_end(Vec3f eye) const {
+    const std::vector<Voxel> cut = without_shadow(grid, voxels, eye);
+    float end = -kFar;
+    for (int i = 0; i < grid.count(); ++i) {
+      if (cut[i] == Voxel::kWet) end = std::max(end, grid.centre_of(i).y);
+    }
+    return end;
+  }
+  const VoxelGrid grid{.corner = {-8, -8, 0}, .edge = 0.5F, .size = {32, 48, 8}};
+  std::vector<Voxel> voxels;
+};
+
+TEST_F(HeapWithShadow, EndsAsFarBehindItsWidestPlaceAsItBeginsBeforeIt) {
+  EXPECT_NEAR(far_end({0, -200, 60}), 5, 1.5);
+}
+
+TEST_F(HeapWithShadow, StaysWholeIfSeenFromAbove) { EXPECT_GT(far_end({0, 0, 60}), 13); }
+
+TEST_F(HeapWithShadow, StaysWholeIfItReachesAWall) {
+  for (int i = 0; i < grid.count(); ++i) {
+    if (grid.centre_of(i).y > 14) voxels[i] = Voxel::kSolid;
+  }
+  EXPECT_GT(far_end({0, -200, 60}), 13);
 }
 
 }  // namespace

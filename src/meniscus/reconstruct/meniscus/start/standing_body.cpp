@@ -5,6 +5,7 @@
 
 #include "meniscus/compute/compactor.hpp"
 #include "meniscus/reconstruct/meniscus/disjoint_sets.hpp"
+#include "meniscus/reconstruct/meniscus/start/footprint.hpp"
 #include "meniscus/reconstruct/meniscus/start/start_kernels.hpp"
 #include "meniscus/reconstruct/method.hpp"
 
@@ -16,6 +17,7 @@ constexpr float kMostVoxels = 4e6F;      // a larger scene gets larger voxels
 constexpr float kMuchLeft = 0.25F;       // of the masks: less is taken for waves and films
 constexpr float kWellExplained = 0.5F;   // of what was left
 constexpr float kLevelQuantile = 0.99F;  // a few pixels of spray must not set the level
+constexpr float kAsWell = 0.98F;         // of the pixels that the whole hull explains
 constexpr float kScrapShare = 0.1F;      // of the largest piece
 
 VoxelGrid grid_around(const Solids& solids, Vec3f up) {
@@ -29,6 +31,12 @@ VoxelGrid grid_around(const Solids& solids, Vec3f up) {
   grid.edge = std::max(kVoxelEdge, std::cbrt(span.x * span.y * span.z / kMostVoxels));
   grid.size = (span / grid.edge).as<int>() + Vec3i{1, 1, 1};
   return grid;
+}
+
+Vec3f mean_eye(const Masks& masks) {
+  Vec3f sum;
+  for (const MaskView& view : masks.on_host) sum += view.camera.centre();
+  return sum / static_cast<float>(masks.on_host.size());
 }
 
 // Drops small pieces, such as the hull leaves on a rim. Returns a box around the rest.
@@ -87,12 +95,23 @@ std::vector<Vec3f> find_standing_body(Device& device, const Masks& masks, const 
   parallel_for(device, columns, KeepStanding{columns, body});
   std::vector<Voxel> voxels = body.download();
   Box box = drop_scraps(grid, voxels).grown(grid.edge);
-  body.upload(voxels);
-
-  heights = heights_needed();
-  std::erase(heights, FindLowestLiquid::kExplained);
-  std::erase(heights, FindLowestLiquid::kMissed);
-  if (static_cast<float>(heights.size()) < kWellExplained * left) return {};
+  const auto heights_explained = [&](const std::vector<Voxel>& candidate) {
+    body.upload(candidate);
+    std::vector<float> found = heights_needed();
+    std::erase(found, FindLowestLiquid::kExplained);
+    std::erase(found, FindLowestLiquid::kMissed);
+    return found;
+  };
+  heights = heights_explained(voxels);
+  const auto explained = static_cast<float>(heights.size());
+  if (explained < kWellExplained * left) return {};
+  const std::vector<float> shorter =
+      heights_explained(without_shadow(grid, voxels, grid.upright(mean_eye(masks))));
+  if (static_cast<float>(shorter.size()) >= kAsWell * explained) {
+    heights = shorter;
+  } else {
+    body.upload(voxels);
+  }
   std::sort(heights.begin(), heights.end());
   box.high.z =
       heights[static_cast<std::size_t>(kLevelQuantile * static_cast<float>(heights.size()))];
