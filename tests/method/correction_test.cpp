@@ -67,10 +67,24 @@ TEST_F(CorrectionInTank, MasksThatContradictEachOtherAreUnexplained) {
 TEST(Viscosity, RisesIfOutlinesLagAndFallsIfTheyLead) {
   const Particles liquid{{.velocity = {30, 0, 0}}};
   const auto after = [&](float residual) {
-    return adapt_viscosity(1, liquid, {{0, {}, {1, 0, 0}, residual}}, 1.0F / 30, kGravity);
+    return adapt_viscosity(1, false, liquid, {{0, {}, {1, 0, 0}, residual}}, 1.0F / 30, kGravity);
   };
   EXPECT_GT(after(-0.9F), 2);
   EXPECT_LT(after(0.2F), 0.5F);
+}
+
+TEST(Viscosity, BecomesThickOnlyInALiquidThatStartedThick) {
+  const Particles liquid{{.velocity = {30, 0, 0}}};
+  const auto after_lagging = [&](bool was_thick) {
+    float viscosity = usual_viscosity(kGravity);
+    for (int frame = 0; frame < 30; ++frame) {
+      viscosity = adapt_viscosity(viscosity, was_thick, liquid, {{0, {}, {1, 0, 0}, -0.9F}},
+                                  1.0F / 30, kGravity);
+    }
+    return viscosity;
+  };
+  EXPECT_FALSE(is_thick(after_lagging(false), kGravity));
+  EXPECT_TRUE(is_thick(after_lagging(true), kGravity));
 }
 
 TEST(Viscosity, OfAHeapIsTheLeastThatClearlyFitsBest) {

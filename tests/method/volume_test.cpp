@@ -94,9 +94,9 @@ float width_of(const VolumeRange& range, float misfit = 0) {
 }
 
 TEST(VolumeRange, WidensWithOneCameraAHiddenLevelOrAMisfit) {
-  EXPECT_GT(width_of({{}, 1000, false, 0.1F}), 2 * width_of({{}, 1000, true, 0.1F}));
+  EXPECT_GT(width_of({{}, 1000, false, 0.1F, 0.2F}), 2 * width_of({{}, 1000, true, 0.1F, 0.2F}));
 
-  VolumeRange range({}, 1000, true, 0.1F);
+  VolumeRange range({}, 1000, true, 0.1F, 0.2F);
   const VolumeEvidence level{.members = std::vector<int>(4123), .deviation = 4, .level_area = 100};
   range.update({level}, {}, 0, kFrame);
   const float in_view = width_of(range);

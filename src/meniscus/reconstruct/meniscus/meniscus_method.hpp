@@ -27,6 +27,7 @@ class MeniscusMethod final : public Method {
     VolumeRange range;
     OutlineGap outline_gap;
     float viscosity = 0;  // in h²/s
+    bool was_thick = false;
     enum class Motion : std::int32_t { kMoving, kAtRest, kNewHeap } motion = Motion::kMoving;
   };
   /// The parts of a frame's result that are not carried on.

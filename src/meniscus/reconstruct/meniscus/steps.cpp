@@ -17,7 +17,9 @@ constexpr float kOnePassMends = 0.35F;  // in h: a mean misfit that needs no sec
 constexpr float kVelocityFeedback = 0.05F, kShortestFeedback = 1.0F / 30;
 constexpr float kLandedDensity = 0.95F;   // a particle with so many neighbours is not in the air
 constexpr float kFallingDensity = 0.85F;  // one with fewer, away from the walls, is
-constexpr int kUnnoticedChange = 2;       // particles, which do not stir a pool at rest
+// Particles. The first drop of a pour is no heap, and its outline cannot tell a viscosity.
+constexpr std::size_t kFewestInHeap = 100;
+constexpr int kUnnoticedChange = 2;  // particles, which do not stir a pool at rest
 
 bool is_in_flight(const Particle& particle, Vec3f gravity) {
   return particle.clearance > kParticleSpacing && particle.density < kFallingDensity &&
@@ -79,9 +81,10 @@ MeniscusMethod::Fit MeniscusMethod::start(Masks& masks) {
 
   const float volume = volume_of(liquid_.size());
   memory_.filter = {volume, heap.empty() ? level_area_of(pools) : 0};
-  memory_.range = {pools, std::abs(volume - pooled), sees_depth(masks), reader_.finest_pixel()};
+  memory_.range = {pools, std::abs(volume - pooled), sees_depth(masks), reader_.finest_pixel(),
+                   0.001F / static_cast<float>(stage_.interaction_radius())};
   memory_.outline_gap = {};
-  memory_.motion = heap.empty() ? Memory::Motion::kMoving : Memory::Motion::kNewHeap;
+  memory_.motion = heap.size() < kFewestInHeap ? Memory::Motion::kMoving : Memory::Motion::kNewHeap;
   return fit;
 }
 
@@ -106,6 +109,7 @@ void MeniscusMethod::predict(const Masks& masks) {
           .mean_distance();
     };
     memory_.viscosity = choose_viscosity(misfit, stage_.gravity());
+    memory_.was_thick = is_thick(memory_.viscosity, stage_.gravity());
   }
   liquid_ = advanced(std::move(liquid_), arrivals, memory_.viscosity);
   for (Particle& particle : liquid_) {
@@ -142,8 +146,10 @@ std::vector<PoolReading> MeniscusMethod::correct_volume(const Masks& masks) {
     if (liquid_.size() > before)
       pools = pools_.read(liquid_, masks.views, painter_.draw(liquid_, masks));
   }
+  const bool finds_its_level = !is_thick(memory_.viscosity, stage_.gravity());
   const std::vector<VolumeEvidence> parts = gather_evidence(
-      pools, static_cast<int>(liquid_.size()), masks.empty() ? OutlineGap{} : memory_.outline_gap);
+      finds_its_level ? pools : std::vector<PoolReading>{}, static_cast<int>(liquid_.size()),
+      masks.empty() ? OutlineGap{} : memory_.outline_gap);
   const bool has_levels = 2 * parts.back().members.size() < liquid_.size();
   const float seconds = stage_.time_step();
   const std::vector<int> changes = memory_.filter.update(parts, taps_.inflow(), seconds);
@@ -167,13 +173,16 @@ void MeniscusMethod::follow_outlines(const Masks& masks) {
     const OutlineMisfit misfit =
         outline_fit_.measure(liquid_, taps_.streams(), masks, outline_, solids, stage_.gravity());
     if (pass == 0 && options_.viscosity == 0) {
-      memory_.viscosity =
-          adapt_viscosity(memory_.viscosity, liquid_, misfit.matches, seconds, stage_.gravity());
+      const float before = memory_.viscosity;
+      memory_.viscosity = adapt_viscosity(memory_.viscosity, memory_.was_thick, liquid_,
+                                          misfit.matches, seconds, stage_.gravity());
+      if (is_thick(before, stage_.gravity()) && memory_.viscosity > before) {
+        // Creeping flow is as slow as the liquid is thick.
+        const float slowing = before / memory_.viscosity;
+        for (Particle& particle : liquid_) particle.velocity = particle.velocity * slowing;
+      }
     }
     memory_.outline_gap = misfit.gap();
-    // A sauce that is drawn too wide has spread too fast, and has not lost any volume.
-    if (is_thick(memory_.viscosity, stage_.gravity()) && misfit.gap().mean < 0)
-      memory_.outline_gap.mean = 0;
     liquid_ = solver_.displace(std::move(liquid_), misfit.shift, solids);
     for (std::size_t i = 0; i < liquid_.size(); ++i) {
       liquid_[i].velocity +=
@@ -226,12 +235,13 @@ void MeniscusMethod::exchange(StateArchive& archive) {
   pools_.exchange(archive);
   taps_.exchange(archive);
   archive.exchange(liquid_);
-  auto& [source, filter, range, outline_gap, viscosity, motion] = memory_;
+  auto& [source, filter, range, outline_gap, viscosity, was_thick, motion] = memory_;
   archive.exchange(source);
   archive.exchange(filter);
   archive.exchange(range);
   archive.exchange(outline_gap);
   archive.exchange(viscosity);
+  archive.exchange(was_thick);
   archive.exchange(motion);
 }
 

@@ -17,7 +17,8 @@ constexpr float kTravelNoise = 0.1F;    // in h
 // Outlines lag by about this share of the travel with the right viscosity too, since the travel has
 // errors of its own.
 constexpr float kUsualLag = 0.3F;
-constexpr float kGain = 2;  // on the viscosity's logarithm, in a frame
+constexpr float kGain = 2;               // on the viscosity's logarithm, in a frame
+constexpr float kMostHeapFactor = 1.5F;  // in a frame: a heap travels too little to tell more
 
 float unit_viscosity(Vec3f gravity) { return std::sqrt(effective_gravity(gravity)); }
 
@@ -29,7 +30,7 @@ bool is_thick(float viscosity, Vec3f gravity) {
   return viscosity > kMostAdapted * unit_viscosity(gravity);
 }
 
-float adapt_viscosity(float viscosity, const Particles& liquid,
+float adapt_viscosity(float viscosity, bool was_thick, const Particles& liquid,
                       const std::vector<OutlineMatch>& matches, float seconds, Vec3f gravity) {
   if (matches.empty()) return viscosity;
   // The slope of residual against predicted travel, by least squares with a prior of 0.
@@ -40,15 +41,21 @@ float adapt_viscosity(float viscosity, const Particles& liquid,
     variance += travel * travel + kTravelNoise * kTravelNoise;
   }
   const float lag = -covariance / variance, unit = unit_viscosity(gravity);
-  return clamped(viscosity * std::exp(kGain * (lag - kUsualLag)), kLeast * unit,
-                 unit * (is_thick(viscosity, gravity) ? kMostForAHeap : kMostAdapted));
+  const float factor = std::exp(kGain * (lag - kUsualLag));
+  if (was_thick) {
+    return clamped(viscosity * clamped(factor, 1 / kMostHeapFactor, kMostHeapFactor), kLeast * unit,
+                   kMostForAHeap * unit);
+  }
+  return clamped(viscosity * factor, kLeast * unit, kMostAdapted * unit);
 }
 
 float choose_viscosity(const std::function<float(float viscosity)>& misfit, Vec3f gravity) {
   float best = usual_viscosity(gravity), least = misfit(best);
   for (const float trial : kTrials) {
     const float viscosity = trial * unit_viscosity(gravity), cost = misfit(viscosity);
-    if (cost >= least * kClearlyBetter - kMisfitNoise) continue;
+    // Water needs clear evidence to be called thick. Among thick ones, the best fit is taken.
+    const float needed = is_thick(best, gravity) ? least : least * kClearlyBetter - kMisfitNoise;
+    if (cost >= needed) continue;
     least = cost;
     best = viscosity;
   }

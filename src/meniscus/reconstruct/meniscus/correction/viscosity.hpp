@@ -18,8 +18,8 @@ bool is_thick(float viscosity, Vec3f gravity);
 
 /// The viscosity that explains the outlines better than `viscosity`, with which the solver moved
 /// `liquid` for `seconds`: more if the seen outlines lag behind the drawn ones, and less if they
-/// lead.
-float adapt_viscosity(float viscosity, const Particles& liquid,
+/// lead. Only a liquid that `was_thick` at its start can become thick.
+float adapt_viscosity(float viscosity, bool was_thick, const Particles& liquid,
                       const std::vector<OutlineMatch>& matches, float seconds, Vec3f gravity);
 
 /// A heap of sauce would collapse before its viscosity had adapted, so its first step is tried with

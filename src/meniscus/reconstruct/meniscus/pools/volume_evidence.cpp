@@ -12,6 +12,9 @@ constexpr float kWavyRoughness = 0.3F;    // from here on, waves bias the level
 constexpr float kShapelessRoughness = 1;  // from here on, a bound on the level means little
 constexpr float kRestingSpeed = 8, kStirringSpeed = 20;  // in h/s; the solver's jitter is about 5
 constexpr float kLevelNoise = 0.03F;                     // in h: a fifth of a working pixel
+constexpr float kUsualMisreading = 0.15F;                // in h, of the level of particles at rest
+// In s. A fast pool has waves even in a frame whose contact line happens to be level.
+constexpr float kRoughnessBySpeed = 0.04F;
 
 // Liquid that does not quite wet a gentle shore stands above its edge. A shore is gentle by the
 // cotangent of its slope: not at all at 73°, and fully at 59°.
@@ -47,9 +50,14 @@ VolumeEvidence evidence_of_level(const PoolReading& reading) {
   const BasinShape& shape = reading.shape();
   const float area = shape.area_at(pool.level);
   const float direct = shape.volume_at(pool.level + bulge_of(pool, shape)) - reading.held();
+  // As far as the level fit misreads the particles, whose volume is known, it may misread the
+  // masks.
+  const float misread = std::abs(shape.volume_at(pool.drawn_level) - reading.held());
+  const float bias = greater(misread - kUsualMisreading * area, 0.0F);
   if (!pool.seen) {
     const bool is_bounded = pool.contradicts && pool.roughness() <= kShapelessRoughness;
-    if (is_bounded) return {reading.members, direct, area * level_deviation(kShapelessRoughness)};
+    if (is_bounded)
+      return {reading.members, direct, area * level_deviation(kShapelessRoughness) + bias};
     return {reading.members, 0, kHiddenDeviation * reading.held(), true};
   }
   // Waves bias the fitted level, but they bias that of the drawn particles alike. Particles that
@@ -57,9 +65,10 @@ VolumeEvidence evidence_of_level(const PoolReading& reading) {
   const float relative = pool.volume - shape.volume_at(pool.drawn_level);
   const float level = 1 / (1 + std::pow(pool.roughness() / kWavyRoughness, 2.0F));
   const float slow = 1 / (1 + std::pow(reading.mean_speed / kStirringSpeed, 4.0F));
+  const float unseen_roughness = kRoughnessBySpeed * (reading.mean_speed - kRestingSpeed);
   return {.members = reading.members,
           .surplus = std::lerp(relative, direct, direct > relative ? greater(level, slow) : level),
-          .deviation = area * level_deviation(pool.roughness()),
+          .deviation = area * level_deviation(greater(pool.roughness(), unseen_roughness)) + bias,
           .is_at_rest = pool.roughness() < kLevelRoughness && reading.mean_speed < kRestingSpeed,
           .level_area = area};
 }

@@ -21,7 +21,8 @@ constexpr float kNewTapDeviation = 0.3F;  // of its flow
 // precise, as when a drain opens; and by the mean innovation over a short time, as a share a
 // second.
 constexpr float kJumpDeviations = 2, kPreciseShare = 0.05F;
-constexpr float kGrossDeviations = 3;  // of any level: the volume is wrong, whatever the flow
+constexpr float kGrossDeviations = 3;   // of any level: the volume is wrong, whatever the flow
+constexpr float kGrossSeconds = 0.09F;  // for which it must be so: longer than a splash misleads
 constexpr float kLastingSeconds = 0.2F, kVolumeByLasting = 3, kRateByLasting = 10;
 // While a tap is in view it measures the flow better than a level does.
 constexpr float kAgilityBesideTap = 0.05F;
@@ -117,15 +118,21 @@ float VolumeFilter::correct(float innovation, float variance, float volume, Infl
   const float precise_variance = square(kPreciseShare * volume) + square(rate_ * kFadingSeconds);
   const float surprise = square(innovation) / (volume_variance_ + variance);
   const float jump = square(innovation) / 2;
+  seconds_grossly_off_ = surprise > square(kGrossDeviations) ? seconds_grossly_off_ + seconds : 0;
   if (variance < precise_variance / 4 && surprise > square(kJumpDeviations)) {
     volume_variance_ += jump;
-    covariance_ += jump * agility / seconds;
-    rate_variance_ += jump * square(agility / seconds);
-  } else if (surprise > square(kGrossDeviations)) {
+    // Only two precise levels in a row tell that the difference arose between them.
+    if (last_variance_ < precise_variance / 4) {
+      covariance_ += jump * agility / seconds;
+      rate_variance_ += jump * square(agility / seconds);
+    }
+  } else if (seconds_grossly_off_ > kGrossSeconds) {
     volume_variance_ += jump;
   }
-  lasting_innovation_ =
-      std::lerp(lasting_innovation_, innovation, std::min(seconds / kLastingSeconds, 1.0F));
+  last_variance_ = variance;
+  const float credible_innovation = innovation / (1 + variance / precise_variance);
+  lasting_innovation_ = std::lerp(lasting_innovation_, credible_innovation,
+                                  std::min(seconds / kLastingSeconds, 1.0F));
   volume_variance_ += seconds * square(lasting_innovation_) * kVolumeByLasting;
   rate_variance_ += seconds * square(lasting_innovation_) * kRateByLasting * agility;
 

@@ -35,6 +35,8 @@ class VolumeFilter {
   float rate_ = 0;
   float volume_variance_ = 0, covariance_ = 0, rate_variance_ = 0;
   float lasting_innovation_ = 0;
+  float seconds_grossly_off_ = 0;
+  float last_variance_ = 0;  // of the last frame's measurement
   Inflow last_inflow_;
   float owed_ = 0;  // less than a particle, which waits for the next frame
 };

@@ -9,6 +9,7 @@ constexpr float kNineInTen = 1.645F;  // standard deviations to each side
 
 // Standard deviations.
 constexpr float kOutlinePixels = 1.3F;  // a segmenter's outlines are within 2 px nine times in ten
+constexpr float kMeniscusMm = 1;  // a level seen through a wall may be its meniscus's top or foot
 constexpr float kOneViewShape = 0.2F, kWideViewsShape = 0.08F;  // of a body that has no level
 constexpr float kHiddenLevel = 0.3F;   // of a pool whose level no camera sees
 constexpr float kInFlight = 0.3F;      // of liquid in the air, which may be a sheet or a spray
@@ -27,8 +28,11 @@ constexpr float kLikelyExcess = 0.025F;
 }  // namespace
 
 VolumeRange::VolumeRange(const std::vector<PoolReading>& pools, float other_volume, bool sees_depth,
-                         float pixel)
+                         float pixel, float millimetre)
     : shape_deviation_(sees_depth ? kWideViewsShape : kOneViewShape), pixel_(pixel) {
+  for (const PoolReading& reading : pools) {
+    if (!reading.gauge->is_opaque()) meniscus_ = kMeniscusMm * millimetre;
+  }
   deviation_ = shape_deviation_ * other_volume + level_deviation(level_area_of(pools), 0);
   for (const PoolReading& reading : pools) {
     if (!reading.pool.seen) hidden_room_ += reading.pool.hidden_room;
@@ -37,7 +41,7 @@ VolumeRange::VolumeRange(const std::vector<PoolReading>& pools, float other_volu
 }
 
 float VolumeRange::level_deviation(float area, float noise) const {
-  return std::hypot(area * kOutlinePixels * pixel_, noise);
+  return std::hypot(area * kOutlinePixels * pixel_, area * meniscus_, noise);
 }
 
 void VolumeRange::update(const std::vector<VolumeEvidence>& parts, Inflow inflow, float rate,

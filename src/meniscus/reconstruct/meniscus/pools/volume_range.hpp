@@ -13,9 +13,9 @@ namespace meniscus {
 class VolumeRange {
  public:
   VolumeRange() = default;
-  /// `pixel` is the size of a mask's own pixel, in h.
+  /// `pixel` is the size of a mask's own pixel, in h, and `millimetre` that of 1 mm.
   VolumeRange(const std::vector<PoolReading>& pools, float other_volume, bool sees_depth,
-              float pixel);
+              float pixel, float millimetre);
 
   /// The doubt grows with what flows, and falls to what this frame's evidence allows.
   void update(const std::vector<VolumeEvidence>& parts, Inflow inflow, float rate, float seconds);
@@ -28,10 +28,10 @@ class VolumeRange {
   float level_deviation(float area, float noise) const;
 
   float deviation_ = 0;
-  float hidden_room_ = 0;      // under a level that has not yet been seen
-  float shape_deviation_ = 0;  // as a share, for liquid that has no level
-  float pixel_ = 0;
-  float likely_excess_ = 0;  // as a share
+  float hidden_room_ = 0;           // under a level that has not yet been seen
+  float shape_deviation_ = 0;       // as a share, for liquid that has no level
+  float pixel_ = 0, meniscus_ = 0;  // in h
+  float likely_excess_ = 0;         // as a share
 };
 
 }  // namespace meniscus

@@ -23,6 +23,8 @@ constexpr float kEddyViscosity = 0.06F;
 constexpr float kThickest = 0.7F;  // in the same units; with more, the solver's liquid is elastic
 constexpr float kMostSmoothing = 0.12F;  // that an explicit step can bear
 constexpr float kNoSlipGrip = 10;        // about the sum of the weights of a full neighbourhood
+// In 1/s. A lighter liquid keeps its inertia, so without a drag a sauce would coast on.
+constexpr float kCreepDrag = 15;
 
 constexpr int kSmoothingPasses = 2;
 constexpr float kProvisionalWeight = 0.05F;  // their velocities are guesses
@@ -39,6 +41,7 @@ SubstepTerms terms_for(const Surroundings& surroundings, float dt) {
           .stress_memory = 1 - smoothing / wanted,
           .grip = kNoSlipGrip * own / viscosity,
           .stiffness = kStiffness,
+          .drag = lesser((1 - weight) * kCreepDrag * dt, 1.0F),
           .mean_gain = kMeanGain};
 }
 

@@ -55,6 +55,7 @@ struct SubstepTerms {
   float stress_memory = 0;  ///< The share of the last viscous acceleration that is kept.
   float grip = 0;           ///< How hard a wall drags, against liquid in its place.
   float stiffness = 0;      ///< The share of an excess of density that is undone.
+  float drag = 0;           ///< The share of its travel against the containers that it loses.
   float mean_gain = 0;      ///< How fast the mean pressure follows the pressure.
 };
 
@@ -152,7 +153,9 @@ struct SetUpConstraints {
     // Crowded particles answer much the same violation, so each may answer less of it.
     const float crowding = greater(density, 1.0F);
     const float diagonal = squared_norm(own_gradient) + sum_of_lanes(squares) + kLeastDiagonal;
-    constraint[i] = {own_gradient, travel + viscous + terms.fall, here - origin,
+    const Vec3f slowing =
+        terms.drag > 0 ? (before.carry(here, after) - here - travel) * terms.drag : Vec3f{};
+    constraint[i] = {own_gradient, travel + viscous + slowing + terms.fall, here - origin,
                      excess - dot(wall.gradient, wall.travel),
                      kRelaxation / (diagonal * crowding * crowding)};
     arrays.viscous[i] = viscous;
