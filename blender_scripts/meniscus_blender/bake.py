@@ -6,7 +6,7 @@ from pathlib import Path
 import bpy
 import numpy as np
 
-from . import meshes, messages, shapes
+from . import meshes, messages, moving_walls, shapes
 from .meshes import Mesh
 from .messages import BlenderError
 from .setup import PARTICLE_VOLUME, Setup
@@ -84,6 +84,8 @@ def surfaces(setup: Setup, frames: range) -> Iterator[Mesh]:
                 f"the bake failed: Mantaflow wrote no mesh for frame {frame};"
                 " check the free memory and disk space"
             )
+        if frame == 0 and setup.has_moving_walls:
+            moving_walls.push_at_full_speed()
         if frame in frames:
             yield _surface(setup, frame)
     messages.progress("Baking", frames.stop, frames.stop)

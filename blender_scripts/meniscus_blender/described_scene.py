@@ -62,6 +62,7 @@ def build(scene: Description, cache: Path) -> Setup:
         footage=scene.footage,
         grid=grid,
         keep_volume=scene.liquid.keep_volume,
+        has_moving_walls=not scene.domain.carried and any(vessel.poses for vessel in containers),
     )
 
 
@@ -93,7 +94,8 @@ def _add_container(container: Container, key: str, scene: Description, cell: flo
     pivot = np.array(container.pivot)
     item = _add_fluid(key, Mesh(obstacle.vertices - pivot, obstacle.triangles), "EFFECTOR").id_data
     item.location = pivot
-    for frame in range(scene.frames) if container.motion else ():
+    # Blender eases into the last key, so that one lies beyond the bake.
+    for frame in range(scene.frames + 1) if container.motion else ():
         offset, rotation = motion.eased(container.motion, frame)
         if not scene.domain.carried:
             item.location, item.rotation_euler = pivot + offset, rotation
@@ -102,7 +104,8 @@ def _add_container(container: Container, key: str, scene: Description, cell: flo
         pose = np.eye(4)
         pose[:3, :3] = Euler(rotation).to_matrix()
         pose[:3, 3] = pivot + offset - pose[:3, :3] @ pivot
-        vessel.poses.append(pose)
+        if frame < scene.frames:
+            vessel.poses.append(pose)
     return vessel
 
 

@@ -58,6 +58,7 @@ class Setup:
     footage: Footage | None = None
     grid: Grid | None = None  # of a described scene
     keep_volume: bool = False
+    has_moving_walls: bool = False  # of a description; a .blend file is baked as Blender bakes it
 
     def solids(self, frame: int) -> Mesh:
         return meshes.joined([vessel.at(frame) for vessel in self.containers])

@@ -6,12 +6,10 @@ method", 2007). That is too slow for a splash, whose mesh swells with its area w
 what is left is taken up by moving the surface along its normals.
 """
 
-import gc
 import math
-import re
 from typing import Any
 
-from . import bake, messages
+from . import bake, messages, solver_script
 from .meshes import Mesh
 from .messages import BlenderError
 from .volumes import VolumeGauge
@@ -44,7 +42,7 @@ class VolumeKeeper:
         if not self._target:
             self._target = volume
             if volume:
-                self._steer(_solver_namespace())
+                self._steer()
             return liquid
         error = 1 - volume / self._target
         self._summed_error += error
@@ -72,9 +70,14 @@ class VolumeKeeper:
                 " raise 'fps' or 'domain.resolution', or calm the scene"
             )
 
-    def _steer(self, namespace: dict[str, Any]) -> None:
+    def _steer(self) -> None:
+        namespace = solver_script.find_globals()
+        if namespace is None:
+            raise BlenderError(
+                "'liquid.keep_volume' cannot reach the solver of this version of Blender"
+            )
         solve = namespace["solvePressure"]
-        solver = next(item for name, item in namespace.items() if re.fullmatch(r"s\d+", name))
+        solver = solver_script.numbered(namespace, "s")
 
         def solve_with_divergence(**arguments: Any) -> None:
             wanted = solver.create(namespace["RealGrid"])
@@ -82,12 +85,3 @@ class VolumeKeeper:
             solve(**arguments, perCellCorr=wanted)
 
         namespace["solvePressure"] = solve_with_divergence
-
-
-def _solver_namespace() -> dict[str, Any]:
-    """The globals of the Python that Blender writes to step Mantaflow. No API leads to them."""
-    for item in gc.get_objects():
-        has_solver = type(item) is dict and "solvePressure" in item
-        if has_solver and any(name.startswith("liquid_step_") for name in item):
-            return item
-    raise BlenderError("'liquid.keep_volume' cannot reach the solver of this version of Blender")

@@ -60,7 +60,7 @@ def test_a_container_turns_about_its_pivot_and_hides_the_liquid(lifted):
 
 def test_the_liquid_rises_with_its_cup(lifted):
     peak_speed = 0.016 * np.pi / 2 * FPS / 8
-    assert lifted.samples(4)[1].mean(0) == pytest.approx([0, 0, peak_speed], abs=0.03)
+    assert lifted.samples(4)[1].mean(0) == pytest.approx([0, 0, peak_speed], abs=0.01)
 
 
 def test_a_collapsing_column_keeps_its_volume(meniscus, tmp_path):
