@@ -6,6 +6,7 @@
 #include "meniscus/core/version.hpp"
 #include "meniscus/fluid/smoothing.hpp"
 #include "meniscus/reconstruct/contents.hpp"
+#include "meniscus/reconstruct/hull/recipe.hpp"
 #include "meniscus/reconstruct/meniscus/recipe.hpp"
 #include "meniscus/reconstruct/paper/recipes.hpp"
 
@@ -15,6 +16,7 @@ namespace {
 std::vector<MethodRecipe> all_recipes() {
   std::vector<MethodRecipe> recipes = paper_recipes();
   recipes.insert(recipes.begin(), meniscus_recipe());
+  recipes.push_back(hull_recipe());
   return recipes;
 }
 

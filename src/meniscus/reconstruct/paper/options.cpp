@@ -43,6 +43,12 @@ void Options::read(Settings& settings) {
     settings.read("source_reaction", source_reaction, 0, 1);
     settings.read("source_decay", source_decay, 0, 100);
   }
+  if (parts.warm) {
+    settings.read("max_rounds", warm.max_rounds, 1, 1'000'000);
+    settings.read("patience", warm.patience, 1, 1'000'000);
+    settings.read("batch_share", warm.batch_share, 0, 1);
+    settings.read("first_passes", warm.first_passes, 1, 1000);
+  }
 }
 
 }  // namespace meniscus::paper

@@ -3,6 +3,7 @@
 #include "meniscus/reconstruct/paper/fluid/newton_density.hpp"
 #include "meniscus/reconstruct/paper/fluid/schenck_fox.hpp"
 #include "meniscus/reconstruct/paper/render/pulsar.hpp"
+#include "meniscus/reconstruct/paper/rounds.hpp"
 #include "meniscus/reconstruct/settings.hpp"
 
 namespace meniscus::paper {
@@ -20,6 +21,7 @@ struct Parts {
   Renderer renderer = Renderer::pulsar;
   Selection selection = Selection::density;
   bool source = false;
+  bool warm = false;  ///< A frame gets more rounds for as long as it needs them.
 };
 
 /// Lengths are in h. docs/paper.md says which values are the paper's, and how the rest were chosen.
@@ -50,6 +52,8 @@ struct Options {
 
   float source_reaction = 0.1F;  ///< α_f
   float source_decay = 0.05F;    ///< λ_f
+
+  WarmOptions warm;
 
   /// Reads the options of the parts that are in use.
   void read(Settings& settings);

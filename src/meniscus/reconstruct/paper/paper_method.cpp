@@ -25,22 +25,15 @@ PaperMethod::PaperMethod(Stage& stage, const Options& options, std::uint64_t see
       wet_volume_(stage.device()) {}
 
 Estimate PaperMethod::step() {
-  predict();
+  const bool is_first = particles_.count() == 0;
+  predict(stage_.solids_at(0));
   if (options_.parts.source) source_.emit(particles_, fresh_random());
   if (liquid_is_lost()) seed();
   if (particles_.count() == 0) return {};
 
   const int count_before = particles_.count();
-  for (int outer = 0; outer < options_.outer_iterations; ++outer) {
-    for (int joint = 0; joint < options_.joint_iterations; ++joint) {
-      apply_constraints();
-      minimise_image_loss();
-    }
-    adjust_particle_count();
-  }
-  apply_constraints();
-  collide();
-  update_velocities();
+  fit();
+  if (options_.parts.warm && is_first) warm_up();
   if (options_.parts.source) source_.update(particles_, particles_.count() - count_before);
 
   Estimate estimate = particles_.download();
@@ -48,8 +41,40 @@ Estimate PaperMethod::step() {
   return estimate;
 }
 
-void PaperMethod::predict() {
-  particles_.start_frame(stage_.solids_at(0), stage_.solids());
+void PaperMethod::fit() {
+  const bool can_go_on = options_.parts.warm && images_.view_count() > 0;
+  Progress progress(options_.warm.patience);
+  bool needs_more = false;
+  for (int round = 0; round < options_.outer_iterations || needs_more; ++round) {
+    for (int joint = 0; joint < options_.joint_iterations; ++joint) {
+      apply_constraints();
+      minimise_image_loss();
+    }
+    if (can_go_on) {
+      const double iou = images_.overlap().iou();
+      progress.note(iou);
+      needs_more = iou <= options_.iou_threshold && !progress.has_stalled() &&
+                   round + 1 < options_.warm.max_rounds;
+    }
+    adjust_particle_count();
+  }
+  apply_constraints();
+  collide();
+  update_velocities();
+}
+
+// One pass leaves the liquid wherever it first fits the masks, with the speed of its growth.
+void PaperMethod::warm_up() {
+  particles_.halt();
+  for (int pass = 1; pass < options_.warm.first_passes; ++pass) {
+    predict(stage_.solids());
+    fit();
+    particles_.halt();
+  }
+}
+
+void PaperMethod::predict(const Solids& before) {
+  particles_.start_frame(before, stage_.solids());
   if (options_.parts.prediction) {
     particles_.predict(stage_.gravity(), stage_.time_step(), options_.max_travel);
   }
@@ -106,12 +131,21 @@ void PaperMethod::adjust_particle_count() {
   if (images_.view_count() == 0 || images_.mean_gradient() > options_.gradient_threshold) return;
   const Overlap overlap = images_.overlap();
   if (overlap.iou() > options_.iou_threshold) return;
-  if (overlap.drawn < overlap.observed) {
-    const int parent = choose_particle(true);
-    particles_.duplicate(parent, fresh_random());
-  } else if (overlap.drawn > overlap.observed && particles_.count() > kSeedParticles) {
-    particles_.remove(choose_particle(false));
+  for (int left = batch_size(overlap); left > 0; --left) {
+    if (overlap.drawn < overlap.observed) {
+      const int parent = choose_particle(true);
+      particles_.duplicate(parent, fresh_random());
+    } else if (overlap.drawn > overlap.observed && particles_.count() > kSeedParticles) {
+      particles_.remove(choose_particle(false));
+    }
   }
+}
+
+int PaperMethod::batch_size(const Overlap& overlap) const {
+  const double larger = greater(overlap.drawn, overlap.observed);
+  if (!options_.parts.warm || larger == 0) return 1;
+  const double misfit = 1 - lesser(overlap.drawn, overlap.observed) / larger;
+  return greater(static_cast<int>(options_.warm.batch_share * misfit * particles_.count()), 1);
 }
 
 int PaperMethod::choose_particle(bool to_duplicate) {

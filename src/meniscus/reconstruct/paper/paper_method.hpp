@@ -17,13 +17,16 @@ class PaperMethod final : public Method {
   void exchange(StateArchive& archive) override;
 
  private:
-  void predict();
+  void predict(const Solids& before);
+  void fit();
+  void warm_up();
   bool liquid_is_lost();
   void seed();
   void apply_constraints();
   void collide();
   void minimise_image_loss();
   void adjust_particle_count();
+  int batch_size(const Overlap& overlap) const;
   int choose_particle(bool to_duplicate);
   void update_velocities();
   void measure_density();

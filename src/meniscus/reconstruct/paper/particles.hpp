@@ -26,6 +26,7 @@ class Particles {
   /// Moves each particle by `scale` times its `move`, but no further than `limit`.
   void displace(Span<const Vec3f> move, float scale, float limit);
   void collide(const Solids& solid, float margin);
+  void halt() { velocity_.zeros(count()); }
   void induce_velocity(float time_step, float damping);
 
   /// Adds particles at rest around a point, about as dense as the liquid.

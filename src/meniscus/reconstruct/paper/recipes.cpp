@@ -36,6 +36,7 @@ std::vector<MethodRecipe> paper_recipes() {
                      .splats = {.radius = 0.4F},
                      .image_step = 0.03F}),
       recipe("uniform", {.parts = {.selection = paper::Selection::uniform}}),
+      recipe("paper-warm", {.parts = {.warm = true}, .max_particles = 100'000}),
   };
 }
 
