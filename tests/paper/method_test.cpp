@@ -16,7 +16,10 @@ const PourSetup kStillPool{
     .start_ml = 20, .inflow_ml_per_s = 0, .width = 160, .height = 120, .focal = 260};
 
 TrackerOptions options_for(const std::string& method, int outer_iterations = 30) {
-  return {method, "cpu", 1, 0, {{"outer_iterations", std::to_string(outer_iterations)}}};
+  TrackerOptions options{method, "cpu", 1, 0};
+  options.settings["outer_iterations"] = std::to_string(outer_iterations);
+  if (method == "paper-warm") options.settings["max_rounds"] = std::to_string(2 * outer_iterations);
+  return options;
 }
 
 Liquid track(Tracker& tracker, const PourScene& pour, int first, int end) {
@@ -72,7 +75,7 @@ TEST_P(EachPaperMethod, DoesNotDependOnTheOrderOfIndices) {
   EXPECT_EQ(track(resumed, pour, 1, 2).position, track(whole, pour, 1, 2).position);
 }
 
-TEST(PaperMethods, AllNineDiffer) {
+TEST(PaperMethods, AllTenDiffer) {
   PourSetup setup = kStillPool;
   setup.start_ml = 3;  // so shallow that even particles without gravity touch the floor
   const PourScene pour(setup);
@@ -80,7 +83,7 @@ TEST(PaperMethods, AllNineDiffer) {
   for (const std::string& name : names()) {
     heights.insert(run(pour, options_for(name, 10), 3).position.at(0).z);
   }
-  EXPECT_EQ(heights.size(), 9U);
+  EXPECT_EQ(heights.size(), 10U);
 }
 
 TEST(PaperMethod, ThreadsShareALargeLiquidWithoutChangingIt) {
@@ -145,6 +148,35 @@ TEST(PaperMethod, SeedsAgainWhenItsParticlesHaveFallenOutOfSight) {
   const auto in_sight = [](Vec3f p) { return norm(p) < 0.15; };
   EXPECT_FALSE(std::ranges::any_of(tracker.track(dropped).position, in_sight));
   EXPECT_TRUE(std::ranges::any_of(tracker.track(frame).position, in_sight));
+}
+
+const TrackerOptions kWarm{.method = "paper-warm", .device = "cpu", .threads = 1};
+
+TEST(PaperWarm, FillsTheFirstFrame) {
+  const PourScene pour(kStillPool);
+  EXPECT_GT(pour.iou3d(0, run(pour, kWarm, 1).position), 0.5);
+  EXPECT_LT(pour.iou3d(0, run(pour, options_for("paper"), 1).position), 0.2);
+}
+
+TEST(PaperWarm, KeepsUpWithAFastPour) {
+  PourSetup setup = kStillPool;
+  setup.inflow_ml_per_s = 150;
+  const PourScene pour(setup);
+  Tracker tracker(pour.scene(), kWarm);
+  const std::size_t at_first = track(tracker, pour, 0, 1).position.size();
+  const Liquid last = track(tracker, pour, 1, 4);
+  EXPECT_GT(last.position.size(), at_first + 3 * 30);  // more than `paper` can add
+  EXPECT_GT(pour.iou3d(3, last.position), 0.5);
+}
+
+TEST(PaperWarm, IsThePaperWithoutItsExtraRounds) {
+  const PourScene pour(kStillPool);
+  TrackerOptions options = options_for("paper", 5);
+  const Liquid expected = run(pour, options, 2);
+  options.settings = resolve_settings(options);
+  options.settings.insert({{"max_rounds", "1"}, {"batch_share", "0"}, {"first_passes", "1"}});
+  options.method = "paper-warm";
+  EXPECT_EQ(run(pour, options, 2).position, expected.position);
 }
 
 SolverError::Cause failure_of(Tracker& tracker, const Frame& frame) {

@@ -64,12 +64,12 @@ struct CarveSite {
     site = lattice.site(first_site + i);
     if (dot(site, up) > ceiling) return false;
     const Seen seen = look_at(site);
-    if (seen == Seen::dry || (seen == Seen::unseen && options.hidden == Hidden::dry)) return false;
+    if (seen == Seen::dry || (seen == Seen::unseen && !options.fill_hidden)) return false;
     if (solids.distance(site) < 0) return false;
     // Without a container nothing is hidden, so what is unseen is out of view.
     if (!solids.exists() || up == Vec3f{}) return seen == Seen::wet;
     if (options.over_solid && solids.trace(site, -up) == kFar) return false;
-    return seen == Seen::wet || options.hidden == Hidden::wet || is_under_liquid(site);
+    return seen == Seen::wet || is_under_liquid(site);
   }
 
  private:

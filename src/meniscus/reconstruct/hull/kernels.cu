@@ -8,6 +8,6 @@ using CarveSites = MakeItems<hull::CarveSite, Vec3f>;
 
 MENISCUS_CUDA_KERNEL(hull::MeasureSolidHeight);
 MENISCUS_CUDA_KERNEL(CarveSites);
-MENISCUS_CUDA_KERNEL(PackItems<Vec3f>);
+// PackItems<Vec3f> is listed in meniscus/start/kernels.cu, and may be listed only once.
 
 }  // namespace meniscus

@@ -2,13 +2,10 @@
 
 namespace meniscus::hull {
 
-/// What becomes of a place that no camera rules out, but that too few see.
-enum class Hidden { dry, wet_under_liquid, wet };
-
 /// Lengths are in h. docs/paper.md says how the values were chosen.
 struct Options {
   int min_views = 2;  ///< So many cameras must see liquid at a place, or all that gave a mask.
-  Hidden hidden = Hidden::wet_under_liquid;
+  bool fill_hidden = true;  ///< A place that too few see is wet if it lies under liquid.
   float erosion = 0.3F;    ///< Masks shrink by this, since a hull is never too small.
   float headroom = 0;      ///< How far the liquid may stand above the containers' top.
   bool over_solid = true;  ///< Liquid must have a container under it, if there is any.

@@ -9,9 +9,7 @@ namespace {
 MethodFactory configure(Settings& settings) {
   hull::Options options;
   settings.read("min_views", options.min_views, 1, limits::kCameras);
-  auto hidden = static_cast<int>(options.hidden);
-  settings.read("hidden", hidden, 0, static_cast<int>(hull::Hidden::wet));
-  options.hidden = static_cast<hull::Hidden>(hidden);
+  settings.read("fill_hidden", options.fill_hidden);
   settings.read("erosion", options.erosion, 0, 10);
   settings.read("headroom", options.headroom, 0, 1000);
   settings.read("over_solid", options.over_solid);

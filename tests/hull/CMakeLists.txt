@@ -1,0 +1,1 @@
+meniscus_test(hull meniscus_reconstruct pour_scene)

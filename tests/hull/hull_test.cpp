@@ -1,0 +1,106 @@
+#include <gtest/gtest.h>
+
+#include <algorithm>
+
+#include "meniscus/reconstruct/tracker.hpp"
+#include "tests/support/pour_scene.hpp"
+
+namespace meniscus {
+namespace {
+
+const PourSetup kStillPool{.start_ml = 60, .inflow_ml_per_s = 0};
+const TrackerOptions kHull{.method = "hull", .device = "cpu", .threads = 1};
+
+Liquid carve(const PourScene& pour, const TrackerOptions& options = kHull, int index = 0) {
+  return Tracker(pour.scene(), options).track(pour.frame(index));
+}
+
+TrackerOptions with(const std::string& key, const std::string& value) {
+  TrackerOptions options = kHull;
+  options.settings[key] = value;
+  return options;
+}
+
+TEST(Hull, IsTheLiquidWhereCamerasLookAlongItsSurface) {
+  PourSetup setup = kStillPool;
+  setup.opaque = false;
+  setup.cameras = 4;
+  setup.elevation = 0;
+  const PourScene pour(setup);
+  const Liquid liquid = carve(pour);
+  EXPECT_GT(pour.iou3d(0, liquid.position), 0.85);
+  EXPECT_NEAR(liquid.volume_ml, 60, 8);
+}
+
+TEST(Hull, KeepsOutOfTheSolids) {
+  const Liquid liquid = carve(PourScene(kStillPool));
+  ASSERT_FALSE(liquid.position.empty());
+  const double flare = (kStillPool.rim_radius - kStillPool.floor_radius) / kStillPool.cup_height;
+  constexpr double kSdfError = 0.0005;
+  for (const Vec3f p : liquid.position) {
+    ASSERT_GT(p.z, -kSdfError);
+    if (p.z > kStillPool.cup_height) continue;
+    ASSERT_LT(std::hypot(p.x, p.y), kStillPool.floor_radius + flare * p.z + kSdfError);
+  }
+}
+
+TEST(Hull, FillsWhatTheWallHidesUnderLiquid) {
+  const PourScene pour(kStillPool);
+  EXPECT_GT(pour.iou3d(0, carve(pour).position),
+            pour.iou3d(0, carve(pour, with("fill_hidden", "false")).position) + 0.05);
+}
+
+TEST(Hull, FollowsAMovingCup) {
+  PourSetup setup = kStillPool;
+  setup.cup_velocity = {0.05, 0, 0};
+  const PourScene pour(setup);
+  Tracker tracker(pour.scene(), kHull);
+  const double at_first = pour.iou3d(0, tracker.track(pour.frame(0)).position);
+  EXPECT_GT(at_first, 0.5);
+  EXPECT_NEAR(pour.iou3d(6, tracker.track(pour.frame(6)).position), at_first, 0.1);
+}
+
+TEST(Hull, CarvesAStreamWithoutAContainer) {
+  const PourScene pour(
+      {.has_container = false, .inflow_ml_per_s = 60, .elevation = 0.2, .baseline = 0.3});
+  EXPECT_GT(pour.iou3d(2, carve(pour, kHull, 2).position), 0.5);
+}
+
+TEST(Hull, StaysWithoutMasksAndVanishesWithEmptyOnes) {
+  const PourScene pour(kStillPool);
+  Tracker tracker(pour.scene(), kHull);
+  Frame frame = pour.frame(0), dropped = frame;
+  const Liquid seen = tracker.track(frame);
+  dropped.masks = {{}, {}};
+  EXPECT_EQ(tracker.track(dropped).position, seen.position);
+  dropped.masks[0] = frame.masks[0];
+  EXPECT_GE(tracker.track(dropped).volume_ml, seen.volume_ml);  // one camera carves less
+
+  for (Mask& mask : frame.masks) std::ranges::fill(mask.pixels, 0);
+  EXPECT_EQ(tracker.track(frame).volume_ml, 0);
+}
+
+TEST(Hull, ResumesBitForBitOnOtherThreadsInAnyOrderAndWithAnySeed) {
+  const PourScene pour({.start_ml = 30, .width = 160, .height = 120, .focal = 190});
+  Frame dropped = pour.frame(1);
+  dropped.masks = {{}, {}};
+  for (const char* device : {"cpu", "strict"}) {
+    Tracker whole(pour.scene(), kHull);
+    whole.track(pour.frame(0));
+    Tracker resumed(pour.scene(), {.method = "hull", .device = device, .threads = 2, .seed = 1});
+    resumed.restore_state(whole.save_state());
+    for (const Frame& frame : {dropped, pour.frame(2)}) {
+      const Liquid expected = whole.track(frame), actual = resumed.track(frame);
+      EXPECT_GT(expected.position.size(), 300U);
+      EXPECT_EQ(actual.position, expected.position);
+      EXPECT_EQ(actual.id, expected.id);
+    }
+  }
+}
+
+TEST(Hull, StopsAtTheParticleLimit) {
+  EXPECT_THROW(carve(PourScene(kStillPool), with("max_particles", "100")), SolverError);
+}
+
+}  // namespace
+}  // namespace meniscus
