@@ -96,8 +96,9 @@ std::optional<Box> HullMethod::box_of_masks() {
     if (pixels.count() == 0 || depth <= 0) continue;
     const float half_width = static_cast<float>(pixels.width()) / 2 * depth / camera.fx;
     for (int corner = 0; corner < 8; ++corner) {
-      const Vec3f ray = camera.ray(static_cast<float>((corner & 1) != 0 ? pixels.right : pixels.left),
-                                   static_cast<float>((corner & 2) != 0 ? pixels.bottom : pixels.top));
+      const Vec3f ray =
+          camera.ray(static_cast<float>((corner & 1) != 0 ? pixels.right : pixels.left),
+                     static_cast<float>((corner & 2) != 0 ? pixels.bottom : pixels.top));
       box.include(camera.centre() + ray * (depth + ((corner & 4) != 0 ? half_width : -half_width)));
     }
   }

@@ -131,13 +131,12 @@ void PaperMethod::adjust_particle_count() {
   if (images_.view_count() == 0 || images_.mean_gradient() > options_.gradient_threshold) return;
   const Overlap overlap = images_.overlap();
   if (overlap.iou() > options_.iou_threshold) return;
-  for (int left = batch_size(overlap); left > 0; --left) {
-    if (overlap.drawn < overlap.observed) {
-      const int parent = choose_particle(true);
-      particles_.duplicate(parent, fresh_random());
-    } else if (overlap.drawn > overlap.observed && particles_.count() > kSeedParticles) {
-      particles_.remove(choose_particle(false));
-    }
+  const int count = batch_size(overlap);
+  if (overlap.drawn < overlap.observed) {
+    for (const int i : choose_particles(true, count)) particles_.duplicate(i, fresh_random());
+  } else if (overlap.drawn > overlap.observed && particles_.count() > kSeedParticles) {
+    const int spare = particles_.count() - kSeedParticles;
+    for (const int i : choose_particles(false, lesser(count, spare))) particles_.remove(i);
   }
 }
 
@@ -148,12 +147,13 @@ int PaperMethod::batch_size(const Overlap& overlap) const {
   return greater(static_cast<int>(options_.warm.batch_share * misfit * particles_.count()), 1);
 }
 
-int PaperMethod::choose_particle(bool to_duplicate) {
+std::vector<int> PaperMethod::choose_particles(bool to_duplicate, int count) {
   if (options_.parts.selection == Selection::uniform) {
-    return static_cast<int>(random_.next() % static_cast<std::uint64_t>(particles_.count()));
+    return {static_cast<int>(random_.next() % static_cast<std::uint64_t>(particles_.count()))};
   }
   measure_density();
-  return to_duplicate ? field_.best_to_duplicate() : field_.best_to_remove();
+  if (count > 1) return field_.several_best(to_duplicate, count, particles_.download().position);
+  return {to_duplicate ? field_.best_to_duplicate() : field_.best_to_remove()};
 }
 
 void PaperMethod::update_velocities() {

@@ -27,7 +27,7 @@ class PaperMethod final : public Method {
   void minimise_image_loss();
   void adjust_particle_count();
   int batch_size(const Overlap& overlap) const;
-  int choose_particle(bool to_duplicate);
+  std::vector<int> choose_particles(bool to_duplicate, int count);
   void update_velocities();
   void measure_density();
   void update_normals();

@@ -8,7 +8,8 @@ struct WarmOptions {
   int patience = 20;      ///< It gives up after so many rounds without a better 2D IoU.
   /// A round adds this share of the particles that the masks' area calls for, and at least one.
   float batch_share = 0.1F;
-  int first_passes = 1;  ///< The first frame with liquid is fitted so often, for the liquid to sink.
+  int first_passes =
+      1;  ///< The first frame with liquid is fitted so often, for the liquid to sink.
 };
 
 /// Tells whether a frame's fit still gains from more rounds.

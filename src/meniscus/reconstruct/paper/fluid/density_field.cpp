@@ -1,5 +1,9 @@
 #include "meniscus/reconstruct/paper/fluid/density_field.hpp"
 
+#include <algorithm>
+#include <functional>
+#include <numeric>
+
 #include "meniscus/compute/parallel_for.hpp"
 #include "meniscus/reconstruct/paper/fluid/density_field_kernels.hpp"
 
@@ -22,6 +26,22 @@ int DensityField::best_to_change(float change) {
 
 int DensityField::best_to_duplicate() { return best_to_change(1); }
 int DensityField::best_to_remove() { return best_to_change(-1); }
+
+std::vector<int> DensityField::several_best(bool to_duplicate, int count,
+                                            const std::vector<Vec3f>& position) {
+  std::vector<int> chosen{to_duplicate ? best_to_duplicate() : best_to_remove()};
+  const std::vector<float> cost = cost_.download();
+  std::vector<int> order(cost.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, {}, [&](int i) { return cost[i]; });
+  for (const int i : order) {
+    if (std::ssize(chosen) >= count) break;
+    const auto is_apart = [&](int j) { return squared_norm(position[i] - position[j]) >= 1; };
+    if (std::ranges::all_of(chosen, is_apart)) chosen.push_back(i);
+  }
+  std::ranges::sort(chosen, std::greater{});
+  return chosen;
+}
 
 void DensityField::apply_viscosity(float viscosity, Buffer<Vec3f>& velocity) {
   const int count = position_.size;

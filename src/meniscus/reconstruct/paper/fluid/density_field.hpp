@@ -18,6 +18,9 @@ class DensityField {
   /// The particle whose copy, or whose loss, leaves the least Σ|C|.
   int best_to_duplicate();
   int best_to_remove();
+  /// Up to `count` of the best, from the highest index down. They are h or more apart, so that one
+  /// hardly changes the others' costs.
+  std::vector<int> several_best(bool to_duplicate, int count, const std::vector<Vec3f>& position);
   /// XSPH: vᵢ + λ·Σⱼ (vⱼ − vᵢ)·Q/ρⱼ.
   void apply_viscosity(float viscosity, Buffer<Vec3f>& velocity);
   /// Outward unit normals of the colour field, with Laplacian smoothing and an offset to `eye`.
