@@ -28,7 +28,7 @@ struct Parts {
 struct Options {
   Parts parts;
 
-  int outer_iterations = 30;      ///< n_o
+  int outer_iterations = 30;      ///< n_o; with `warm`, the fewest rounds
   int joint_iterations = 2;       ///< n_j
   int constraint_iterations = 5;  ///< n_c
   int image_iterations = 5;       ///< n_i

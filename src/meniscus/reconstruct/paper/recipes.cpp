@@ -36,7 +36,11 @@ std::vector<MethodRecipe> paper_recipes() {
                      .splats = {.radius = 0.4F},
                      .image_step = 0.03F}),
       recipe("uniform", {.parts = {.selection = paper::Selection::uniform}}),
-      recipe("paper-warm", {.parts = {.warm = true}, .max_particles = 100'000}),
+      // At the paper's 2D IoU of 0.9 a liquid fits its masks while it is still hollow.
+      recipe("paper-warm", {.parts = {.warm = true},
+                            .outer_iterations = 3,
+                            .max_particles = 100'000,
+                            .iou_threshold = 0.96F}),
   };
 }
 

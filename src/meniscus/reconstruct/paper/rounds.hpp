@@ -2,14 +2,14 @@
 
 namespace meniscus::paper {
 
-/// How `paper-warm` goes on past the paper's fixed number of rounds.
+/// How `paper-warm` goes on past `outer_iterations` rounds. docs/paper.md has the tuning.
 struct WarmOptions {
-  int max_rounds = 1000;  ///< In one pass over a frame.
-  int patience = 20;      ///< It gives up after so many rounds without a better 2D IoU.
+  int max_rounds = 20;  ///< In one pass over a frame. It bounds the cost of a splash.
+  int patience = 3;     ///< It gives up after so many rounds without a better 2D IoU.
   /// A round adds this share of the particles that the masks' area calls for, and at least one.
-  float batch_share = 0.1F;
-  int first_passes =
-      1;  ///< The first frame with liquid is fitted so often, for the liquid to sink.
+  float batch_share = 0.2F;
+  /// The first frame with liquid is fitted so often, for the liquid to fill and sink.
+  int first_passes = 10;
 };
 
 /// Tells whether a frame's fit still gains from more rounds.
