@@ -9,7 +9,9 @@ namespace meniscus {
 namespace {
 
 const PourSetup kStillPool{.start_ml = 60, .inflow_ml_per_s = 0};
-const TrackerOptions kHull{.method = "hull", .device = "cpu", .threads = 1};
+// Without erosion the hull has an exact shape to compare with.
+const TrackerOptions kHull{
+    .method = "hull", .device = "cpu", .threads = 1, .settings = {{"erosion", "0"}}};
 
 Liquid carve(const PourScene& pour, const TrackerOptions& options = kHull, int index = 0) {
   return Tracker(pour.scene(), options).track(pour.frame(index));
@@ -44,10 +46,28 @@ TEST(Hull, KeepsOutOfTheSolids) {
   }
 }
 
+TEST(Hull, ErosionShrinksItAndLosesAThinStream) {
+  const PourScene pool(kStillPool), stream({.has_container = false, .inflow_ml_per_s = 10});
+  EXPECT_LT(carve(pool, with("erosion", "1")).volume_ml, 0.9 * carve(pool).volume_ml);
+  EXPECT_GT(carve(stream, kHull, 2).volume_ml, 0);
+  EXPECT_EQ(carve(stream, with("erosion", "1"), 2).volume_ml, 0);
+}
+
 TEST(Hull, FillsWhatTheWallHidesUnderLiquid) {
-  const PourScene pour(kStillPool);
-  EXPECT_GT(pour.iou3d(0, carve(pour).position),
-            pour.iou3d(0, carve(pour, with("fill_hidden", "false")).position) + 0.05);
+  // From so low, the wall hides the lowest 3 cm of the cup.
+  const PourScene pour({.floor_radius = 0.03,
+                        .rim_radius = 0.03,
+                        .cup_height = 0.07,
+                        .start_ml = 170,
+                        .inflow_ml_per_s = 0,
+                        .elevation = 0.5});
+  const auto lowest = [&](const TrackerOptions& options) {
+    float z = 1;
+    for (const Vec3f p : carve(pour, options).position) z = std::min(z, p.z);
+    return z;
+  };
+  EXPECT_LT(lowest(kHull), 0.005);
+  EXPECT_GT(lowest(with("fill_hidden", "false")), 0.03);
 }
 
 TEST(Hull, FollowsAMovingCup) {
@@ -85,9 +105,9 @@ TEST(Hull, ResumesBitForBitOnOtherThreadsInAnyOrderAndWithAnySeed) {
   Frame dropped = pour.frame(1);
   dropped.masks = {{}, {}};
   for (const char* device : {"cpu", "strict"}) {
-    Tracker whole(pour.scene(), kHull);
+    Tracker whole(pour.scene(), {"hull", "cpu", 1, 0});
     whole.track(pour.frame(0));
-    Tracker resumed(pour.scene(), {.method = "hull", .device = device, .threads = 2, .seed = 1});
+    Tracker resumed(pour.scene(), {"hull", device, 2, 1});
     resumed.restore_state(whole.save_state());
     for (const Frame& frame : {dropped, pour.frame(2)}) {
       const Liquid expected = whole.track(frame), actual = resumed.track(frame);

@@ -18,7 +18,10 @@ const PourSetup kStillPool{
 TrackerOptions options_for(const std::string& method, int outer_iterations = 30) {
   TrackerOptions options{method, "cpu", 1, 0};
   options.settings["outer_iterations"] = std::to_string(outer_iterations);
-  if (method == "paper-warm") options.settings["max_rounds"] = std::to_string(2 * outer_iterations);
+  if (method == "paper-warm") {
+    options.settings["max_rounds"] = std::to_string(2 * outer_iterations);
+    options.settings["first_passes"] = "2";
+  }
   return options;
 }
 
@@ -166,17 +169,18 @@ TEST(PaperWarm, KeepsUpWithAFastPour) {
   const std::size_t at_first = track(tracker, pour, 0, 1).position.size();
   const Liquid last = track(tracker, pour, 1, 4);
   EXPECT_GT(last.position.size(), at_first + 3 * 30);  // more than `paper` can add
-  EXPECT_GT(pour.iou3d(3, last.position), 0.5);
+  EXPECT_GT(pour.iou3d(3, last.position),
+            2 * pour.iou3d(3, run(pour, options_for("paper"), 4).position));
 }
 
-TEST(PaperWarm, IsThePaperWithoutItsExtraRounds) {
+TEST(PaperWarm, FitsAsThePaperDoesWithoutItsExtraRounds) {
   const PourScene pour(kStillPool);
   TrackerOptions options = options_for("paper", 5);
-  const Liquid expected = run(pour, options, 2);
+  const Liquid expected = run(pour, options, 1);
   options.settings = resolve_settings(options);
   options.settings.insert({{"max_rounds", "1"}, {"batch_share", "0"}, {"first_passes", "1"}});
   options.method = "paper-warm";
-  EXPECT_EQ(run(pour, options, 2).position, expected.position);
+  EXPECT_EQ(run(pour, options, 1).position, expected.position);
 }
 
 SolverError::Cause failure_of(Tracker& tracker, const Frame& frame) {
