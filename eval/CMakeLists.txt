@@ -1,3 +1,3 @@
-foreach(folder metrics pictures export study report view)
+foreach(folder metrics pictures export roughen study report view)
   add_subdirectory(${folder})
 endforeach()

@@ -9,6 +9,7 @@
 #include "eval/pictures/views.hpp"
 #include "eval/study/outside.hpp"
 #include "eval/study/process.hpp"
+#include "eval/study/roughened.hpp"
 #include "meniscus/core/constants.hpp"
 #include "meniscus/core/error.hpp"
 #include "meniscus/core/version.hpp"
@@ -44,27 +45,21 @@ fs::path run_path(const Plan& plan, const Job& job) {
   return plan.file_of(job, "run.h5");
 }
 
-/// The cause that a command gave in its log.
-std::string last_error(const fs::path& log, int status) {
-  const std::string text = read_text(log);
-  const std::size_t start = text.rfind("error: ");
-  if (status > 128) return fmt::format("killed by signal {}", status - 128);
-  if (start == std::string::npos) return fmt::format("exit status {}", status);
-  return std::string(trimmed(std::string_view(text).substr(start + 7)));
-}
-
 /// Goes on from whatever an earlier try with the same inputs left.
 void reconstruct(const Plan& plan, const Job& job, const fs::path& program) {
   const PlannedDataset& dataset = plan.datasets[job.dataset];
   const fs::path run = run_path(plan, job), key = plan.file_of(job, "run.key");
   const bool same = fs::exists(key) && read_text(key) == job.run_key;
   if (same && is_whole(run)) return;
+  if (!has_input(plan, job)) {
+    throw InputError(plan.input_of(job).string() + " is missing or changed; run the study again");
+  }
   fs::remove(run);
   if (!same) fs::remove(Journal::path_for(run));
   write_file(key, job.run_key);
 
   Command command{program,      "reconstruct",
-                  dataset.file, "--resume",
+                  plan.input_of(job), "--resume",
                   "--output",   run,
                   "--method",   job.recipe.at("method").string(),
                   "--device",   job.recipe.at("device").string(),
@@ -169,6 +164,9 @@ Json compute_result(const Plan& plan, const Job& job, const fs::path& program) {
     import_series(job.recipe, dataset, planned.begin, planned.end, run_path(plan, job));
   }
   const RunReader run(run_path(plan, job));
+  if (!job.roughening.is_clean() && run.header().dataset_fingerprint == planned.fingerprint) {
+    throw InputError(run.path().string() + " was made from the clean dataset, not a roughened one");
+  }
   const std::vector<FrameScores> frames =
       score_frames(dataset, run, positions_within(run, planned.begin, planned.end), plan.threads);
   write_file(plan.file_of(job, "frames.csv"), frames_csv(frames, dataset.header().scene));

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <climits>
 
 #include "meniscus/core/error.hpp"
@@ -13,9 +14,24 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr int kPlanVersion = 1;
+constexpr int kPlanVersion = 2;  // 2 added groups and roughened jobs
 
 int count_at(const Json& object, const char* key) { return object.at(key).integer(0, INT_MAX); }
+
+std::string text_or_empty(const Json& object, const char* key) {
+  const Json* text = object.find(key);
+  return text ? text->string() : "";
+}
+
+std::vector<std::string> texts_at(const Json& object, const char* key) {
+  std::vector<std::string> texts;
+  if (const Json* list = object.find(key)) {
+    for (const Json& item : list->items()) texts.push_back(item.string());
+  }
+  return texts;
+}
+
+Json to_json(const std::string& text) { return text; }
 
 Json to_json(const PlannedDataset& dataset) {
   Json object = Json::object();
@@ -26,6 +42,7 @@ Json to_json(const PlannedDataset& dataset) {
   object.set("end", dataset.end);
   object.set("frame_count", dataset.frame_count);
   object.set("annotations", dataset.annotations);
+  object.set("group", dataset.group);
   return object;
 }
 
@@ -38,6 +55,8 @@ Json to_json(const Job& job) {
   object.set("recipe", job.recipe);
   object.set("run_key", job.run_key);
   object.set("pictures", job.pictures);
+  object.set("kind", job.roughening.kind);
+  object.set("level", job.roughening.level);
   return object;
 }
 
@@ -66,12 +85,17 @@ Plan Plan::load(const fs::path& folder) {
   for (const Json& d : saved.at("datasets").items()) {
     plan.datasets.push_back({d.at("name").string(), d.at("file").string(),
                              d.at("fingerprint").string(), count_at(d, "begin"), count_at(d, "end"),
-                             count_at(d, "frame_count"), d.at("annotations")});
+                             count_at(d, "frame_count"), d.at("annotations"), text_or_empty(d, "group")});
   }
   for (const Json& j : saved.at("jobs").items()) {
     plan.jobs.push_back({j.at("dataset").integer(0, static_cast<int>(plan.datasets.size()) - 1),
                          j.at("name").string(), count_at(j, "seed"), j.at("folder").string(),
-                         j.at("recipe"), j.at("run_key").string(), count_at(j, "pictures")});
+                         j.at("recipe"), j.at("run_key").string(), count_at(j, "pictures"), {text_or_empty(j, "kind"), text_or_empty(j, "level")}});
+  }
+  plan.methods = texts_at(saved, "methods");
+  plan.without_randomness = texts_at(saved, "without_randomness");
+  for (const Job& job : plan.jobs) {  // version 1 did not list them
+    if (std::ranges::count(plan.methods, job.name) == 0) plan.methods.push_back(job.name);
   }
   return plan;
 }
@@ -84,11 +108,22 @@ void Plan::save() const {
   object.set("threads", threads);
   object.set("datasets", list_of(datasets));
   object.set("jobs", list_of(jobs));
+  object.set("methods", list_of(methods));
+  object.set("without_randomness", list_of(without_randomness));
   write_file(path_in(folder), object.dump(1) + "\n");
 }
 
+fs::path Plan::input_of(const Job& job) const {
+  const PlannedDataset& dataset = datasets[job.dataset];
+  if (job.roughening.is_clean()) return dataset.file;
+  return folder / "roughened" / slug(dataset.name) / (job.roughening.name(job.seed) + ".h5");
+}
+
 std::string Plan::label_of(const Job& job) const {
-  return fmt::format("{} on {}, seed {}", job.name, datasets[job.dataset].name, job.seed);
+  const Roughening& rough = job.roughening;
+  return fmt::format("{} on {}{}, seed {}", job.name, datasets[job.dataset].name,
+                     rough.is_clean() ? "" : fmt::format(" ({}, {})", rough.kind, rough.level),
+                     job.seed);
 }
 
 std::optional<Json> Plan::saved_result(const Job& job) const {

@@ -9,6 +9,7 @@
 #include <string>
 #include <vector>
 
+#include "eval/roughen/roughening.hpp"
 #include "meniscus/text/json.hpp"
 
 namespace meniscus {
@@ -20,6 +21,7 @@ struct PlannedDataset {
   int begin = 0, end = 0;  ///< The frames that are studied.
   int frame_count = 0;
   Json annotations;
+  std::string group;  ///< Tables keep groups apart. Empty if the study has none.
 };
 
 /// One row of the summary: a method, or another program's output, on a dataset with a seed.
@@ -32,6 +34,7 @@ struct Job {
   Json recipe;
   std::string run_key;  ///< A checksum of all that the particles depend on.
   int pictures = 0;     ///< How many frames are drawn for the report.
+  Roughening roughening;  ///< Of what the method sees, with the job's seed.
 
   bool is_outside() const { return recipe.find("source") != nullptr; }
 };
@@ -45,6 +48,8 @@ struct Plan {
   std::vector<PlannedDataset> datasets;
   std::vector<Job> jobs;
   std::vector<std::filesystem::path> inputs;  ///< Not saved.
+  std::vector<std::string> methods;  ///< Their names, in the description's order.
+  std::vector<std::string> without_randomness;  ///< Methods that the seed does not change.
 
   static std::filesystem::path path_in(const std::filesystem::path& folder);
   static Plan load(const std::filesystem::path& folder);
@@ -53,6 +58,8 @@ struct Plan {
   std::filesystem::path file_of(const Job& job, const std::string& name) const {
     return folder / job.folder / name;
   }
+  /// The dataset that the method is given: the clean one, or its roughened copy in the folder.
+  std::filesystem::path input_of(const Job& job) const;
   std::string label_of(const Job& job) const;
   /// What the job left in result.json, unless that was for other inputs or options.
   std::optional<Json> saved_result(const Job& job) const;

@@ -10,6 +10,8 @@
 #include <csignal>
 #include <system_error>
 
+#include "meniscus/text/text.hpp"
+
 namespace meniscus {
 
 Process::Process(Command command, const std::filesystem::path& log) {
@@ -50,6 +52,14 @@ std::optional<int> Process::reap(int options) {
 
 int Process::wait() { return *reap(0); }
 std::optional<int> Process::poll() { return reap(WNOHANG); }
+
+std::string last_error(const std::filesystem::path& log, int status) {
+  const std::string text = read_text(log);
+  const std::size_t start = text.rfind("error: ");
+  if (status > 128) return "killed by signal " + std::to_string(status - 128);
+  if (start == std::string::npos) return "exit status " + std::to_string(status);
+  return std::string(trimmed(std::string_view(text).substr(start + 7)));
+}
 
 std::string shell_quoted(const std::string& word) {
   const auto is_plain = [](unsigned char c) {

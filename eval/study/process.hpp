@@ -30,6 +30,9 @@ class Process {
   std::optional<int> status_;
 };
 
+/// The cause that a command which ended with `status` gave in its log.
+std::string last_error(const std::filesystem::path& log, int status);
+
 /// `word` as a POSIX shell must be given it.
 std::string shell_quoted(const std::string& word);
 

@@ -22,7 +22,7 @@ struct Summary {
   std::string_view text;
 };
 
-constexpr std::array<Summary, 12> kCommands{{
+constexpr std::array<Summary, 13> kCommands{{
     {"simulate", "Bake a liquid in Blender and write a capture"},
     {"calibrate", "Calibrate cameras from pictures of a board"},
     {"ingest", "Turn a capture into a dataset"},
@@ -31,6 +31,7 @@ constexpr std::array<Summary, 12> kCommands{{
     {"evaluate", "Score a run against its dataset"},
     {"view", "Write a page on which a run is orbited and played"},
     {"export", "Write a run as PLY, VTK, OpenVDB or meshes"},
+    {"roughen", "Copy a dataset with the faults of a real recording"},
     {"study", "Run datasets x methods x seeds"},
     {"report", "Write a study's tables and report.html"},
     {"info", "Describe a dataset, run or calibration"},

@@ -4,17 +4,22 @@
 
 #include <fmt/core.h>
 
+#include "eval/report/publish.hpp"
 #include "tools/cli/command.hpp"
 
 int main(int argc, char** argv) {
   using namespace meniscus;
   return cli::guarded([&] {
-    std::filesystem::path folder;
+    std::filesystem::path folder, published;
     cli::Arguments arguments("report", "Write a study's tables, figures and report.html.",
                              "meniscus report study");
     arguments.required("DIR", folder, "A folder from `meniscus study`, finished or not");
+    arguments.optional("--publish", published, kPublishHelp);
     if (!arguments.parse(argc, argv)) return 0;
-    fmt::print("{}", write_report(Plan::load(folder)));
+    const Plan plan = Plan::load(folder);
+    if (!published.empty()) check_place_to_publish(plan, published);
+    fmt::print("{}", write_report(plan));
+    if (!published.empty()) publish(plan, published);
     return 0;
   });
 }

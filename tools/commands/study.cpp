@@ -6,10 +6,12 @@
 #include <set>
 #include <thread>
 
+#include "eval/report/publish.hpp"
 #include "eval/report/report.hpp"
 #include "eval/study/executors.hpp"
 #include "eval/study/job.hpp"
 #include "eval/study/process.hpp"
+#include "eval/study/roughened.hpp"
 #include "meniscus/reconstruct/tracker.hpp"
 #include "meniscus/store/checksum.hpp"
 #include "meniscus/store/output.hpp"
@@ -24,7 +26,7 @@ namespace {
 namespace fs = std::filesystem;
 
 struct Request {
-  fs::path description, folder;
+  fs::path description, folder, publish;
   std::string executor = "local";
   int jobs = 0;
   std::string command;
@@ -47,7 +49,11 @@ Plan make_plan(const Request& request) {
                                  plan.folder / "summary.json", plan.folder / "report.html"}) {
     check_not_an_input(output, plan.inputs);
   }
-  for (const Job& job : plan.jobs) check_not_an_input(plan.file_of(job, "run.h5"), plan.inputs);
+  for (const Job& job : plan.jobs) {
+    check_not_an_input(plan.file_of(job, "run.h5"), plan.inputs);
+    if (!job.roughening.is_clean()) check_not_an_input(plan.input_of(job), plan.inputs);
+  }
+  if (!request.publish.empty()) check_place_to_publish(plan, request.publish);
   return plan;
 }
 
@@ -61,6 +67,15 @@ std::vector<int> prepare_missing_jobs(const Plan& plan) {
     missing.push_back(i);
   }
   return missing;
+}
+
+void roughen_datasets(const Batch& batch, int at_once) {
+  const std::vector<int> lacking = jobs_lacking_input(batch.plan, batch.jobs);
+  if (lacking.empty()) return;
+  cli::Progress progress("Roughening", static_cast<int>(lacking.size()));
+  progress.update(0);
+  make_inputs(batch.plan, lacking, cli::main_program(), at_once,
+              [&](int done) { progress.update(done); });
 }
 
 /// A rebuild may have changed a method or nothing at all, so its runs are kept, but not in silence.
@@ -95,6 +110,8 @@ int study(const Request& request) {
   warn_of_other_builds(plan);
   const int count = static_cast<int>(batch.jobs.size());
   fmt::print(stderr, "{} of {} runs to do\n", count, plan.jobs.size());
+  // On a cluster, --jobs counts its nodes' jobs, which the submitting machine could not bear.
+  roughen_datasets(batch, on_slurm ? 1 : request.jobs);
   int done = 0;
   if (count > 0) {
     cli::Progress progress("Study", count);
@@ -111,6 +128,7 @@ int study(const Request& request) {
     on_slurm ? run_on_slurm(batch) : run_locally(batch);
   }
   fmt::print("{}", write_report(plan));
+  if (!request.publish.empty()) publish(plan, request.publish);
   int failed = 0;
   for (const Job& job : plan.jobs) {
     const Json result = result_of(plan, job).value();
@@ -134,6 +152,7 @@ int run_command(int argc, char** argv) {
                      "The study's folder; what is done there is kept");
   arguments.optional("--jobs", request.jobs, "Jobs at a time (default: 1; on Slurm, no limit)");
   arguments.choice("--executor", request.executor, {"local", "slurm"}, "Where the jobs run");
+  arguments.optional("--publish", request.publish, kPublishHelp);
   if (!arguments.parse(argc, argv)) return 0;
   return study(request);
 }

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <vector>
+
+#include "eval/roughen/roughening.hpp"
+#include "meniscus/store/dataset.hpp"
+
+namespace meniscus {
+
+/// A dataset's cameras and containers, as someone who measured them badly would state them.
+class WrongGeometry {
+ public:
+  WrongGeometry(const DatasetHeader& clean, const Faults& faults, int seed);
+
+  const DatasetHeader& header() const { return header_; }
+  /// Gives a clean frame the wrong poses, and occlusion that agrees with them.
+  void apply(Frame& frame) const;
+
+ private:
+  void redraw(std::vector<DepthMap>& occlusion, const Frame& frame) const;
+
+  DatasetHeader header_;
+  std::vector<Pose> errors_;  // one a container, in its own frame, so that it travels with it
+  bool is_wrong_;
+};
+
+}  // namespace meniscus
