@@ -11,18 +11,13 @@
 namespace meniscus {
 namespace {
 
-constexpr int kWidth = 480, kLeft = 52, kTop = 34, kPlotWidth = 412, kPlotHeight = 230;
-constexpr int kBottom = kTop + kPlotHeight, kLegendColumns = 3, kLegendLine = 17;
-constexpr std::array<const char*, 10> kColours{"#1f77b4", "#ff7f0e", "#2ca02c", "#d62728",
-                                               "#9467bd", "#8c564b", "#e377c2", "#7f7f7f",
-                                               "#bcbd22", "#17becf"};
+using namespace plot;
 
 using Points = std::vector<std::pair<double, Score>>;  // by frame
 
 struct Line {
   std::string name;
-  std::string colour;
-  bool dashed = false;
+  Pen pen;
   bool stopped = false;  // before the last frame
   Points points;
   Points low, high;  // of its range; empty if it has none
@@ -35,10 +30,6 @@ struct Line {
       return most;
     };
     return std::clamp(most_of(high), most_of(points), 1.5 * most_of(points));
-  }
-  std::string stroke() const {
-    return fmt::format(R"(fill="none" stroke="{}" stroke-width="1.6" stroke-linecap="round"{})",
-                       colour, dashed ? R"( stroke-dasharray="5 4")" : "");
   }
 };
 
@@ -58,35 +49,13 @@ struct Axes {
                                                                 : Score(found->second);
   }
   double x(double place) const { return kLeft + kPlotWidth * (place - first) / (last - first); }
-  /// What is above the chart runs along its upper edge.
-  double y(double value) const { return kBottom - kPlotHeight * std::min(value / top, 1.0); }
+  double y(double value) const { return height_of(value, top); }
 };
 
-/// 1, 2 or 5 times a power of ten, for at most six steps over `range`.
-double tick_step(double range) {
-  const double power = std::pow(10, std::floor(std::log10(range / 6)));
-  for (const double factor : {1, 2, 5}) {
-    if (range <= 6 * factor * power) return factor * power;
-  }
-  return 10 * power;
-}
-
-std::string text_at(double x, double y, const std::string& text, const char* style = "") {
-  return fmt::format("<text x=\"{:.1f}\" y=\"{:.1f}\" {}>{}</text>\n", x, y, style,
-                     escape::html(text));
-}
-
 std::string draw_axes(const Axes& axes) {
-  std::string svg;
+  std::string svg = draw_grid(axes.top);
   const bool in_frames = axes.times.empty();
-  const double rise = tick_step(axes.top);
   const double run = std::max(tick_step(axes.last - axes.first), in_frames ? 1.0 : 0.0);
-  for (int i = 0; i * rise <= axes.top * 1.0001; ++i) {
-    svg += fmt::format("<path d=\"M{} {:.1f}h{}\" stroke=\"#ddd\"/>\n", kLeft, axes.y(i * rise),
-                       kPlotWidth);
-    svg += text_at(kLeft - 6, axes.y(i * rise) + 4, fmt::format("{:g}", i * rise),
-                   R"(text-anchor="end")");
-  }
   for (auto i = std::llround(std::ceil(axes.first / run));
        static_cast<double>(i) * run <= axes.last; ++i) {
     const double tick = static_cast<double>(i) * run;
@@ -123,7 +92,7 @@ std::string draw_line(const Axes& axes, const Line& line) {
     joined = value.has_value();
   }
   if (line.stopped && !end.empty()) path += fmt::format("M{}m-4-4l8 8m0-8l-8 8", end);
-  return fmt::format("<path d=\"{}\" {}><title>{}</title></path>\n", path, line.stroke(),
+  return fmt::format("<path d=\"{}\" {}><title>{}</title></path>\n", path, line.pen.stroke(),
                      escape::html(line.name));
 }
 
@@ -147,7 +116,7 @@ std::string draw_range(const Axes& axes, const Line& line) {
   close();
   if (path.empty()) return "";
   return fmt::format("<path class=\"range\" d=\"{}\" fill=\"{}\" fill-opacity=\"0.2\"/>\n", path,
-                     line.colour);
+                     line.pen.colour);
 }
 
 Axes axes_for(const PlannedDataset& dataset, const Times& times, double top) {
@@ -158,24 +127,14 @@ Axes axes_for(const PlannedDataset& dataset, const Times& times, double top) {
 
 std::string draw_chart(const std::string& title, const PlannedDataset& dataset,
                        const std::vector<Line>& lines, const Axes& axes) {
-  const int count = static_cast<int>(lines.size());
-  const int height = kBottom + 46 + kLegendLine * ((count + kLegendColumns - 1) / kLegendColumns);
-  std::string svg = fmt::format(
-      "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {0} {1}\" width=\"{0}\" "
-      "height=\"{1}\" font-family=\"sans-serif\" font-size=\"12\">\n"
-      "<rect width=\"{0}\" height=\"{1}\" fill=\"white\"/>\n",
-      kWidth, height);
-  svg += text_at(kLeft, 20, title, R"(font-weight="bold")");
-  svg += draw_axes(axes) + draw_events(axes, dataset.annotations);
+  std::string svg = draw_axes(axes) + draw_events(axes, dataset.annotations);
+  std::vector<Key> legend;
   for (const Line& line : lines) svg += draw_range(axes, line);
-  for (int i = 0; i < count; ++i) {
-    const int x = 20 + i % kLegendColumns * 152;
-    const int y = kBottom + 48 + i / kLegendColumns * kLegendLine;
-    svg += draw_line(axes, lines[i]);
-    svg += fmt::format("<path d=\"M{} {}h18\" {}/>\n", x, y, lines[i].stroke());
-    svg += text_at(x + 23, y + 4, lines[i].name + (lines[i].stopped ? " ×" : ""));
+  for (const Line& line : lines) {
+    svg += draw_line(axes, line);
+    legend.push_back({line.name, line.pen, line.stopped});
   }
-  return svg + "</svg>\n";
+  return whole_chart(title, dataset, svg, legend);
 }
 
 /// Empty if the curve has no value, or the result is from before it was kept.
@@ -204,11 +163,11 @@ void fill_with_volume(Line& line, const Json& curves) {
 
 std::vector<Line> lines_of(const Findings& findings, int dataset, std::string_view curve) {
   std::vector<Line> lines;
-  for (std::size_t m = 0; m < findings.methods.size(); ++m) {
-    const std::vector<const Outcome*> seeds = findings.outcomes_of(dataset, findings.methods[m]);
+  for (std::size_t m = 0; m < findings.plan.methods.size(); ++m) {
+    const std::vector<const Outcome*> seeds = findings.outcomes_of(dataset, findings.plan.methods[m]);
     const Json* curves = seeds.empty() ? nullptr : seeds[0]->result.find("curves");
     if (curves == nullptr) continue;
-    Line line{findings.methods[m], kColours[m % kColours.size()], m >= kColours.size(),
+    Line line{findings.plan.methods[m], pen_of(m),
               !seeds[0]->ok(), points_of(*curves, curve)};
     if (curve == "volume_ml") fill_with_volume(line, *curves);
     if (!line.points.empty()) lines.push_back(std::move(line));
@@ -238,16 +197,13 @@ double top_for(const std::vector<Line>& lines) {
 
 std::vector<Chart> make_charts(const Findings& findings, int dataset) {
   const PlannedDataset& planned = findings.plan.datasets[dataset];
-  const Json* simulated = planned.annotations.find("simulated");
   const Times times = times_of(findings, dataset);
   std::vector<Chart> charts;
   const auto add = [&](const char* name, const char* quantity, const std::vector<Line>& lines,
                        double top) {
     if (lines.empty()) return;
-    const std::string title = fmt::format("{}: {}{}", quantity, planned.name,
-                                          simulated && simulated->boolean() ? " (simulated)" : "");
     charts.push_back({slug(planned.name) + "-" + name,
-                      draw_chart(title, planned, lines, axes_for(planned, times, top))});
+                      draw_chart(quantity, planned, lines, axes_for(planned, times, top))});
   };
   add("iou3d", "3D IoU", lines_of(findings, dataset, "iou3d"), 1);
 
@@ -257,7 +213,7 @@ std::vector<Chart> make_charts(const Findings& findings, int dataset) {
       !truths.empty()) {
     const Line& longest =
         *std::ranges::max_element(truths, {}, [](const Line& l) { return l.points.size(); });
-    volumes.push_back({"truth", "black", true, false, longest.points});
+    volumes.push_back({"truth", {"black", true}, false, longest.points});
     // One runaway method must not flatten the others.
     top = std::min(top_for(volumes), 2.5 * top_for(truths));
   }

@@ -4,13 +4,9 @@
 #include <vector>
 
 #include "eval/report/findings.hpp"
+#include "eval/report/plot.hpp"
 
 namespace meniscus {
-
-struct Chart {
-  std::string name;  ///< Of its file.
-  std::string svg;
-};
 
 /// A dataset's 3D IoU, volume and particle count over time: a line a method, for the first seed.
 std::vector<Chart> make_charts(const Findings& findings, int dataset);

@@ -30,17 +30,31 @@ Findings::Findings(const Plan& study) : plan(study) {
   Json missing = Json::object();
   missing.set("status", "not run");
   for (const Job& job : plan.jobs) {
-    add_once(methods, job.name);
-    outcomes.push_back({&job, result_of(plan, job).value_or(missing)});
+    (job.roughening.is_clean() ? outcomes : roughened)
+        .push_back({&job, result_of(plan, job).value_or(missing)});
+  }
+  for (int dataset = 0; dataset < std::ssize(plan.datasets); ++dataset) {
+    const std::string& name = plan.datasets[dataset].group;
+    if (std::ranges::count(groups, name, &Group::name) == 0) groups.push_back({name, {}});
+    std::ranges::find(groups, name, &Group::name)->datasets.push_back(dataset);
   }
 }
 
-std::vector<const Outcome*> Findings::outcomes_of(int dataset, const std::string& method) const {
+std::vector<const Outcome*> Findings::outcomes_of(int dataset, const std::string& method,
+                                                  const Roughening& roughening) const {
   std::vector<const Outcome*> found;
-  for (const Outcome& outcome : outcomes) {
-    if (outcome.job->dataset == dataset && outcome.job->name == method) found.push_back(&outcome);
+  for (const Outcome& outcome : roughening.is_clean() ? outcomes : roughened) {
+    const Job& job = *outcome.job;
+    if (job.dataset == dataset && job.name == method && job.roughening == roughening) {
+      found.push_back(&outcome);
+    }
   }
   return found;
+}
+
+bool Findings::has(const std::string& metric) const {
+  return std::ranges::any_of(
+      outcomes, [&](const Outcome& outcome) { return outcome.metric(metric).has_value(); });
 }
 
 std::string Findings::caveats() const {

@@ -19,19 +19,29 @@ struct Outcome {
   Score metric(const std::string& key) const;
 };
 
+/// Datasets that are tabulated together. A study without groups has one, with no name.
+struct Group {
+  std::string name;
+  std::vector<int> datasets;
+};
+
 /// All that a study has found so far. `plan` must outlive it.
 struct Findings {
   explicit Findings(const Plan& study);
 
   /// One a seed.
-  std::vector<const Outcome*> outcomes_of(int dataset, const std::string& method) const;
+  std::vector<const Outcome*> outcomes_of(int dataset, const std::string& method,
+                                          const Roughening& roughening = {}) const;
+  /// Whether any complete run on a clean dataset has the metric.
+  bool has(const std::string& metric) const;
   /// Which data are simulated, and which frames were left out.
   std::string caveats() const;
   std::string hardware() const;
 
   const Plan& plan;
-  std::vector<std::string> methods;
-  std::vector<Outcome> outcomes;
+  std::vector<Group> groups;
+  std::vector<Outcome> outcomes;   ///< On the datasets as they are.
+  std::vector<Outcome> roughened;  ///< On their roughened copies.
 };
 
 }  // namespace meniscus

@@ -7,7 +7,7 @@
 namespace meniscus {
 
 /// Writes summary.json, tables/, figures/ and report.html in the study's folder, from its saved
-/// results alone. Returns the main table and the page's path, for the terminal.
+/// results alone. Returns the overview and the page's path, for the terminal.
 std::string write_report(const Plan& plan);
 
 }  // namespace meniscus

@@ -1,28 +1,29 @@
 #pragma once
 
+// A table of scores, and the languages that it is written in.
+
 #include <string>
 #include <vector>
 
-#include "eval/report/findings.hpp"
+#include "eval/metrics/statistics.hpp"
 
 namespace meniscus {
 
-/// One metric, methods by datasets.
 struct Table {
   struct Cell {
     Score mean, deviation;
     std::string status;  ///< "ok", or why there is no mean.
     bool best = false;
+    std::string method;  ///< Whose score it is, if the row and the column do not say.
   };
 
-  std::string name;  ///< Of its files.
+  std::string name;  ///< Of its anchor and label.
   std::string title, note;
   int decimals = 3;
   std::vector<std::string> rows, columns;
   std::vector<std::vector<Cell>> cells;
+  std::string corner = "Method";  ///< What the rows are.
 };
-
-std::vector<Table> make_tables(const Findings& findings);
 
 std::string to_markdown(const Table& table);
 std::string to_csv(const Table& table);

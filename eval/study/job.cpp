@@ -221,6 +221,12 @@ void forget_result(const Plan& plan, const Job& job) {
   if (plan.saved_result(job) && !is_done(plan, job)) fs::remove(plan.file_of(job, "result.json"));
 }
 
+void forget_run(const Plan& plan, const Job& job) {
+  for (const char* name : {"run.key", "result.json", kFailureNote}) {
+    fs::remove(plan.file_of(job, name));
+  }
+}
+
 void note_failure(const Plan& plan, const Job& job, const std::string& cause) {
   write_file(plan.file_of(job, kFailureNote),
              Json::object().set("run_key", job.run_key).set("cause", cause).dump() + "\n");

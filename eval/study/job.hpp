@@ -16,6 +16,8 @@ bool is_done(const Plan& plan, const Job& job);
 
 /// Clears what an earlier try said of the job, so that it can run again.
 void forget_result(const Plan& plan, const Job& job);
+/// The same even if the job is done, and the next try starts from the first frame.
+void forget_run(const Plan& plan, const Job& job);
 /// Notes why a job failed beside its result, never in its place: the result may yet appear.
 void note_failure(const Plan& plan, const Job& job, const std::string& cause);
 /// The job's own result. A noted cause is added to a failure, and stands in for no result.

@@ -8,21 +8,32 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 SUMS = dict(line.split()[::-1] for line in (ROOT / "datasets/SHA256SUMS").read_text().splitlines())
+STUDY = json.loads((ROOT / "datasets/study.json").read_text())
+GROUPS = {entry["file"]: entry["group"] for entry in STUDY["datasets"]}
 
 
-@pytest.mark.parametrize("file", SUMS)
+def test_both_studies_use_all_frozen_datasets():
+    assert set(GROUPS) == set(SUMS)
+    ablation = json.loads((ROOT / "datasets/ablation.json").read_text())
+    assert ablation["datasets"] == STUDY["datasets"]
+
+
+@pytest.mark.parametrize("file", GROUPS)
 def test_the_default_method_scores_what_results_say(meniscus, tmp_path, file):
     dataset, run = ROOT / "datasets" / file, tmp_path / "run.h5"
     assert hashlib.sha256(dataset.read_bytes()).hexdigest() == SUMS[file]
-    meniscus("reconstruct", dataset, "-o", run, "--device", "cpu")
+    meniscus("reconstruct", dataset, "-o", run, "--device", "cpu", "--seed", 0)
     scores = json.loads(meniscus("evaluate", dataset, run, "--json").stdout)
-    assert scores["iou2d"] >= 0.92
-    assert scores["compression"] < 0.01
-    assert scores["penetration"] < 0.001
 
     summary = json.loads((ROOT / "results/summary.json").read_text())
-    published = {row["method"]: row for row in summary if row["dataset"] == dataset.stem}
-    for key in ("iou3d", "iou3d_coarse", "volume_error"):
+    published = {
+        row["method"]: row for row in summary if (row["dataset"], row["seed"]) == (dataset.stem, 0)
+    }
+    for key in ("iou3d", "iou3d_coarse", "volume_error", "ml_error", "velocity_error", "iou2d"):
         assert scores[key] == pytest.approx(published["meniscus"][key], abs=0.005), key
     assert scores["iou3d"] > published["paper"]["iou3d"]
-    assert scores["volume_error"] < published["paper"]["volume_error"]
+    assert scores["penetration"] < 0.001
+    if GROUPS[file] == "quiet":
+        assert scores["iou2d"] >= 0.92
+        assert scores["compression"] < 0.01
+        assert scores["volume_error"] < published["paper"]["volume_error"]

@@ -105,14 +105,17 @@ def test_figures_mark_the_events(finished):
 
 
 PROBE = """<script>addEventListener("load", () => {
-  const shown = () => [...document.images].filter((image) => image.offsetWidth > 0)
+  const shown = () => [...document.querySelectorAll(".viewer img")]
+      .filter((image) => image.offsetWidth > 0)
       .map((image) => [image.dataset.frame, image.naturalWidth]);
   const last = shown(), slider = document.querySelector("input");
   slider.value = 0;
   slider.dispatchEvent(new Event("input"));
   const first = shown(), name = document.querySelector("#iou3d th + th").textContent;
   const foreign = document.querySelectorAll("[src]:not([src^='data:'])").length;
-  document.title = encodeURIComponent(JSON.stringify({last, first, name, foreign}));
+  const opening = [...document.querySelectorAll(".table, img, svg")].slice(0, 2)
+      .map((part) => part.id || part.naturalWidth);
+  document.title = encodeURIComponent(JSON.stringify({last, first, name, foreign, opening}));
 });</script>"""
 
 
@@ -123,6 +126,7 @@ def test_the_page_works_alone_in_a_browser(finished, tmp_path):
     command += ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"]
     dom = subprocess.check_output([*command, f"--user-data-dir={tmp_path}", page.as_uri()])
     seen = json.loads(unquote(re.search(r"<title>(.*?)</title>", dom.decode())[1]))
+    assert seen.pop("opening") == ["overview", 1800]
     assert seen == {"last": [["4", 1800]], "first": [["2", 1800]], "name": ODD_NAME, "foreign": 0}
 
 
@@ -162,6 +166,82 @@ def test_runs_of_another_build_are_kept_with_a_warning(meniscus, build, inputs):
     again = subprocess.run([inputs / "bin/meniscus", *arguments], capture_output=True, check=True)
     assert b"runs of meniscus are kept from another build" in again.stderr
     assert b"0 of 1 runs to do" in again.stderr
+    command = [inputs / "bin/meniscus", *arguments, "--redo", "meniscus"]
+    again = subprocess.run(command, capture_output=True, check=True)
+    assert b"1 of 1 runs to do" in again.stderr and b"another build" not in again.stderr
+
+
+def test_a_method_can_be_left_for_later_and_run_again(meniscus, inputs):
+    out, published = inputs / "out", inputs / "results"
+    arguments = "study", describe(inputs, methods=["meniscus", "paper"], frames="0:3"), "-o", out
+
+    def made_at():
+        return {run.parts[-3]: run.stat().st_mtime_ns for run in out.rglob("run.h5")}
+
+    meniscus(*arguments, "--skip", "meniscus")
+    assert [row["status"] for row in summary_in(out).values()] == ["not run", "ok"]
+    assert "has not run" in meniscus("report", out, "--publish", published, status=2).stderr
+    assert not published.exists()
+    meniscus(*arguments)
+    before = made_at()
+    meniscus(*arguments, "--redo", "meniscus", "--publish", published)
+    assert made_at()["paper"] == before["paper"] and made_at()["meniscus"] > before["meniscus"]
+    assert summary_in(published) == summary_in(out)
+    assert "no such method" in meniscus(*arguments, "--redo", "papr", status=2).stderr
+
+
+def test_publishing_names_leftovers_and_spares_a_study(meniscus, finished, tmp_path):
+    (tmp_path / "tables").mkdir()
+    (tmp_path / "tables/old.md").write_text("mine")
+    assert "tables/old.md" in meniscus("report", finished, "--publish", tmp_path).stderr
+    assert (tmp_path / "tables/old.md").read_text() == "mine"
+    for file in [*(finished / "tables").iterdir(), *(finished / "figures").iterdir()]:
+        assert (tmp_path / file.relative_to(finished)).read_bytes() == file.read_bytes()
+    assert len(list(tmp_path.glob("figures/*-paper-0002.jpg"))) == 1
+    refusal = meniscus("report", finished, "--publish", finished / "runs/..", status=2).stderr
+    assert "a study's folder" in refusal
+
+
+def test_a_folder_of_the_first_release_is_still_reported(meniscus, finished, tmp_path):
+    copy = shutil.copytree(finished, tmp_path / "copy", ignore=shutil.ignore_patterns("*.h5"))
+    plan = json.loads((copy / "runs/plan.json").read_text()) | {"format_version": 1}
+    del plan["methods"], plan["without_randomness"], plan["datasets"][0]["group"]
+    for job in plan["jobs"]:
+        del job["kind"], job["level"]
+    (copy / "runs/plan.json").write_text(json.dumps(plan))
+    meniscus("report", copy)
+    assert (copy / "report.html").read_bytes() == (finished / "report.html").read_bytes()
+
+
+def test_the_overview_names_the_best_rival_and_shows_a_loss(meniscus, inputs):
+    for name, step in {"all": 1, "most": 2, "few": 4}.items():
+        frames = {k: CUP.lattice(k)[: len(CUP.lattice(k)) // step] for k in range(6)}
+        write_run(inputs / f"{name}.h5", frames)
+    datasets = [
+        {"file": "cup.h5", "name": "a", "group": "quiet"},
+        {"file": "cup.h5", "name": "b", "group": "moving"},
+        {"file": "cup.h5", "name": "c", "group": "quiet"},
+    ]
+    methods = [
+        {"name": "ours", "runs": {"a": "all.h5", "b": "most.h5", "c": "all.h5"}},
+        {"name": "weak", "runs": {"a": "few.h5", "c": "all.h5"}},
+        {"name": "strong", "runs": {"a": "most.h5", "b": "all.h5"}},
+    ]
+    out = inputs / "out"
+    printed = meniscus("study", describe(inputs, datasets=datasets, methods=methods), "-o", out)
+    half = json.loads(meniscus("evaluate", inputs / "cup.h5", inputs / "most.h5", "--json").stdout)
+    overview = (out / "tables/overview.md").read_text()
+    assert overview.splitlines()[4:] == [
+        f"| quiet: a | **1.000** | {half['iou3d']:.3f} strong |",
+        "| quiet: c | **1.000** | **1.000** weak |",
+        f"| moving: b | {half['iou3d']:.3f} | **1.000** strong |",
+    ]
+    assert "3D IoU, 1 of 3" in overview and overview in printed.stdout
+    quiet, moving = (out / "tables/iou3d.md").read_text().split("**3D IoU: moving.**")
+    assert "| Method | a | c |" in quiet and "| Method | b |" in moving and "weak" not in moving
+    means, each = table_in(out, "means-quiet"), table_in(out, "iou3d")
+    assert float(means["weak"][0]) == pytest.approx((float(each["weak"][0]) + 1) / 2, abs=1e-5)
+    assert means["strong"][:3] == ["", "", "not given"]
 
 
 def test_a_killed_study_goes_on(meniscus, program, finished, inputs):
@@ -207,6 +287,10 @@ def test_other_programs_output_is_scored_alike(meniscus, inputs):
         ({"methods": [{"name": "x", "runs": {"cap": "cup.h5"}}]}, "names no dataset"),
         ({"datasets": ["lost.h5"]}, "lost.h5"),
         ({"frames": "6:9"}, "only 6"),
+        ({"datasets": ["cup.h5", {"file": "cup.h5", "name": "b", "group": "x"}]}, "all or none"),
+        ({"methods": [{"method": "paper", "datasets": ["mug"]}]}, "names no dataset or group"),
+        ({"roughen": {"levels": ["wild"]}}, "mild"),
+        ({"roughen": {"methods": ["paper"]}}, "roughen.methods[0]"),
     ],
 )
 def test_a_bad_description_starts_nothing(meniscus, inputs, keys, words):

@@ -19,7 +19,8 @@ int main(int argc, char** argv) {
     const Plan plan = Plan::load(folder);
     if (!published.empty()) check_place_to_publish(plan, published);
     fmt::print("{}", write_report(plan));
-    if (!published.empty()) publish(plan, published);
+    if (published.empty()) return 0;
+    if (const auto warning = publish(plan, published)) cli::warn(*warning);
     return 0;
   });
 }

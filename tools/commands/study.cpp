@@ -30,7 +30,19 @@ struct Request {
   std::string executor = "local";
   int jobs = 0;
   std::string command;
+  std::vector<std::string> skip, redo;  // methods, by their names in the tables
+
+  bool skips(const Job& job) const { return std::ranges::count(skip, job.name) > 0; }
+  bool redoes(const Job& job) const { return std::ranges::count(redo, job.name) > 0; }
 };
+
+void check_methods(const char* option, const std::vector<std::string>& names, const Plan& plan) {
+  for (const std::string& name : names) {
+    if (std::ranges::count(plan.methods, name) > 0) continue;
+    throw InputError(fmt::format("{} {}: the study has no such method; {}", option, name,
+                                 suggestion(name, {plan.methods.begin(), plan.methods.end()})));
+  }
+}
 
 Plan make_plan(const Request& request) {
   if (request.jobs < 0) throw InputError("--jobs must be 1 or more");
@@ -40,13 +52,19 @@ Plan make_plan(const Request& request) {
                            for (const std::string& note : settings_notes(options)) cli::warn(note);
                            return resolve_settings(options);
                          });
+  check_methods("--skip", request.skip, plan);
+  check_methods("--redo", request.redo, plan);
+  for (const std::string& name : request.redo) {
+    if (std::ranges::count(request.skip, name) == 0) continue;
+    throw InputError(fmt::format("--skip and --redo both name {}; keep one", name));
+  }
   plan.command = request.command;
   if (plan.threads == 0) {
     const int cores = static_cast<int>(std::thread::hardware_concurrency());
     plan.threads = request.executor == "slurm" ? 1 : std::max(cores / std::max(request.jobs, 1), 1);
   }
   for (const fs::path& output : {plan.folder, Plan::path_in(plan.folder),
-                                 plan.folder / "summary.json", plan.folder / "report.html"}) {
+                                 plan.folder / "summary.json", plan.folder / "roughened.json", plan.folder / "report.html"}) {
     check_not_an_input(output, plan.inputs);
   }
   for (const Job& job : plan.jobs) {
@@ -58,10 +76,11 @@ Plan make_plan(const Request& request) {
 }
 
 /// The jobs that are still to do, each with its folder ready and no result in it.
-std::vector<int> prepare_missing_jobs(const Plan& plan) {
+std::vector<int> prepare_missing_jobs(const Plan& plan, const Request& request) {
   std::vector<int> missing;
   for (int i = 0; i < std::ssize(plan.jobs); ++i) {
-    if (is_done(plan, plan.jobs[i])) continue;
+    if (request.redoes(plan.jobs[i])) forget_run(plan, plan.jobs[i]);
+    if (request.skips(plan.jobs[i]) || is_done(plan, plan.jobs[i])) continue;
     fs::create_directories(plan.folder / plan.jobs[i].folder);
     forget_result(plan, plan.jobs[i]);
     missing.push_back(i);
@@ -79,14 +98,14 @@ void roughen_datasets(const Batch& batch, int at_once) {
 }
 
 /// A rebuild may have changed a method or nothing at all, so its runs are kept, but not in silence.
-void warn_of_other_builds(const Plan& plan) {
+void warn_of_other_builds(const Plan& plan, const Request& request) {
   const std::string build = file_checksum(cli::command_program("reconstruct"));
   std::set<std::string> methods;
   for (const Job& job : plan.jobs) {
-    if (job.is_outside()) continue;
+    if (job.is_outside() || request.skips(job)) continue;
     const fs::path stamp = plan.file_of(job, "build.key");
     const std::string saved = fs::exists(stamp) ? read_text(stamp) : "";
-    if (!saved.starts_with(job.run_key)) {
+    if (!saved.starts_with(job.run_key) || request.redoes(job)) {
       write_file(stamp, job.run_key + build);
     } else if (!saved.ends_with(build)) {
       methods.insert(job.name);
@@ -95,8 +114,8 @@ void warn_of_other_builds(const Plan& plan) {
   if (methods.empty()) return;
   cli::warn(fmt::format(
       "runs of {} are kept from another build of Meniscus; if a method's code has changed, "
-      "delete its folders under {}",
-      fmt::join(methods, ", "), (plan.folder / "runs").string()));
+      "add --redo with its name",
+      fmt::join(methods, ", ")));
 }
 
 int study(const Request& request) {
@@ -106,8 +125,8 @@ int study(const Request& request) {
   if (on_slurm) wait_for_earlier_jobs(plan);
   plan.save();
 
-  Batch batch{plan, prepare_missing_jobs(plan), cli::command_program("study-job"), request.jobs};
-  warn_of_other_builds(plan);
+  Batch batch{plan, prepare_missing_jobs(plan, request), cli::command_program("study-job"), request.jobs};
+  warn_of_other_builds(plan, request);
   const int count = static_cast<int>(batch.jobs.size());
   fmt::print(stderr, "{} of {} runs to do\n", count, plan.jobs.size());
   // On a cluster, --jobs counts its nodes' jobs, which the submitting machine could not bear.
@@ -128,18 +147,22 @@ int study(const Request& request) {
     on_slurm ? run_on_slurm(batch) : run_locally(batch);
   }
   fmt::print("{}", write_report(plan));
-  if (!request.publish.empty()) publish(plan, request.publish);
   int failed = 0;
   for (const Job& job : plan.jobs) {
+    if (request.skips(job)) continue;
     const Json result = result_of(plan, job).value();
     const std::string& status = result.at("status").string();
     failed += is_failure(result) ? 1 : 0;
     if (status != "ok") cli::warn(fmt::format("{}: {}", plan.label_of(job), status));
   }
-  if (failed == 0) return 0;
-  throw std::runtime_error(fmt::format(
-      "{} of the jobs failed; their logs are under {}, and the same command tries them again",
-      failed, (request.folder / "runs").string()));
+  if (failed > 0) {
+    throw std::runtime_error(fmt::format(
+        "{} of the jobs failed; their logs are under {}, and the same command tries them again",
+        failed, (request.folder / "runs").string()));
+  }
+  if (request.publish.empty()) return 0;
+  if (const auto warning = publish(plan, request.publish)) cli::warn(*warning);
+  return 0;
 }
 
 int run_command(int argc, char** argv) {
@@ -152,6 +175,8 @@ int run_command(int argc, char** argv) {
                      "The study's folder; what is done there is kept");
   arguments.optional("--jobs", request.jobs, "Jobs at a time (default: 1; on Slurm, no limit)");
   arguments.choice("--executor", request.executor, {"local", "slurm"}, "Where the jobs run");
+  arguments.optional("--skip", request.skip, "Leave this method's jobs for later");
+  arguments.optional("--redo", request.redo, "Run this method again, as after a change to its code");
   arguments.optional("--publish", request.publish, kPublishHelp);
   if (!arguments.parse(argc, argv)) return 0;
   return study(request);

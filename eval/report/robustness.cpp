@@ -1,0 +1,162 @@
+#include "eval/report/robustness.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "eval/report/escape.hpp"
+
+namespace meniscus {
+namespace {
+
+using namespace plot;
+
+constexpr std::size_t kSteps = kRougheningLevels.size() + 1;  // the first is the clean dataset
+
+/// One dataset with one kind of fault.
+struct Trial {
+  int dataset;
+  std::string kind;
+
+  bool operator==(const Trial&) const = default;
+};
+
+struct Series {
+  std::size_t method;
+  std::vector<Table::Cell> cells;  // one a step
+  bool stopped = false;            // at some step
+};
+
+std::string step_name(std::size_t step) {
+  return std::string(step == 0 ? "clean" : kRougheningLevels[step - 1]);
+}
+
+std::string faults_name(const Trial& trial) {
+  return trial.kind == "all" ? "all faults" : trial.kind;
+}
+
+std::vector<Trial> trials_of(const Findings& findings) {
+  std::vector<Trial> trials;
+  for (const Outcome& outcome : findings.roughened) {
+    const Trial trial{outcome.job->dataset, outcome.job->roughening.kind};
+    if (std::ranges::count(trials, trial) == 0) trials.push_back(trial);
+  }
+  return trials;
+}
+
+/// Leaves out the methods that were not in the trial, or cannot have the metric.
+std::vector<Series> series_of(const Findings& findings, const Trial& trial,
+                              const Measure& measure) {
+  std::vector<Series> all;
+  for (std::size_t method = 0; method < findings.plan.methods.size(); ++method) {
+    Series series{.method = method};
+    bool says_something = false;
+    for (std::size_t step = 0; step < kSteps; ++step) {
+      const std::vector<const Outcome*> seeds =
+          findings.outcomes_of(trial.dataset, findings.plan.methods[method],
+                               step == 0 ? Roughening{} : Roughening{trial.kind, step_name(step)});
+      const bool stopped = !std::ranges::all_of(seeds, &Outcome::ok);
+      series.cells.push_back(make_cell(measure, seeds));
+      series.stopped = series.stopped || stopped;
+      if (step > 0 && (stopped || series.cells.back().mean)) says_something = true;
+    }
+    if (says_something) all.push_back(std::move(series));
+  }
+  return all;
+}
+
+double x_of(std::size_t step) {
+  return kLeft + kPlotWidth * (static_cast<double>(step) + 0.5) / kSteps;
+}
+
+/// A dot a level, with a bar of one deviation either way. The line breaks where a run stopped.
+std::string draw_series(const Series& series, const std::string& name, double top) {
+  const Pen pen = pen_of(series.method);
+  std::string path, marks;
+  bool joined = false;
+  for (std::size_t step = 0; step < kSteps; ++step) {
+    const Table::Cell& cell = series.cells[step];
+    if (cell.mean) {
+      const double x = x_of(step), y = height_of(*cell.mean, top);
+      path += fmt::format("{}{:.1f} {:.1f}", joined ? 'L' : 'M', x, y);
+      marks += fmt::format("<circle cx=\"{:.1f}\" cy=\"{:.1f}\" r=\"3\" fill=\"{}\"/>\n", x, y,
+                           pen.colour);
+      if (cell.deviation) {
+        marks += fmt::format("<path d=\"M{:.1f} {:.1f}h8m-4 0V{:.1f}m-4 0h8\" stroke=\"{}\"/>\n",
+                             x - 4, height_of(*cell.mean + *cell.deviation, top),
+                             height_of(*cell.mean - *cell.deviation, top), pen.colour);
+      }
+    }
+    joined = cell.mean.has_value();
+  }
+  return fmt::format("<g class=\"series\"><title>{}</title><path d=\"{}\" {}/>\n{}</g>\n",
+                     escape::html(name), path, pen.stroke(), marks);
+}
+
+/// Errors have no upper bound; the other headline metrics are shares.
+double top_for(const Measure& measure, const std::vector<Series>& all) {
+  if (measure.better != Better::lower) return 1;
+  double most = 0;
+  for (const Series& series : all) {
+    for (const Table::Cell& cell : series.cells) {
+      most = std::max(most, cell.mean.value_or(0) + cell.deviation.value_or(0));
+    }
+  }
+  return most > 0 ? 1.05 * most : 1;
+}
+
+Chart draw_trial(const Plan& plan, const Trial& trial, const Measure& measure,
+                 const std::vector<Series>& all) {
+  constexpr const char* kCentred = R"(text-anchor="middle")";
+  const double top = top_for(measure, all);
+  std::string svg = draw_grid(top);
+  for (std::size_t step = 0; step < kSteps; ++step) {
+    svg += text_at(x_of(step), kBottom + 16, step_name(step), kCentred);
+  }
+  svg += text_at(kLeft + kPlotWidth / 2.0, kBottom + 32, "roughening: " + faults_name(trial),
+                 kCentred);
+  std::vector<Key> legend;
+  for (const Series& series : all) {
+    svg += draw_series(series, plan.methods[series.method], top);
+    legend.push_back({plan.methods[series.method], pen_of(series.method), series.stopped});
+  }
+  const PlannedDataset& dataset = plan.datasets[trial.dataset];
+  return {fmt::format("{}-roughened-{}-{}", slug(dataset.name), trial.kind, measure.name),
+          whole_chart(measure.title, dataset, svg, legend)};
+}
+
+Table start_table(const Findings& findings, const Measure& measure) {
+  Table table{.name = fmt::format("roughened_{}", measure.name),
+              .title = fmt::format("{}, roughened", measure.title),
+              .note = "Scored against the clean dataset. A deviation is over seeds, which also "
+                      "draw the faults.",
+              .decimals = measure.decimals};
+  if (!findings.caveats().empty()) table.note.append(" ").append(findings.caveats());
+  for (std::size_t step = 0; step < kSteps; ++step) table.columns.push_back(step_name(step));
+  return table;
+}
+
+}  // namespace
+
+Robustness make_robustness(const Findings& findings) {
+  const Plan& plan = findings.plan;
+  const std::vector<Measure> measures = headline_measures(findings);
+  Robustness robustness;
+  for (const Measure& measure : measures) robustness.tables.push_back(start_table(findings, measure));
+  for (const Trial& trial : trials_of(findings)) {
+    for (std::size_t m = 0; m < measures.size(); ++m) {
+      const std::vector<Series> all = series_of(findings, trial, measures[m]);
+      if (!all.empty()) robustness.charts.push_back(draw_trial(plan, trial, measures[m], all));
+      Table& table = robustness.tables[m];
+      for (const Series& series : all) {
+        table.rows.push_back(fmt::format("{} on {}, {}", plan.methods[series.method],
+                                         plan.datasets[trial.dataset].name, faults_name(trial)));
+        table.cells.push_back(series.cells);
+      }
+    }
+  }
+  std::erase_if(robustness.tables, [](const Table& table) { return table.rows.empty(); });
+  return robustness;
+}
+
+}  // namespace meniscus
