@@ -164,11 +164,11 @@ void fill_with_volume(Line& line, const Json& curves) {
 std::vector<Line> lines_of(const Findings& findings, int dataset, std::string_view curve) {
   std::vector<Line> lines;
   for (std::size_t m = 0; m < findings.plan.methods.size(); ++m) {
-    const std::vector<const Outcome*> seeds = findings.outcomes_of(dataset, findings.plan.methods[m]);
+    const std::vector<const Outcome*> seeds =
+        findings.outcomes_of(dataset, findings.plan.methods[m]);
     const Json* curves = seeds.empty() ? nullptr : seeds[0]->result.find("curves");
     if (curves == nullptr) continue;
-    Line line{findings.plan.methods[m], pen_of(m),
-              !seeds[0]->ok(), points_of(*curves, curve)};
+    Line line{findings.plan.methods[m], pen_of(m), !seeds[0]->ok(), points_of(*curves, curve)};
     if (curve == "volume_ml") fill_with_volume(line, *curves);
     if (!line.points.empty()) lines.push_back(std::move(line));
   }

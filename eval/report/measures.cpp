@@ -73,7 +73,8 @@ Table::Cell make_cell(const Measure& measure, const std::vector<const Outcome*>&
     const Score value = seed->metric(measure.metric);
     if (!value) return {.status = "n/a"};
     means.add(value);
-    if (measure.own_deviation) variances.add(std::pow(seed->metric(measure.own_deviation).value(), 2));
+    if (measure.own_deviation)
+      variances.add(std::pow(seed->metric(measure.own_deviation).value(), 2));
   }
   Table::Cell cell{.mean = means.mean(), .status = "ok"};
   if (measure.own_deviation || seeds.size() > 1) {

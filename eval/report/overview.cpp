@@ -52,9 +52,10 @@ Table overview_table(const Findings& findings) {
   const Plan& plan = findings.plan;
   const bool has_rivals = plan.methods.size() > 1;
   Table table{.name = "overview", .title = "Overview", .corner = "Scene"};
-  table.note = fmt::format("Scores of {}, as means over seeds{}.{}", plan.methods[0],
-                           has_rivals ? ", each beside the best of any other method that finished" : "",
-                           tally(findings));
+  table.note =
+      fmt::format("Scores of {}, as means over seeds{}.{}", plan.methods[0],
+                  has_rivals ? ", each beside the best of any other method that finished" : "",
+                  tally(findings));
   if (!findings.caveats().empty()) table.note.append(" ").append(findings.caveats());
   std::vector<int> datasets;
   for (const Group& group : findings.groups) {

@@ -27,10 +27,9 @@ std::string images_of(const Plan& plan, const Outcome& outcome) {
   for (const Json& picture : pictures ? pictures->members() : std::vector<Json>{}) {
     const fs::path file = plan.file_of(*outcome.job, picture.string());
     if (!fs::exists(file)) continue;
-    html += fmt::format(
-        "<img data-frame=\"{0}\" alt=\"{1}, frame {0}\" src=\"{2}\">\n",
-        escape::html(picture.key()), escape::html(outcome.job->name),
-        embedded(file));
+    html +=
+        fmt::format("<img data-frame=\"{0}\" alt=\"{1}, frame {0}\" src=\"{2}\">\n",
+                    escape::html(picture.key()), escape::html(outcome.job->name), embedded(file));
   }
   return html;
 }
@@ -101,10 +100,10 @@ std::string overview_section(const Contents& contents) {
   if (exhibits.empty()) return html;
   html += "<figure id=\"exhibit\">" + panel_captions();
   for (const Exhibit& exhibit : exhibits) {
-    html += fmt::format(
-        "<img alt=\"{0} on {1}\" src=\"{3}\">\n<p><b>{0}</b> on {1}, frame {2}</p>\n",
-        escape::html(exhibit.method), escape::html(exhibit.dataset), exhibit.frame,
-        embedded(exhibit.file));
+    html +=
+        fmt::format("<img alt=\"{0} on {1}\" src=\"{3}\">\n<p><b>{0}</b> on {1}, frame {2}</p>\n",
+                    escape::html(exhibit.method), escape::html(exhibit.dataset), exhibit.frame,
+                    embedded(exhibit.file));
   }
   return html + "</figure>\n";
 }
@@ -123,7 +122,8 @@ std::string robustness_section(const Robustness& robustness) {
   if (robustness.charts.empty()) return "";
   std::string html =
       "<h2 id=\"roughened\">Roughened</h2>\n<p>Each level doubles the faults of the one before "
-      "it. A bar is one deviation either way. A method with a × has a run that did not finish.</p>\n"
+      "it. A bar is one deviation either way. A method with a × has a run that did not "
+      "finish.</p>\n"
       "<div class=\"charts\">\n";
   for (const Chart& chart : robustness.charts) html += chart.svg;
   html += "</div>\n<div class=\"tables\">\n";

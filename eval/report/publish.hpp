@@ -18,6 +18,7 @@ void check_place_to_publish(const Plan& plan, const std::filesystem::path& folde
 
 /// Deletes nothing, but returns a warning if the folder has tables or figures of another study.
 /// Throws InputError if a job has failed or not run.
-[[nodiscard]] std::optional<std::string> publish(const Plan& plan, const std::filesystem::path& folder);
+[[nodiscard]] std::optional<std::string> publish(const Plan& plan,
+                                                 const std::filesystem::path& folder);
 
 }  // namespace meniscus

@@ -128,8 +128,9 @@ Chart draw_trial(const Plan& plan, const Trial& trial, const Measure& measure,
 Table start_table(const Findings& findings, const Measure& measure) {
   Table table{.name = fmt::format("roughened_{}", measure.name),
               .title = fmt::format("{}, roughened", measure.title),
-              .note = "Scored against the clean dataset. A deviation is over seeds, which also "
-                      "draw the faults.",
+              .note =
+                  "Scored against the clean dataset. A deviation is over seeds, which also "
+                  "draw the faults.",
               .decimals = measure.decimals};
   if (!findings.caveats().empty()) table.note.append(" ").append(findings.caveats());
   for (std::size_t step = 0; step < kSteps; ++step) table.columns.push_back(step_name(step));
@@ -142,7 +143,8 @@ Robustness make_robustness(const Findings& findings) {
   const Plan& plan = findings.plan;
   const std::vector<Measure> measures = headline_measures(findings);
   Robustness robustness;
-  for (const Measure& measure : measures) robustness.tables.push_back(start_table(findings, measure));
+  for (const Measure& measure : measures)
+    robustness.tables.push_back(start_table(findings, measure));
   for (const Trial& trial : trials_of(findings)) {
     for (std::size_t m = 0; m < measures.size(); ++m) {
       const std::vector<Series> all = series_of(findings, trial, measures[m]);

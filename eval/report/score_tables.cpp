@@ -46,7 +46,9 @@ std::string seeds_note(const Findings& findings, const Measure& measure, const G
   if (measure.own_deviation) return " The seeds are pooled.";
   std::string note = fmt::format(" The deviation is over {} seeds.", most);
   if (!fixed.empty()) note += fmt::format(" No seed changes {}.", fmt::join(fixed, ", "));
-  if (any_once) note += fixed.empty() ? " A lone figure is of one run." : " Any other lone figure is of one run.";
+  if (any_once)
+    note +=
+        fixed.empty() ? " A lone figure is of one run." : " Any other lone figure is of one run.";
   return note;
 }
 
@@ -77,7 +79,8 @@ Table score_table(const Findings& findings, const Measure& measure, const Group&
   for (const int dataset : group.datasets) {
     table.columns.push_back(findings.plan.datasets[dataset].name);
     for (std::size_t row = 0; row < table.rows.size(); ++row) {
-      table.cells[row].push_back(make_cell(measure, findings.outcomes_of(dataset, table.rows[row])));
+      table.cells[row].push_back(
+          make_cell(measure, findings.outcomes_of(dataset, table.rows[row])));
     }
     mark_best(table, table.columns.size() - 1, measure);
   }

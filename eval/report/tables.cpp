@@ -48,8 +48,9 @@ std::string to_markdown(const Table& table) {
   constexpr Style kStyle{escape::markdown, "±", "-", "**", "**", "| ", " | ", " |\n"};
   std::string rule = "|---|";
   for (std::size_t i = 0; i < table.columns.size(); ++i) rule += "---:|";
-  return fmt::format("**{}.** {}\n\n{}{}\n{}", escape::markdown(table.title), escape::markdown(table.note),
-                     heading_row(table, kStyle), rule, body_rows(table, kStyle));
+  return fmt::format("**{}.** {}\n\n{}{}\n{}", escape::markdown(table.title),
+                     escape::markdown(table.note), heading_row(table, kStyle), rule,
+                     body_rows(table, kStyle));
 }
 
 std::string to_csv(const Table& table) {
@@ -86,8 +87,8 @@ std::string to_latex(const Table& table) {
       "\\begin{{table}}[!ht]\n\\centering\\small\n\\caption{{{}. {}}}\n\\label{{tab:{}}}\n"
       "\\begin{{tabular}}{{l{}}}\n\\hline\n{}\\hline\n{}\\hline\n\\end{{tabular}}\n\\end{{table}}"
       "\n",
-      escape::latex(table.title), escape::latex(table.note), table.name, std::string(table.columns.size(), 'r'),
-      heading_row(table, kStyle), body_rows(table, kStyle));
+      escape::latex(table.title), escape::latex(table.note), table.name,
+      std::string(table.columns.size(), 'r'), heading_row(table, kStyle), body_rows(table, kStyle));
 }
 
 std::string latex_document(const std::vector<Table>& tables) {

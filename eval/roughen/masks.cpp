@@ -15,7 +15,9 @@ constexpr double kSmallestHole = 3, kLargestHole = 9;  // radii, as of highlight
 
 cv::Mat1b view_of(Mask& mask) { return {mask.height, mask.width, mask.pixels.data()}; }
 
-double pixel_scale(const cv::Mat1b& mask) { return std::min(mask.cols, mask.rows) / kReferenceSide; }
+double pixel_scale(const cv::Mat1b& mask) {
+  return std::min(mask.cols, mask.rows) / kReferenceSide;
+}
 
 /// From −1 to 1: an independent value at each whole (x, y), and a smooth blend between them.
 double smooth_noise(const Random& random, double x, double y) {

@@ -58,14 +58,22 @@ void reconstruct(const Plan& plan, const Job& job, const fs::path& program) {
   if (!same) fs::remove(Journal::path_for(run));
   write_file(key, job.run_key);
 
-  Command command{program,      "reconstruct",
-                  plan.input_of(job), "--resume",
-                  "--output",   run,
-                  "--method",   job.recipe.at("method").string(),
-                  "--device",   job.recipe.at("device").string(),
-                  "--frames",   fmt::format("{}:{}", dataset.begin, dataset.end),
-                  "--seed",     std::to_string(job.seed),
-                  "--threads",  std::to_string(plan.threads)};
+  Command command{program,
+                  "reconstruct",
+                  plan.input_of(job),
+                  "--resume",
+                  "--output",
+                  run,
+                  "--method",
+                  job.recipe.at("method").string(),
+                  "--device",
+                  job.recipe.at("device").string(),
+                  "--frames",
+                  fmt::format("{}:{}", dataset.begin, dataset.end),
+                  "--seed",
+                  std::to_string(job.seed),
+                  "--threads",
+                  std::to_string(plan.threads)};
   for (const Json& setting : job.recipe.at("settings").members()) {
     command.push_back(fmt::format("--set={}={}", setting.key(), setting.string()));
   }

@@ -87,7 +87,9 @@ std::vector<std::string> read_choices(const Json& owner, const char* key,
 }
 
 Json method_recipe(const Json& entry, const std::string& device, const SettingsResolver& resolve) {
-  if (entry.is_object()) entry.allow_keys({"name", "method", "set", "runs", "datasets", "repeat_on", "random", "pictures"});
+  if (entry.is_object())
+    entry.allow_keys(
+        {"name", "method", "set", "runs", "datasets", "repeat_on", "random", "pictures"});
   const std::string method = (entry.is_object() ? entry.at("method") : entry).string();
   SettingsByName given;
   if (const Json* set = option(entry, "set")) {

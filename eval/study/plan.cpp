@@ -85,12 +85,18 @@ Plan Plan::load(const fs::path& folder) {
   for (const Json& d : saved.at("datasets").items()) {
     plan.datasets.push_back({d.at("name").string(), d.at("file").string(),
                              d.at("fingerprint").string(), count_at(d, "begin"), count_at(d, "end"),
-                             count_at(d, "frame_count"), d.at("annotations"), text_or_empty(d, "group")});
+                             count_at(d, "frame_count"), d.at("annotations"),
+                             text_or_empty(d, "group")});
   }
   for (const Json& j : saved.at("jobs").items()) {
     plan.jobs.push_back({j.at("dataset").integer(0, static_cast<int>(plan.datasets.size()) - 1),
-                         j.at("name").string(), count_at(j, "seed"), j.at("folder").string(),
-                         j.at("recipe"), j.at("run_key").string(), count_at(j, "pictures"), {text_or_empty(j, "kind"), text_or_empty(j, "level")}});
+                         j.at("name").string(),
+                         count_at(j, "seed"),
+                         j.at("folder").string(),
+                         j.at("recipe"),
+                         j.at("run_key").string(),
+                         count_at(j, "pictures"),
+                         {text_or_empty(j, "kind"), text_or_empty(j, "level")}});
   }
   plan.methods = texts_at(saved, "methods");
   plan.without_randomness = texts_at(saved, "without_randomness");

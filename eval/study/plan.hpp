@@ -32,8 +32,8 @@ struct Job {
   std::string folder;  ///< Within the study's.
   /// Either `method`, `settings` and `device`; or `source`, with `first_frame` and `rest_density`.
   Json recipe;
-  std::string run_key;  ///< A checksum of all that the particles depend on.
-  int pictures = 0;     ///< How many frames are drawn for the report.
+  std::string run_key;    ///< A checksum of all that the particles depend on.
+  int pictures = 0;       ///< How many frames are drawn for the report.
   Roughening roughening;  ///< Of what the method sees, with the job's seed.
 
   bool is_outside() const { return recipe.find("source") != nullptr; }
@@ -47,8 +47,8 @@ struct Plan {
   std::vector<std::string> sbatch_options;
   std::vector<PlannedDataset> datasets;
   std::vector<Job> jobs;
-  std::vector<std::filesystem::path> inputs;  ///< Not saved.
-  std::vector<std::string> methods;  ///< Their names, in the description's order.
+  std::vector<std::filesystem::path> inputs;    ///< Not saved.
+  std::vector<std::string> methods;             ///< Their names, in the description's order.
   std::vector<std::string> without_randomness;  ///< Methods that the seed does not change.
 
   static std::filesystem::path path_in(const std::filesystem::path& folder);

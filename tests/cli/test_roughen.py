@@ -41,7 +41,11 @@ def masks_of(path):
 def geometry_of(path):
     with h5py.File(path) as file:
         camera = file["cameras/0"].attrs
-        return file["container"].attrs["world_from_container"], camera["cam_from_world"], camera["K"]
+        return (
+            file["container"].attrs["world_from_container"],
+            camera["cam_from_world"],
+            camera["K"],
+        )
 
 
 def degrees_of(pose):
@@ -126,14 +130,23 @@ def studied(meniscus, clean):
 
 
 def test_seeds_are_spent_only_where_they_matter(meniscus, studied):
-    assert list(summary_in(studied)) == [("meniscus", 0), ("meniscus", 1), ("fixed", 0), ("once", 0)]
+    assert list(summary_in(studied)) == [
+        ("meniscus", 0),
+        ("meniscus", 1),
+        ("fixed", 0),
+        ("once", 0),
+    ]
     assert len(json.loads((studied / "roughened.json").read_text())) == 2 * 2 * 2
     note = (studied / "tables/iou3d.md").read_text()
     assert "over 2 seeds" in note and "No seed changes fixed" in note and "one run" in note
-    assert "0 of 12 runs" in meniscus("study", studied.with_name("study.json"), "-o", studied).stderr
+    assert (
+        "0 of 12 runs" in meniscus("study", studied.with_name("study.json"), "-o", studied).stderr
+    )
 
 
-def test_a_method_sees_the_faults_and_is_scored_on_the_clean_truth(meniscus, clean, studied, roughen):
+def test_a_method_sees_the_faults_and_is_scored_on_the_clean_truth(
+    meniscus, clean, studied, roughen
+):
     rows = json.loads((studied / "roughened.json").read_text())
     row = next(r for r in rows if (r["method"], r["level"], r["seed"]) == ("meniscus", "severe", 1))
     run = clean.with_name("by_hand.h5")
@@ -156,7 +169,9 @@ def test_the_chart_and_the_table_give_the_score_at_each_level(studied):
     series = ElementTree.parse(chart).findall("{*}g")
     assert [each.findtext("{*}title") for each in series] == ["meniscus", "fixed"]
     bottom, *_, top = map(float, re.findall(r' ([\d.]+)h\d+" stroke="#ddd"', chart.read_text()))
-    heights = [(bottom - float(dot.get("cy"))) / (bottom - top) for dot in series[0].findall("{*}circle")]
+    heights = [
+        (bottom - float(dot.get("cy"))) / (bottom - top) for dot in series[0].findall("{*}circle")
+    ]
     assert np.allclose(heights, means, atol=0.001)
     assert chart.read_text() in (studied / "report.html").read_text()
 

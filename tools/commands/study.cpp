@@ -63,8 +63,9 @@ Plan make_plan(const Request& request) {
     const int cores = static_cast<int>(std::thread::hardware_concurrency());
     plan.threads = request.executor == "slurm" ? 1 : std::max(cores / std::max(request.jobs, 1), 1);
   }
-  for (const fs::path& output : {plan.folder, Plan::path_in(plan.folder),
-                                 plan.folder / "summary.json", plan.folder / "roughened.json", plan.folder / "report.html"}) {
+  for (const fs::path& output :
+       {plan.folder, Plan::path_in(plan.folder), plan.folder / "summary.json",
+        plan.folder / "roughened.json", plan.folder / "report.html"}) {
     check_not_an_input(output, plan.inputs);
   }
   for (const Job& job : plan.jobs) {
@@ -125,7 +126,8 @@ int study(const Request& request) {
   if (on_slurm) wait_for_earlier_jobs(plan);
   plan.save();
 
-  Batch batch{plan, prepare_missing_jobs(plan, request), cli::command_program("study-job"), request.jobs};
+  Batch batch{plan, prepare_missing_jobs(plan, request), cli::command_program("study-job"),
+              request.jobs};
   warn_of_other_builds(plan, request);
   const int count = static_cast<int>(batch.jobs.size());
   fmt::print(stderr, "{} of {} runs to do\n", count, plan.jobs.size());
@@ -176,7 +178,8 @@ int run_command(int argc, char** argv) {
   arguments.optional("--jobs", request.jobs, "Jobs at a time (default: 1; on Slurm, no limit)");
   arguments.choice("--executor", request.executor, {"local", "slurm"}, "Where the jobs run");
   arguments.optional("--skip", request.skip, "Leave this method's jobs for later");
-  arguments.optional("--redo", request.redo, "Run this method again, as after a change to its code");
+  arguments.optional("--redo", request.redo,
+                     "Run this method again, as after a change to its code");
   arguments.optional("--publish", request.publish, kPublishHelp);
   if (!arguments.parse(argc, argv)) return 0;
   return study(request);
