@@ -60,7 +60,8 @@ std::set<int> read_datasets(const Json& owner, const char* key, const Plan& plan
       known.push_back(dataset.group);
     }
   }
-  for (const Json& item : given ? given->one_or_more() : std::vector<Json>{}) {
+  if (given == nullptr) return chosen;
+  for (const Json& item : given->is_list() ? given->items() : std::vector{*given}) {
     const std::string& name = item.string();
     if (std::ranges::count(known, name) == 0) {
       item.refuse("names no dataset or group; " + suggestion(name, known));

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from handmade import CAMERAS, HEIGHT, STEP, WALLS, WIDTH, Cup, K, depth_of, write_run
 from scipy.ndimage import distance_transform_edt
-from test_study import describe, summary_in, table_in
+from test_study import ROOT, describe, summary_in, table_in
 
 CUP = Cup()
 PIXEL = HEIGHT / 480  # the levels' pixel, in those of the cup's cameras
@@ -83,10 +83,10 @@ def test_holes_take_their_share(roughen, clean):
         assert 1 - after.sum() / before.sum() == pytest.approx(share, rel=0.25)
 
 
-def test_frames_lose_one_mask_or_all(roughen, tmp_path):
-    with h5py.File(roughen("drops", dataset=Cup(100).write(tmp_path / "long.h5"))) as file:
+def test_frames_lose_one_mask_or_all(roughen):
+    with h5py.File(roughen("drops", dataset=ROOT / "datasets/milk.h5")) as file:
         lost = file["cameras/0/dropped"][:] + file["cameras/1/dropped"][:]
-    assert set(lost) == {0, 1, 2} and 10 <= np.count_nonzero(lost) <= 30
+    assert set(lost) == {0, 1, 2} and 0.1 <= np.mean(lost > 0) <= 0.3
 
 
 def test_a_misplaced_vessel_takes_its_occlusion_along(roughen):
