@@ -32,8 +32,8 @@ def test_the_default_method_scores_what_results_say(meniscus, tmp_path, file):
     for key in ("iou3d", "iou3d_coarse", "volume_error", "ml_error", "velocity_error", "iou2d"):
         assert scores[key] == pytest.approx(published["meniscus"][key], abs=0.005), key
     assert scores["iou3d"] > published["paper"]["iou3d"]
+    assert scores["iou2d"] >= 0.92
     assert scores["penetration"] < 0.001
     if GROUPS[file] == "quiet":
-        assert scores["iou2d"] >= 0.92
         assert scores["compression"] < 0.01
         assert scores["volume_error"] < published["paper"]["volume_error"]
