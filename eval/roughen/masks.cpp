@@ -31,7 +31,7 @@ double smooth_noise(const Random& random, double x, double y) {
 }
 
 /// Moves each piece of the outline along its normal. The image's own edge is no outline.
-void move_outline(cv::Mat1b mask, const Faults& faults, const Random& random) {
+void move_outline(cv::Mat1b& mask, const Faults& faults, const Random& random) {
   const double scale = pixel_scale(mask), cell = kRaggedCell * scale;
   const double bias = faults.bias_px * scale, ragged = faults.ragged_px * scale;
   const cv::Rect wet = cv::boundingRect(mask);
@@ -56,7 +56,7 @@ void move_outline(cv::Mat1b mask, const Faults& faults, const Random& random) {
 }
 
 /// Throws discs evenly over the mask's box, and cuts out those whose centres land on liquid.
-void cut_holes(cv::Mat1b mask, double share, Random random) {
+void cut_holes(cv::Mat1b& mask, double share, Random random) {
   const cv::Rect box = cv::boundingRect(mask);
   if (box.empty() || share == 0) return;
   const double least = kSmallestHole * pixel_scale(mask), most = kLargestHole * pixel_scale(mask);
@@ -94,8 +94,9 @@ void roughen_masks(std::vector<Mask>& masks, const Faults& faults, int seed, int
   drop_masks(masks, faults.drop_chance, stream(Stream::drops));
   for (std::size_t camera = 0; camera < masks.size(); ++camera) {
     if (masks[camera].empty()) continue;
-    move_outline(view_of(masks[camera]), faults, stream(Stream::outlines).fork(camera));
-    cut_holes(view_of(masks[camera]), faults.hole_share, stream(Stream::holes).fork(camera));
+    cv::Mat1b mask = view_of(masks[camera]);
+    move_outline(mask, faults, stream(Stream::outlines).fork(camera));
+    cut_holes(mask, faults.hole_share, stream(Stream::holes).fork(camera));
   }
 }
 
