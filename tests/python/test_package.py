@@ -97,7 +97,8 @@ def test_rival_example_joins_a_study(python, meniscus, tmp_path):
 
 
 def test_benchmark_prints_its_table(python, tmp_path):
-    printed = run(python, ROOT / "tools/benchmarks/python_benchmark.py", Cup().write(tmp_path / "pour.h5"))
+    script = ROOT / "tools/benchmarks/python_benchmark.py"
+    printed = run(python, script, Cup().write(tmp_path / "pour.h5"))
     assert len(re.findall(r"^\| `cup` \| 2 × 163×122 \|.* [\d.]+% \|$", printed, re.M)) == 2
 
 
