@@ -7,7 +7,7 @@ struct WarmOptions {
   int max_rounds = 20;  ///< In one pass over a frame. It bounds the cost of a splash.
   int patience = 3;     ///< It gives up after so many rounds without a better 2D IoU.
   /// A round adds this share of the particles that the masks' area calls for, and at least one.
-  float batch_share = 0.2F;
+  float batch_share = 0.4F;
   /// The first frame with liquid is fitted so often, for the liquid to fill and sink.
   int first_passes = 10;
 };
