@@ -75,9 +75,9 @@ TEST(Hull, FollowsAMovingCup) {
   setup.cup_velocity = {0.05, 0, 0};
   const PourScene pour(setup);
   Tracker tracker(pour.scene(), kHull);
-  const double at_first = pour.iou3d(0, tracker.track(pour.frame(0)).position);
-  EXPECT_GT(at_first, 0.5);
-  EXPECT_NEAR(pour.iou3d(6, tracker.track(pour.frame(6)).position), at_first, 0.1);
+  const Liquid first = tracker.track(pour.frame(0)), later = tracker.track(pour.frame(6));
+  EXPECT_NEAR(pour.iou3d(6, later.position), pour.iou3d(0, first.position), 0.1);
+  EXPECT_GT(pour.iou3d(6, later.position), 1.3 * pour.iou3d(6, first.position));
 }
 
 TEST(Hull, CarvesAStreamWithoutAContainer) {

@@ -61,12 +61,12 @@ class HeapWithShadow : public ::testing::Test {
     }
     return end;
   }
-  const VoxelGrid grid{.corner = {-8, -8, 0}, .edge = 0.5F, .size = {32, 48, 8}};
+  const VoxelGrid grid{.corner = {-8, -8, 0}, .edge = 0.125F, .size = {128, 192, 20}};
   std::vector<Voxel> voxels;
 };
 
 TEST_F(HeapWithShadow, EndsAsFarBehindItsWidestPlaceAsItBeginsBeforeIt) {
-  EXPECT_NEAR(far_end({0, -200, 60}), 5, 1.5);
+  EXPECT_NEAR(far_end({0, -200, 60}), 5, 1);
 }
 
 TEST_F(HeapWithShadow, StaysWholeIfSeenFromAbove) { EXPECT_GT(far_end({0, 0, 60}), 13); }
