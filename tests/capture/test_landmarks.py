@@ -77,7 +77,9 @@ def test_info_asks_for_the_size_of_footage_that_may_be_scaled(meniscus, rig, tmp
     assert "give --size" in meniscus("info", capture).stderr
 
     write_capture(tmp_path, calibration=calibration, landmarks=doubled)
-    first = json.loads(meniscus("info", capture, "--size", "800x600", "--json").stdout)["cameras"][0]
+    first = json.loads(meniscus("info", capture, "--size", "800x600", "--json").stdout)["cameras"][
+        0
+    ]
     assert first["cam_from_world"] == pytest.approx(CAMERAS[0].cam_from_world, abs=1e-4)
 
 
