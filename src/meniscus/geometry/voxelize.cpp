@@ -14,7 +14,7 @@ namespace {
 constexpr Vec3d kNudge{1.37e-6, 2.91e-6, 0};
 
 /// The winding number changes by `step` from the voxel `key` upwards.
-struct Crossing {
+struct WindingStep {
   std::int64_t key;
   int step;
 };
@@ -25,7 +25,7 @@ struct Crossing {
                    std::to_string(voxel_edge) + " m; check that its units are metres");
 }
 
-void add_crossings(Vec3d a, Vec3d b, Vec3d c, std::vector<Crossing>& crossings) {
+void add_crossings(Vec3d a, Vec3d b, Vec3d c, std::vector<WindingStep>& crossings) {
   const auto first = [](double u, double v, double w) { return std::ceil(std::min({u, v, w})); };
   const int x_end = static_cast<int>(std::floor(std::max({a.x, b.x, c.x})));
   const int y_end = static_cast<int>(std::floor(std::max({a.y, b.y, c.y})));
@@ -44,7 +44,7 @@ void add_crossings(Vec3d a, Vec3d b, Vec3d c, std::vector<Crossing>& crossings) 
 
 /// Calls visit(begin, end) for each run of keys inside the mesh.
 template <class Visit>
-void for_each_run(const std::vector<Crossing>& crossings, const Visit& visit) {
+void for_each_run(const std::vector<WindingStep>& crossings, const Visit& visit) {
   int winding = 0;
   for (std::size_t i = 0; i + 1 < crossings.size(); ++i) {
     const Vec3i here = voxel_index(crossings[i].key), next = voxel_index(crossings[i + 1].key);
@@ -73,12 +73,12 @@ VoxelSet voxels_inside(const TriangleMesh& mesh, const Pose& world_from_mesh, do
   }
   if (columns * 8 > limits::kSdfVoxels) refuse_size(bounds, voxel_edge);
 
-  std::vector<Crossing> crossings;
+  std::vector<WindingStep> crossings;
   for (const auto& [a, b, c] : mesh.triangles) {
     add_crossings(points[a], points[b], points[c], crossings);
   }
   std::sort(crossings.begin(), crossings.end(),
-            [](const Crossing& a, const Crossing& b) { return a.key < b.key; });
+            [](const WindingStep& a, const WindingStep& b) { return a.key < b.key; });
 
   std::int64_t count = 0;
   for_each_run(crossings, [&](std::int64_t begin, std::int64_t end) { count += end - begin; });

@@ -13,7 +13,7 @@ namespace meniscus {
 namespace {
 
 /// A frame's own values go before those at the top of the file.
-struct Values {
+struct FrameValues {
   const Json &frame, &file;
 
   const Json* find(std::string_view key) const {
@@ -24,7 +24,7 @@ struct Values {
   }
 };
 
-std::optional<double> focal_length(const Values& values, const std::string& axis, int pixels) {
+std::optional<double> focal_length(const FrameValues& values, const std::string& axis, int pixels) {
   if (const Json* length = values.find("fl_" + axis)) return length->positive();
   const Json* angle = values.find("camera_angle_" + axis);
   if (!angle) return std::nullopt;
@@ -32,7 +32,7 @@ std::optional<double> focal_length(const Values& values, const std::string& axis
   return pixels / (2 * std::tan(angle->number() / 2));
 }
 
-void read_lens_terms(LensCamera& camera, const Values& values) {
+void read_lens_terms(LensCamera& camera, const FrameValues& values) {
   if (const Json* model = values.find("camera_model")) {
     camera.fisheye = model->choice({"OPENCV", "OPENCV_FISHEYE", "PINHOLE", "SIMPLE_PINHOLE",
                                     "SIMPLE_RADIAL", "RADIAL"}) == "OPENCV_FISHEYE";
@@ -58,7 +58,7 @@ void read_lens_terms(LensCamera& camera, const Values& values) {
   }
 }
 
-LensCamera read_lens(const Values& values, std::optional<ImageSize> size, const Warn& warn) {
+LensCamera read_lens(const FrameValues& values, std::optional<ImageSize> size, const Warn& warn) {
   LensCamera camera;
   if (values.find("w") && values.find("h")) {
     read_size(camera, *values.find("w"), *values.find("h"));

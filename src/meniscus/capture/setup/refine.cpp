@@ -9,7 +9,7 @@
 namespace meniscus {
 namespace {
 
-constexpr EvidenceSize kEvidence{.frames = 16, .points_a_view = 160};
+constexpr EvidenceSize kEvidenceToRefine{.frames = 16, .points_a_view = 160};
 constexpr int kStepsAScale = 4;
 constexpr int kRounds = 2;           // the second finds the levels anew, with the vessel in place
 constexpr double kAlongAxis = 0.98;  // the cosine within which a direction is called by an axis
@@ -70,7 +70,7 @@ Json report(const Subject& subject, const PoseFit& fit, const Warn& warn) {
 
 void refine_poses(ContainerSet& containers, Vec3d gravity, const FrameSamples& samples,
                   Json& checks, const Warn& warn) {
-  std::vector<Evidence> evidence = gather_evidence(samples, containers, kEvidence);
+  std::vector<Evidence> evidence = gather_evidence(samples, containers, kEvidenceToRefine);
   Json refined = Json::list();
   for (std::size_t i = 0; i < evidence.size(); ++i) {
     const ContainerSpec& spec = containers.specs()[i];

@@ -7,7 +7,7 @@
 namespace meniscus {
 namespace {
 
-constexpr EvidenceSize kEvidence{.frames = 6, .points_a_view = 48};
+constexpr EvidenceSize kEvidenceToCheck{.frames = 6, .points_a_view = 48};
 constexpr double kFlat = 0.9;        // the cosine between a marker's normal and the vertical
 constexpr double kSlightTilt = 0.1;  // a sine
 
@@ -40,7 +40,7 @@ void check_setup(const Manifest& manifest, const ContainerSet& containers,
       .gravity = manifest.gravity,
       .on_table = manifest.marker && normalized(manifest.gravity).z < -kFlat,
       .alone = manifest.containers.size() == 1};
-  std::vector<Evidence> evidence = gather_evidence(samples, containers, kEvidence);
+  std::vector<Evidence> evidence = gather_evidence(samples, containers, kEvidenceToCheck);
   std::optional<double> best;
   bool gravity_named = false;
   for (std::size_t i = 0; i < evidence.size(); ++i) {

@@ -8,14 +8,13 @@
 namespace meniscus {
 namespace {
 
-constexpr float kPi = std::numbers::pi_v<float>;
 constexpr float kHollow = 0.3F;  // in h: particles keep off the axis, where they would crowd
 // In h a substep. A plunging jet soon slows and widens, on a scale that the solver cannot resolve.
 constexpr float kPlungingTravel = 0.3F;
 // A hidden tap with less than this share of its recent flow is shut.
 constexpr float kWeakestFlow = 0.3F;
 constexpr float kFollowingSeconds = 0.15F;  // in which a hidden stream's speed follows its flow
-constexpr float kLeastHead = 0.5F;          // in h: a stream starts no slower than after this fall
+constexpr float kLeastTapHead = 0.5F;       // in h: a stream starts no slower than after this fall
 
 // Successive particles fill a disc evenly by two irrational turns (after Roberts' R₂ sequence).
 struct DiscPoint {
@@ -27,7 +26,7 @@ DiscPoint disc_point(std::int64_t id, Vec3f axis) {
   const auto turn = [&](double step) {
     return static_cast<float>(std::fmod(static_cast<double>(id % (1 << 24)) * step, 1.0));
   };
-  const float angle = 2 * kPi * turn(2 - std::numbers::phi);
+  const float angle = 2 * std::numbers::pi_v<float> * turn(2 - std::numbers::phi);
   return {turn_z_to(-normalized(axis)).rotate({std::cos(angle), std::sin(angle), 0}),
           std::sqrt(turn(0.7548776662))};
 }
@@ -63,7 +62,7 @@ void Tap::change_flow(float change, bool may_shut, float seconds) {
   flow = wanted >= weakest ? wanted : must_run ? weakest : 0;
   if (flow == 0) return;
   // Its width at the top was measured, and its speed only inferred, so the speed gives way.
-  const float least = std::sqrt(2 * kLeastHead * norm(fall.gravity)) / norm(fall.velocity);
+  const float least = std::sqrt(2 * kLeastTapHead * norm(fall.gravity)) / norm(fall.velocity);
   const float scale =
       greater(std::lerp(1.0F, flow / fall.flow, lesser(seconds / kFollowingSeconds, 1.0F)),
               lesser(least, 1.0F));
@@ -84,7 +83,7 @@ Particle Tap::arrival(std::int64_t id) const {
   const Vec3f velocity = fall.velocity_at(landing_age);
   const float speed = lesser(norm(velocity), kPlungingTravel / usual_substep(fall.gravity));
   const DiscPoint point = disc_point(id, velocity);
-  const float reach = std::sqrt(flow / (kPi * speed)) * point.radius;
+  const float reach = std::sqrt(flow / (std::numbers::pi_v<float> * speed)) * point.radius;
   return {fall.position_at(landing_age) + point.direction * reach, normalized(velocity) * speed,
           id};
 }
