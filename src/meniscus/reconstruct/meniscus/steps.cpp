@@ -73,6 +73,7 @@ MeniscusMethod::Fit MeniscusMethod::start(Masks& masks) {
         find_standing_body(device_, masks, painter_.draw(joined(liquid_, taps_.streams()), masks),
                            solids, stage_.gravity(), options_.max_particles);
   }
+  if (heap.size() < kFewestInHeap && !bodies.empty()) heap.clear();
   if (!heap.empty()) {
     bodies.clear();
     liquid_ = solver_.settle(add_at_sites(std::move(liquid_), heap, memory_.source), {}, solids);
