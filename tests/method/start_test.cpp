@@ -4,6 +4,7 @@
 
 #include "meniscus/reconstruct/meniscus/start/footprint.hpp"
 #include "meniscus/reconstruct/meniscus/start/standing_body.hpp"
+#include "meniscus/reconstruct/tracker.hpp"
 #include "tests/method/bench.hpp"
 
 namespace meniscus {
@@ -41,6 +42,25 @@ TEST_F(StartInTank, ABlockIsNoPoolButAStandingBody) {
   EXPECT_NEAR(volume_of(block.size()) / (4 * 6 * 7), 1.1, 0.15);
   EXPECT_LT(norm(centre_of(block) - Vec3f{-4, 0, 3.5F}), 0.6F);
   EXPECT_EQ(add_at_sites(block, positions_of(block), source).size(), block.size());
+}
+
+TEST(Start, LeavesOutWhatAnotherContainerDisplaces) {
+  // A glass block of 4 × 6 stands in the tank, and reaches above the pool.
+  SdfGrid sdf{{-0.03, -0.05, -0.02}, 0.005, {13, 21, 21}};
+  for (int i = 0; i < 13 * 21 * 21; ++i) {
+    const Vec3d p =
+        sdf.origin + Vec3i{i % 13, i / 13 % 21, i / (13 * 21)}.as<double>() * sdf.spacing;
+    sdf.distance.push_back(static_cast<float>(
+        std::max({std::abs(p.x) - 0.02, std::abs(p.y) - 0.035, std::abs(p.z - 0.03) - 0.035})));
+  }
+  Scene scene = tank_scene();
+  scene.containers = {*scene.container, {sdf, {}, false}};
+  scene.container.reset();
+  Tracker tracker(scene, {.device = "cpu", .threads = 1});
+  const Frame frame = frame_of({pool_of(4)});
+  for (int index = 0; index < 6; ++index) {
+    EXPECT_NEAR(tracker.track(frame).volume_ml, 4 * (kTankArea - 4 * 6), 12) << index;
+  }
 }
 
 /// A disc of radius 5 about the origin, and the shadow that it casts from an eye far along −y.

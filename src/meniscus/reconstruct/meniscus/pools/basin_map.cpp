@@ -181,4 +181,10 @@ bool BasinMap::is_under(int basin, int ancestor) const {
   return basin != kNoBasin;
 }
 
+std::vector<char> BasinMap::are_under(int ancestor) const {
+  std::vector<char> flags(shapes_.size());
+  for (int b = 0; b < std::ssize(shapes_); ++b) flags[b] = static_cast<char>(is_under(b, ancestor));
+  return flags;
+}
+
 }  // namespace meniscus

@@ -45,6 +45,8 @@ class BasinMap {
   int basin_at(Vec3f point) const;
   /// Whether `basin` is `ancestor` or one of the hollows that meet in it.
   bool is_under(int basin, int ancestor) const;
+  /// The same for every basin.
+  std::vector<char> are_under(int ancestor) const;
 
  private:
   void lay_out_grid(SolidView solid, Vec3f up, float brim);

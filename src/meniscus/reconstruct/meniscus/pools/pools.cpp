@@ -1,5 +1,7 @@
 #include "meniscus/reconstruct/meniscus/pools/pools.hpp"
 
+#include "meniscus/reconstruct/meniscus/pools/displacement.hpp"
+
 namespace meniscus {
 namespace {
 
@@ -71,6 +73,8 @@ std::vector<PoolReading> Pools::read(const Particles& liquid, MaskViews masks,
     for (const Pool& pool : gauge.read(masks, drawing, held, memory_weight_)) {
       if (map.shapes()[pool.basin].capacity() < kLargestDent) continue;
       PoolReading& reading = readings.emplace_back(c, pool, &gauge);
+      reading.displaced = displaced_volume(stage_.device(), reading, stage_.solids());
+      reading.pool.volume -= reading.displaced;
       const float highest =
           greater(pool.level, reading.shape().level_at(held[pool.basin])) + kHighestWave;
       for (int i = 0; i < std::ssize(liquid); ++i) {

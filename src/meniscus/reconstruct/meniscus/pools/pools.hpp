@@ -21,8 +21,11 @@ struct PoolReading {
   const LevelGauge* gauge = nullptr;
   std::vector<int> members;  ///< Indices of particles.
   float mean_speed = 0;      ///< Of the members, in h/s.
+  float displaced = 0;       ///< By other containers. The pool's volume is without it.
 
   const BasinShape& shape() const { return gauge->basins().shapes()[pool.basin]; }
+  /// The liquid under a level that is near the pool's.
+  float volume_at(float level) const { return shape().volume_at(level) - displaced; }
   float held() const { return volume_of(members.size()); }
   /// Whether the pool accounts for the masks in its basin, as a film on a dry floor would not.
   bool is_credible() const { return pool.wet_share >= kLeastWetShare; }

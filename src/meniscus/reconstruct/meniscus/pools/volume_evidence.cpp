@@ -49,11 +49,11 @@ VolumeEvidence evidence_of_level(const PoolReading& reading) {
   const Pool& pool = reading.pool;
   const BasinShape& shape = reading.shape();
   const float area = shape.area_at(pool.level);
-  const float direct = shape.volume_at(pool.level + bulge_of(pool, shape)) - reading.held();
+  const float direct = reading.volume_at(pool.level + bulge_of(pool, shape)) - reading.held();
   const float slow = 1 / (1 + std::pow(reading.mean_speed / kStirringSpeed, 4.0F));
   // As far as the level fit misreads moving particles, whose volume is known, it may misread the
   // masks. A calm pool has a true level, whatever shape the particles have.
-  const float misread = std::abs(shape.volume_at(pool.drawn_level) - reading.held());
+  const float misread = std::abs(reading.volume_at(pool.drawn_level) - reading.held());
   const float bias = (1 - slow) * greater(misread - kUsualMisreading * area, 0.0F);
   if (!pool.seen) {
     const bool is_bounded = pool.contradicts && pool.roughness() <= kShapelessRoughness;
@@ -63,7 +63,7 @@ VolumeEvidence evidence_of_level(const PoolReading& reading) {
   }
   // Waves bias the fitted level, but they bias that of the drawn particles alike. Particles that
   // hardly move can meet the masks' outlines by spreading too thin, so then the level has the say.
-  const float relative = pool.volume - shape.volume_at(pool.drawn_level);
+  const float relative = pool.volume - reading.volume_at(pool.drawn_level);
   const float level = 1 / (1 + std::pow(pool.roughness() / kWavyRoughness, 2.0F));
   const float unseen_roughness = kRoughnessBySpeed * (reading.mean_speed - kRestingSpeed);
   return {.members = reading.members,

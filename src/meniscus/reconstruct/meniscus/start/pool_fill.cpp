@@ -17,11 +17,10 @@ Particles fill_pool(Device& device, const PoolReading& reading, const Solids& so
                     ParticleSource& source) {
   const BasinMap& map = reading.gauge->basins();
   const Pool& pool = reading.pool;
-  std::vector<char> is_in_pool;
+  const std::vector<char> is_in_pool = map.are_under(pool.basin);
   float floor = pool.level - kThinnestLayer;
   for (int b = 0; b < std::ssize(map.shapes()); ++b) {
-    is_in_pool.push_back(static_cast<char>(map.is_under(b, pool.basin)));
-    if (is_in_pool.back() != 0) floor = std::min(floor, map.shapes()[b].level_at(kFloorVolume));
+    if (is_in_pool[b] != 0) floor = std::min(floor, map.shapes()[b].level_at(kFloorVolume));
   }
   Box box = reading.shape().box;
   box.low.z = floor;
