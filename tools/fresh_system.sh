@@ -81,6 +81,7 @@ import json
 import sys
 
 python, commands = (json.load(open(path)) for path in sys.argv[1:])
+del python["seconds_per_frame"], commands["seconds_per_frame"]
 assert python == commands, f"Python scores {python}, but the commands {commands}"
 END
   as_user source 'cd meniscus; tools/demo.sh
