@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <future>
 #include <map>
 #include <opencv2/core.hpp>
 #include <opencv2/imgcodecs.hpp>
@@ -151,13 +152,20 @@ class Ingest {
       if (!job_.preview.empty() && sheet_.wants(footage_.index())) add_to_sheet(frame);
       builder.add(frame, footage_.sources().position());
     } while (footage_.advance());
-    builder.flush();
 
     const int frames = footage_.index() + 1;
     containers_->check_pose_counts(frames, warn_);
     for (const auto& [camera, check] : edge_checks_) check.report(camera, warn_);
     mask_checks.report(checks_.set("frames", frames), warn_);
-    check_setup(manifest_, *containers_, samples, checks_, warn_);
+    // The last frames are deflated on one core, which leaves the others for this check.
+    auto setup_warnings = std::async(std::launch::async, [&] {
+      std::vector<std::string> warnings;
+      check_setup(manifest_, *containers_, samples, checks_,
+                  [&](const std::string& text) { warnings.push_back(text); });
+      return warnings;
+    });
+    builder.flush();
+    for (const std::string& warning : setup_warnings.get()) warn_(warning);
   }
 
   std::vector<Mask> find_liquid(Segmenter& segmenter, const Footage& footage) {

@@ -12,7 +12,7 @@ inline Vec3d nearest_on_segment(Vec3d p, Vec3d a, Vec3d b) {
 }
 
 /// The point of triangle abc that is nearest to `p`. The triangle may have no area.
-inline Vec3d nearest_on_triangle(Vec3d p, Vec3d a, Vec3d b, Vec3d c) {
+[[gnu::flatten]] inline Vec3d nearest_on_triangle(Vec3d p, Vec3d a, Vec3d b, Vec3d c) {
   const Vec3d normal = cross(b - a, c - a);
   const double squared_normal = dot(normal, normal);
   Vec3d nearest = a;

@@ -31,8 +31,10 @@ bool within_reach(std::int64_t index) { return index >= -kVoxelReach && index < 
 std::vector<std::uint8_t> pack_bits(const Mask& mask) {
   const std::size_t stride = packed_width(mask.width);
   std::vector<std::uint8_t> bits(stride * mask.height);
+  const std::vector<std::uint8_t> dry_row(mask.width);
   for (int y = 0; y < mask.height; ++y) {
     const std::uint8_t* row = &mask.at(0, y);
+    if (std::equal(dry_row.begin(), dry_row.end(), row)) continue;
     for (int x = 0; x < mask.width; x += 8) {
       const int count = std::min(8, mask.width - x);
       if (count == 8 && eight_zeros(row + x)) continue;
