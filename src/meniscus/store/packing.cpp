@@ -18,10 +18,10 @@ std::int32_t to_steps(float length, double step) {
   return static_cast<std::int32_t>(length > 0 ? steps : -std::min(steps, kInfiniteSteps - 1.0));
 }
 
-bool eight_zeros(const std::uint8_t* bytes) {
+bool eight_times(std::uint8_t value, const std::uint8_t* bytes) {
   std::uint64_t word = 0;
   std::memcpy(&word, bytes, sizeof word);
-  return word == 0;
+  return word == value * 0x0101010101010101ULL;
 }
 
 bool within_reach(std::int64_t index) { return index >= -kVoxelReach && index < kVoxelReach; }
@@ -37,7 +37,11 @@ std::vector<std::uint8_t> pack_bits(const Mask& mask) {
     if (std::equal(dry_row.begin(), dry_row.end(), row)) continue;
     for (int x = 0; x < mask.width; x += 8) {
       const int count = std::min(8, mask.width - x);
-      if (count == 8 && eight_zeros(row + x)) continue;
+      if (count == 8 && eight_times(0, row + x)) continue;
+      if (count == 8 && eight_times(1, row + x)) {
+        bits[y * stride + x / 8] = 0xff;
+        continue;
+      }
       unsigned byte = 0;
       for (int bit = 0; bit < count; ++bit) byte |= (row[x + bit] != 0 ? 0x80U : 0U) >> bit;
       bits[y * stride + x / 8] = static_cast<std::uint8_t>(byte);
@@ -53,7 +57,7 @@ Mask unpack_bits(std::span<const std::uint8_t> bits, int width, int height) {
     const std::uint8_t* packed = bits.data() + static_cast<std::size_t>(y) * stride;
     std::uint8_t* row = &mask.at(0, y);
     for (int byte = 0; byte < stride; ++byte) {
-      while (byte + 8 < stride && eight_zeros(packed + byte)) byte += 8;
+      while (byte + 8 < stride && eight_times(0, packed + byte)) byte += 8;
       const std::uint8_t value = packed[byte];
       const int count = std::min(8, width - 8 * byte);
       if (value == 0xff && count == 8) {
