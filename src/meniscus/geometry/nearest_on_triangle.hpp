@@ -12,6 +12,7 @@ inline Vec3d nearest_on_segment(Vec3d p, Vec3d a, Vec3d b) {
 }
 
 /// The point of triangle abc that is nearest to `p`. The triangle may have no area.
+/// `flatten` inlines the vector arithmetic, since making an SDF calls this for each voxel.
 [[gnu::flatten]] inline Vec3d nearest_on_triangle(Vec3d p, Vec3d a, Vec3d b, Vec3d c) {
   const Vec3d normal = cross(b - a, c - a);
   const double squared_normal = dot(normal, normal);
