@@ -33,6 +33,42 @@ TEST(Tap, HoldsAndDeliversItsFlow) {
   EXPECT_TRUE(tap.stream().empty());
 }
 
+// The metrics' definition: a point is wet if the colour field Σⱼ W/ρⱼ is ½ or more there.
+float wet_cross_section(const Particles& particles, float height) {
+  const auto poly6 = [](Vec3f apart) {
+    return std::pow(std::max(1 - squared_norm(apart), 0.0F), 3.0F);
+  };
+  std::vector<float> density(particles.size());
+  for (std::size_t i = 0; i < particles.size(); ++i) {
+    for (const Particle& other : particles)
+      density[i] += poly6(other.position - particles[i].position);
+  }
+  constexpr float kCell = 0.05F;
+  constexpr int kCells = 25;
+  float area = 0;
+  for (int y = -kCells; y <= kCells; ++y) {
+    for (int x = -kCells; x <= kCells; ++x) {
+      const Vec3f point = Vec3i{x, y, 0}.as<float>() * kCell + Vec3f{0, 0, height};
+      float colour = 0;
+      for (std::size_t i = 0; i < particles.size(); ++i)
+        colour += poly6(particles[i].position - point) / density[i];
+      if (colour >= 0.5F) area += kCell * kCell;
+    }
+  }
+  return area;
+}
+
+TEST(Tap, DrawsAThinStreamAsWideAsItIs) {
+  for (const float area : {0.8F, 1.5F, 2.2F}) {
+    const float speed = 100, flow = area * speed;
+    const Tap tap{{{0, 0, 10}, {0, 0, -speed}, {}, flow}, flow, 0.1F, 0.1F};
+    float drawn = 0;
+    for (const float height : {3.0F, 4.3F, 5.6F, 6.9F})
+      drawn += wet_cross_section(tap.stream(), height) / 4;
+    EXPECT_NEAR(drawn / area, 1, 0.1) << area;
+  }
+}
+
 TEST(Bodies, DepthsAreSteadiedOnlyWithinTheirError) {
   const Vec3f eye{0, -30, 30};
   for (const float error : {1.0F, 0.05F}) {

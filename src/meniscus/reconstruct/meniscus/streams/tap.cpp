@@ -9,6 +9,8 @@ namespace meniscus {
 namespace {
 
 constexpr float kHollow = 0.3F;  // in h: particles keep off the axis, where they would crowd
+// In h: the surface of a thin round stream lies nearer to its particles than a level one does.
+constexpr float kStreamSurfaceOffset = 0.29F;
 // In h a substep. A plunging jet soon slows and widens, on a scale that the solver cannot resolve.
 constexpr float kPlungingTravel = 0.3F;
 // A hidden tap with less than this share of its recent flow is shut.
@@ -75,7 +77,7 @@ Particle Tap::particle_at(std::int64_t id, float age) const {
   const DiscPoint point = disc_point(id, velocity);
   const float radius = fall.radius_at(age);
   const float reach =
-      lesser(radius * point.radius + kHollow, greater(radius - kSurfaceOffset, 0.0F));
+      lesser(radius * point.radius + kHollow, greater(radius - kStreamSurfaceOffset, 0.0F));
   return {fall.position_at(age) + point.direction * reach, velocity, id};
 }
 
