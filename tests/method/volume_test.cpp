@@ -108,5 +108,18 @@ TEST(VolumeRange, WidensWithOneCameraAHiddenLevelOrAMisfit) {
   EXPECT_FLOAT_EQ(width_of(range), in_view);
 }
 
+TEST(VolumeRange, AllowsForPouredLiquidThatIsMissingUntilALevelShows) {
+  const std::vector<int> members(4123);  // 1,000 h³
+  const auto high_after = [&](float poured, float level_area) {
+    VolumeRange range({}, 0, false, 0.1F, 0.2F);
+    range.update({{members}}, {.seen = poured}, 0, 1);
+    range.update({{.members = members, .level_area = level_area}}, {}, 0, 1);
+    return range.around(1000, 0, 0).second;
+  };
+  EXPECT_NEAR(high_after(1600, 0) - high_after(1000, 0), 600, 1);
+  EXPECT_NEAR(high_after(9000, 0) - high_after(1000, 0), 1000, 1);
+  EXPECT_FLOAT_EQ(high_after(9000, 100), high_after(1000, 100));
+}
+
 }  // namespace
 }  // namespace meniscus

@@ -63,13 +63,19 @@ void VolumeRange::update(const std::vector<VolumeEvidence>& parts, Inflow inflow
       std::max(std::min(deviation_ + growth * seconds, deviation_now), level_deviation(area, 0));
   deviation_ = std::max(deviation_, kDisagreement * std::abs(surplus));
   if (under_levels > kMostlyLevel * volume) hidden_room_ = 0;
+  // Either the tap's flow was too high, or liquid without a level is thicker along the line of
+  // sight than the particles are, as poured honey is. It may then be up to twice as thick.
+  if (inflow.total() > 0) missing_inflow_ += inflow.total() * seconds - (volume - last_volume_);
+  missing_inflow_ = clamped(missing_inflow_, 0.0F, std::max(volume - under_levels, 0.0F));
+  last_volume_ = volume;
 }
 
 std::pair<float, float> VolumeRange::around(float volume, float in_flight, float misfit) const {
   const float half =
       kNineInTen * std::hypot(deviation_, kInFlight * in_flight, kMisfit * misfit * volume);
   const float middle = volume - std::min(likely_excess_ * volume, half / 2);
-  return {std::max(middle - half, 0.0F), middle + half + kNineInTen * kHiddenRoom * hidden_room_};
+  const float unseen = kNineInTen * kHiddenRoom * hidden_room_ + missing_inflow_;
+  return {std::max(middle - half, 0.0F), middle + half + unseen};
 }
 
 }  // namespace meniscus

@@ -32,6 +32,8 @@ class VolumeRange {
   float shape_deviation_ = 0;       // as a share, for liquid that has no level
   float pixel_ = 0, meniscus_ = 0;  // in h
   float likely_excess_ = 0;         // as a share
+  float missing_inflow_ = 0;        // what taps delivered and the particles do not hold
+  float last_volume_ = 0;
 };
 
 }  // namespace meniscus
