@@ -4,6 +4,7 @@
 
 #include "meniscus/reconstruct/meniscus/correction/outline_fit.hpp"
 #include "meniscus/reconstruct/meniscus/correction/reseed.hpp"
+#include "meniscus/reconstruct/meniscus/correction/velocity_feedback.hpp"
 #include "meniscus/reconstruct/meniscus/correction/viscosity.hpp"
 #include "meniscus/reconstruct/meniscus/solver/solver.hpp"
 #include "tests/method/bench.hpp"
@@ -52,6 +53,32 @@ TEST_F(CorrectionInTank, ReseedingMovesLiquidAndKeepsItsVolume) {
   const Particles mended = reseed(liquid, found, {}, source).liquid;
   EXPECT_EQ(mended.size(), liquid.size());
   EXPECT_LT(discrepancies_of(mended).misfit, found.misfit / 3);
+}
+
+TEST_F(CorrectionInTank, FastSprayThatTheMasksLackStaysUnlessItIsInASolid) {
+  show({pool_of(3)});
+  Particles liquid = Solver(*device).settle(fill(pool_of(3)), kGravity, stage.solids());
+  const Vec3f fast{0, 0, 100}, in_the_air{3, 0, 9};
+  liquid.push_back(source.at({0, 0, kTank.low.z - 0.3F}, fast));
+  liquid.push_back(source.at(in_the_air, fast));
+  const Discrepancies found = discrepancies_of(liquid);
+  EXPECT_EQ(found.standing[liquid.size() - 2], Standing::kStray);
+  EXPECT_EQ(found.standing.back(), Standing::kDoubtful);
+
+  const Particles mended = reseed(liquid, found, {}, source).liquid;
+  EXPECT_EQ(std::ranges::count(mended, in_the_air, &Particle::position), 1);
+}
+
+TEST(VelocityFeedback, SteersOnlyFallingLiquidThatIsWellOffToOneSide) {
+  const auto travel = [](const Particle& particle, Vec3f shift) {
+    return norm(velocity_feedback(particle, shift, 0.1F, kGravity)) * 0.1F;
+  };
+  const Particle falling{.velocity = {0, 0, -80}, .clearance = 3};
+  EXPECT_GT(travel(falling, {2, 0, 0}), 1.5F);
+  EXPECT_LT(travel(falling, {0.4F, 0, 0}), 0.05F);
+  EXPECT_LT(travel(falling, {0, 0, 2}), 0.2F);
+  EXPECT_LT(travel({.velocity = {80, 0, 0}, .clearance = 3}, {2, 0, 0}), 0.2F);
+  EXPECT_LT(travel({.velocity = falling.velocity, .clearance = 0.2F}, {2, 0, 0}), 0.2F);
 }
 
 TEST_F(CorrectionInTank, MasksThatContradictEachOtherAreUnexplained) {

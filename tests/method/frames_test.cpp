@@ -39,16 +39,24 @@ TEST(Frames, APoolAtRestStaysAtRest) {
   for (const Vec3f velocity : liquid.velocity) ASSERT_EQ(velocity, Vec3f{});
 }
 
-TEST(Frames, AHeapThatStandsIsHeldUpByItsViscosity) {
-  Tracker tracker(tank_scene());
+TEST(Frames, AHeapThatStandsIsHeldUpByItsViscosityAtAnyFrameRate) {
   const Frame frame = frame_of({{kTank.low, {-1, 3, 4}}});
-  const double first_ml = tracker.track(frame).volume_ml;
-  Liquid liquid;
-  for (int index = 0; index < 5; ++index) liquid = tracker.track(frame);
-  EXPECT_NEAR(liquid.volume_ml, first_ml, 0.05 * first_ml);
-  float height = 0;
-  for (const Vec3f p : liquid.position) height += p.z / static_cast<float>(liquid.position.size());
-  EXPECT_NEAR(height, 0.02, 0.003);
+  for (const int fps : {12, 30, 120}) {
+    SCOPED_TRACE(fps);
+    Scene scene = tank_scene();
+    scene.fps = fps;
+    Tracker tracker(scene);
+    const double first_ml = tracker.track(frame).volume_ml;
+    Liquid liquid;
+    for (int index = 0; index < fps / 3; ++index) liquid = tracker.track(frame);
+    EXPECT_NEAR(liquid.volume_ml, first_ml, 0.05 * first_ml);
+    const auto count = static_cast<float>(liquid.position.size());
+    float height = 0, sinking = 0;
+    for (const Vec3f p : liquid.position) height += p.z / count;
+    for (const Vec3f velocity : liquid.velocity) sinking -= velocity.z / count;
+    EXPECT_NEAR(height, 0.02, 0.003);
+    EXPECT_LT(sinking, 0.02);
+  }
 }
 
 }  // namespace

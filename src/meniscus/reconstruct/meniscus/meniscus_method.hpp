@@ -26,9 +26,10 @@ class MeniscusMethod final : public Method {
     VolumeFilter filter;
     VolumeRange range;
     OutlineGap outline_gap;
-    float viscosity = 0;  // in h²/s
+    float viscosity = 0;    // in h²/s
+    float heap_age = kFar;  // seconds since the liquid started, if it started as a heap
     bool was_thick = false;
-    enum class Motion : std::int32_t { kMoving, kAtRest, kNewHeap } motion = Motion::kMoving;
+    bool is_at_rest = false;
   };
   /// The parts of a frame's result that are not carried on.
   struct Fit {
@@ -48,6 +49,9 @@ class MeniscusMethod final : public Method {
 
   Vec3f up() const { return -normalized(stage_.gravity()); }
   Particles advanced(Particles liquid, const std::vector<Arrival>& arrivals, float viscosity);
+  float outline_distance(const Particles& liquid, const Masks& masks);
+  bool should_try_viscosities(const Particles& predicted, const Masks& masks);
+  void try_viscosities(const Masks& masks);
 
   Stage& stage_;
   Device& device_;

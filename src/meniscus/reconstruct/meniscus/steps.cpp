@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "meniscus/reconstruct/meniscus/correction/velocity_feedback.hpp"
 #include "meniscus/reconstruct/meniscus/correction/viscosity.hpp"
 #include "meniscus/reconstruct/meniscus/meniscus_method.hpp"
 #include "meniscus/reconstruct/meniscus/start/standing_body.hpp"
@@ -11,15 +12,18 @@ namespace meniscus {
 namespace {
 
 constexpr int kMostOutlinePasses = 2;
-constexpr float kOnePassMends = 0.35F;  // in h: a mean misfit that needs no second pass
-// The share of a shift that goes into the velocity. Most of a misfit is an error of place, and
-// frames that follow within less than the time given are not independent.
-constexpr float kVelocityFeedback = 0.05F, kShortestFeedback = 1.0F / 30;
+constexpr float kOnePassMends = 0.35F;    // in h: a mean misfit that needs no second pass
 constexpr float kLandedDensity = 0.95F;   // a particle with so many neighbours is not in the air
 constexpr float kFallingDensity = 0.85F;  // one with fewer, away from the walls, is
 // Particles. The first drop of a pour is no heap, and its outline cannot tell a viscosity.
 constexpr std::size_t kFewestInHeap = 100;
+constexpr float kYoungHeap = 0.12F;  // in s: by then a heap of water has plainly collapsed
 constexpr int kUnnoticedChange = 2;  // particles, which do not stir a pool at rest
+
+Particles stopped(Particles particles) {
+  for (Particle& particle : particles) particle.velocity = {};
+  return particles;
+}
 
 bool is_in_flight(const Particle& particle, Vec3f gravity) {
   return particle.clearance > kParticleSpacing && particle.density < kFallingDensity &&
@@ -85,7 +89,8 @@ MeniscusMethod::Fit MeniscusMethod::start(Masks& masks) {
   memory_.range = {pools, std::abs(volume - pooled), sees_depth(masks), reader_.finest_pixel(),
                    0.001F / static_cast<float>(stage_.interaction_radius())};
   memory_.outline_gap = {};
-  memory_.motion = heap.size() < kFewestInHeap ? Memory::Motion::kMoving : Memory::Motion::kNewHeap;
+  memory_.heap_age = heap.size() < kFewestInHeap ? kFar : 0;
+  memory_.is_at_rest = false;
   return fit;
 }
 
@@ -96,23 +101,44 @@ Particles MeniscusMethod::advanced(Particles liquid, const std::vector<Arrival>&
                           [&](double share) { return stage_.solids_at(share); }});
 }
 
+float MeniscusMethod::outline_distance(const Particles& liquid, const Masks& masks) {
+  return outline_fit_.measure(liquid, {}, masks, outline_, stage_.solids(), stage_.gravity())
+      .mean_distance();
+}
+
+// In one short step even water hardly moves, so a young heap is tried again if it seems to stand.
+bool MeniscusMethod::should_try_viscosities(const Particles& predicted, const Masks& masks) {
+  if (options_.viscosity > 0 || masks.empty() || memory_.heap_age > kYoungHeap) return false;
+  if (memory_.heap_age == 0) return true;
+  return !memory_.was_thick &&
+         fits_clearly_better(outline_distance(liquid_, masks), outline_distance(predicted, masks));
+}
+
+// A thick liquid would not have gained the speed that was predicted for a runny one.
+void MeniscusMethod::try_viscosities(const Masks& masks) {
+  const Particles at_rest = stopped(liquid_);
+  const auto misfit = [&](float viscosity) {
+    const Particles& from = is_thick(viscosity, stage_.gravity()) ? at_rest : liquid_;
+    return outline_distance(advanced(from, {}, viscosity), masks);
+  };
+  memory_.viscosity = choose_viscosity(misfit, stage_.gravity());
+  memory_.was_thick = is_thick(memory_.viscosity, stage_.gravity());
+  if (memory_.was_thick) liquid_ = at_rest;
+}
+
 void MeniscusMethod::predict(const Masks& masks) {
   const std::vector<Arrival> arrivals = taps_.run();
-  if (memory_.motion == Memory::Motion::kAtRest && arrivals.empty() && !stage_.any_has_moved()) {
-    for (Particle& particle : liquid_) particle.velocity = {};
+  if (memory_.is_at_rest && arrivals.empty() && !stage_.any_has_moved()) {
+    liquid_ = stopped(std::move(liquid_));
     return;
   }
-  if (memory_.motion == Memory::Motion::kNewHeap && options_.viscosity == 0) {
-    const auto misfit = [&](float viscosity) {
-      return outline_fit_
-          .measure(advanced(liquid_, {}, viscosity), {}, masks, outline_, stage_.solids(),
-                   stage_.gravity())
-          .mean_distance();
-    };
-    memory_.viscosity = choose_viscosity(misfit, stage_.gravity());
-    memory_.was_thick = is_thick(memory_.viscosity, stage_.gravity());
+  Particles predicted = advanced(liquid_, arrivals, memory_.viscosity);
+  if (should_try_viscosities(predicted, masks)) {
+    try_viscosities(masks);
+    predicted = advanced(liquid_, arrivals, memory_.viscosity);
   }
-  liquid_ = advanced(std::move(liquid_), arrivals, memory_.viscosity);
+  memory_.heap_age += stage_.time_step();
+  liquid_ = std::move(predicted);
   for (Particle& particle : liquid_) {
     const bool has_landed =
         particle.clearance < kParticleSpacing || particle.density > kLandedDensity;
@@ -158,16 +184,15 @@ std::vector<PoolReading> MeniscusMethod::correct_volume(const Masks& masks) {
   memory_.filter.hand_over(taps_.absorb(memory_.filter.rate(), has_levels));
   liquid_ = change_volumes(std::move(liquid_), parts, changes, up(), memory_.source);
 
-  const bool at_rest =
+  memory_.is_at_rest =
       std::ranges::all_of(parts, &VolumeEvidence::is_at_rest) &&
       std::abs(memory_.filter.rate()) * seconds < kParticleVolume &&
       std::ranges::all_of(changes, [](int n) { return std::abs(n) <= kUnnoticedChange; });
-  memory_.motion = at_rest ? Memory::Motion::kAtRest : Memory::Motion::kMoving;
   return pools;
 }
 
 void MeniscusMethod::follow_outlines(const Masks& masks) {
-  if (!options_.outlines || masks.empty() || memory_.motion == Memory::Motion::kAtRest) return;
+  if (!options_.outlines || masks.empty() || memory_.is_at_rest) return;
   const Solids solids = stage_.solids();
   const float seconds = stage_.time_step();
   for (int pass = 0; pass < kMostOutlinePasses; ++pass) {
@@ -187,7 +212,7 @@ void MeniscusMethod::follow_outlines(const Masks& masks) {
     liquid_ = solver_.displace(std::move(liquid_), misfit.shift, solids);
     for (std::size_t i = 0; i < liquid_.size(); ++i) {
       liquid_[i].velocity +=
-          misfit.shift[i] * (kVelocityFeedback / std::max(seconds, kShortestFeedback));
+          velocity_feedback(liquid_[i], misfit.shift[i], seconds, stage_.gravity());
     }
     // A plunging stream heaps a pool up between frames by more than its outline shows.
     if (misfit.mean_distance() < kOnePassMends && taps_.inflow().total() == 0) break;
@@ -236,14 +261,15 @@ void MeniscusMethod::exchange(StateArchive& archive) {
   pools_.exchange(archive);
   taps_.exchange(archive);
   archive.exchange(liquid_);
-  auto& [source, filter, range, outline_gap, viscosity, was_thick, motion] = memory_;
+  auto& [source, filter, range, outline_gap, viscosity, heap_age, was_thick, is_at_rest] = memory_;
   archive.exchange(source);
   archive.exchange(filter);
   archive.exchange(range);
   archive.exchange(outline_gap);
   archive.exchange(viscosity);
+  archive.exchange(heap_age);
   archive.exchange(was_thick);
-  archive.exchange(motion);
+  archive.exchange(is_at_rest);
 }
 
 }  // namespace meniscus

@@ -4,6 +4,7 @@
 
 #include "meniscus/reconstruct/meniscus/lattice.hpp"
 #include "meniscus/reconstruct/meniscus/point_hash.hpp"
+#include "meniscus/reconstruct/meniscus/solver/substeps.hpp"
 
 namespace meniscus {
 namespace {
@@ -13,6 +14,7 @@ constexpr std::size_t kFewestBalls = 3;              // a smaller body is likely
 constexpr float kSameLiquid = 0.7F;                  // of a ball's radius, across the line of sight
 constexpr float kBallInset = 0.05F;                  // in h
 constexpr float kCrowded = 1.05F, kClumped = 0.25F;  // a density, and a distance in h
+constexpr float kFastFall = 1;  // in h: liquid is fast if it is faster than after this fall
 // In h². A mask with less liquid counts as this much, so that a speck is no large share.
 constexpr float kSmallestArea = 20;
 
@@ -105,6 +107,16 @@ void mark_clumps(const Particles& liquid, std::vector<Standing>& standing) {
   }
 }
 
+// Provisional particles were placed by the masks, and crowded ones are no spray.
+bool is_fast_and_thin(const Particle& particle, Vec3f gravity) {
+  return particle.is_provisional == 0 && particle.density < kCrowded &&
+         squared_norm(particle.velocity) > 2 * effective_gravity(gravity) * kFastFall;
+}
+
+bool is_ruled_out(Standing standing) {
+  return standing == Standing::kStray || standing == Standing::kDoubtful;
+}
+
 float share_of_masks(const std::vector<Vacancy>& vacancies, const Masks& masks, bool with_placed) {
   float missed = 0, wet = kSmallestArea;
   for (const MaskView& view : masks.on_host)
@@ -139,9 +151,13 @@ Discrepancies DiscrepancyFinder::find(const Particles& liquid, const Particles& 
       FindVacancy{masks.views, drawing, solids, -down, painter_.positions(), balls_, films_}, 1024);
 
   // The balls' sites are judged in the same launch as the particles.
-  std::vector<Vec3f> judged = positions_of(liquid);
   const std::vector<Vec3f> sites = sites_in_balls(balls, all);
-  judged.insert(judged.end(), sites.begin(), sites.end());
+  std::vector<JudgedPoint> judged;
+  judged.reserve(liquid.size() + sites.size());
+  for (const Particle& particle : liquid) {
+    judged.push_back({particle.position, is_fast_and_thin(particle, gravity)});
+  }
+  for (const Vec3f site : sites) judged.push_back({site});
   judged_.upload(judged);
   parallel_for(device_, judged_.size(),
                JudgeParticles{masks.views, solids, down, bottom_of(solids, down), judged_,
@@ -157,7 +173,7 @@ Discrepancies DiscrepancyFinder::find(const Particles& liquid, const Particles& 
   }
   found.standing.resize(liquid.size());
   const float stray_share =
-      static_cast<float>(std::ranges::count(found.standing, Standing::kStray)) /
+      static_cast<float>(std::ranges::count_if(found.standing, is_ruled_out)) /
       (static_cast<float>(all.size()) + kSmallestArea / kParticleVolume);
   found.misfit = stray_share + share_of_masks(behind_pixels, masks, true);
   found.unexplained = stray_share + share_of_masks(behind_pixels, masks, false);

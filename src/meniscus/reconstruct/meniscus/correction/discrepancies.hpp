@@ -37,7 +37,7 @@ class DiscrepancyFinder {
   Compactor<Vacancy> compactor_{device_};
   Buffer<Standing> standing_{device_};
   Buffer<Ball> balls_{device_};
-  Buffer<Vec3f> judged_{device_};
+  Buffer<JudgedPoint> judged_{device_};
 };
 
 }  // namespace meniscus

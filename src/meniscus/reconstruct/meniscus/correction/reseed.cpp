@@ -87,7 +87,9 @@ Reseeded reseed(Particles liquid, const Discrepancies& found, const std::vector<
     added.back().is_provisional = 1;
   }
   for (int i = 0; i < count; ++i) {
-    if (found.standing[i] == Standing::kPlausible || donors.is_used(i)) continue;
+    const bool may_stay =
+        found.standing[i] == Standing::kPlausible || found.standing[i] == Standing::kDoubtful;
+    if (may_stay || donors.is_used(i)) continue;
     removed[i] = true;
     if (found.standing[i] == Standing::kGone) continue;
     const int inner = donors.take_inner(liquid[i].position);

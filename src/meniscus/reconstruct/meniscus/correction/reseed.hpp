@@ -14,7 +14,7 @@ struct Reseeded {
 
 /// Moves strays to vacancies, and keeps the volume: a vacancy that is left takes a particle from
 /// inside the liquid nearby, and a stray that is left goes back there. Only where no liquid is near
-/// does any appear or vanish.
+/// does any appear or vanish. Doubtful particles stay, and so keep their momentum.
 Reseeded reseed(Particles liquid, const Discrepancies& found, const std::vector<PoolReading>& pools,
                 ParticleSource& source);
 

@@ -9,7 +9,14 @@ namespace meniscus {
 enum class Standing : int {
   kPlausible,
   kStray,  ///< It is in a solid, or a camera sees that there is no liquid there.
-  kGone,   ///< It has fallen past all containers, out of sight.
+  /// A camera sees no liquid there, but it is fast, and masks often lack a thin jet or spray.
+  kDoubtful,
+  kGone,  ///< It has fallen past all containers, out of sight.
+};
+
+struct JudgedPoint {
+  Vec3f position;
+  bool is_fast = false;
 };
 
 struct JudgeParticles {
@@ -18,15 +25,18 @@ struct JudgeParticles {
   Solids solids;
   Vec3f down;
   float bottom;  ///< How far down the containers reach.
-  Span<const Vec3f> position;
+  Span<const JudgedPoint> points;
   Span<Standing> standing;
 
-  MENISCUS_HD void operator()(int i) const {
-    const Vec3f p = position[i];
-    standing[i] = dot(p, down) > bottom && !masks.any_faces(p) ? Standing::kGone
-                  : solids.distance(p) < 0 || masks.any_rules_out(p, kTolerance)
-                      ? Standing::kStray
-                      : Standing::kPlausible;
+  MENISCUS_HD void operator()(int i) const { standing[i] = standing_of(points[i]); }
+
+ private:
+  MENISCUS_HD Standing standing_of(JudgedPoint point) const {
+    const Vec3f p = point.position;
+    if (dot(p, down) > bottom && !masks.any_faces(p)) return Standing::kGone;
+    if (solids.distance(p) < 0) return Standing::kStray;
+    if (!masks.any_rules_out(p, kTolerance)) return Standing::kPlausible;
+    return point.is_fast ? Standing::kDoubtful : Standing::kStray;
   }
 };
 

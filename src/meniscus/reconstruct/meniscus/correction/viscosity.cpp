@@ -49,13 +49,18 @@ float adapt_viscosity(float viscosity, bool was_thick, const Particles& liquid,
   return clamped(viscosity * factor, kLeast * unit, kMostAdapted * unit);
 }
 
+bool fits_clearly_better(float misfit, float other) {
+  return misfit < other * kClearlyBetter - kMisfitNoise;
+}
+
 float choose_viscosity(const std::function<float(float viscosity)>& misfit, Vec3f gravity) {
   float best = usual_viscosity(gravity), least = misfit(best);
   for (const float trial : kTrials) {
     const float viscosity = trial * unit_viscosity(gravity), cost = misfit(viscosity);
     // Water needs clear evidence to be called thick. Among thick ones, the best fit is taken.
-    const float needed = is_thick(best, gravity) ? least : least * kClearlyBetter - kMisfitNoise;
-    if (cost >= needed) continue;
+    const bool is_better =
+        is_thick(best, gravity) ? cost < least : fits_clearly_better(cost, least);
+    if (!is_better) continue;
     least = cost;
     best = viscosity;
   }

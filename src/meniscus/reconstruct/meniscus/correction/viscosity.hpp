@@ -22,8 +22,11 @@ bool is_thick(float viscosity, Vec3f gravity);
 float adapt_viscosity(float viscosity, bool was_thick, const Particles& liquid,
                       const std::vector<OutlineMatch>& matches, float seconds, Vec3f gravity);
 
-/// A heap of sauce would collapse before its viscosity had adapted, so its first step is tried with
-/// several, from water's to a paste's. Returns the one whose `misfit` is least.
+/// Whether a mean distance between outlines, in h, is less than another by more than their noise.
+bool fits_clearly_better(float misfit, float other);
+
+/// A heap of sauce would collapse before its viscosity had adapted, so its first steps are tried
+/// with several, from water's to a paste's. Returns the one whose `misfit` is least.
 float choose_viscosity(const std::function<float(float viscosity)>& misfit, Vec3f gravity);
 
 }  // namespace meniscus

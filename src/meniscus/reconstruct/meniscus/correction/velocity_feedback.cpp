@@ -1,0 +1,34 @@
+#include "meniscus/reconstruct/meniscus/correction/velocity_feedback.hpp"
+
+#include <algorithm>
+
+namespace meniscus {
+namespace {
+
+// The share of a shift that goes into the velocity. Most of a misfit is an error of place.
+constexpr float kUsualShare = 0.05F;
+constexpr float kShortestStep = 1.0F / 30;  // in s: frames that follow sooner are not independent
+constexpr float kShortestFall = 0.5F;       // in h: liquid falls if it sinks as fast as after this
+// In h. A shift up to this size may only mean that a stream is drawn too thick or too thin.
+constexpr float kWidthError = 0.5F;
+
+bool is_falling(const Particle& particle, Vec3f gravity) {
+  const float sinking = dot(particle.velocity, normalized(gravity));
+  return particle.clearance > kParticleSpacing &&
+         sinking > std::sqrt(2 * norm(gravity) * kShortestFall);
+}
+
+}  // namespace
+
+Vec3f velocity_feedback(const Particle& particle, Vec3f shift, float seconds, Vec3f gravity) {
+  Vec3f travel_error = shift * kUsualShare;
+  // Nothing pushes falling liquid sideways, so if it is off to one side its velocity is wrong, as
+  // when a stream clings to a jug's lip.
+  if (is_falling(particle, gravity)) {
+    const Vec3f down = normalized(gravity), aside = shift - down * dot(shift, down);
+    travel_error += normalized(aside) * std::max(norm(aside) - kWidthError, 0.0F);
+  }
+  return travel_error / std::max(seconds, kShortestStep);
+}
+
+}  // namespace meniscus
