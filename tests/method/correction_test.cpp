@@ -69,6 +69,15 @@ TEST_F(CorrectionInTank, FastSprayThatTheMasksLackStaysUnlessItIsInASolid) {
   EXPECT_EQ(std::ranges::count(mended, in_the_air, &Particle::position), 1);
 }
 
+TEST_F(CorrectionInTank, MuchFastLiquidThatTheMasksLackIsNoSpray) {
+  show({pool_of(3)});
+  Particles liquid = fill(pool_of(5));
+  for (Particle& particle : liquid) particle.velocity = {0, 0, 100};
+  const Discrepancies found = discrepancies_of(liquid);
+  EXPECT_GT(std::ranges::count(found.standing, Standing::kStray), 100);
+  EXPECT_EQ(std::ranges::count(found.standing, Standing::kDoubtful), 0);
+}
+
 TEST(VelocityFeedback, SteersOnlyFallingLiquidThatIsWellOffToOneSide) {
   const auto travel = [](const Particle& particle, Vec3f shift) {
     return norm(velocity_feedback(particle, shift, 0.1F, kGravity)) * 0.1F;

@@ -18,6 +18,8 @@ constexpr float kFallingDensity = 0.85F;  // one with fewer, away from the walls
 // Particles. The first drop of a pour is no heap, and its outline cannot tell a viscosity.
 constexpr std::size_t kFewestInHeap = 100;
 constexpr float kYoungHeap = 0.12F;  // in s: by then a heap of water has plainly collapsed
+// In h. With more, standing still fits badly too, as when the calibration is off.
+constexpr float kStandingMisfit = 0.3F;
 constexpr int kUnnoticedChange = 2;  // particles, which do not stir a pool at rest
 
 Particles stopped(Particles particles) {
@@ -110,8 +112,10 @@ float MeniscusMethod::outline_distance(const Particles& liquid, const Masks& mas
 bool MeniscusMethod::should_try_viscosities(const Particles& predicted, const Masks& masks) {
   if (options_.viscosity > 0 || masks.empty() || memory_.heap_age > kYoungHeap) return false;
   if (memory_.heap_age == 0) return true;
-  return !memory_.was_thick &&
-         fits_clearly_better(outline_distance(liquid_, masks), outline_distance(predicted, masks));
+  if (memory_.was_thick) return false;
+  const float standing = outline_distance(liquid_, masks);
+  return standing < kStandingMisfit &&
+         fits_clearly_better(standing, outline_distance(predicted, masks));
 }
 
 // A thick liquid would not have gained the speed that was predicted for a runny one.

@@ -15,6 +15,8 @@ constexpr float kSameLiquid = 0.7F;                  // of a ball's radius, acro
 constexpr float kBallInset = 0.05F;                  // in h
 constexpr float kCrowded = 1.05F, kClumped = 0.25F;  // a density, and a distance in h
 constexpr float kFastFall = 1;  // in h: liquid is fast if it is faster than after this fall
+// Of the particles. If the masks rule out more, the prediction is at fault, and none is spared.
+constexpr float kMostSpray = 0.03F;
 // In h². A mask with less liquid counts as this much, so that a speck is no large share.
 constexpr float kSmallestArea = 20;
 
@@ -177,6 +179,9 @@ Discrepancies DiscrepancyFinder::find(const Particles& liquid, const Particles& 
       (static_cast<float>(all.size()) + kSmallestArea / kParticleVolume);
   found.misfit = stray_share + share_of_masks(behind_pixels, masks, true);
   found.unexplained = stray_share + share_of_masks(behind_pixels, masks, false);
+  if (stray_share > kMostSpray) {
+    std::ranges::replace(found.standing, Standing::kDoubtful, Standing::kStray);
+  }
   mark_clumps(liquid, found.standing);
   for (const Vacancy& vacancy : behind_pixels) {
     if (!vacancy.has_place || coverage.covers(vacancy.view, vacancy.position)) continue;
