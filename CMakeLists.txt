@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(meniscus VERSION 0.3.0 LANGUAGES C CXX
+project(meniscus VERSION 0.4.0 LANGUAGES C CXX
         DESCRIPTION "3D reconstruction of liquids from calibrated cameras' masks")
 
 option(MENISCUS_CUDA "Build the CUDA back end if nvcc is found" ON)

@@ -64,7 +64,15 @@ class FrameScorer {
                        .volume_high_ml = if_finite(liquid.volume_high_ml),
                        .flow_ml_per_s = if_finite(liquid.flow_ml_per_s),
                        .seconds = if_finite(input.run.seconds)};
-    for (const double ml : liquid.container_ml) scores.container_ml.push_back(if_finite(ml));
+    const auto known = [](const std::vector<double>& values) {
+      std::vector<Score> each(values.size());
+      std::ranges::transform(values, each.begin(), if_finite);
+      return each;
+    };
+    scores.container_ml = known(liquid.container_ml);
+    scores.container_low_ml = known(liquid.container_low_ml);
+    scores.container_high_ml = known(liquid.container_high_ml);
+    scores.container_flow_ml_per_s = known(liquid.container_flow_ml_per_s);
     if (input.truth && input.truth->samples)
       scores.velocity = compare_velocities(liquid, *input.truth->samples);
     const std::vector<double> density = densities(liquid.position, h_);

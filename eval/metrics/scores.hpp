@@ -34,7 +34,7 @@ struct FrameScores {
   VelocitySums velocity;
   // As the run recorded them:
   Score volume_ml, volume_low_ml, volume_high_ml, flow_ml_per_s, seconds;
-  std::vector<Score> container_ml;
+  std::vector<Score> container_ml, container_low_ml, container_high_ml, container_flow_ml_per_s;
 };
 
 /// `threads` of 0 uses all cores; the scores do not depend on it. `progress` is given the number

@@ -105,6 +105,12 @@ std::vector<Metric> frame_columns(const FrameScores& frame, const Scene& scene) 
   for (std::size_t i = 0; i < containers_of(scene).size(); ++i) {
     columns.push_back({fmt::format("container{}_ml", i), "", at(frame.container_ml, i)});
   }
+  for (std::size_t i = 0; i < containers_of(scene).size(); ++i) {
+    const std::string prefix = fmt::format("container{}_", i);
+    columns.push_back({prefix + "low_ml", "", at(frame.container_low_ml, i)});
+    columns.push_back({prefix + "high_ml", "", at(frame.container_high_ml, i)});
+    columns.push_back({prefix + "flow_ml_per_s", "", at(frame.container_flow_ml_per_s, i)});
+  }
   return columns;
 }
 

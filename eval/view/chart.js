@@ -37,7 +37,8 @@ function linesOf({curves, containers}) {
   lines.push({name: "truth", values: curves.true_volume_ml, colour: "black", dashes: "5 4"});
   if (containers.length > 1) {
     containers.forEach(({name}, i) => lines.push(
-        {name: `in ${name}`, values: curves[`container${i}_ml`], colour: CONTAINER_COLOURS[i]}));
+        {name: `in ${name}`, values: curves[`container${i}_ml`], colour: CONTAINER_COLOURS[i],
+         low: curves[`container${i}_low_ml`], high: curves[`container${i}_high_ml`]}));
   }
   return lines.filter((line) => line.values.some(isKnown));
 }
@@ -95,10 +96,14 @@ class Chart {
     for (const seconds of ticksOf(start, start + duration, Math.max(width / 110, 2))) {
       this.add("text", {x: this.x(seconds), y: bottom + 16, "text-anchor": "middle"}, `${seconds} s`);
     }
-    for (const rows of stretchesOf(time.length, (row) => isKnown(low[row]) && isKnown(high[row]))) {
-      this.add("path", {class: "range", fill: RANGE_COLOUR, stroke: RANGE_COLOUR,
-                        d: `M${along(rows, high)}L${along([...rows].reverse(), low)}Z`});
-    }
+    const drawRange = (from, to, colour, opacity) => {
+      for (const rows of stretchesOf(time.length, (row) => isKnown(from[row]) && isKnown(to[row]))) {
+        this.add("path", {class: "range", fill: colour, stroke: colour, opacity,
+                          d: `M${along(rows, to)}L${along([...rows].reverse(), from)}Z`});
+      }
+    };
+    drawRange(low, high, RANGE_COLOUR, 1);
+    for (const line of this.lines) if (line.low) drawRange(line.low, line.high, line.colour, 0.2);
     this.drawEvents(top, bottom);
     for (const {values, colour, dashes = "none"} of this.lines) {
       const stretches = stretchesOf(time.length, (row) => isKnown(values[row]));

@@ -48,7 +48,7 @@ Json curves_of(const std::vector<FrameScores>& scores, const Scene& scene) {
     for (const Metric& column : frame_columns(frame, scene)) {
       const std::string& key = column.key;
       if (key.ends_with("_ml") || key == "frame" || key == "time" || key == "particles" ||
-          key == "flow_ml_per_s" || key == "iou3d") {
+          key.ends_with("flow_ml_per_s") || key == "iou3d") {
         lists.try_emplace(key, Json::list()).first->second.push(to_json(column.value));
       }
     }

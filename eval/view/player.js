@@ -26,14 +26,16 @@ function describeRow({curves, containers}, row) {
   const ml = (key) => Math.abs(at(key)) >= 1 || at(key) === 0 ? at(key).toFixed(1)
                                                               : at(key).toPrecision(3);
   const has = (...keys) => keys.every((key) => isKnown(at(key)));
-  const range = has("volume_low_ml", "volume_high_ml")
-      ? ` (${ml("volume_low_ml")} to ${ml("volume_high_ml")})` : "";
+  const withRange = (name) => `${ml(`${name}_ml`)} ml` + (has(`${name}_low_ml`, `${name}_high_ml`)
+      ? ` (${ml(`${name}_low_ml`)} to ${ml(`${name}_high_ml`)})` : "");
+  const flow = (key) => has(key) && `${(Math.round(10 * at(key)) / 10).toFixed(1)} ml/s`;
   return [
     `frame ${at("frame")}`,
     `${at("time").toFixed(2)} s`,
-    has("volume_ml") && `${ml("volume_ml")} ml${range}`,
-    has("flow_ml_per_s") && `${(Math.round(10 * at("flow_ml_per_s")) / 10).toFixed(1)} ml/s`,
-    ...containers.map(({name}, i) => has(`container${i}_ml`) && `${name}: ${ml(`container${i}_ml`)} ml`),
+    has("volume_ml") && withRange("volume"),
+    flow("flow_ml_per_s"),
+    ...containers.map(({name}, i) => has(`container${i}_ml`) && `${name}: ` +
+        [withRange(`container${i}`), flow(`container${i}_flow_ml_per_s`)].filter(Boolean).join(", ")),
     has("true_volume_ml") && `truth ${ml("true_volume_ml")} ml`,
     has("iou3d") && `3D IoU ${at("iou3d").toFixed(3)}`,
     `${at("particles")} particles`,

@@ -6,6 +6,7 @@
 #include <mutex>
 
 #include "eval/metrics/summary.hpp"
+#include "meniscus/core/fields.hpp"
 #include "meniscus/core/limits.hpp"
 #include "python/bindings/bindings.hpp"
 
@@ -39,11 +40,14 @@ RunFrame run_frame(const DatasetReader& dataset, const nb::dict& fields) {
                                 nb::cast<Input<std::int64_t, nb::shape<-1>>>(fields["id"])),
                             .volume_ml = number("volume_ml"),
                             .flow_ml_per_s = number("flow_ml_per_s"),
-                            .container_ml = nb::cast<std::vector<double>>(fields["container_ml"]),
                             .volume_low_ml = number("volume_low_ml"),
                             .volume_high_ml = number("volume_high_ml"),
-                            .unexplained = number("unexplained")},
+                            .unexplained = number("unexplained"),
+ .doubts = nb::cast<std::uint32_t>(fields["doubts"])},
                  .seconds = number("seconds")};
+  for (const auto& [name, member] : kContainerFields) {
+    frame.liquid.*member = nb::cast<std::vector<double>>(fields[name]);
+  }
   if (frame.liquid.position.size() > limits::kParticles) {
     throw InputError("a frame has more particles than the limit of " +
                      std::to_string(limits::kParticles));

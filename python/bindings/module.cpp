@@ -1,3 +1,4 @@
+#include "meniscus/core/fields.hpp"
 #include "meniscus/core/version.hpp"
 #include "python/bindings/bindings.hpp"
 
@@ -16,7 +17,10 @@ nb::dict fields_of(Liquid liquid) {
   fields["position"] = array_of<float>(std::move(liquid.position));
   fields["velocity"] = array_of<float>(std::move(liquid.velocity));
   fields["id"] = array_of<std::int64_t>(std::move(liquid.id));
-  fields["container_ml"] = array_of<double>(std::move(liquid.container_ml));
+  for (const auto& [name, member] : kContainerFields) {
+    fields[name] = array_of<double>(std::move(liquid.*member));
+  }
+  fields["doubts"] = liquid.doubts;
   fields["volume_ml"] = liquid.volume_ml;
   fields["volume_low_ml"] = liquid.volume_low_ml;
   fields["volume_high_ml"] = liquid.volume_high_ml;

@@ -1,5 +1,6 @@
 // Scenes from arrays.
 
+#include "meniscus/core/fields.hpp"
 #include "meniscus/geometry/container_shape.hpp"
 #include "meniscus/geometry/sdf.hpp"
 #include "python/bindings/bindings.hpp"
@@ -69,6 +70,24 @@ nb::list placements_of(const Scene& scene) {
   return placements;
 }
 
+nb::dict tolerances_of(const Scene& scene) {
+  nb::dict tolerances;
+  for (const auto& [name, member] : kToleranceFields) tolerances[name] = scene.tolerances.*member;
+  return tolerances;
+}
+
+void set_tolerance(Scene& scene, const std::string& key, double value) {
+  std::string known;
+  for (const auto& [name, member] : kToleranceFields) {
+    if (key == name) {
+      scene.tolerances.*member = value;
+      return;
+    }
+    known.append(" ").append(name);
+  }
+  throw InputError("there is no tolerance '" + key + "'; the tolerances are" + known);
+}
+
 }  // namespace
 
 void bind_scene(nb::module_& module) {
@@ -95,6 +114,8 @@ void bind_scene(nb::module_& module) {
            [](const Scene& s) { return std::array{s.gravity.x, s.gravity.y, s.gravity.z}; })
       .def("cameras", &cameras_of)
       .def("placements", &placements_of)
+      .def("tolerances", &tolerances_of)
+      .def("set_tolerance", &set_tolerance)
       .def("add_camera", &add_camera)
       .def("vessel_solid", &vessel_solid)
       .def("mesh_solid", &mesh_solid)

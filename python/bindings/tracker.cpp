@@ -31,8 +31,9 @@ class SharedTracker {
       liquid = tracker_.track(frame);
       took = std::chrono::steady_clock::now() - started;
     }
-    warn_of_new_doubt(index.value_or(frames_done_), liquid);
+    const int number = index.value_or(frames_done_);
     ++frames_done_;
+    for (const std::string& warning : doubts_.note(number, liquid)) warn(warning);
     nb::dict fields = fields_of(std::move(liquid));
     fields["seconds"] = took.count();
     return fields;
@@ -47,19 +48,11 @@ class SharedTracker {
     return Tracker(scene, options);
   }
 
-  /// Of a stretch of doubtful frames, only the first is named.
-  void warn_of_new_doubt(int frame, const Liquid& liquid) {
-    cli::Doubts doubts;
-    doubts.note(frame, liquid);
-    const std::optional<std::string> warning = doubts.warning();
-    if (!std::exchange(in_doubt_, warning.has_value()) && warning) warn(*warning);
-  }
-
   Tracker tracker_;
   std::map<std::string, std::string> settings_;
   std::mutex mutex_;  // guards tracker_; the interpreter's lock guards the rest
   int frames_done_ = 0;
-  bool in_doubt_ = false;
+  cli::Doubts doubts_;
 };
 
 }  // namespace

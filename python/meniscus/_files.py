@@ -22,6 +22,7 @@ from ._scene import Scene
 T = TypeVar("T")
 SAME_RADIUS = 1e-5  # a run may store h in single precision
 NUMBERS = "volume_ml", "volume_low_ml", "volume_high_ml", "flow_ml_per_s", "unexplained", "seconds"
+BY_CONTAINER = "container_ml", "container_low_ml", "container_high_ml", "container_flow_ml_per_s"
 
 
 class _FileSequence(Sequence[T]):
@@ -84,14 +85,16 @@ def _opened(dataset: Dataset | FilePath) -> Dataset:
 
 def _fields(liquid: Liquid, name: str, containers: int) -> dict[str, Any]:
     position = check.array(liquid.position, f"{name}.position", (-1, 3), np.float32)
-    container_ml = check.numeric(liquid.container_ml, f"{name}.container_ml")
-    if container_ml.shape not in ((0,), (containers,)):
-        raise InputError(f"{name}.container_ml must have one number a container, or none")
+    by_container = {key: check.numeric(getattr(liquid, key), f"{name}.{key}") for key in BY_CONTAINER}
+    for key, values in by_container.items():
+        if values.shape not in ((0,), (containers,)):
+            raise InputError(f"{name}.{key} must have one number a container, or none")
     return {
         "position": position,
         "velocity": check.array(liquid.velocity, f"{name}.velocity", position.shape, np.float32),
         "id": check.array(liquid.id, f"{name}.id", (len(position),), np.int64),
-        "container_ml": container_ml.astype(float).tolist(),
+        "doubts": check.integer(liquid.doubts, f"{name}.doubts"),
+        **{key: values.astype(float).tolist() for key, values in by_container.items()},
         **{key: check.number(getattr(liquid, key), f"{name}.{key}") for key in NUMBERS},
     }
 

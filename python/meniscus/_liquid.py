@@ -52,6 +52,13 @@ class Liquid:
     frame: int | None = None
     """The dataset's number of the frame, if it came from one."""
     _origin: Origin | None = field(default=None, repr=False)
+    container_low_ml: NDArray[np.float64] = field(default_factory=_not_given)
+    """With `container_high_ml`, each container's range. Empty if the method gives none."""
+    container_high_ml: NDArray[np.float64] = field(default_factory=_not_given)
+    container_flow_ml_per_s: NDArray[np.float64] = field(default_factory=_not_given)
+    """The rate at which each container gains."""
+    doubts: int = 0
+    """Why the volume may be wrong, as the bits of a run's `frames/doubts`."""
 
     def __post_init__(self) -> None:
         if self._origin is not None:  # the tracker's arrays need no check

@@ -1,7 +1,8 @@
 """What stays the same through a sequence."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -134,7 +135,7 @@ class Scene:
 
     `interaction_radius` is the particles' kernel radius h, which sets the resolution. `gravity`
     is in the world's frame. One camera needs a container, or `depth_hint`: the liquid's rough
-    distance along its axis.
+    distance along its axis. `tolerances` are those of a capture, by name.
     """
 
     cameras: tuple[Camera, ...]
@@ -143,6 +144,7 @@ class Scene:
     interaction_radius: float
     gravity: NDArray[np.float64]
     depth_hint: float | None
+    tolerances: Mapping[str, float]
     _core: CoreScene = field(init=False, repr=False)
 
     def __init__(
@@ -154,6 +156,7 @@ class Scene:
         interaction_radius: float,
         gravity: ArrayLike = (0, 0, -9.81),
         depth_hint: float | None = None,
+        tolerances: Mapping[str, float] | None = None,
     ) -> None:
         core = CoreScene(
             check.positive(fps, "fps"),
@@ -161,6 +164,10 @@ class Scene:
             check.array(gravity, "gravity", (3,)).tolist(),
             None if depth_hint is None else check.positive(depth_hint, "depth_hint"),
         )
+        if not isinstance(tolerances, Mapping | None):
+            raise InputError("tolerances must be a dict of numbers")
+        for key, value in (tolerances or {}).items():
+            core.set_tolerance(str(key), check.number(value, f"tolerances[{key!r}]"))
         for i, camera in enumerate(check.items(cameras, "cameras")):
             check.instance(camera, f"cameras[{i}]", Camera)
             K, pose = camera.K.ravel().tolist(), camera.cam_from_world.ravel().tolist()
@@ -201,5 +208,6 @@ class Scene:
             interaction_radius=core.interaction_radius,
             gravity=np.array(core.gravity()),
             depth_hint=core.depth_hint,
+            tolerances=MappingProxyType(core.tolerances()),
             _core=core,
         )

@@ -70,7 +70,7 @@ class Tracker:
         """Takes the next frame, or only its masks. Other Python threads run meanwhile.
 
         Raises InputError if the frame does not fit the scene, which leaves the tracker as it was,
-        and SolverError if the method cannot go on. Warns when no liquid explains the masks.
+        and SolverError if the method cannot go on. Warns where the volume becomes doubtful.
         """
         if not isinstance(frame, Frame):
             frame = Frame(frame)

@@ -9,31 +9,90 @@ namespace {
 
 // Splashes and ragged masks stay under this.
 constexpr double kMostUnexplained = 0.2;
-constexpr std::size_t kMostSpansNamed = 12;
+
+/// Such as "frames 3, 7 to 9".
+std::string frames_text(const std::vector<std::pair<int, int>>& spans) {
+  std::string text = spans.size() == 1 && spans[0].first == spans[0].second ? "frame" : "frames";
+  for (const auto& [first, last] : spans) {
+    text += fmt::format("{} {}", first == spans[0].first ? "" : ",", first);
+    if (last > first) text += fmt::format(" to {}", last);
+  }
+  return text;
+}
 
 }  // namespace
 
-void Doubts::note(int frame, const Liquid& liquid) {
-  if (!(liquid.unexplained > kMostUnexplained)) return;
-  worst_ = std::max(worst_, liquid.unexplained);
-  if (spans_.empty() || spans_.back().second != frame - 1) spans_.emplace_back(frame, frame);
-  spans_.back().second = frame;
+std::vector<std::string> Doubts::note(int frame, const Liquid& liquid) {
+  std::vector<std::string> fresh;
+  const auto add = [&](Cause cause, Span span) {
+    std::vector<Span>& spans = spans_[cause];
+    if (!spans.empty() && spans.back().second == last_frame_) {
+      spans.back().second = span.second;
+      return;
+    }
+    spans.push_back(span);
+    fresh.push_back(sentence(cause, {span}));
+  };
+  const auto has = [&](std::uint32_t bit) { return (liquid.doubts & bit) != 0; };
+  if (liquid.unexplained > kMostUnexplained) {
+    worst_ = std::max(worst_, liquid.unexplained);
+    add(kUnexplained, {frame, frame});
+  }
+  if (has(doubt::kMasksSkipped)) add(kSkipped, {frame, frame});
+  if (has(doubt::kSurprise)) add(kSurprise, {frame, frame});
+  if (has(doubt::kInferred)) add(kInferred, {frame, frame});
+  if (has(doubt::kCoarse)) add(kCoarse, {frame, frame});
+  if (has(doubt::kFewPixels)) add(kFewPixels, {frame, frame});
+
+  // An opaque vessel that is taken to be empty most often is. It was not if its level surprises.
+  if (unseen_ && has(doubt::kSurprise)) add(kOverlooked, *std::exchange(unseen_, std::nullopt));
+  if (has(doubt::kUnseenRoom)) {
+    unseen_ = {unseen_ ? unseen_->first : frame, frame};
+  } else {
+    unseen_.reset();
+  }
+  has_seen_liquid_ |= liquid.volume_ml > 0;
+  last_frame_ = frame;
+  return fresh;
 }
 
-std::optional<std::string> Doubts::warning() const {
-  if (spans_.empty()) return std::nullopt;
-  std::string frames;
-  for (std::size_t k = 0; k < std::min(spans_.size(), kMostSpansNamed); ++k) {
-    const auto [first, last] = spans_[k];
-    frames += fmt::format("{}{}", k == 0 ? "" : ", ", first);
-    if (last > first) frames += fmt::format(" to {}", last);
+std::vector<std::string> Doubts::warnings() const {
+  std::vector<std::string> all;
+  for (int cause = 0; cause < kCauses; ++cause) {
+    if (!spans_[cause].empty()) all.push_back(sentence(static_cast<Cause>(cause), spans_[cause]));
   }
-  if (spans_.size() > kMostSpansNamed) frames += " and more (see frames/unexplained in the run)";
-  const bool is_one = spans_.size() == 1 && spans_[0].first == spans_[0].second;
-  return fmt::format(
-      "no liquid explains the masks of frame{} {}: up to {:.0f}% is left over, so do not trust the "
-      "volume there. Check those masks, the calibration and the containers' poses",
-      is_one ? "" : "s", frames, 100 * worst_);
+  if (unseen_ && !has_seen_liquid_) all.push_back(sentence(kOverlooked, {*unseen_}));
+  return all;
+}
+
+std::string Doubts::sentence(Cause cause, const std::vector<Span>& spans) const {
+  const std::string frames = frames_text(spans);
+  switch (cause) {
+    case kUnexplained:
+      return fmt::format(
+          "no liquid explains the masks of {}: up to {:.0f}% is left over, so do not trust the "
+          "volume there. Check those masks, the calibration and the containers' poses",
+          frames, 100 * worst_);
+    case kSkipped:
+      return "the masks of " + frames +
+             " are noise or suddenly blank, and were skipped; the volume there is carried on";
+    case kSurprise:
+      return "the masks of " + frames +
+             " contradict the frames before, so do not trust the volume there";
+    case kInferred:
+      return "no level shows in " + frames +
+             ", so the volume there is only inferred; go by its range";
+    case kOverlooked:
+      return "an opaque container hides its floor in " + frames +
+             ", and may have held more than is stated there";
+    case kCoarse:
+      return "interaction_radius (h) is too coarse for the vessel in " + frames +
+             ": the pool is under 4h wide, so its particles are poor and its volume may be off. "
+             "Use a smaller h";
+    default:
+      return "the pool is only a few pixels deep in " + frames +
+             ", so its volume is rough; go by its range, or bring a camera closer";
+  }
 }
 
 }  // namespace meniscus::cli

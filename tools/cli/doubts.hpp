@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <optional>
 #include <string>
 #include <utility>
@@ -9,16 +10,25 @@
 
 namespace meniscus::cli {
 
-/// Collects the frames whose masks a method could not explain.
+/// Collects the frames whose volume should not be trusted, by cause.
 class Doubts {
  public:
-  void note(int frame, const Liquid& liquid);
-  /// A sentence that names them, if there are any.
-  std::optional<std::string> warning() const;
+  /// Returns a warning for each cause that this frame has and the one before it had not.
+  std::vector<std::string> note(int frame, const Liquid& liquid);
+  /// A sentence for each cause, which names all its frames so far.
+  std::vector<std::string> warnings() const;
 
  private:
-  std::vector<std::pair<int, int>> spans_;  // first and last
+  using Span = std::pair<int, int>;  // the first and the last frame
+  enum Cause { kUnexplained, kSkipped, kSurprise, kInferred, kOverlooked, kCoarse, kFewPixels, kCauses };
+
+  std::string sentence(Cause cause, const std::vector<Span>& spans) const;
+
+  std::array<std::vector<Span>, kCauses> spans_;
+  std::optional<Span> unseen_;  // the latest frames with room that no camera has seen into
+  int last_frame_ = -1;
   double worst_ = 0;
+  bool has_seen_liquid_ = false;
 };
 
 }  // namespace meniscus::cli

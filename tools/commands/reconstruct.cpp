@@ -245,7 +245,7 @@ int reconstruct(const Request& request) {
       seconds_since(started), last.id.size(), last.volume_ml,
       ml_in_each(dataset.header().scene, last), range_of(last));
   std::fflush(stdout);
-  if (const std::optional<std::string> warning = doubts.warning()) cli::warn(*warning);
+  for (const std::string& warning : doubts.warnings()) cli::warn(warning);
   return 0;
 }
 

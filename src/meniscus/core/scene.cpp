@@ -1,6 +1,7 @@
 #include "meniscus/core/scene.hpp"
 
 #include "meniscus/core/error.hpp"
+#include "meniscus/core/fields.hpp"
 #include "meniscus/core/limits.hpp"
 
 namespace meniscus {
@@ -98,6 +99,11 @@ void check_scene(const Scene& scene) {
   require(!scene.depth_hint || positive(*scene.depth_hint), "depth_hint must be above 0");
   require(scene.cameras.size() > 1 || !containers_of(scene).empty() || scene.depth_hint,
           "one camera cannot tell depth; add a second camera, a container or a depth_hint");
+  for (const auto& [name, member] : kToleranceFields) {
+    const double value = scene.tolerances.*member;
+    require(value == 0 || positive(value),
+            std::string("the tolerance ") + name + " must be a number from 0");
+  }
 }
 
 void check_frame(const Scene& scene, const Frame& frame) {

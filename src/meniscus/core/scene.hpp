@@ -61,6 +61,15 @@ struct Container {
   std::string name;
 };
 
+/// How far the set-up may be off, nine times in ten. The defaults are those of a careful user.
+struct Tolerances {
+  double outline_px = 2;            ///< How much too wide or too narrow all masks are.
+  double meniscus = 0.001;          ///< Between the liquid's edge and its level, in metres.
+  double vessel_position = 0.0015;  ///< Against the cameras, along each axis, in metres.
+  double vessel_size = 0.01;        ///< As a share of each length.
+  double focal_length = 0.01;       ///< As a share.
+};
+
 /// What stays the same through a sequence.
 struct Scene {
   double fps = 0;
@@ -76,6 +85,7 @@ struct Scene {
   std::optional<double> depth_hint;
   /// In place of `container`, for any number of them. Each moves on its own.
   std::vector<Container> containers;
+  Tolerances tolerances;  ///< They set the width of the volume's range.
 };
 
 /// What the cameras saw at one instant.
@@ -88,6 +98,17 @@ struct Frame {
   /// In seconds, later than the last frame's. Without it, the frame comes 1/fps after the last.
   std::optional<double> time;
 };
+
+/// The bits of `Liquid::doubts`: why a frame's volume may be wrong.
+namespace doubt {
+constexpr std::uint32_t kMasksSkipped = 1;  ///< Every mask was noise, or suddenly blank.
+constexpr std::uint32_t kSurprise = 2;      ///< The masks contradict the frames before.
+constexpr std::uint32_t kInferred = 4;      ///< A level is hidden, and the range is wide.
+/// A container whose level has never shown could hide much more than it is taken to hold.
+constexpr std::uint32_t kUnseenRoom = 8;
+constexpr std::uint32_t kCoarse = 16;      ///< A pool is too narrow for the interaction radius.
+constexpr std::uint32_t kFewPixels = 32;  ///< One pixel of level is much of the volume.
+}  // namespace doubt
 
 /// The liquid at one instant, in the world frame.
 struct Liquid {
@@ -103,6 +124,9 @@ struct Liquid {
   /// From 0 to 1: the share of the masks for which no liquid could be placed, plus the share of
   /// the particles that the masks ruled out. NaN if the method does not tell.
   double unexplained = std::numeric_limits<double>::quiet_NaN();
+  /// Each container's range, and the rate at which it gains. Empty if the method gives none.
+  std::vector<double> container_low_ml, container_high_ml, container_flow_ml_per_s;
+  std::uint32_t doubts = 0;  ///< Bits from `doubt`.
 };
 
 #ifdef __cpp_lib_span  // the rest of this header also compiles as C++17

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "meniscus/core/error.hpp"
+#include "meniscus/core/fields.hpp"
 #include "meniscus/core/limits.hpp"
 #include "meniscus/store/dataset.hpp"
 #include "meniscus/store/format.hpp"
@@ -260,6 +261,10 @@ DatasetReader::DatasetReader(const std::filesystem::path& path)
   scene.gravity = read_vector<double>(file, "gravity");
   scene.interaction_radius = file.number<double>("interaction_radius");
   if (file.has_attribute("depth_hint")) scene.depth_hint = file.number<double>("depth_hint");
+  for (const auto& [name, member] : kToleranceFields) {
+    const std::string attribute = std::string("tolerance_") + name;
+    if (file.has_attribute(attribute)) scene.tolerances.*member = file.number<double>(attribute);
+  }
   for (int i = 0; i <= limits::kCameras && file.has(fmt::format("cameras/{}", i)); ++i) {
     self.open_camera(fmt::format("cameras/{}/", i));
   }

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "meniscus/core/error.hpp"
+#include "meniscus/core/fields.hpp"
 #include "meniscus/core/limits.hpp"
 #include "meniscus/store/dataset.hpp"
 #include "meniscus/store/format.hpp"
@@ -222,6 +223,10 @@ DatasetWriter::DatasetWriter(const std::filesystem::path& path, const DatasetHea
   file.set_number("interaction_radius", scene.interaction_radius);
   file.set_number("length_step", file_->step);
   if (scene.depth_hint) file.set_number("depth_hint", *scene.depth_hint);
+  for (const auto& [name, member] : kToleranceFields) {
+    const double value = scene.tolerances.*member;
+    if (value != Tolerances{}.*member) file.set_number(std::string("tolerance_") + name, value);
+  }
   for (std::size_t i = 0; i < scene.cameras.size(); ++i) file_->write_camera(scene, i);
   for (std::size_t i = 0; i < containers.size(); ++i) {
     file_->write_container(container_group(i, containers.size()), containers[i],

@@ -1,3 +1,4 @@
+#include "meniscus/core/fields.hpp"
 #include "meniscus/store/journal.hpp"
 
 #include <fcntl.h>
@@ -15,8 +16,8 @@ namespace meniscus {
 namespace {
 
 // A record is its body's length, the body and the body's checksum. A body starts with its kind.
-// Release 0.1.0 wrote frames of another layout as 'F'. They are passed over, never decoded.
-constexpr char kIdentity = 'I', kFrame = 'G', kCheckpoint = 'C';
+// Earlier releases wrote frames of other layouts as 'F' and 'G'. They are passed over, never decoded.
+constexpr char kIdentity = 'I', kFrame = 'H', kCheckpoint = 'C';
 
 template <class T>
 void put(std::string& body, const T* values, std::size_t count = 1) {
@@ -42,10 +43,13 @@ RunFrame decode_frame(std::string_view body) {
   double time = NAN;
   take(body, &time);
   if (!std::isnan(time)) frame.time = time;
-  std::uint8_t containers = 0;
-  take(body, &containers);
-  liquid.container_ml.resize(containers);
-  take(body, liquid.container_ml.data(), containers);
+  take(body, &liquid.doubts);
+  for (const auto& [name, member] : kContainerFields) {
+    std::uint8_t containers = 0;
+    take(body, &containers);
+    (liquid.*member).resize(containers);
+    take(body, (liquid.*member).data(), containers);
+  }
   const std::size_t count = body.size() / (2 * sizeof(Vec3f) + sizeof(std::int64_t));
   liquid.position.resize(count);
   liquid.velocity.resize(count);
@@ -154,9 +158,12 @@ void Journal::append(const RunFrame& frame) {
   put(body, &liquid.unexplained);
   const double time = frame.time.value_or(NAN);
   put(body, &time);
-  const auto containers = static_cast<std::uint8_t>(liquid.container_ml.size());
-  put(body, &containers);
-  put(body, liquid.container_ml.data(), containers);
+  put(body, &liquid.doubts);
+  for (const auto& [name, member] : kContainerFields) {
+    const auto containers = static_cast<std::uint8_t>((liquid.*member).size());
+    put(body, &containers);
+    put(body, (liquid.*member).data(), containers);
+  }
   put(body, liquid.position.data(), liquid.position.size());
   put(body, liquid.velocity.data(), liquid.velocity.size());
   put(body, liquid.id.data(), liquid.id.size());

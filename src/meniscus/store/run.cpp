@@ -1,3 +1,4 @@
+#include "meniscus/core/fields.hpp"
 #include "meniscus/store/run.hpp"
 
 #include <fmt/core.h>
@@ -20,8 +21,9 @@ static_assert(sizeof(Vec3f) == 3 * sizeof(float));
 
 struct Arrays {
   hdf5::Array index, offsets, position, velocity, id;
-  std::optional<hdf5::Array> volume, flow, seconds, time, volume_low, volume_high, container_ml,
-      unexplained;
+  std::optional<hdf5::Array> volume, flow, seconds, time, volume_low, volume_high, unexplained,
+      doubts;
+  std::array<std::optional<hdf5::Array>, kContainerFields.size()> by_container;
 };
 
 constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
@@ -71,13 +73,13 @@ struct RunWriter::File {
   hdf5::File file;
   Arrays arrays;
 
-  std::size_t containers = 0;  // the width of `frames/container_ml`, once it exists
+  std::size_t containers = 0;  // the width of the series by container, once one exists
 
   explicit File(PendingFile& pending) : output(pending), file(pending) {}
 
   /// Adds the newest frame's `values` to a series with rows of the shape `row`. The series begins
   /// with the first value that is known, and the frames before it get NaN.
-  void append_if_known(std::optional<hdf5::Array>& series, const char* name, const hdf5::Shape& row,
+  void append_if_known(std::optional<hdf5::Array>& series, const std::string& name, const hdf5::Shape& row,
                        const std::vector<double>& values) {
     if (!series) {
       if (std::ranges::all_of(values, [](double value) { return std::isnan(value); })) return;
@@ -90,11 +92,15 @@ struct RunWriter::File {
     series->append(values.data(), 1);
   }
 
-  void append_container_ml(std::vector<double> ml) {
-    if (!arrays.container_ml) containers = ml.size();
-    if (ml.empty()) ml.resize(containers, kUnknown);
-    if (ml.size() != containers) throw std::logic_error("the number of containers has changed");
-    append_if_known(arrays.container_ml, "frames/container_ml", {std::ssize(ml)}, ml);
+  void append_by_container(const Liquid& liquid) {
+    for (std::size_t k = 0; k < kContainerFields.size(); ++k) {
+      std::vector<double> values = liquid.*kContainerFields[k].member;
+      if (containers == 0) containers = values.size();
+      if (values.empty()) values.resize(containers, kUnknown);
+      if (values.size() != containers) throw std::logic_error("the number of containers has changed");
+      append_if_known(arrays.by_container[k], std::string("frames/") + kContainerFields[k].name,
+                      {std::ssize(values)}, values);
+    }
   }
 };
 
@@ -122,6 +128,7 @@ RunWriter::RunWriter(PendingFile& output, const RunHeader& header)
       file.create<double>("frames/volume_ml", {}, {kFramesPerChunk}),
       file.create<double>("frames/flow_ml_per_s", {}, {kFramesPerChunk}),
       file.create<double>("frames/seconds", {}, {kFramesPerChunk})};
+  file_->arrays.doubts = file.create<std::int32_t>("frames/doubts", {}, {kFramesPerChunk});
   const std::int64_t start = 0;
   file_->arrays.offsets.append(&start, 1);
 }
@@ -148,7 +155,9 @@ void RunWriter::append(const RunFrame& frame) {
   file_->append_if_known(arrays.volume_low, "frames/volume_low_ml", {}, {liquid.volume_low_ml});
   file_->append_if_known(arrays.volume_high, "frames/volume_high_ml", {}, {liquid.volume_high_ml});
   file_->append_if_known(arrays.unexplained, "frames/unexplained", {}, {liquid.unexplained});
-  file_->append_container_ml(liquid.container_ml);
+  const auto doubts = static_cast<std::int32_t>(liquid.doubts);
+  arrays.doubts->append(&doubts, 1);
+  file_->append_by_container(liquid);
 }
 
 void RunWriter::finish(const RunEnd& end, const std::vector<std::byte>& state) {
@@ -201,8 +210,7 @@ struct RunReader::File {
     return file.open(name, {std::ssize(indices)});
   }
 
-  std::optional<hdf5::Array> open_container_ml() const {
-    const std::string name = "frames/container_ml";
+  std::optional<hdf5::Array> open_by_container(const std::string& name) const {
     if (!file.has(name)) return std::nullopt;
     // An array does not tell its width, so each that the limit allows is tried.
     for (int width = 0; width <= limits::kContainers; ++width) {
@@ -247,8 +255,12 @@ RunReader::RunReader(const std::filesystem::path& path) {
                  .time = self.open_series("frames/time"),
                  .volume_low = self.open_series("frames/volume_low_ml"),
                  .volume_high = self.open_series("frames/volume_high_ml"),
-                 .container_ml = self.open_container_ml(),
-                 .unexplained = self.open_series("frames/unexplained")};
+                 .unexplained = self.open_series("frames/unexplained"),
+                 .doubts = self.open_series("frames/doubts")};
+  for (std::size_t k = 0; k < kContainerFields.size(); ++k) {
+    self.arrays.by_container[k] =
+        self.open_by_container(std::string("frames/") + kContainerFields[k].name);
+  }
 }
 
 RunReader::~RunReader() = default;
@@ -286,7 +298,12 @@ RunFrame RunReader::frame(int position) const {
                  .seconds = value_in(arrays.seconds, position),
                  .time = self.stored_time(position)};
   Liquid& liquid = frame.liquid;
-  if (arrays.container_ml) liquid.container_ml = arrays.container_ml->read<double>(position, 1);
+  if (arrays.doubts) liquid.doubts = arrays.doubts->read<std::int32_t>(position, 1)[0];
+  for (std::size_t k = 0; k < kContainerFields.size(); ++k) {
+    if (const std::optional<hdf5::Array>& series = arrays.by_container[k]) {
+      liquid.*kContainerFields[k].member = series->read<double>(position, 1);
+    }
+  }
   self.arrays.position.read(first, count, reinterpret_cast<float*>(liquid.position.data()));
   self.arrays.velocity.read(first, count, reinterpret_cast<float*>(liquid.velocity.data()));
   if (!std::ranges::all_of(liquid.position, is_finite<float>)) {
