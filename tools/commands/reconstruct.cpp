@@ -32,7 +32,7 @@ struct Request {
   fs::path dataset, output;
   TrackerOptions tracker;
   FrameRange frames;
-  bool resume = false;
+  bool resume = false, hindsight = false;
 };
 
 double seconds_since(Clock::time_point start) {
@@ -42,6 +42,11 @@ double seconds_since(Clock::time_point start) {
 RunHeader header_of(const Request& request, const DatasetReader& dataset, const Tracker& tracker) {
   Json settings = Json::object();
   for (const auto& [key, value] : resolve_settings(request.tracker)) settings.set(key, value);
+  // A run with hindsight depends on its last frame too, so it cannot be extended.
+  if (request.hindsight) {
+    const int last = request.frames.end_within(dataset.frame_count()) - 1;
+    settings.set("hindsight", fmt::format("to frame {}", last));
+  }
   const Scene& scene = dataset.header().scene;
   return {.interaction_radius = scene.interaction_radius,
           .rest_density = tracker.rest_density(),
@@ -83,6 +88,10 @@ bool continues(const fs::path& output, const Json& identity) {
 }
 
 void check_same(const Json& before, const Json& now, const fs::path& output) {
+  if (before.find("option hindsight") != nullptr && now.find("option hindsight") == nullptr) {
+    throw InputError(fmt::format("cannot resume {}: it was made with --hindsight; give that, or {}",
+                                 output.string(), kStartOver));
+  }
   for (const Json& part : now.members()) {
     const Json* old = before.find(part.key());
     if (old != nullptr && old->string() == part.string()) continue;
@@ -139,6 +148,20 @@ void mention_resume_on_interrupt() {
   if (current.sa_handler == SIG_IGN || current.sa_handler == SIG_DFL) return;
   next_handler = current.sa_handler;
   std::signal(SIGINT, mention_resume);
+}
+
+/// A frame at which the solver fails ends the look ahead. The run reports it if it fails there too.
+void look_ahead(const DatasetReader& dataset, Tracker& tracker, int first, int end) {
+  cli::Progress progress("looking ahead", end - first);
+  for (int index = first; index < end; ++index) {
+    try {
+      tracker.preview(dataset.frame(index));
+    } catch (const SolverError& error) {
+      cli::warn(fmt::format("hindsight ends at frame {}: {}", index, error.what()));
+      return;
+    }
+    progress.update(index + 1 - first);
+  }
 }
 
 RunEnd track(const Request& request, const DatasetReader& dataset, Tracker& tracker,
@@ -220,6 +243,7 @@ int reconstruct(const Request& request) {
     tracker.restore_state(saved.state);
     fmt::print(stderr, "Resuming at frame {}\n", first + saved.frames);
   }
+  if (request.hindsight && saved.frames == 0) look_ahead(dataset, tracker, first, end);
   mention_resume_on_interrupt();
   const RunEnd outcome = track(request, dataset, tracker, journal, first + saved.frames, end);
 
@@ -268,6 +292,7 @@ int run_command(int argc, char** argv) {
   arguments.optional("--threads", request.tracker.threads, "CPU threads (default: all cores)");
   arguments.choice("--device", request.tracker.device, {"auto", "cpu", "cuda"}, "Where to compute");
   arguments.optional("--set", settings, "KEY=VALUE for an option of the method; may be repeated");
+  arguments.flag("--hindsight", request.hindsight, "Use later frames too; takes twice as long");
   arguments.flag("--resume", request.resume, "Go on from the last saved frame");
   arguments.flag("--list-options", list_options, "Print the method's options and their values");
   if (!arguments.parse(argc, argv)) return 0;
@@ -282,6 +307,9 @@ int run_command(int argc, char** argv) {
   }
   if (request.dataset.empty() || request.output.empty()) {
     throw InputError("DATASET and --output are required; see `meniscus reconstruct --help`");
+  }
+  if (request.hindsight && request.tracker.method != TrackerOptions{}.method) {
+    throw InputError("only the method 'meniscus' has --hindsight");
   }
   keep_frames_on_the_heap();
   return reconstruct(request);

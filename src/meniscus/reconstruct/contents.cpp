@@ -41,8 +41,7 @@ std::vector<HullFace> hull_of(const std::vector<Vec3f>& points) {
 
 }  // namespace
 
-Contents::Contents(const Stage& stage, const Scene& scene)
-    : stage_(stage), device_(stage.device()) {
+HolderFinder::HolderFinder(Device& device, const Scene& scene) : device_(device) {
   std::vector<HullFace> faces;
   std::vector<float> size;
   for (const Container& container : containers_of(scene)) {
@@ -59,21 +58,16 @@ Contents::Contents(const Stage& stage, const Scene& scene)
   smallest_first_.upload(order);
 }
 
-std::vector<double> Contents::shares(const std::vector<Vec3f>& position,
-                                     const std::vector<Vec3f>& velocity) {
-  std::vector<double> shares(stage_.container_count());
-  if (shares.empty() || position.empty()) return shares;
+std::vector<int> HolderFinder::find(const Solids& solids, Vec3f gravity,
+                                    const std::vector<Vec3f>& position,
+                                    const std::vector<Vec3f>& velocity) {
   position_.upload(position);
   velocity_.upload(velocity);
   parallel_for(device_, position_.size(),
-               FindHolder{stage_.solids(), faces_, smallest_first_, stage_.gravity(), position_,
-                          velocity_, holder_.resize(position_.size())},
+               FindHolder{solids, faces_, smallest_first_, gravity, position_, velocity_,
+                          holder_.resize(position_.size())},
                1024);
-  for (const int holder : holder_.download()) {
-    if (holder != kNoContainer) ++shares[holder];
-  }
-  for (double& share : shares) share /= static_cast<double>(position.size());
-  return shares;
+  return holder_.download();
 }
 
 }  // namespace meniscus

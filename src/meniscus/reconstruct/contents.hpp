@@ -2,22 +2,22 @@
 
 #include <vector>
 
+#include "meniscus/compute/buffer.hpp"
+#include "meniscus/core/scene.hpp"
 #include "meniscus/reconstruct/contents_kernels.hpp"
-#include "meniscus/reconstruct/stage.hpp"
 
 namespace meniscus {
 
-/// Tells how the liquid is shared among the containers.
-class Contents {
+/// Tells which container holds each particle.
+class HolderFinder {
  public:
-  Contents(const Stage& stage, const Scene& scene);
+  HolderFinder(Device& device, const Scene& scene);
 
-  /// The share of the particles that each container holds. Liquid in flight is in none.
-  std::vector<double> shares(const std::vector<Vec3f>& position,
-                             const std::vector<Vec3f>& velocity);
+  /// kNoContainer for liquid in flight.
+  std::vector<int> find(const Solids& solids, Vec3f gravity, const std::vector<Vec3f>& position,
+                        const std::vector<Vec3f>& velocity);
 
  private:
-  const Stage& stage_;
   Device& device_;
   Buffer<HullFace> faces_{device_};
   Buffer<int> smallest_first_{device_}, holder_{device_};

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "meniscus/fluid/solids.hpp"
+#include "meniscus/reconstruct/falling.hpp"
 
 namespace meniscus {
 
@@ -29,7 +30,7 @@ struct FindHolder {
     }
     holder[i] = kNoContainer;
     const float g = norm(gravity);
-    if (g == 0 || dot(velocity[i], gravity) / g > std::sqrt(2 * g * kFallingHeight)) return;
+    if (g == 0 || is_falling(velocity[i], gravity)) return;
     float nearest = kFar;
     for (int c = 0; c < solids.count; ++c) {
       const float below = solids.each[c].trace(position[i], gravity / g);
@@ -40,9 +41,6 @@ struct FindHolder {
   }
 
  private:
-  /// Liquid that sinks faster than after falling this far, in h, does not rest on anything.
-  static constexpr float kFallingHeight = 1;
-
   MENISCUS_HD bool is_in_hull(int container, Vec3f world) const {
     const Vec3f p = solids.each[container].grid_from_world * world;
     const int count = faces.size / solids.count;

@@ -13,6 +13,11 @@
 
 namespace meniscus {
 
+/// A volume in h³, the range that holds it nine times in ten, and its flow in h³/s.
+struct Amount {
+  float volume = 0, low = 0, high = 0, flow = 0;
+};
+
 /// A frame's result on the host, with lengths in h.
 struct Estimate {
   std::vector<Vec3f> position;
@@ -22,6 +27,8 @@ struct Estimate {
   std::optional<double> flow;  ///< Without it, the volume's change since the last frame is used.
   std::optional<std::pair<double, double>> volume_range;
   std::optional<double> unexplained;  ///< As Liquid::unexplained.
+  std::vector<Amount> containers;     ///< Without them, their particles are counted.
+  std::uint32_t doubts = 0;
 };
 
 class Method {
@@ -31,6 +38,11 @@ class Method {
   virtual Estimate step() = 0;
   /// Saves or restores all that the next step depends on.
   virtual void exchange(StateArchive& archive) = 0;
+
+  /// For hindsight, a method that keeps its history from its first frame looks ahead, and a second one
+  /// then takes the same frames with what the first has found. False if it cannot.
+  virtual bool keep_history() { return false; }
+  virtual void learn_from(const Method& /*ahead*/) {}
 };
 
 using MethodFactory = std::function<std::unique_ptr<Method>(Stage& stage, std::uint64_t seed)>;

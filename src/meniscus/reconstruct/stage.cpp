@@ -44,6 +44,8 @@ Stage::Stage(Device& device, const Scene& scene)
       interaction_radius_(scene.interaction_radius),
       frame_period_(1 / scene.fps),
       gravity_((scene.gravity / interaction_radius_).as<float>()),
+      tolerances_(scene.tolerances),
+      holder_finder_(device, scene),
       time_step_(frame_period_) {
   if (scene.depth_hint) depth_hint_ = static_cast<float>(*scene.depth_hint / interaction_radius_);
   for (std::size_t i = 0; i < scene.cameras.size(); ++i) {

@@ -5,6 +5,7 @@
 #include "meniscus/compute/buffer.hpp"
 #include "meniscus/core/scene.hpp"
 #include "meniscus/reconstruct/container_path.hpp"
+#include "meniscus/reconstruct/contents.hpp"
 #include "meniscus/reconstruct/stage_kernels.hpp"
 #include "meniscus/reconstruct/state_archive.hpp"
 
@@ -32,6 +33,7 @@ class Stage {
   std::optional<float> depth_hint() const { return depth_hint_; }
   /// In metres.
   double interaction_radius() const { return interaction_radius_; }
+  const Tolerances& tolerances() const { return tolerances_; }
 
   int camera_count() const { return static_cast<int>(views_.size()); }
   const Pinhole& camera(int index) const { return views_[index].camera; }
@@ -52,6 +54,10 @@ class Stage {
   Solids solids() const { return solids_at(1); }
   /// The containers at a `share` of the time from the last frame to this one.
   Solids solids_at(double share) const;
+  /// The container that holds each particle now, or kNoContainer.
+  std::vector<int> holders(const std::vector<Vec3f>& position, const std::vector<Vec3f>& velocity) {
+    return holder_finder_.find(solids(), gravity_, position, velocity);
+  }
 
  private:
   struct View {
@@ -75,6 +81,8 @@ class Stage {
   Device& device_;
   double interaction_radius_, frame_period_;
   Vec3f gravity_;
+  Tolerances tolerances_;
+  HolderFinder holder_finder_;
   std::optional<float> depth_hint_;
   std::vector<View> views_;
   std::vector<PlacedContainer> containers_;

@@ -1,11 +1,11 @@
 #include "meniscus/reconstruct/tracker.hpp"
 
+#include <algorithm>
 #include <utility>
 
 #include "meniscus/core/constants.hpp"
 #include "meniscus/core/version.hpp"
 #include "meniscus/fluid/smoothing.hpp"
-#include "meniscus/reconstruct/contents.hpp"
 #include "meniscus/reconstruct/hull/recipe.hpp"
 #include "meniscus/reconstruct/meniscus/recipe.hpp"
 #include "meniscus/reconstruct/paper/recipes.hpp"
@@ -65,6 +65,22 @@ Scene outline_of(const Scene& scene) {
   return outline;
 }
 
+// `ml` is the volume of 1 h³.
+void fill_in_containers(Liquid& liquid, const Estimate& estimate, Stage& stage, double ml) {
+  for (const Amount& amount : estimate.containers) {
+    liquid.container_ml.push_back(amount.volume * ml);
+    liquid.container_low_ml.push_back(amount.low * ml);
+    liquid.container_high_ml.push_back(amount.high * ml);
+    liquid.container_flow_ml_per_s.push_back(amount.flow * ml);
+  }
+  if (std::ssize(estimate.containers) == stage.container_count()) return;
+  const std::vector<int> holders = stage.holders(liquid.position, liquid.velocity);
+  for (int c = 0; c < stage.container_count(); ++c) {
+    const auto held = static_cast<double>(std::ranges::count(holders, c));
+    liquid.container_ml.push_back(held / std::max<double>(std::ssize(holders), 1) * liquid.volume_ml);
+  }
+}
+
 }  // namespace
 
 std::vector<std::string> method_names() {
@@ -86,10 +102,20 @@ struct Tracker::Parts {
   std::vector<char> identity;
   std::unique_ptr<Device> device;
   std::unique_ptr<Stage> stage;
-  std::unique_ptr<Contents> contents;
   std::unique_ptr<Method> method;
   int frames_done = 0;
   double last_volume_ml = 0;
+
+  // For `preview`, which runs a method of its own and then sets the stage back.
+  std::function<std::unique_ptr<Method>()> make_method;
+  std::unique_ptr<Method> ahead;
+  std::vector<std::byte> first_stage;
+
+  void end_preview() {
+    method->learn_from(*std::exchange(ahead, nullptr));
+    StateArchive archive(first_stage);
+    stage->exchange(archive);
+  }
 
   void exchange(StateArchive& archive) {
     std::vector<char> saved_identity = identity;
@@ -111,25 +137,43 @@ Tracker::Tracker(const Scene& scene, const TrackerOptions& options)
   parts_->identity = identity_of(scene, options, settings);
   parts_->device = make_device(choose_backend(options.device), options.threads);
   parts_->stage = std::make_unique<Stage>(*parts_->device, scene);
-  parts_->contents = std::make_unique<Contents>(*parts_->stage, scene);
-  parts_->method = factory(*parts_->stage, options.seed);
+  parts_->make_method = [make = factory, stage = parts_->stage.get(), seed = options.seed] {
+    return make(*stage, seed);
+  };
+  parts_->method = parts_->make_method();
 }
 
 Tracker::Tracker(Tracker&&) noexcept = default;
 Tracker& Tracker::operator=(Tracker&&) noexcept = default;
 Tracker::~Tracker() = default;
 
+void Tracker::preview(const Frame& frame) {
+  if (parts_->frames_done > 0) throw InputError("all frames must be previewed before any is tracked");
+  check_frame(parts_->outline, frame);
+  if (!parts_->ahead) {
+    std::unique_ptr<Method> ahead = parts_->make_method();
+    if (!ahead->keep_history()) throw InputError("only the method 'meniscus' has hindsight");
+    parts_->ahead = std::move(ahead);
+    StateArchive archive;
+    parts_->stage->exchange(archive);
+    parts_->first_stage = std::move(archive).finish();
+  }
+  parts_->stage->load(frame);
+  parts_->ahead->step();
+}
+
 Liquid Tracker::track(const Frame& frame) {
   check_frame(parts_->outline, frame);
+  if (parts_->ahead) parts_->end_preview();
   parts_->stage->load(frame);
   Estimate estimate = parts_->method->step();
 
   const double h = parts_->outline.interaction_radius;
   const double ml = h * h * h * 1e6;
-  const std::vector<double> shares = parts_->contents->shares(estimate.position, estimate.velocity);
   Liquid liquid{std::move(estimate.position), std::move(estimate.velocity), std::move(estimate.id),
                 estimate.volume * ml};
-  for (const double share : shares) liquid.container_ml.push_back(share * liquid.volume_ml);
+  fill_in_containers(liquid, estimate, *parts_->stage, ml);
+  liquid.doubts = estimate.doubts;
   if (estimate.volume_range) {
     liquid.volume_low_ml = estimate.volume_range->first * ml;
     liquid.volume_high_ml = estimate.volume_range->second * ml;
@@ -162,6 +206,7 @@ std::string Tracker::device() const {
 }
 
 std::vector<std::byte> Tracker::save_state() const {
+  if (parts_->ahead) throw InputError("a tracker cannot be saved or restored while it previews");
   StateArchive archive;
   parts_->exchange(archive);
   return std::move(archive).finish();

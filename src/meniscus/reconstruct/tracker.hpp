@@ -42,6 +42,11 @@ class Tracker {
   /// tracker as it was, and SolverError if the method cannot go on.
   Liquid track(const Frame& frame);
 
+  /// For hindsight: give this every frame of a recording, and then `track` the same frames. Their
+  /// volumes and flows then use the later frames too. Throws as `track` does, and InputError after
+  /// the first `track`, or if the method has no hindsight.
+  void preview(const Frame& frame);
+
   /// ρ₀ in m⁻³, for the normalised poly6 kernel.
   double rest_density() const;
   /// "cpu" or "cuda".

@@ -4,8 +4,7 @@
 #include "meniscus/reconstruct/meniscus/correction/reseed.hpp"
 #include "meniscus/reconstruct/meniscus/masks/mask_reader.hpp"
 #include "meniscus/reconstruct/meniscus/options.hpp"
-#include "meniscus/reconstruct/meniscus/pools/volume_filter.hpp"
-#include "meniscus/reconstruct/meniscus/pools/volume_range.hpp"
+#include "meniscus/reconstruct/meniscus/estimator/accounts.hpp"
 #include "meniscus/reconstruct/meniscus/streams/taps.hpp"
 #include "meniscus/reconstruct/method.hpp"
 
@@ -18,36 +17,42 @@ class MeniscusMethod final : public Method {
   MeniscusMethod(Stage& stage, const MeniscusOptions& options, std::uint64_t seed);
   Estimate step() override;
   void exchange(StateArchive& archive) override;
+  bool keep_history() override;
+  void learn_from(const Method& ahead) override;
 
  private:
   /// What a frame hands to the next, beside the particles and the taps.
   struct Memory {
     ParticleSource source;
-    VolumeFilter filter;
-    VolumeRange range;
-    OutlineGap outline_gap;
+    Leftover leftover;
     float viscosity = 0;    // in h²/s
     float heap_age = kFar;  // seconds since the liquid started, if it started as a heap
     bool was_thick = false;
-    bool is_at_rest = false;
+    bool is_calm = false;  // the liquid lies level and at rest, and is not simulated
+    bool has_started = false;
   };
   /// The parts of a frame's result that are not carried on.
   struct Fit {
     Particles fillers;
-    float misfit = 0, unexplained = 0;
+    float unexplained = 0;
   };
 
   Masks read_masks();
-  Fit start(Masks& masks);
+  Fit start(Masks& masks, bool is_still);
   void predict(const Masks& masks);
   std::vector<Body> find_streams(const Masks& masks);
-  std::vector<PoolReading> correct_volume(const Masks& masks);
+  std::vector<PoolReading> read_levels(const Masks& masks);
+  const Amounts& estimate_volumes(const Masks& masks, const std::vector<PoolReading>& pools,
+                                  bool is_still, bool is_placed);
+  void match_volumes(const Amounts& amounts, const std::vector<PoolReading>& pools);
   void follow_outlines(const Masks& masks);
   Fit reseed_liquid(const Masks& masks, const std::vector<Body>& bodies,
-                    const std::vector<PoolReading>& pools);
-  Estimate report(const Fit& fit);
+                    const std::vector<PoolReading>& pools, bool may_move);
+  Estimate report(const Fit& fit, const Masks& masks);
 
   Vec3f up() const { return -normalized(stage_.gravity()); }
+  bool add_heap(const Masks& masks, const std::vector<PoolReading>& pools, bool has_bodies);
+  bool lies_calm(const std::vector<PoolReading>& pools) const;
   Particles advanced(Particles liquid, const std::vector<Arrival>& arrivals, float viscosity);
   float outline_distance(const Particles& liquid, const Masks& masks);
   bool should_try_viscosities(const Particles& predicted, const Masks& masks);
@@ -57,8 +62,6 @@ class MeniscusMethod final : public Method {
   Device& device_;
   MeniscusOptions options_;
   MaskReader reader_{stage_, options_.pixels_per_h, options_.skip_blanks};
-  Compactor<OutlinePoint> outline_compactor_{device_};
-  Buffer<OutlinePoint> outline_{device_};
   Painter painter_{device_};
   Solver solver_{device_};
   Pools pools_{stage_, options_.brim, options_.memory_weight};
@@ -66,6 +69,7 @@ class MeniscusMethod final : public Method {
   Taps taps_{stage_, options_.sources};
   OutlineFit outline_fit_{device_};
   DiscrepancyFinder discrepancies_{device_, options_.films};
+  Accounts accounts_{stage_};
   Particles liquid_;
   Memory memory_;
 };

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "meniscus/compute/span.hpp"
+#include "meniscus/reconstruct/contents_kernels.hpp"
 
 namespace meniscus {
 
@@ -27,7 +27,10 @@ struct Particle {
   float clearance = 0;      ///< The nearest solid is at least this far.
   float mean_pressure = 0;  ///< Over the last few dozen substeps.
   /// 1 if it was put in the air to explain a mask, and has not landed. It may be part of a stream.
-  std::int32_t is_provisional = 0;
+  std::int8_t is_provisional = 0;
+  std::int8_t frames_spared = 0;  ///< For how many in a row a mask has ruled it out; at most 100.
+  std::int8_t holder = kNoContainer;  ///< The container that it was in when it was last counted.
+  std::int8_t home = kNoContainer;    ///< The last one that it has rested in.
 };
 static_assert(sizeof(Particle) == 64, "saved states hold particles, so they must have no padding");
 

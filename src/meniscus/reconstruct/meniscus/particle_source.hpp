@@ -22,6 +22,7 @@ struct ParticleSource {
     twin.position +=
         normalized(random.in_cube()) * clamped(0.9F * other.clearance, 0.05F, kParticleSpacing / 2);
     twin.clearance = 0;
+    twin.frames_spared = 0;
     return twin;
   }
 };

@@ -16,17 +16,16 @@ Estimate MeniscusMethod::step() {
   const bool is_empty = liquid_.empty() && taps_.all().empty();
   const bool starts = (is_still || is_empty) && !masks.empty();
   if (options_.pools) pools_.follow_containers(reader_.cameras(), starts);
-  if (starts) return report(start(masks));
-  if (is_still) return report({});
+  if (starts) return report(start(masks, is_still), masks);
 
-  predict(masks);
+  if (!is_still) predict(masks);
   const std::vector<Body> bodies = find_streams(masks);
-  const std::vector<PoolReading> pools = correct_volume(masks);
-  follow_outlines(masks);
-  const std::size_t before = liquid_.size();
-  const Fit fit = reseed_liquid(masks, bodies, pools);
-  memory_.filter.note_appearance(volume_of(liquid_.size()) - volume_of(before));
-  return report(fit);
+  const std::vector<PoolReading> pools = read_levels(masks);
+  const Amounts& amounts = estimate_volumes(masks, pools, is_still, false);
+  match_volumes(amounts, pools);
+  const bool is_believed = amounts.has_outlier == 0;
+  if (is_believed) follow_outlines(masks);
+  return report(reseed_liquid(masks, bodies, pools, is_believed), masks);
 }
 
 MethodRecipe meniscus_recipe() {

@@ -4,7 +4,9 @@
 
 #include "meniscus/reconstruct/meniscus/correction/velocity_feedback.hpp"
 #include "meniscus/reconstruct/meniscus/correction/viscosity.hpp"
+#include "meniscus/reconstruct/meniscus/estimator/match.hpp"
 #include "meniscus/reconstruct/meniscus/meniscus_method.hpp"
+#include "meniscus/reconstruct/meniscus/start/pool_fill.hpp"
 #include "meniscus/reconstruct/meniscus/start/standing_body.hpp"
 #include "meniscus/reconstruct/meniscus/start/start.hpp"
 
@@ -14,86 +16,66 @@ namespace {
 constexpr int kMostOutlinePasses = 2;
 constexpr float kOnePassMends = 0.35F;    // in h: a mean misfit that needs no second pass
 constexpr float kLandedDensity = 0.95F;   // a particle with so many neighbours is not in the air
-constexpr float kFallingDensity = 0.85F;  // one with fewer, away from the walls, is
 // Particles. The first drop of a pour is no heap, and its outline cannot tell a viscosity.
 constexpr std::size_t kFewestInHeap = 100;
 constexpr float kYoungHeap = 0.12F;  // in s: by then a heap of water has plainly collapsed
 // In h. With more, standing still fits badly too, as when the calibration is off.
 constexpr float kStandingMisfit = 0.3F;
-constexpr int kUnnoticedChange = 2;  // particles, which do not stir a pool at rest
 
 Particles stopped(Particles particles) {
   for (Particle& particle : particles) particle.velocity = {};
   return particles;
 }
 
-bool is_in_flight(const Particle& particle, Vec3f gravity) {
-  return particle.clearance > kParticleSpacing && particle.density < kFallingDensity &&
-         squared_norm(particle.velocity) > 2 * norm(gravity);
-}
-
-// Whether two cameras are far enough apart for the visual hull to be close to a heap.
-bool sees_depth(const Masks& masks) {
-  constexpr float kLeastAngle = 0.7F;  // the cosine of 45°
-  const auto axis = [](const MaskView& view) {
-    return view.camera.cam_from_world.rotate_back({0, 0, 1});
-  };
-  return std::ranges::any_of(masks.on_host, [&](const MaskView& view) {
-    return std::abs(dot(axis(view), axis(masks.on_host.front()))) < kLeastAngle;
-  });
-}
-
 }  // namespace
 
 MeniscusMethod::MeniscusMethod(Stage& stage, const MeniscusOptions& options, std::uint64_t seed)
-    : stage_(stage), device_(stage.device()), options_(options), memory_{{Random{seed}}} {
-  const auto h = static_cast<float>(stage.interaction_radius());
-  memory_.viscosity =
-      options.viscosity > 0 ? options.viscosity / (h * h) : usual_viscosity(stage.gravity());
-}
+    : stage_(stage), device_(stage.device()), options_(options), memory_{{Random{seed}}} {}
 
 Masks MeniscusMethod::read_masks() {
   Masks masks = reader_.read();
   if (!taps_.all().empty()) reader_.fit_scale(masks, taps_.all().front().fall.start);
   if (!liquid_.empty()) reader_.fit_scale(masks, liquid_[liquid_.size() / 2].position);
-  outline_.resize(0);
-  outline_compactor_.append(outline_, masks.views.pixel_count, FindOutlinePoint{masks.views},
-                            kLightGrain);
   return masks;
 }
 
-MeniscusMethod::Fit MeniscusMethod::start(Masks& masks) {
-  const Solids solids = stage_.solids();
+MeniscusMethod::Fit MeniscusMethod::start(Masks& masks, bool is_still) {
+  const auto h = static_cast<float>(stage_.interaction_radius());
+  const float viscosity = options_.viscosity > 0 ? options_.viscosity / (h * h) : usual_viscosity(stage_.gravity());
+  memory_ = {.source = memory_.source, .viscosity = viscosity, .has_started = memory_.has_started};
   taps_.clear();
-  const std::vector<PoolReading> pools = pools_.read({}, masks.views, painter_.draw({}, masks));
-  liquid_ = add_missing_pools({}, pools, true, stage_, options_.max_particles, memory_.source);
-  liquid_ = solver_.settle(liquid_, stage_.gravity(), solids);
-  const float pooled = volume_of(liquid_.size());
+  std::vector<PoolReading> pools = pools_.read({}, masks.views);
+  liquid_ = fill_pools(pools, stage_, options_.max_particles, memory_.source);
+  liquid_ = solver_.settle(liquid_, stage_.gravity(), stage_.solids());
+  accounts_.close(liquid_);
 
   std::vector<Body> bodies = find_streams(masks);
   if (!taps_.all().empty()) reader_.fit_scale(masks, taps_.all().front().fall.start);
   if (!bodies.empty()) reader_.fit_scale(masks, bodies.front().balls.front().centre);
-  std::vector<Vec3f> heap;
-  if (options_.heaps) {
-    heap =
-        find_standing_body(device_, masks, painter_.draw(joined(liquid_, taps_.streams()), masks),
-                           solids, stage_.gravity(), options_.max_particles);
-  }
-  if (heap.size() < kFewestInHeap && !bodies.empty()) heap.clear();
-  if (!heap.empty()) {
-    bodies.clear();
-    liquid_ = solver_.settle(add_at_sites(std::move(liquid_), heap, memory_.source), {}, solids);
-  }
-  Fit fit = reseed_liquid(masks, bodies, pools);
+  if (options_.heaps && taps_.jug() == kNoContainer && add_heap(masks, pools, !bodies.empty())) bodies.clear();
+  Fit fit = reseed_liquid(masks, bodies, pools, true);
+  memory_.leftover = {};
 
-  const float volume = volume_of(liquid_.size());
-  memory_.filter = {volume, heap.empty() ? level_area_of(pools) : 0};
-  memory_.range = {pools, std::abs(volume - pooled), sees_depth(masks), reader_.finest_pixel(),
-                   0.001F / static_cast<float>(stage_.interaction_radius())};
-  memory_.outline_gap = {};
-  memory_.heap_age = heap.size() < kFewestInHeap ? kFar : 0;
-  memory_.is_at_rest = false;
+  pools = read_levels(masks);
+  match_volumes(estimate_volumes(masks, pools, is_still, true), pools);
   return fit;
+}
+
+// A thin pool has too few particles to cover its pixels, so all its sites are drawn.
+bool MeniscusMethod::add_heap(const Masks& masks, const std::vector<PoolReading>& pools,
+                              bool has_bodies) {
+  Particles drawn = joined(liquid_, taps_.streams());
+  for (const PoolReading& reading : pools) {
+    if (!is_clear_pool(reading)) continue;
+    for (const Vec3f site : sites_in_pool(reading, stage_)) drawn.push_back({site});
+  }
+  const Solids solids = stage_.solids();
+  const std::vector<Vec3f> heap = find_standing_body(device_, masks, painter_.draw(drawn, masks),
+                                                     solids, stage_.gravity(), options_.max_particles);
+  if (heap.empty() || (heap.size() < kFewestInHeap && has_bodies)) return false;
+  liquid_ = solver_.settle(add_at_sites(std::move(liquid_), heap, memory_.source), {}, solids);
+  if (heap.size() >= kFewestInHeap) memory_.heap_age = 0;
+  return true;
 }
 
 Particles MeniscusMethod::advanced(Particles liquid, const std::vector<Arrival>& arrivals,
@@ -104,7 +86,7 @@ Particles MeniscusMethod::advanced(Particles liquid, const std::vector<Arrival>&
 }
 
 float MeniscusMethod::outline_distance(const Particles& liquid, const Masks& masks) {
-  return outline_fit_.measure(liquid, {}, masks, outline_, stage_.solids(), stage_.gravity())
+  return outline_fit_.measure(liquid, {}, masks, stage_.solids(), stage_.gravity())
       .mean_distance();
 }
 
@@ -132,7 +114,7 @@ void MeniscusMethod::try_viscosities(const Masks& masks) {
 
 void MeniscusMethod::predict(const Masks& masks) {
   const std::vector<Arrival> arrivals = taps_.run();
-  if (memory_.is_at_rest && arrivals.empty() && !stage_.any_has_moved()) {
+  if (memory_.is_calm && arrivals.empty() && !stage_.any_has_moved()) {
     liquid_ = stopped(std::move(liquid_));
     return;
   }
@@ -157,51 +139,73 @@ std::vector<Body> MeniscusMethod::find_streams(const Masks& masks) {
   std::erase_if(settled, [](const Particle& particle) { return particle.is_provisional != 0; });
   const Drawing drawing = painter_.draw(settled, masks);
   std::vector<Body> bodies = body_finder_.find(
-      masks, outline_, drawing, {stage_.depth_hint(), pools_.likely_landing(), up()});
-  if (!options_.free_fall) return bodies;
+      masks, drawing, {stage_.depth_hint(), pools_.likely_landing(), up()});
+  // What the particles miss of a jug's pour is no tap.
+  if (!options_.free_fall || (accounts_.is_jug_spilling() && taps_.all().empty())) return bodies;
   bodies = taps_.update(std::move(bodies), settled, masks, drawing);
-  const std::size_t replaced = std::erase_if(liquid_, [&](const Particle& particle) {
+  liquid_ = joined(std::move(liquid_), taps_.released());
+  std::erase_if(liquid_, [&](const Particle& particle) {
     return particle.is_provisional != 0 && taps_.holds(particle.position);
   });
-  memory_.filter.note_appearance(-volume_of(replaced));
   return bodies;
 }
 
-std::vector<PoolReading> MeniscusMethod::correct_volume(const Masks& masks) {
-  std::vector<PoolReading> pools;
-  if (!masks.empty()) {
-    pools = pools_.read(liquid_, masks.views, painter_.draw(liquid_, masks));
-    const std::size_t before = liquid_.size();
-    liquid_ = add_missing_pools(std::move(liquid_), pools, false, stage_, options_.max_particles,
-                                memory_.source);
-    if (liquid_.size() > before)
-      pools = pools_.read(liquid_, masks.views, painter_.draw(liquid_, masks));
-  }
-  const bool finds_its_level = !is_thick(memory_.viscosity, stage_.gravity());
-  const std::vector<VolumeEvidence> parts = gather_evidence(
-      finds_its_level ? pools : std::vector<PoolReading>{}, static_cast<int>(liquid_.size()),
-      masks.empty() ? OutlineGap{} : memory_.outline_gap);
-  const bool has_levels = 2 * parts.back().members.size() < liquid_.size();
-  const float seconds = stage_.time_step();
-  const std::vector<int> changes = memory_.filter.update(parts, taps_.inflow(), seconds);
-  memory_.range.update(parts, taps_.inflow(), memory_.filter.rate(), seconds);
-  memory_.filter.hand_over(taps_.absorb(memory_.filter.rate(), has_levels));
-  liquid_ = change_volumes(std::move(liquid_), parts, changes, up(), memory_.source);
-
-  memory_.is_at_rest =
-      std::ranges::all_of(parts, &VolumeEvidence::is_at_rest) &&
-      std::abs(memory_.filter.rate()) * seconds < kParticleVolume &&
-      std::ranges::all_of(changes, [](int n) { return std::abs(n) <= kUnnoticedChange; });
+// Thick liquid does not lie level.
+std::vector<PoolReading> MeniscusMethod::read_levels(const Masks& masks) {
+  accounts_.count(liquid_);
+  if (masks.empty() || is_thick(memory_.viscosity, stage_.gravity())) return {};
+  std::vector<PoolReading> pools = pools_.read(liquid_, masks.views);
+  std::erase_if(pools, [](const PoolReading& reading) { return !reading.is_credible(); });
   return pools;
 }
 
+const Amounts& MeniscusMethod::estimate_volumes(const Masks& masks,
+                                                const std::vector<PoolReading>& pools,
+                                                bool is_still, bool is_placed) {
+  std::vector<bool> is_due(stage_.container_count());
+  for (int c = 0; c < std::ssize(is_due); ++c) is_due[c] = !masks.empty() && (!options_.pools || pools_.is_due(c));
+  const bool is_first = !memory_.has_started || (!options_.memory && !masks.empty());
+  memory_.has_started |= !masks.empty();
+  const Continuity continuity = is_first   ? Continuity::kFirst
+                                : is_still ? Continuity::kStill
+                                           : Continuity::kNext;
+  return accounts_.update(liquid_, pools, is_due, taps_, memory_.leftover, continuity, is_placed);
+}
+
+bool MeniscusMethod::lies_calm(const std::vector<PoolReading>& pools) const {
+  std::size_t resting = 0;
+  for (const PoolReading& reading : pools) {
+    if (reading.mean_speed < kRestingSpeed) resting += reading.members.size();
+  }
+  return resting == liquid_.size() && accounts_.are_level() && taps_.flow() == 0 &&
+         !stage_.any_has_moved();
+}
+
+void MeniscusMethod::match_volumes(const Amounts& amounts, const std::vector<PoolReading>& pools) {
+  check_particle_count(static_cast<std::int64_t>(amounts.total.volume / kParticleVolume),
+                       options_.max_particles);
+  memory_.is_calm = lies_calm(pools);
+  VolumeMatch match{stage_, memory_.source, memory_.is_calm};
+  std::vector<bool> is_removed(liquid_.size());
+  for (int c = 0; c < stage_.container_count(); ++c) {
+    match.match(c, amounts.holders[c].volume, pools, liquid_, is_removed);
+  }
+  is_removed.resize(liquid_.size());
+  Particles kept;
+  for (std::size_t i = 0; i < liquid_.size(); ++i) {
+    if (!is_removed[i]) kept.push_back(liquid_[i]);
+  }
+  liquid_ = match.has_laid ? solver_.displace(std::move(kept), {}, stage_.solids()) : kept;
+  accounts_.close(liquid_);
+}
+
 void MeniscusMethod::follow_outlines(const Masks& masks) {
-  if (!options_.outlines || masks.empty() || memory_.is_at_rest) return;
+  if (!options_.outlines || masks.empty() || memory_.is_calm) return;
   const Solids solids = stage_.solids();
   const float seconds = stage_.time_step();
   for (int pass = 0; pass < kMostOutlinePasses; ++pass) {
     const OutlineMisfit misfit =
-        outline_fit_.measure(liquid_, taps_.streams(), masks, outline_, solids, stage_.gravity());
+        outline_fit_.measure(liquid_, taps_.streams(), masks, solids, stage_.gravity());
     if (pass == 0 && options_.viscosity == 0) {
       const float before = memory_.viscosity;
       memory_.viscosity = adapt_viscosity(memory_.viscosity, memory_.was_thick, liquid_,
@@ -212,52 +216,67 @@ void MeniscusMethod::follow_outlines(const Masks& masks) {
         for (Particle& particle : liquid_) particle.velocity = particle.velocity * slowing;
       }
     }
-    memory_.outline_gap = misfit.gap();
+    memory_.leftover.outline_gap = misfit.mean_gap();
     liquid_ = solver_.displace(std::move(liquid_), misfit.shift, solids);
     for (std::size_t i = 0; i < liquid_.size(); ++i) {
       liquid_[i].velocity +=
           velocity_feedback(liquid_[i], misfit.shift[i], seconds, stage_.gravity());
     }
     // A plunging stream heaps a pool up between frames by more than its outline shows.
-    if (misfit.mean_distance() < kOnePassMends && taps_.inflow().total() == 0) break;
+    if (misfit.mean_distance() < kOnePassMends && taps_.flow() == 0) break;
   }
 }
 
 MeniscusMethod::Fit MeniscusMethod::reseed_liquid(const Masks& masks,
-                                                  const std::vector<Body>& bodies,
-                                                  const std::vector<PoolReading>& pools) {
+                                                  const std::vector<Body>& bodies, const std::vector<PoolReading>& pools,
+                                                  bool may_move) {
   if (masks.empty()) return {};
+  // A pool that has too few particles to cover its pixels looks like a large drop.
+  const bool has_thin_pool = std::ranges::any_of(pools, [](const PoolReading& reading) {
+    return reading.pool.volume > 0 && reading.is_credible() && reading.is_shallow();
+  });
+  // Nor is a sheet that pours over a lip as deep as it is wide.
+  const bool is_flat = has_thin_pool || taps_.jug() != kNoContainer;
   const Discrepancies found = discrepancies_.find(liquid_, taps_.streams(), bodies, masks,
-                                                  stage_.solids(), stage_.gravity());
-  if (!options_.reseed) return {{}, found.misfit, found.misfit};
-  const auto is_plausible = [](Standing standing) { return standing == Standing::kPlausible; };
-  if (found.vacancies.empty() && std::ranges::all_of(found.standing, is_plausible)) {
-    return {{}, found.misfit, found.unexplained};
-  }
-  Reseeded reseeded = reseed(std::move(liquid_), found, pools, memory_.source);
+                                                  stage_.solids(), stage_.gravity(), {memory_.is_calm, !is_flat});
+  memory_.leftover.bare_volume = 0;
+  if (!options_.reseed || !may_move) return {{}, found.misfit};
+  Reseeded reseeded = reseed(liquid_, found, pools, stage_, memory_.source);
   check_particle_count(std::ssize(reseeded.liquid), options_.max_particles);
-  liquid_ = solver_.displace(std::move(reseeded.liquid), {}, stage_.solids());
-  return {std::move(reseeded.fillers), found.misfit, found.unexplained};
+  accounts_.give_back(reseeded.lost);
+  memory_.leftover.bare_volume = volume_of(reseeded.fillers.size());
+  liquid_ = std::move(reseeded.liquid);
+  if (reseeded.has_placed) liquid_ = solver_.displace(std::move(liquid_), {}, stage_.solids());
+  return {std::move(reseeded.fillers), found.unexplained};
 }
 
-Estimate MeniscusMethod::report(const Fit& fit) {
-  const Particles streams = taps_.streams();
-  const Particles all = joined(joined(liquid_, streams), fit.fillers);
+Estimate MeniscusMethod::report(const Fit& fit, const Masks& masks) {
+  const Particles all = joined(joined(liquid_, taps_.streams()), fit.fillers);
   check_particle_count(std::ssize(all), options_.max_particles);
-  Estimate estimate{positions_of(all), solver_.mean_velocities(liquid_)};
-  for (std::size_t i = liquid_.size(); i < all.size(); ++i)
-    estimate.velocity.push_back(all[i].velocity);
-  for (const Particle& particle : all) estimate.id.push_back(particle.id);
+  const std::vector<Vec3f> smoothed =
+      memory_.is_calm ? std::vector<Vec3f>(liquid_.size()) : solver_.mean_velocities(liquid_);
+  Estimate estimate;
+  for (std::size_t i = 0; i < all.size(); ++i) {
+    if (memory_.is_calm && all[i].frames_spared > 0) continue;
+    estimate.position.push_back(all[i].position);
+    estimate.velocity.push_back(i < smoothed.size() ? smoothed[i] : all[i].velocity);
+    estimate.id.push_back(all[i].id);
+  }
 
-  const float volume = volume_of(liquid_.size() + streams.size());
-  const auto in_flight = std::ranges::count_if(
-      liquid_, [&](const Particle& particle) { return is_in_flight(particle, stage_.gravity()); });
-  estimate.volume = volume;
-  estimate.flow = taps_.inflow().total() + memory_.filter.rate();
-  estimate.volume_range =
-      memory_.range.around(volume, volume_of(in_flight + streams.size()), fit.misfit);
+  accounts_.count(liquid_);
   estimate.unexplained = std::min(fit.unexplained, 1.0F);
+  accounts_.report(liquid_, taps_, estimate);
+  if (masks.has_skipped) estimate.doubts |= doubt::kMasksSkipped;
   return estimate;
+}
+
+bool MeniscusMethod::keep_history() {
+  accounts_.keep_history();
+  return true;
+}
+
+void MeniscusMethod::learn_from(const Method& ahead) {
+  accounts_.learn_from(dynamic_cast<const MeniscusMethod&>(ahead).accounts_);
 }
 
 void MeniscusMethod::exchange(StateArchive& archive) {
@@ -265,15 +284,15 @@ void MeniscusMethod::exchange(StateArchive& archive) {
   pools_.exchange(archive);
   taps_.exchange(archive);
   archive.exchange(liquid_);
-  auto& [source, filter, range, outline_gap, viscosity, heap_age, was_thick, is_at_rest] = memory_;
+  accounts_.exchange(archive);
+  auto& [source, leftover, viscosity, heap_age, was_thick, is_calm, has_started] = memory_;
   archive.exchange(source);
-  archive.exchange(filter);
-  archive.exchange(range);
-  archive.exchange(outline_gap);
+  archive.exchange(leftover);
   archive.exchange(viscosity);
   archive.exchange(heap_age);
   archive.exchange(was_thick);
-  archive.exchange(is_at_rest);
+  archive.exchange(is_calm);
+  archive.exchange(has_started);
 }
 
 }  // namespace meniscus

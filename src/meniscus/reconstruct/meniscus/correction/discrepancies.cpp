@@ -4,7 +4,6 @@
 
 #include "meniscus/reconstruct/meniscus/lattice.hpp"
 #include "meniscus/reconstruct/meniscus/point_hash.hpp"
-#include "meniscus/reconstruct/meniscus/solver/substeps.hpp"
 
 namespace meniscus {
 namespace {
@@ -14,9 +13,9 @@ constexpr std::size_t kFewestBalls = 3;              // a smaller body is likely
 constexpr float kSameLiquid = 0.7F;                  // of a ball's radius, across the line of sight
 constexpr float kBallInset = 0.05F;                  // in h
 constexpr float kCrowded = 1.05F, kClumped = 0.25F;  // a density, and a distance in h
-constexpr float kFastFall = 1;  // in h: liquid is fast if it is faster than after this fall
 // Of the particles. If the masks rule out more, the prediction is at fault, and none is spared.
 constexpr float kMostSpray = 0.03F;
+constexpr int kMostFramesSpared = 2;
 // In h². A mask with less liquid counts as this much, so that a speck is no large share.
 constexpr float kSmallestArea = 20;
 
@@ -109,14 +108,14 @@ void mark_clumps(const Particles& liquid, std::vector<Standing>& standing) {
   }
 }
 
-// Provisional particles were placed by the masks, and crowded ones are no spray.
-bool is_fast_and_thin(const Particle& particle, Vec3f gravity) {
-  return particle.is_provisional == 0 && particle.density < kCrowded &&
-         squared_norm(particle.velocity) > 2 * effective_gravity(gravity) * kFastFall;
+// Masks often lack a thin jet or spray, and moving it would take the momentum out of a pour.
+bool is_spray(const Particle& particle, Vec3f gravity) {
+  return particle.is_provisional == 0 && particle.frames_spared < kMostFramesSpared && particle.density < kCrowded &&
+         norm(particle.velocity) > least_falling_speed(gravity);
 }
 
 bool is_ruled_out(Standing standing) {
-  return standing == Standing::kStray || standing == Standing::kDoubtful;
+  return standing == Standing::kStray || standing == Standing::kSpared;
 }
 
 float share_of_masks(const std::vector<Vacancy>& vacancies, const Masks& masks, bool with_placed) {
@@ -142,7 +141,7 @@ float bottom_of(const Solids& solids, Vec3f down) {
 
 Discrepancies DiscrepancyFinder::find(const Particles& liquid, const Particles& streams,
                                       const std::vector<Body>& bodies, const Masks& masks,
-                                      const Solids& solids, Vec3f gravity) {
+                                      const Solids& solids, Vec3f gravity, Expectation expected) {
   const Particles all = joined(liquid, streams);
   const Drawing drawing = painter_.draw(all, masks);
   const Vec3f down = normalized(gravity);
@@ -153,13 +152,9 @@ Discrepancies DiscrepancyFinder::find(const Particles& liquid, const Particles& 
       FindVacancy{masks.views, drawing, solids, -down, painter_.positions(), balls_, films_}, 1024);
 
   // The balls' sites are judged in the same launch as the particles.
-  const std::vector<Vec3f> sites = sites_in_balls(balls, all);
-  std::vector<JudgedPoint> judged;
-  judged.reserve(liquid.size() + sites.size());
-  for (const Particle& particle : liquid) {
-    judged.push_back({particle.position, is_fast_and_thin(particle, gravity)});
-  }
-  for (const Vec3f site : sites) judged.push_back({site});
+  const std::vector<Vec3f> sites = expected.has_round_bodies ? sites_in_balls(balls, all) : std::vector<Vec3f>{};
+  std::vector<Vec3f> judged = positions_of(liquid);
+  judged.insert(judged.end(), sites.begin(), sites.end());
   judged_.upload(judged);
   parallel_for(device_, judged_.size(),
                JudgeParticles{masks.views, solids, down, bottom_of(solids, down), judged_,
@@ -179,8 +174,9 @@ Discrepancies DiscrepancyFinder::find(const Particles& liquid, const Particles& 
       (static_cast<float>(all.size()) + kSmallestArea / kParticleVolume);
   found.misfit = stray_share + share_of_masks(behind_pixels, masks, true);
   found.unexplained = stray_share + share_of_masks(behind_pixels, masks, false);
-  if (stray_share > kMostSpray) {
-    std::ranges::replace(found.standing, Standing::kDoubtful, Standing::kStray);
+  for (std::size_t i = 0; i < liquid.size() && !expected.is_calm; ++i) {
+    const bool may_stay = stray_share < kMostSpray && is_spray(liquid[i], gravity);
+    if (found.standing[i] == Standing::kSpared && !may_stay) found.standing[i] = Standing::kStray;
   }
   mark_clumps(liquid, found.standing);
   for (const Vacancy& vacancy : behind_pixels) {

@@ -14,9 +14,14 @@ namespace meniscus {
 struct Discrepancies {
   std::vector<Standing> standing;  ///< For each particle.
   std::vector<Vacancy> vacancies;  ///< Each has room for one particle.
-  float misfit =
-      0;  ///< The share of the particles that stray, plus that of the masks that is bare.
+  /// The share of the particles that stray, plus that of the masks which is bare.
+  float misfit = 0;
   float unexplained = 0;  ///< The same, without the pixels for which there is a vacancy.
+};
+
+struct Expectation {
+  bool is_calm = false;  ///< Then all particles are spared, and otherwise only a little spray.
+  bool has_round_bodies = true;  ///< Otherwise they get one layer of particles.
 };
 
 class DiscrepancyFinder {
@@ -28,7 +33,7 @@ class DiscrepancyFinder {
   /// air.
   Discrepancies find(const Particles& liquid, const Particles& streams,
                      const std::vector<Body>& bodies, const Masks& masks, const Solids& solids,
-                     Vec3f gravity);
+                     Vec3f gravity, Expectation expected = {});
 
  private:
   Device& device_;
@@ -37,7 +42,7 @@ class DiscrepancyFinder {
   Compactor<Vacancy> compactor_{device_};
   Buffer<Standing> standing_{device_};
   Buffer<Ball> balls_{device_};
-  Buffer<JudgedPoint> judged_{device_};
+  Buffer<Vec3f> judged_{device_};
 };
 
 }  // namespace meniscus

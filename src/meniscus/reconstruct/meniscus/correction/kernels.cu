@@ -8,6 +8,7 @@ namespace meniscus {
 MENISCUS_CUDA_KERNEL(MatchOutline);
 MENISCUS_CUDA_KERNEL(SpreadResiduals);
 MENISCUS_CUDA_KERNEL(JudgeParticles);
+MENISCUS_CUDA_KERNEL(CheckMoves);
 MENISCUS_CUDA_KERNEL(MakeItems<FindVacancy, Vacancy>);
 MENISCUS_CUDA_KERNEL(PackItems<Vacancy>);
 

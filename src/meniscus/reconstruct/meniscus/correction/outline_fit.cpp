@@ -37,11 +37,10 @@ FourPulls pulls_of(std::span<const OutlineMatch> matches, Vec3f up) {
 
 }  // namespace
 
-OutlineGap OutlineMisfit::gap() const {
+float OutlineMisfit::mean_gap() const {
   float sum = 0;
   for (const OutlineMatch& match : matches) sum += match.residual;
-  return {sum / (static_cast<float>(matches.size()) + kDoubtedMatches),
-          static_cast<int>(matches.size())};
+  return sum / (static_cast<float>(matches.size()) + kDoubtedMatches);
 }
 
 float OutlineMisfit::mean_distance() const {
@@ -51,9 +50,9 @@ float OutlineMisfit::mean_distance() const {
 }
 
 OutlineMisfit OutlineFit::measure(const Particles& liquid, const Particles& streams,
-                                  const Masks& masks, Span<const OutlinePoint> outline,
-                                  const Solids& solids, Vec3f gravity) {
+                                  const Masks& masks, const Solids& solids, Vec3f gravity) {
   const Drawing drawing = painter_.draw(joined(liquid, streams), masks);
+  const Span<const OutlinePoint> outline = masks.outline;
   parallel_for(device_, outline.size,
                MatchOutline{masks.views, drawing, solids, painter_.positions(), outline,
                             matches_.resize(outline.size)});

@@ -5,7 +5,6 @@
 #include "meniscus/compute/buffer.hpp"
 #include "meniscus/reconstruct/meniscus/correction/outline_kernels.hpp"
 #include "meniscus/reconstruct/meniscus/masks/painter.hpp"
-#include "meniscus/reconstruct/meniscus/pools/volume_evidence.hpp"
 
 namespace meniscus {
 
@@ -14,7 +13,8 @@ struct OutlineMisfit {
   std::vector<OutlineMatch> matches;
   std::vector<Vec3f> shift;  ///< For each particle.
 
-  OutlineGap gap() const;
+  /// How far the seen outlines lie outside the drawn ones, in h. Few matches count for less.
+  float mean_gap() const;
   /// Between the drawn and the seen outlines, in h; kFar if none were matched.
   float mean_distance() const;
 };
@@ -25,7 +25,7 @@ class OutlineFit {
 
   /// `streams` are drawn too, but cannot be moved.
   OutlineMisfit measure(const Particles& liquid, const Particles& streams, const Masks& masks,
-                        Span<const OutlinePoint> outline, const Solids& solids, Vec3f gravity);
+                        const Solids& solids, Vec3f gravity);
 
  private:
   Device& device_;

@@ -12,21 +12,24 @@ constexpr float kHashCell = 2;
 constexpr float kStrayReach = 4, kInnerReach = 6;
 constexpr float kInnerDensity = 0.97F, kInnerClearance = 0.3F;
 
-bool is_in_a_pool(Vec3f point, const std::vector<PoolReading>& pools) {
-  return std::ranges::any_of(pools, [&](const PoolReading& reading) {
-    return reading.pool.volume > 0 && reading.is_credible() && reading.reaches(point);
-  });
-}
-
 /// Finds particles by place and standing, and hands each out only once.
 class Donors {
  public:
-  Donors(const Particles& liquid, const std::vector<Standing>& standing)
+  Donors(const Particles& liquid, const std::vector<Standing>& standing, bool are_needed)
       : liquid_(liquid), standing_(standing), used_(liquid.size()) {
+    if (!are_needed) return;
     for (const Particle& particle : liquid) hash_.add(particle.position);
   }
 
   bool is_used(int index) const { return used_[index]; }
+
+  void give_back(int index) { used_[index] = false; }
+  /// Whether there is liquid near that the masks did not make.
+  bool is_near_liquid(Vec3f place) const {
+    return hash_.nearest(place, kHashCell, [&](int i) {
+      return liquid_[i].home != kNoContainer && standing_[i] == Standing::kPlausible;
+    }) != PointHash::kNone;
+  }
 
   int take_stray(Vec3f place) {
     return take(hash_.nearest(
@@ -57,49 +60,71 @@ class Donors {
   PointHash hash_{kHashCell};
 };
 
+std::vector<char> are_open(const std::vector<Move>& moves, const Stage& stage) {
+  const Buffer<Move> on_device(stage.device(), moves);
+  Buffer<char> is_open(stage.device());
+  parallel_for(stage.device(), on_device.size(),
+               CheckMoves{stage.solids(), -normalized(stage.gravity()), on_device,
+                          is_open.resize(on_device.size())});
+  return is_open.download();
+}
+
 }  // namespace
 
-Reseeded reseed(Particles liquid, const Discrepancies& found, const std::vector<PoolReading>& pools,
-                ParticleSource& source) {
+Reseeded reseed(const Particles& liquid, const Discrepancies& found,
+                const std::vector<PoolReading>& pools, const Stage& stage, ParticleSource& source) {
   const int count = static_cast<int>(liquid.size());
-  Donors donors(liquid, found.standing);
-  std::vector<bool> removed(count);
-  Reseeded result;
-  Particles added;
+  const bool needs_donors = !found.vacancies.empty() || std::ranges::count(found.standing, Standing::kStray) > 0;
+  Donors donors(liquid, found.standing, needs_donors);
+  std::vector<int> donor_of;
+  std::vector<Move> moves;
   for (const Vacancy& vacancy : found.vacancies) {
+    int donor = donors.take_stray(vacancy.position);
+    if (donor == PointHash::kNone && !vacancy.at_border) donor = donors.take_inner(vacancy.position);
+    donor_of.push_back(donor);
+    moves.push_back(
+        {donor == PointHash::kNone ? vacancy.position : liquid[donor].position, vacancy.position});
+  }
+  const std::vector<char> is_open = are_open(moves, stage);
+
+  Reseeded result;
+  Particles placed;
+  for (std::size_t v = 0; v < moves.size(); ++v) {
+    const Vacancy& vacancy = found.vacancies[v];
+    const int donor = donor_of[v];
     const bool has_neighbour = vacancy.neighbour >= 0 && vacancy.neighbour < count;
-    const Vec3f velocity = has_neighbour ? liquid[vacancy.neighbour].velocity : Vec3f{};
-    if (const int stray = donors.take_stray(vacancy.position); stray != PointHash::kNone) {
-      removed[stray] = true;
-      added.push_back(
-          {vacancy.position, has_neighbour ? velocity : liquid[stray].velocity, liquid[stray].id});
-      added.back().is_provisional = liquid[stray].is_provisional;
-      continue;
+    Particle particle = source.at(vacancy.position, has_neighbour ? liquid[vacancy.neighbour].velocity : Vec3f{});
+    particle.is_provisional = 1;
+    if (donor == PointHash::kNone) {
+      const bool is_thin = is_in_a_pool(vacancy.position, pools) ||
+                           (!vacancy.at_border && donors.is_near_liquid(vacancy.position));
+      (is_thin ? result.fillers : placed).push_back(particle);
+    } else if (is_open[v] == 0) {
+      donors.give_back(donor);
+      result.fillers.push_back(particle);
+    } else {
+      particle.home = liquid[donor].home;
+      if (found.standing[donor] == Standing::kStray) {
+        particle.id = liquid[donor].id;
+        particle.is_provisional = liquid[donor].is_provisional;
+        if (!has_neighbour) particle.velocity = liquid[donor].velocity;
+      }
+      placed.push_back(particle);
     }
-    const int inner = vacancy.at_border ? PointHash::kNone : donors.take_inner(vacancy.position);
-    if (inner != PointHash::kNone) {
-      removed[inner] = true;
-    } else if (is_in_a_pool(vacancy.position, pools)) {
-      result.fillers.push_back(source.at(vacancy.position, velocity));
-      continue;
-    }
-    added.push_back(source.at(vacancy.position, velocity));
-    added.back().is_provisional = 1;
   }
   for (int i = 0; i < count; ++i) {
-    const bool may_stay =
-        found.standing[i] == Standing::kPlausible || found.standing[i] == Standing::kDoubtful;
-    if (may_stay || donors.is_used(i)) continue;
-    removed[i] = true;
-    if (found.standing[i] == Standing::kGone) continue;
-    const int inner = donors.take_inner(liquid[i].position);
-    if (inner == PointHash::kNone) continue;
-    added.push_back(source.beside(liquid[inner]));
+    if (donors.is_used(i) || found.standing[i] == Standing::kGone) continue;
+    Particles& kept = found.standing[i] == Standing::kStray ? result.lost : result.liquid;
+    kept.emplace_back(liquid[i]).frames_spared = static_cast<std::int8_t>(found.standing[i] == Standing::kSpared ? std::min(liquid[i].frames_spared + 1, 100) : 0);
   }
-  for (int i = 0; i < count; ++i) {
-    if (!removed[i]) result.liquid.push_back(liquid[i]);
-  }
-  result.liquid = joined(std::move(result.liquid), added);
+  std::erase_if(result.lost, [&](const Particle& stray) {
+    const int inner = stray.home == kNoContainer ? PointHash::kNone : donors.take_inner(stray.position);
+    if (inner == PointHash::kNone || liquid[inner].home != stray.home) return false;
+    placed.push_back(source.beside(liquid[inner]));
+    return true;
+  });
+  result.has_placed = !placed.empty();
+  result.liquid = joined(std::move(result.liquid), placed);
   return result;
 }
 

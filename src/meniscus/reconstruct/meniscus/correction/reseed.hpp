@@ -8,14 +8,17 @@ namespace meniscus {
 
 struct Reseeded {
   Particles liquid;
-  /// They draw a pool that is thinner than a particle, and hold none of its volume.
+  /// They draw liquid that is thinner than a particle, and hold none of its volume.
   Particles fillers;
+  /// Strays that found no place. Their volume goes back to their home, if they have one.
+  Particles lost;
+  bool has_placed = false;
 };
 
-/// Moves strays to vacancies, and keeps the volume: a vacancy that is left takes a particle from
+/// Moves strays to vacancies, and never through a wall. A vacancy that is left takes a particle from
 /// inside the liquid nearby, and a stray that is left goes back there. Only where no liquid is near
-/// does any appear or vanish. Doubtful particles stay, and so keep their momentum.
-Reseeded reseed(Particles liquid, const Discrepancies& found, const std::vector<PoolReading>& pools,
-                ParticleSource& source);
+/// does any appear.
+Reseeded reseed(const Particles& liquid, const Discrepancies& found,
+                const std::vector<PoolReading>& pools, const Stage& stage, ParticleSource& source);
 
 }  // namespace meniscus

@@ -9,14 +9,8 @@ namespace meniscus {
 enum class Standing : int {
   kPlausible,
   kStray,  ///< It is in a solid, or a camera sees that there is no liquid there.
-  /// A camera sees no liquid there, but it is fast, and masks often lack a thin jet or spray.
-  kDoubtful,
+  kSpared,  ///< A camera sees no liquid there, but it is kept for its volume and momentum.
   kGone,  ///< It has fallen past all containers, out of sight.
-};
-
-struct JudgedPoint {
-  Vec3f position;
-  bool is_fast = false;
 };
 
 struct JudgeParticles {
@@ -25,18 +19,39 @@ struct JudgeParticles {
   Solids solids;
   Vec3f down;
   float bottom;  ///< How far down the containers reach.
-  Span<const JudgedPoint> points;
+  Span<const Vec3f> points;
   Span<Standing> standing;
 
   MENISCUS_HD void operator()(int i) const { standing[i] = standing_of(points[i]); }
 
  private:
-  MENISCUS_HD Standing standing_of(JudgedPoint point) const {
-    const Vec3f p = point.position;
+  MENISCUS_HD Standing standing_of(Vec3f p) const {
     if (dot(p, down) > bottom && !masks.any_faces(p)) return Standing::kGone;
     if (solids.distance(p) < 0) return Standing::kStray;
-    if (!masks.any_rules_out(p, kTolerance)) return Standing::kPlausible;
-    return point.is_fast ? Standing::kDoubtful : Standing::kStray;
+    return masks.any_rules_out(p, kTolerance) ? Standing::kSpared : Standing::kPlausible;
+  }
+};
+
+/// A particle's move to a vacancy.
+struct Move {
+  Vec3f from, to;
+};
+
+/// Whether liquid could have made a move: in a straight line, or over a lip just above both ends.
+struct CheckMoves {
+  static constexpr float kHighestLip = 2;  ///< In h.
+  Solids solids;
+  Vec3f up;
+  Span<const Move> moves;
+  Span<char> is_open;
+
+  MENISCUS_HD void operator()(int i) const {
+    const auto is_free = [&](Vec3f a, Vec3f b) { return a == b || solids.trace(a, b - a, 1) >= kFar; };
+    const Vec3f from = moves[i].from, to = moves[i].to;
+    const float top = greater(dot(from, up), dot(to, up)) + kHighestLip;
+    const Vec3f over_from = from + up * (top - dot(from, up)), over_to = to + up * (top - dot(to, up));
+    is_open[i] = static_cast<char>(is_free(from, to) || (is_free(from, over_from) &&
+                                   is_free(over_from, over_to) && is_free(over_to, to)));
   }
 };
 

@@ -8,15 +8,8 @@ namespace {
 // The share of a shift that goes into the velocity. Most of a misfit is an error of place.
 constexpr float kUsualShare = 0.05F;
 constexpr float kShortestStep = 1.0F / 30;  // in s: frames that follow sooner are not independent
-constexpr float kShortestFall = 0.5F;       // in h: liquid falls if it sinks as fast as after this
 // In h. A shift up to this size may only mean that a stream is drawn too thick or too thin.
 constexpr float kWidthError = 0.5F;
-
-bool is_falling(const Particle& particle, Vec3f gravity) {
-  const float sinking = dot(particle.velocity, normalized(gravity));
-  return particle.clearance > kParticleSpacing &&
-         sinking > std::sqrt(2 * norm(gravity) * kShortestFall);
-}
 
 }  // namespace
 
@@ -24,7 +17,7 @@ Vec3f velocity_feedback(const Particle& particle, Vec3f shift, float seconds, Ve
   Vec3f travel_error = shift * kUsualShare;
   // Nothing pushes falling liquid sideways, so if it is off to one side its velocity is wrong, as
   // when a stream clings to a jug's lip.
-  if (is_falling(particle, gravity)) {
+  if (particle.clearance > kParticleSpacing && is_falling(particle.velocity, gravity)) {
     const Vec3f down = normalized(gravity), aside = shift - down * dot(shift, down);
     travel_error += normalized(aside) * std::max(norm(aside) - kWidthError, 0.0F);
   }

@@ -9,6 +9,7 @@ namespace meniscus {
 namespace {
 
 constexpr float kWindowMargin = 2;         // in h: room for the liquid as it is drawn
+constexpr int kLongestOutline = 12;  // in widths plus heights of the image: a longer one is noise
 constexpr int kFewestColumns = 160;        // no image is shrunk further
 constexpr int kColumnsWithoutScale = 640;  // if the scene does not tell how far the liquid is
 
@@ -56,6 +57,7 @@ MaskReader::MaskReader(const Stage& stage, float pixels_per_h, bool skip_blanks)
     const PixelBox whole{0, 0, view.camera.width, view.camera.height};
     images_.push_back({factor, Buffer<float>(device_), Buffer<float>(device_), whole});
     view.occlusion = images_.back().occlusion.resize(whole.count());
+    view.shrinking = static_cast<float>(factor);
     cameras_.push_back(view);
   }
 }
@@ -69,26 +71,45 @@ Masks MaskReader::read() {
                      static_cast<float>(stage_.mask(c).size) * side * side});
   }
   occlusion_version_ = stage_.occlusion_version();
-  const std::vector<bool> believed = dropouts_.believed(areas, stage_.time_step());
+  const DropoutFilter before = dropouts_;
+  Masks masks = read_believed(areas);
 
+  const auto most_points = [](const MaskView& view) {
+    return kLongestOutline * (view.camera.width + view.camera.height);
+  };
+  const auto may_be_noise = [&](const MaskView& view) { return outline_.size() > most_points(view); };
+  bool has_noise = false;
+  for (int v = 0; v < std::ssize(masks.on_host); ++v) {
+    const MaskView& view = masks.on_host[v];
+    if (!may_be_noise(view)) continue;
+    if (std::ranges::count(outline_.download(), v, &OutlinePoint::view) <= most_points(view)) continue;
+    areas[view.camera_index] = {};
+    has_noise = true;
+  }
+  if (has_noise) {
+    dropouts_ = before;
+    masks = read_believed(areas);
+  }
+  const bool has_given = std::ranges::any_of(areas, [](MaskArea area) { return area.whole > 0; });
+  masks.has_skipped = has_noise || (has_given && masks.empty());
+  return masks;
+}
+
+Masks MaskReader::read_believed(const std::vector<MaskArea>& areas) {
+  const std::vector<bool> believed = dropouts_.believed(areas, stage_.time_step());
   Masks masks;
   for (int c = 0; c < stage_.camera_count(); ++c) {
-    if (skip_blanks_ ? !believed[c] : stage_.mask(c).size == 0) continue;
+    if (skip_blanks_ ? !believed[c] : areas[c].whole == 0) continue;
     MaskView& view = masks.on_host.emplace_back(shrink_mask(c));
     view.first_pixel = masks.views.pixel_count;
     masks.views.pixel_count += view.window.count();
   }
   views_.upload(masks.on_host);
   masks.views.each = views_;
+  outline_.resize(0);
+  compactor_.append(outline_, masks.views.pixel_count, FindOutlinePoint{masks.views}, kLightGrain);
+  masks.outline = outline_;
   return masks;
-}
-
-float MaskReader::finest_pixel() const {
-  float finest = kFar;
-  for (std::size_t c = 0; c < cameras_.size(); ++c) {
-    finest = std::min(finest, cameras_[c].pixel_size / static_cast<float>(images_[c].factor));
-  }
-  return finest;
 }
 
 void MaskReader::fit_scale(Masks& masks, Vec3f point) {

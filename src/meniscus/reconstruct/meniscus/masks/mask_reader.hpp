@@ -2,8 +2,9 @@
 
 #include <vector>
 
+#include "meniscus/compute/compactor.hpp"
 #include "meniscus/reconstruct/meniscus/masks/dropout_filter.hpp"
-#include "meniscus/reconstruct/meniscus/masks/mask_view.hpp"
+#include "meniscus/reconstruct/meniscus/masks/outline.hpp"
 #include "meniscus/reconstruct/stage.hpp"
 
 namespace meniscus {
@@ -17,8 +18,6 @@ class MaskReader {
   Masks read();
   /// If the scene does not tell how far the liquid is, takes the masks' scale from a point in it.
   void fit_scale(Masks& masks, Vec3f point);
-  /// The size in h of a pixel of the sharpest camera's own masks.
-  float finest_pixel() const;
   /// Every camera's working image and occlusion, whether or not it has a mask.
   const std::vector<MaskView>& cameras() const { return cameras_; }
   void exchange(StateArchive& archive) { archive.exchange(dropouts_); }
@@ -30,6 +29,7 @@ class MaskReader {
     PixelBox traced;  // the part of `occlusion` that is not from the scene's map
   };
 
+  Masks read_believed(const std::vector<MaskArea>& areas);
   void update_occlusion(int camera);
   MaskView shrink_mask(int camera);
 
@@ -41,6 +41,8 @@ class MaskReader {
   int occlusion_version_ = -1;
   Buffer<float> sharp_{device_}, coarse_depth_{device_};
   Buffer<MaskView> views_{device_};
+  Compactor<OutlinePoint> compactor_{device_};
+  Buffer<OutlinePoint> outline_{device_};
   DropoutFilter dropouts_;
 };
 

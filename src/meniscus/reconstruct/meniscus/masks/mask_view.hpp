@@ -21,6 +21,7 @@ struct MaskView {
   Span<const float> cover;      ///< The share of liquid in each pixel of the window.
   Span<const float> occlusion;  ///< For the whole image, as OccluderView::depth.
   float wet_pixels = 0;
+  float shrinking = 1;  ///< The mask's own pixels along one of these.
 
   MENISCUS_HD bool in_image(int x, int y) const {
     return x >= 0 && y >= 0 && x < camera.width && y < camera.height;
@@ -123,10 +124,14 @@ struct MaskViews {
   }
 };
 
+struct OutlinePoint;
+
 /// The views for kernels, and a copy whose cameras and windows the host may read.
 struct Masks {
   MaskViews views;
   std::vector<MaskView> on_host;
+  Span<const OutlinePoint> outline;
+  bool has_skipped = false;  ///< A mask was noise, or none that was given is believed.
 
   bool empty() const { return on_host.empty(); }
 };

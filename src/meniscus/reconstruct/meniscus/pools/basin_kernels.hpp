@@ -66,7 +66,14 @@ struct ShareCells {
 
   MENISCUS_HD void operator()(int i) const {
     const Vec3f centre = basins.centre_of(i);
-    const float clearance = basins.solid.distance(centre) / basins.cell;
+    float clearance = basins.solid.distance(centre) / basins.cell;
+    // Inside a thin wall the field is too shallow, so the depth is measured from the free side.
+    if (clearance < 0 && clearance > -0.5F) {
+      const Vec3f normal = basins.solid.probe(centre).normal;
+      const SolidView::Probe outside = basins.solid.probe(centre + normal * basins.cell);
+      constexpr float kSameWall = 0.95F;  // the cosine of 18°
+      if (dot(outside.normal, normal) > kSameWall) clearance = outside.distance / basins.cell - 1;
+    }
     share[i] = {clamped(0.5F + clearance, 0.0F, 1.0F),
                 std::abs(clearance) < 0.5F ? basins.solid.probe(centre).normal.z : 0.0F};
     basin[i] = clearance > 0.5F    ? basins.label[i]

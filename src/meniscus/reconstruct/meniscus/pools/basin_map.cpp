@@ -10,8 +10,8 @@
 namespace meniscus {
 namespace {
 
-constexpr float kCell = 0.5F;
-constexpr float kMostCells = 8e6F;  // a larger container gets larger cells
+constexpr float kCell = 0.5F;  // in h
+constexpr float kFewestCells = 5e4F, kMostCells = 8e6F;  // which smaller or larger cells keep to
 constexpr int kSlices = 8;          // of a layer of cells; a wide floor holds millilitres in each
 
 // How a cell's free part is shared among its slices, lowest first.
@@ -80,7 +80,9 @@ void BasinMap::lay_out_grid(SolidView solid, Vec3f up, float brim) {
     box.include(upright_from_grid * Vec3f{side.x * extent.x, side.y * extent.y, side.z * extent.z});
   }
   const Vec3f span = box.high - box.low + Vec3f{0, 0, brim};
-  const float cell = std::max(kCell, std::cbrt(span.x * span.y * span.z / kMostCells));
+  const float volume = span.x * span.y * span.z;
+  const float cell =
+      std::clamp(kCell, std::cbrt(volume / kMostCells), std::cbrt(volume / kFewestCells));
   solid.grid_from_world = grid_from_upright;
   // Two spare cells on each side let the outside reach around everything.
   view_ = {

@@ -12,6 +12,28 @@ namespace meniscus {
 struct StepRange {
   int first = 0, count = 0;
   float bottom = 0;
+  Vec3f floor_middle;
+};
+
+/// How far the level that a ray gives would rise with each error, in h. It is a sum over rays.
+struct RaySlopes {
+  float rays = 0, steep_rays = 0;
+  Vec3f by_shift;        ///< If the ray lay 1h further along each upright axis.
+  float by_pixel = 0;    ///< If the outline lay one pixel of the mask further out.
+  float by_focal = 0;    ///< If the picture were twice as large.
+  float by_size = 0;     ///< If the vessel were twice as large, about the middle of its floor.
+  float by_rounding = 0, steep_by_rounding = 0;  ///< If the pool's edge had 1h less radius.
+
+  MENISCUS_HD RaySlopes operator+(const RaySlopes& other) const {
+    return {rays + other.rays,
+            steep_rays + other.steep_rays,
+            by_shift + other.by_shift,
+            by_pixel + other.by_pixel,
+            by_focal + other.by_focal,
+            by_size + other.by_size,
+            by_rounding + other.by_rounding,
+            steep_by_rounding + other.steep_by_rounding};
+  }
 };
 
 /// The lowest place at which a pixel's ray is in a basin. A pool covers the pixel just if its level
@@ -20,6 +42,7 @@ struct RayDip {
   int camera = 0;
   Vec3f at;
   std::uint32_t step = 0;  ///< The first that covers it.
+  RaySlopes slopes;
 };
 
 /// The depth of one container in each pixel of a box.
@@ -39,6 +62,7 @@ struct TraceContainer {
 struct FindRayDip {
   Pinhole camera;
   int camera_index;
+  float shrinking;  ///< The mask's own pixels along one of the camera's.
   PixelBox box;
   Span<const float> container_depth;
   BasinView basins;
@@ -76,8 +100,10 @@ struct FindRayDip {
       const StepRange range = steps[basin];
       const float height = origin.z + ray.z * inside - range.bottom;
       const int step = greater(floor_to_int(height / kLevelStep), 0);
-      dip = {
-          camera_index, {pixel.x, pixel.y, inside}, static_cast<std::uint32_t>(range.first + step)};
+      dip = {camera_index,
+             {pixel.x, pixel.y, inside},
+             static_cast<std::uint32_t>(range.first + step),
+             slopes_at(origin, ray, inside, range.floor_middle)};
       return step < range.count;
     }
     return false;
@@ -86,6 +112,31 @@ struct FindRayDip {
  private:
   // A jump in depth of more than this many h, and pixel widths, is no steep wall.
   static constexpr float kLeastJump = 1.5F, kLeastJumpInPixels = 6;
+
+  static constexpr float kGrazing = 0.1F;  // the sine of the least angle between a ray and a wall
+  static constexpr float kSteep = 1.25F;   // the tangent of 51°
+
+  // A ray r that meets a wall of normal n, and is shifted by d, meets it (z − r_z·n/(n·r))·d higher.
+  MENISCUS_HD RaySlopes slopes_at(Vec3f origin, Vec3f ray, float depth, Vec3f floor_middle) const {
+    const Vec3f p = origin + ray * depth, along = normalized(ray);
+    const Vec3f normal = basins.solid.probe(p).normal;
+    const Vec3f by_shift =
+        Vec3f{0, 0, 1} - normal * (std::abs(along.z) / greater(std::abs(dot(normal, along)), kGrazing));
+    const Vec3f axis = basins.upright_from_world.rotate(camera.ray(camera.cx, camera.cy));
+    // A ray that comes down at the angle θ, seen along an upright wall, touches an edge of radius ρ
+    // and meets the wall ρ·(1 + tan θ − sec θ) under the level.
+    const float tangent = std::sqrt(by_shift.x * by_shift.x + by_shift.y * by_shift.y);
+    const float by_rounding = 1 + tangent - std::sqrt(1 + tangent * tangent);
+    const float steep = tangent > kSteep ? 1 : 0;
+    return {1,
+            steep,
+            by_shift,
+            norm(by_shift) * depth / (camera.fx * shrinking),
+            dot(by_shift, ray - axis) * depth,
+            dot(by_shift, p - floor_middle),
+            by_rounding,
+            by_rounding * steep};
+  }
 
   // Such a pixel is partly hidden, and a small error of calibration hides all of it.
   MENISCUS_HD bool borders_rim(int x, int y) const {
@@ -113,11 +164,9 @@ struct KeyDips {
 struct ReadDips {
   /// In h: a mesh's depth and that of its distance field differ by less.
   static constexpr float kDepthTolerance = 1;
-  static constexpr float kDrawnRadius = 0.45F;  ///< In h: discs this large leave no gaps in a pool.
   static constexpr float kSharpening = 3;       ///< Undoes the blur, which would look like waves.
   Span<const RayDip> dips;
   MaskViews masks;
-  Drawing drawing;
   Span<StepEvidence> evidence;
 
   MENISCUS_HD void operator()(int i) const {
@@ -129,10 +178,8 @@ struct ReadDips {
       if (!view.shows(dip.at - Vec3f{0, 0, kDepthTolerance})) return;
       const float area = view.pixel_size * view.pixel_size;
       const int x = static_cast<int>(dip.at.x), y = static_cast<int>(dip.at.y);
-      const bool drawn = view.window.holds(x, y) &&
-                         drawing.covers(v, dip.at, kDrawnRadius * view.scale_at(dip.at.z));
       const float wet = clamped((view.cover_at(x, y) - 0.5F) * kSharpening + 0.5F, 0.0F, 1.0F);
-      evidence[i] = {area, area * wet, drawn ? area : 0};
+      evidence[i] = {{area, area * wet}, dip.slopes.steep_rays > 0 ? Pixels{area, area * wet} : Pixels{}};
     }
   }
 };
@@ -144,10 +191,19 @@ struct SumEvidence {
 
   MENISCUS_HD void operator()(int step) const {
     StepEvidence sum;
-    for (int k = step_start[step]; k < step_start[step + 1]; ++k) {
-      const StepEvidence& pixel = by_dip[order[k]];
-      sum = {sum.area + pixel.area, sum.wet + pixel.wet, sum.drawn + pixel.drawn};
-    }
+    for (int k = step_start[step]; k < step_start[step + 1]; ++k) sum = sum + by_dip[order[k]];
+    by_step[step] = sum;
+  }
+};
+
+struct SumSlopes {
+  Span<const int> step_start, order;
+  Span<const RayDip> dips;
+  Span<RaySlopes> by_step;
+
+  MENISCUS_HD void operator()(int step) const {
+    RaySlopes sum;
+    for (int k = step_start[step]; k < step_start[step + 1]; ++k) sum = sum + dips[order[k]].slopes;
     by_step[step] = sum;
   }
 };

@@ -5,15 +5,10 @@
 namespace meniscus {
 namespace {
 
-constexpr float kProbe = 0.3F;          // in h: a level is seen if moving it this far either way
-constexpr float kProbeLoss = 0.25F;     // loses this much evidence, in h²
+constexpr float kProbe = 0.3F;  // in h: a level is seen if the masks fix it as closely
 constexpr float kContradiction = 0.5F;  // in h²: less may be pixels along an occluding edge
 constexpr float kFewPixels = 1;         // in h²: so little does not tell against a pool
 constexpr float kFloorDepth = 0.15F;    // in h: pixels this far over a level belong to its floor
-
-StepEvidence operator+(StepEvidence a, StepEvidence b) {
-  return {a.area + b.area, a.wet + b.wet, a.drawn + b.drawn};
-}
 
 /// The evidence under each level of one basin, its children's included.
 class Tally {
@@ -28,20 +23,22 @@ class Tally {
     const int last = static_cast<int>(total_.size()) - 1;
     const float at = clamped((level - shape_->bottom) / kLevelStep, 0.0F, static_cast<float>(last));
     const int k = std::min(static_cast<int>(at), last - 1);
-    const auto mix = [&](float StepEvidence::* part) {
-      return std::lerp(total_[k].*part, total_[k + 1].*part, at - static_cast<float>(k));
+    const auto mix = [&](Pixels StepEvidence::* rays) -> Pixels {
+      const Pixels below = total_[k].*rays, above = total_[k + 1].*rays;
+      const float share = at - static_cast<float>(k);
+      return {std::lerp(below.area, above.area, share), std::lerp(below.wet, above.wet, share)};
     };
-    return {mix(&StepEvidence::area), mix(&StepEvidence::wet), mix(&StepEvidence::drawn)};
+    return {mix(&StepEvidence::all), mix(&StepEvidence::steep)};
   }
 
   struct Best {
     float level = 0, score = -kFar;
   };
   /// The level under which a share `quantile` of the contact line lies.
-  Best best(float StepEvidence::* liquid, float quantile, float expected, float weight) const {
+  Best best(Pixels StepEvidence::* rays, float quantile, float expected, float weight) const {
     Best best;
     const auto consider = [&](float level, StepEvidence sum) {
-      const float score = 2 * (sum.*liquid - (1 - quantile) * sum.area) -
+      const float score = 2 * ((sum.*rays).wet - (1 - quantile) * (sum.*rays).area) -
                           weight * std::abs(shape_->volume_at(level) - expected);
       if (score > best.score) best = {level, score};
     };
@@ -57,30 +54,35 @@ class Tally {
   std::vector<StepEvidence> total_;
 };
 
-Pool describe(int basin, float level, const BasinShape& shape, const Tally& tally, float expected,
-              float weight) {
+Pool describe(int basin, float level, const BasinShape& shape, const Tally& tally) {
   const auto margin_at = [&](float height) {
-    const StepEvidence sum = tally.under(height);
+    const Pixels sum = tally.under(height).all;
     return 2 * sum.wet - sum.area;
   };
-  const StepEvidence covered = tally.under(level);
-  const float missed = tally.under(level + kFloorDepth).wet - covered.wet;
-  float highest = level;
-  while (highest < shape.top() &&
-         margin_at(highest + kLevelStep) > margin_at(level) - kContradiction) {
-    highest += kLevelStep;
-  }
+  const auto volume_at_bound = [&](float step) {
+    float bound = level;
+    while (bound > shape.bottom - kLevelStep && bound < shape.top() + kLevelStep &&
+           margin_at(bound + step) > margin_at(level) - kContradiction) {
+      bound += step;
+    }
+    return shape.volume_at(bound);
+  };
+  const float least = volume_at_bound(-kLevelStep), most = volume_at_bound(kLevelStep);
+  const bool is_peak = std::max(margin_at(level - kProbe), margin_at(level + kProbe)) <
+                       margin_at(level) - kContradiction / 2;
+  const Pixels covered = tally.under(level).all;
+  const float missed = tally.under(level + kFloorDepth).all.wet - covered.wet;
+  const float lower_quartile = tally.best(&StepEvidence::all, 0.25F, shape.volume_at(level), 0).level;
   return {.basin = basin,
           .level = level,
           .volume = shape.volume_at(level),
-          .seen = std::max(margin_at(level - kProbe), margin_at(level + kProbe)) <
-                  margin_at(level) - kProbeLoss,
-          .contradicts = margin_at(level) > margin_at(shape.level_at(expected)) + kContradiction,
-          .lower_quartile = tally.best(&StepEvidence::wet, 0.25F, expected, weight).level,
-          .upper_quartile = tally.best(&StepEvidence::wet, 0.75F, expected, weight).level,
+          .least = least,
+          .most = most,
+          .seen = is_peak || most - least < 2 * kProbe * shape.area_at(level),
+          .roughness = 2 * std::max(level - lower_quartile, 0.0F),
+          .steep_level = tally.best(&StepEvidence::steep, 0.5F, shape.volume_at(level), 0).level,
           .wet_share = (covered.wet + kFewPixels) / (covered.area + missed + kFewPixels),
-          .drawn_level = tally.best(&StepEvidence::drawn, 0.5F, expected, weight).level,
-          .hidden_room = shape.volume_at(highest) - shape.volume_at(level)};
+          .explained_share = (covered.wet + kFewPixels) / (tally.full().all.wet + kFewPixels)};
 }
 
 }  // namespace
@@ -100,7 +102,7 @@ std::vector<Pool> fit_levels(const std::vector<BasinShape>& shapes,
       score_apart += best[child].score;
     }
     tallies.emplace_back(shapes[b], evidence[b], children_full);
-    best[b] = tallies[b].best(&StepEvidence::wet, 0.5F, expected[b], weight);
+    best[b] = tallies[b].best(&StepEvidence::all, 0.5F, expected[b], weight);
     children_stay_apart[b] = !shapes[b].children.empty() && score_apart > best[b].score;
     if (children_stay_apart[b]) best[b].score = score_apart;
   }
@@ -111,7 +113,7 @@ std::vector<Pool> fit_levels(const std::vector<BasinShape>& shapes,
     const bool under_a_pool = shapes[b].parent != kNoBasin && covered[shapes[b].parent];
     covered[b] = under_a_pool || !children_stay_apart[b];
     if (covered[b] && !under_a_pool) {
-      pools.push_back(describe(b, best[b].level, shapes[b], tallies[b], expected[b], weight));
+      pools.push_back(describe(b, best[b].level, shapes[b], tallies[b]));
     }
   }
   return pools;

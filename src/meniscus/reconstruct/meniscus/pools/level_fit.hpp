@@ -9,11 +9,19 @@ namespace meniscus {
 /// The step between the levels that are tried, in h.
 constexpr float kLevelStep = 1.0F / 32;
 
-/// The pixels that one step of a basin's level would newly cover, in h².
+/// Some pixels' area, and that of those which are liquid, in h².
+struct Pixels {
+  float area = 0, wet = 0;
+};
+/// The pixels that one step of a basin's level would newly cover.
 struct StepEvidence {
-  float area = 0;
-  float wet = 0;    ///< Those that are liquid in the masks.
-  float drawn = 0;  ///< Those that the particles cover.
+  Pixels all;
+  Pixels steep;  ///< Those whose rays come steeply down the wall.
+
+  MENISCUS_HD StepEvidence operator+(StepEvidence other) const {
+    return {{all.area + other.all.area, all.wet + other.all.wet},
+            {steep.area + other.steep.area, steep.wet + other.steep.wet}};
+  }
 };
 /// A basin's steps, from its bottom up.
 using LevelEvidence = std::vector<StepEvidence>;
@@ -23,15 +31,14 @@ struct Pool {
   int basin = kNoBasin;
   float level = 0;
   float volume = 0;
-  bool seen = false;         ///< The masks bound the level from both sides.
-  bool contradicts = false;  ///< They speak clearly against the volume that was expected.
-  /// The levels under which the contact line has its lowest and its highest quarter.
-  float lower_quartile = 0, upper_quartile = 0;
+  float least = 0, most = 0;  ///< The volumes that the masks would allow as well.
+  bool seen = false;          ///< They bound the level from both sides.
+  /// The spread of the contact line's heights between its quartiles. Only the lower one is used,
+  /// since a stream in front of the wall looks like a high wave.
+  float roughness = 0;
+  float steep_level = 0;  ///< What the steep rays alone give.
   float wet_share = 1;    ///< Of the pixels that it covers: less where a floor is still partly dry.
-  float drawn_level = 0;  ///< What the same fit gives for the particles.
-  float hidden_room = 0;  ///< How much more it could hold before a camera would see that.
-
-  float roughness() const { return upper_quartile - lower_quartile; }
+  float explained_share = 1;  ///< Of the basin's wet pixels, those that it covers.
 };
 
 /// Chooses the pools that maximise wet − dry area covered − weight·|volume − expected|, exactly,

@@ -1,6 +1,7 @@
 #include "meniscus/reconstruct/meniscus/pools/level_gauge.hpp"
 
 #include <bit>
+#include <numeric>
 
 #include "meniscus/reconstruct/stage.hpp"
 
@@ -22,7 +23,7 @@ void LevelGauge::find_basins(Vec3f up) {
   step_count_ = 0;
   for (const BasinShape& shape : map_.shapes()) {
     const int count = floor_to_int((shape.top() - shape.bottom) / kLevelStep + 0.5F);
-    steps_.push_back({step_count_, count, shape.bottom});
+    steps_.push_back({step_count_, count, shape.bottom, shape.inner_point});
     step_count_ += count;
   }
   device_steps_.upload(steps_);
@@ -39,7 +40,7 @@ void LevelGauge::cast_rays(const std::vector<MaskView>& cameras) {
                                 container_depth_.resize(box.count())});
     compactor_.append(
         dips_, box.count(),
-        FindRayDip{view.camera, view.camera_index, box, container_depth_, map_.view(solid_),
+        FindRayDip{view.camera, view.camera_index, view.shrinking, box, container_depth_, map_.view(solid_),
                    map_.wide_label(), bounds.low, bounds.high, device_steps_});
   }
   const int count = dips_.size();
@@ -49,12 +50,32 @@ void LevelGauge::cast_rays(const std::vector<MaskView>& cameras) {
                      static_cast<int>(std::bit_width(static_cast<unsigned>(step_count_))));
   parallel_for(device_, step_count_ + 1,
                FindKeyStarts{dip_step_, step_start_.resize(step_count_ + 1)}, kLightGrain);
+  parallel_for(device_, step_count_,
+               SumSlopes{step_start_, order_, dips_, device_slopes_.resize(step_count_)}, 16);
+  slopes_ = device_slopes_.download();
 }
 
-std::vector<Pool> LevelGauge::read(MaskViews masks, const Drawing& drawing,
-                                   const std::vector<float>& expected, float weight) {
+// Those just over the level, since a floor under it would swamp them.
+RaySlopes LevelGauge::slopes_at(const Pool& pool) const {
+  constexpr int kSteps = 16;
+  const StepRange& range = steps_[pool.basin];
+  const int above = floor_to_int((pool.level - range.bottom) / kLevelStep) + 1;
+  const int end = std::min(above + kSteps, range.count);
+  const auto first = slopes_.begin() + range.first;
+  return std::accumulate(first + std::max(end - kSteps, 0), first + end, RaySlopes{});
+}
+
+float LevelGauge::capacity() const {
+  float sum = 0;
+  for (const BasinShape& shape : map_.shapes()) {
+    if (shape.parent == kNoBasin) sum += shape.volume_at(rim_of(shape));
+  }
+  return sum;
+}
+
+std::vector<Pool> LevelGauge::read(MaskViews masks, const std::vector<float>& expected, float weight) {
   if (steps_.empty()) return {};
-  parallel_for(device_, dips_.size(), ReadDips{dips_, masks, drawing, by_dip_.resize(dips_.size())},
+  parallel_for(device_, dips_.size(), ReadDips{dips_, masks, by_dip_.resize(dips_.size())},
                1024);
   parallel_for(device_, step_count_,
                SumEvidence{step_start_, order_, by_dip_, by_step_.resize(step_count_)}, 16);

@@ -18,10 +18,13 @@ class LevelGauge {
   /// the last time.
   void place(const SolidView& solid, Vec3f gravity, const std::vector<MaskView>& cameras);
   /// `expected` and `weight` are as for `fit_levels`.
-  std::vector<Pool> read(MaskViews masks, const Drawing& drawing,
-                         const std::vector<float>& expected, float weight);
+  std::vector<Pool> read(MaskViews masks, const std::vector<float>& expected, float weight);
+  /// Of the rays that tell a pool's level.
+  RaySlopes slopes_at(const Pool& pool) const;
 
-  bool is_opaque() const { return opaque_; }
+  float rim_of(const BasinShape& shape) const { return shape.top() - brim_; }
+  /// What the container holds up to its rims, in h³.
+  float capacity() const;
   const BasinMap& basins() const { return map_; }
   BasinView view() const { return map_.view(solid_); }
 
@@ -37,12 +40,14 @@ class LevelGauge {
   BasinMap map_{device_};
   std::vector<StepRange> steps_;
   int step_count_ = 0;
+  std::vector<RaySlopes> slopes_;  // by step
   Compactor<RayDip> compactor_{device_};
   Buffer<StepRange> device_steps_{device_};
   Buffer<float> container_depth_{device_};
   Buffer<RayDip> dips_{device_};
   Buffer<std::uint32_t> dip_step_{device_};
   Buffer<int> order_{device_}, step_start_{device_};
+  Buffer<RaySlopes> device_slopes_{device_};
   Buffer<StepEvidence> by_dip_{device_}, by_step_{device_};
 };
 

@@ -1,5 +1,7 @@
 #include "meniscus/reconstruct/meniscus/pools/pools.hpp"
 
+#include <algorithm>
+
 #include "meniscus/reconstruct/meniscus/pools/displacement.hpp"
 
 namespace meniscus {
@@ -19,20 +21,14 @@ bool is_in_crevice(const PoolReading& reading, const Particle& particle, Vec3f u
 
 }  // namespace
 
-bool PoolReading::reaches(Vec3f point) const {
-  const BasinMap& map = gauge->basins();
-  const Vec3f upright = gauge->view().upright_from_world * point;
-  return upright.z < pool.level + kParticleSpacing &&
-         map.is_under(map.basin_at(upright), pool.basin);
-}
-
-float level_area_of(const std::vector<PoolReading>& readings) {
-  float area = 0;
-  for (const PoolReading& reading : readings) {
-    if (reading.pool.volume < kParticleVolume || !reading.is_credible()) continue;
-    area += reading.shape().area_at(reading.pool.level);
-  }
-  return area;
+bool is_in_a_pool(Vec3f point, const std::vector<PoolReading>& pools) {
+  return std::ranges::any_of(pools, [&](const PoolReading& reading) {
+    const BasinMap& map = reading.gauge->basins();
+    const Vec3f upright = reading.gauge->view().upright_from_world * point;
+    return reading.pool.volume > 0 && reading.is_credible() &&
+           upright.z < reading.pool.level + kParticleSpacing &&
+           map.is_under(map.basin_at(upright), reading.pool.basin);
+  });
 }
 
 Pools::Pools(const Stage& stage, float brim, float memory_weight)
@@ -53,9 +49,9 @@ void Pools::follow_containers(const std::vector<MaskView>& cameras, bool all) {
   }
 }
 
-std::vector<PoolReading> Pools::read(const Particles& liquid, MaskViews masks,
-                                     const Drawing& drawing) {
+std::vector<PoolReading> Pools::read(const Particles& liquid, MaskViews masks) {
   std::vector<PoolReading> readings;
+  std::vector<bool> is_member(liquid.size());
   for (int c = 0; c < std::ssize(gauges_); ++c) {
     if (seconds_unread_[c] > 0) continue;
     LevelGauge& gauge = *gauges_[c];
@@ -70,18 +66,22 @@ std::vector<PoolReading> Pools::read(const Particles& liquid, MaskViews masks,
         held[b] += kParticleVolume;
       }
     }
-    for (const Pool& pool : gauge.read(masks, drawing, held, memory_weight_)) {
+    for (const Pool& pool : gauge.read(masks, held, memory_weight_)) {
       if (map.shapes()[pool.basin].capacity() < kLargestDent) continue;
       PoolReading& reading = readings.emplace_back(c, pool, &gauge);
       reading.displaced = displaced_volume(stage_.device(), reading, stage_.solids());
-      reading.pool.volume -= reading.displaced;
+      for (float* volume : {&reading.pool.volume, &reading.pool.least, &reading.pool.most}) {
+        *volume = greater(*volume - reading.displaced, 0.0F);
+      }
       const float highest =
           greater(pool.level, reading.shape().level_at(held[pool.basin])) + kHighestWave;
       for (int i = 0; i < std::ssize(liquid); ++i) {
+        if (is_member[i] || liquid[i].holder != c) continue;
         const Vec3f upright = upright_from_world * liquid[i].position;
         const bool in_basin = map.is_under(basin_of[i], pool.basin) && upright.z < highest;
         if (!in_basin && !is_in_crevice(reading, liquid[i], upright, basin_of[i])) continue;
         reading.members.push_back(i);
+        is_member[i] = true;
         reading.mean_speed += norm(liquid[i].velocity);
       }
       reading.mean_speed /= greater(static_cast<float>(reading.members.size()), 1.0F);

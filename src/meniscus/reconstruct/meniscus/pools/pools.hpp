@@ -10,9 +10,12 @@
 namespace meniscus {
 
 /// Of the pixels that a level covers.
-constexpr float kLeastWetShare = 0.75F;
+constexpr float kLeastWetShare = 0.75F, kLeastShallowWetShare = 0.4F;
 /// A hollow that holds less than this, in h³, is a dent, and has no level of its own.
 constexpr float kLargestDent = 8;
+
+/// Particles that are slower on average, in h/s, are at rest; the solver's jitter is about 5.
+constexpr float kRestingSpeed = 8;
 
 /// A pool as the masks show it, beside the particles that are in its basin.
 struct PoolReading {
@@ -24,17 +27,22 @@ struct PoolReading {
   float displaced = 0;       ///< By other containers. The pool's volume is without it.
 
   const BasinShape& shape() const { return gauge->basins().shapes()[pool.basin]; }
+  RaySlopes slopes() const { return gauge->slopes_at(pool); }
   /// The liquid under a level that is near the pool's.
   float volume_at(float level) const { return shape().volume_at(level) - displaced; }
   float held() const { return volume_of(members.size()); }
+  /// Under 1h deep on average, so that some of its floor may still be dry.
+  bool is_shallow() const { return pool.volume < shape().area_at(pool.level); }
   /// Whether the pool accounts for the masks in its basin, as a film on a dry floor would not.
-  bool is_credible() const { return pool.wet_share >= kLeastWetShare; }
-  /// Whether a particle at a world point would be part of the pool.
-  bool reaches(Vec3f point) const;
+  /// Nor would a low level beside a heap that stands in a corner.
+  bool is_credible() const {
+    const bool is_beside_heap = pool.explained_share < 0.5F && held() > 2 * pool.volume + kLargestDent;
+    return pool.wet_share >= (is_shallow() ? kLeastShallowWetShare : kLeastWetShare) && !is_beside_heap;
+  }
 };
 
-/// The area of the credible pools' surfaces, in h².
-float level_area_of(const std::vector<PoolReading>& readings);
+/// Whether a particle at a world point would be part of a pool that the masks show.
+bool is_in_a_pool(Vec3f point, const std::vector<PoolReading>& pools);
 
 /// The level gauges of all containers.
 class Pools {
@@ -45,8 +53,10 @@ class Pools {
   /// Places the gauges for this frame. A container that moves is read only a few times a second,
   /// unless `all` are needed, since its basins and rays must be found anew.
   void follow_containers(const std::vector<MaskView>& cameras, bool all);
-  /// `liquid` is in `drawing`.
-  std::vector<PoolReading> read(const Particles& liquid, MaskViews masks, const Drawing& drawing);
+  /// Whether a container's levels are read in this frame. One without a gauge has none to read.
+  bool is_due(int container) const { return gauges_.empty() || seconds_unread_[container] == 0; }
+  /// No particle is a member of two pools.
+  std::vector<PoolReading> read(const Particles& liquid, MaskViews masks);
 
   /// A world point in the middle of the largest basin that is read in this frame.
   std::optional<Vec3f> likely_landing() const;

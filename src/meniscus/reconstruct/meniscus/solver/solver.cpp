@@ -9,8 +9,6 @@ namespace meniscus {
 namespace {
 
 constexpr int kGrain = 256;
-constexpr int kIterations = 5;            // a substep; the mean pressure makes up for so few
-constexpr int kColdIterations = 10;       // where no pressure is known to start from
 constexpr int kDisplacingIterations = 7;  // reach as far as a shift is spread
 constexpr float kStiffness = 0.5F, kDisplacingStiffness = 0.7F;
 constexpr float kMeanGain = 0.05F;  // a substep: slower than the pool's own ringing dies away
@@ -78,6 +76,7 @@ void sort_by_place(Particles& particles) {
 Particles Solver::advance(Particles particles, const std::vector<Arrival>& arrivals,
                           const Surroundings& surroundings) {
   const float longest = longest_substep(particles, surroundings.gravity);
+  const int iterations = pressure_iterations(particles, surroundings.gravity);
   const int substeps = std::max(static_cast<int>(std::ceil(surroundings.seconds / longest)), 2);
   const float dt = surroundings.seconds / static_cast<float>(substeps);
   sort_by_place(particles);
@@ -100,7 +99,7 @@ Particles Solver::advance(Particles particles, const std::vector<Arrival>& arriv
     move.after = surroundings.solids_at((step + 1.0) / substeps);
     move.wall_travel = longest_travel(move.before, move.after);
     find_neighbours(count);
-    substep(count, terms, kIterations, move);
+    substep(count, terms, iterations, move);
   }
   return store(dt);
 }
@@ -128,11 +127,12 @@ Particles Solver::displace(Particles particles, const std::vector<Vec3f>& shift,
 Particles Solver::settle(const Particles& particles, Vec3f gravity, const Solids& solids) {
   if (particles.empty()) return {};
   const float dt = longest_substep(particles, gravity);
+  const int iterations = 2 * pressure_iterations(particles, gravity);  // they start less well
   const int count = static_cast<int>(particles.size());
   const MoveParticles move{solids, solids, 0, 0, load(particles, dt)};
   for (int step = 0; step < kSettlingSubsteps; ++step) {
     find_neighbours(count);
-    substep(count, {.fall = gravity * (dt * dt), .stiffness = kStiffness}, kColdIterations, move);
+    substep(count, {.fall = gravity * (dt * dt), .stiffness = kStiffness}, iterations, move);
   }
   return store(dt);
 }

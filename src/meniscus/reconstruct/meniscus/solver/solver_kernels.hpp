@@ -97,7 +97,10 @@ struct StoreParticles {
                     arrays.density[i],
                     arrays.clearance[i],
                     arrays.mean_pressure[i] / (dt * dt),
-                    particles[i].is_provisional};
+                    particles[i].is_provisional,
+                    particles[i].frames_spared,
+                    particles[i].holder,
+                    particles[i].home};
   }
 };
 

@@ -1,6 +1,7 @@
 #include "meniscus/reconstruct/meniscus/solver/substeps.hpp"
 
 #include <algorithm>
+#include <ranges>
 
 namespace meniscus {
 namespace {
@@ -11,7 +12,10 @@ constexpr float kMostPressure = 0.14F;
 constexpr float kLongestTravel = 0.5F;  // in h; with more, an impact loses its sideways speed
 // So many particles may pass each limit, since a few in a crevice or in spray do no harm.
 constexpr float kDeepestShare = 0.1F, kFastestShare = 0.02F;
-constexpr float kMostDivided = 4;  // bounds a frame's time
+constexpr float kMostWeight = 2;  // times that of the liquid's height, as in a jolt
+constexpr float kMostDivided = 4;  // for speed; it bounds a frame's time
+// With fewer iterations, the running mean of the pressure outruns them, and a pool boils.
+constexpr float kFewestIterations = 5, kIterationsByDepth = 0.6F;  // for each h
 
 // The value that all but a share of the particles stay under, and at least 1.
 template <class Value>
@@ -23,18 +27,31 @@ float upper_quantile(const Particles& particles, float share, const Value& value
   return std::max(*high, 1.0F);
 }
 
+// The pressure deep in the liquid, in h²/s². A runaway must not make a frame endless.
+float deep_pressure(const Particles& particles, Vec3f gravity) {
+  if (particles.empty()) return 1;
+  const auto [lowest, highest] = std::ranges::minmax(
+      particles | std::views::transform([&](const Particle& p) { return dot(p.position, gravity); }));
+  return std::min(
+      upper_quantile(particles, kDeepestShare, [](const Particle& p) { return p.mean_pressure; }),
+      std::max(highest - lowest, effective_gravity(gravity)) * kMostWeight);
+}
+
 }  // namespace
 
 float usual_substep(Vec3f gravity) { return std::sqrt(kUsualFall / effective_gravity(gravity)); }
 
 float longest_substep(const Particles& particles, Vec3f gravity) {
-  const float pressure =
-      upper_quantile(particles, kDeepestShare, [](const Particle& p) { return p.mean_pressure; });
   const float speed =
       upper_quantile(particles, kFastestShare, [](const Particle& p) { return norm(p.velocity); });
   const float usual = usual_substep(gravity);
-  return std::clamp(std::min(std::sqrt(kMostPressure / pressure), kLongestTravel / speed),
-                    usual / kMostDivided, usual);
+  return std::min(std::sqrt(kMostPressure / deep_pressure(particles, gravity)),
+                  std::clamp(kLongestTravel / speed, usual / kMostDivided, usual));
+}
+
+int pressure_iterations(const Particles& particles, Vec3f gravity) {
+  const float depth = deep_pressure(particles, gravity) / effective_gravity(gravity);
+  return static_cast<int>(std::max(kFewestIterations, kIterationsByDepth * depth));
 }
 
 }  // namespace meniscus

@@ -13,4 +13,7 @@ float usual_substep(Vec3f gravity);
 /// Deep liquid and fast liquid need shorter ones.
 float longest_substep(const Particles& particles, Vec3f gravity);
 
+/// In a substep. Each carries the pressure one layer further, so deep liquid needs more.
+int pressure_iterations(const Particles& particles, Vec3f gravity);
+
 }  // namespace meniscus

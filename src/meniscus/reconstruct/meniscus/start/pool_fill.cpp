@@ -13,8 +13,8 @@ constexpr float kJitter = 0.1F;                      // in h, between two partic
 
 }  // namespace
 
-Particles fill_pool(Device& device, const PoolReading& reading, const Solids& solids, float gravity,
-                    ParticleSource& source) {
+std::vector<Vec3f> sites_in_pool(const PoolReading& reading, const Stage& stage) {
+  Device& device = stage.device();
   const BasinMap& map = reading.gauge->basins();
   const Pool& pool = reading.pool;
   const std::vector<char> is_in_pool = map.are_under(pool.basin);
@@ -25,16 +25,22 @@ Particles fill_pool(Device& device, const PoolReading& reading, const Solids& so
   Box box = reading.shape().box;
   box.low.z = floor;
   box.high.z = std::max(pool.level, floor + kThinnestLayer);
+  if (pool.level - floor > 1) box.high.z -= kSurfaceOffset - kParticleSpacing * 0.408F;
   if (pool.level - floor <= kThinnestLayer) {
     box.low.z += kThinnestLayer;
     box.high.z += kThinnestLayer;
   }
   const Lattice lattice = Lattice::filling(box);
   const Buffer<char> flags(device, is_in_pool);
-  const std::vector<Vec3f> sites =
-      Compactor<Vec3f>(device).collect(static_cast<int>(lattice.count()),
-                                       FindPoolSite{lattice, reading.gauge->view(), flags, solids});
+  return Compactor<Vec3f>(device).collect(
+      static_cast<int>(lattice.count()),
+      FindPoolSite{lattice, reading.gauge->view(), flags, stage.solids()});
+}
 
+Particles fill_pool(const PoolReading& reading, const Stage& stage, ParticleSource& source) {
+  const Pool& pool = reading.pool;
+  const std::vector<Vec3f> sites = sites_in_pool(reading, stage);
+  const float gravity = norm(stage.gravity());
   // The lattice holds a few percent more or less than the pool. Sites are skipped or doubled
   // evenly.
   const auto wanted = static_cast<std::int64_t>(std::round(pool.volume / kParticleVolume));
@@ -44,6 +50,7 @@ Particles fill_pool(Device& device, const PoolReading& reading, const Solids& so
     const Vec3f site = sites[k * std::ssize(sites) / wanted];
     const bool repeated = k > 0 && site == sites[(k - 1) * std::ssize(sites) / wanted];
     particles.push_back(source.at(repeated ? site + source.random.in_cube() * kJitter : site));
+    particles.back().holder = particles.back().home = static_cast<std::int8_t>(reading.container);
     particles.back().pressure = particles.back().mean_pressure =
         gravity * std::max(pool.level - (upright_from_world * site).z - kSurfaceOffset, 0.0F);
   }

@@ -8,9 +8,10 @@
 
 namespace meniscus {
 
-/// Particles at rest that hold a pool's volume, on a lattice under its level. `gravity` is its
-/// size, which gives them their pressure.
-Particles fill_pool(Device& device, const PoolReading& reading, const Solids& solids, float gravity,
-                    ParticleSource& source);
+/// The sites of a lattice under a pool's level, in the world. A thin pool gets one whole layer.
+std::vector<Vec3f> sites_in_pool(const PoolReading& reading, const Stage& stage);
+
+/// Particles at rest that hold a pool's volume, on such sites.
+Particles fill_pool(const PoolReading& reading, const Stage& stage, ParticleSource& source);
 
 }  // namespace meniscus

@@ -8,26 +8,23 @@ namespace meniscus {
 namespace {
 
 constexpr float kSureWetShare = 0.85F;   // a pool is made only on better evidence than one is kept
-constexpr float kCalmRoughness = 0.3F;   // in h; a splash that coats the walls is rougher
-constexpr float kNextToNone = 0.1F;      // of the pool's volume
 constexpr float kClearOfOthers = 0.55F;  // in h
 
 }  // namespace
 
-Particles add_missing_pools(Particles liquid, const std::vector<PoolReading>& readings,
-                            bool is_start, const Stage& stage, int max_particles,
-                            ParticleSource& source) {
-  for (PoolReading reading : readings) {
-    Pool& pool = reading.pool;
-    const bool is_sure = is_start || (pool.seen && pool.roughness() < kCalmRoughness);
-    if (!is_sure || pool.wet_share < kSureWetShare) continue;
-    if (reading.held() >= kNextToNone * pool.volume) continue;
-    pool.volume -= reading.held();
+bool is_clear_pool(const PoolReading& reading) {
+  return reading.pool.volume > 0 && reading.pool.wet_share >= kSureWetShare;
+}
+
+Particles fill_pools(const std::vector<PoolReading>& readings, const Stage& stage, int max_particles,
+                     ParticleSource& source) {
+  Particles liquid;
+  for (const PoolReading& reading : readings) {
+    if (!is_clear_pool(reading)) continue;
     check_particle_count(
-        std::ssize(liquid) + static_cast<std::int64_t>(pool.volume / kParticleVolume),
+        std::ssize(liquid) + static_cast<std::int64_t>(reading.pool.volume / kParticleVolume),
         max_particles);
-    liquid = joined(std::move(liquid), fill_pool(stage.device(), reading, stage.solids(),
-                                                 norm(stage.gravity()), source));
+    liquid = joined(std::move(liquid), fill_pool(reading, stage, source));
   }
   return liquid;
 }

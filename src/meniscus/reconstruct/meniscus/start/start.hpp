@@ -7,11 +7,12 @@
 
 namespace meniscus {
 
-/// Adds the particles of each pool that the masks show but that has next to none: at the start, or
-/// when one that filled out of sight comes into view. With `is_start`, a rough level will do.
-Particles add_missing_pools(Particles liquid, const std::vector<PoolReading>& readings,
-                            bool is_start, const Stage& stage, int max_particles,
-                            ParticleSource& source);
+/// Whether the masks show a pool so clearly that particles can start from it.
+bool is_clear_pool(const PoolReading& reading);
+
+/// The particles of the clear pools.
+Particles fill_pools(const std::vector<PoolReading>& readings, const Stage& stage, int max_particles,
+                     ParticleSource& source);
 
 /// Adds a particle at each site that is clear of those that there are.
 Particles add_at_sites(Particles liquid, const std::vector<Vec3f>& sites, ParticleSource& source);

@@ -37,8 +37,7 @@ class BodyFinder {
  public:
   explicit BodyFinder(Device& device) : device_(device) {}
 
-  std::vector<Body> find(const Masks& masks, Span<const OutlinePoint> outline,
-                         const Drawing& drawing, const DepthGuess& guess);
+  std::vector<Body> find(const Masks& masks, const Drawing& drawing, const DepthGuess& guess);
 
  private:
   Device& device_;

@@ -58,10 +58,9 @@ std::vector<Arrival> Tap::run(float seconds) {
   return arrivals;
 }
 
-void Tap::change_flow(float change, bool may_shut, float seconds) {
-  const float wanted = flow + change, weakest = kWeakestFlow * fall.flow;
-  const bool must_run = is_evident != 0 || (flow > 0 && !may_shut);
-  flow = wanted >= weakest ? wanted : must_run ? weakest : 0;
+void Tap::change_flow(float wanted, float seconds) {
+  const float weakest = kWeakestFlow * fall.flow;
+  flow = wanted >= weakest ? wanted : is_evident != 0 ? weakest : 0;
   if (flow == 0) return;
   // Its width at the top was measured, and its speed only inferred, so the speed gives way.
   const float least = std::sqrt(2 * kLeastTapHead * norm(fall.gravity)) / norm(fall.velocity);

@@ -26,8 +26,9 @@ struct Tap {
   Particles stream() const;
   /// Moves the stream on, and returns the particles that land meanwhile.
   std::vector<Arrival> run(float seconds);
-  /// For a tap that is hidden. Without `may_shut`, one that runs keeps a trickle.
-  void change_flow(float change, bool may_shut, float seconds);
+  /// For a tap that is hidden. One that is evident keeps a trickle.
+  void change_flow(float wanted, float seconds);
+  bool is_landing() const { return head_age >= landing_age; }
 
  private:
   Particle arrival(std::int64_t id) const;

@@ -23,11 +23,10 @@ constexpr int kIdBits = 36;  // each tap has its own range of ids
 // Whether known liquid spills into the stream. Around a tap that already runs, some falls anyway.
 bool is_fed_by(const Particles& liquid, const FreeFall& fall, bool is_new) {
   const Vec3f down = normalized(fall.gravity);
-  const float falling = std::sqrt(2 * norm(fall.gravity));
   return std::count_if(liquid.begin(), liquid.end(), [&](const Particle& particle) {
            const Vec3f offset = particle.position - fall.start;
            const bool feeds = dot(offset, down) < kSurfaceOffset ||
-                              (is_new && dot(particle.velocity, down) > falling);
+                              (is_new && is_falling(particle.velocity, fall.gravity));
            return particle.is_provisional == 0 && feeds && norm(offset) < kFeedingReach;
          }) >= kFewParticles;
 }
@@ -88,6 +87,8 @@ void fit_extent(Tap& tap, std::span<const float> ages, std::span<const PathPoint
 }  // namespace
 
 std::vector<Arrival> Taps::run() {
+  released_.clear();
+  jug_ = kNoContainer;
   std::vector<Arrival> arrivals;
   for (Tap& tap : taps_) {
     const std::vector<Arrival> own = tap.run(stage_.time_step());
@@ -101,6 +102,7 @@ std::vector<Arrival> Taps::run() {
 std::vector<Body> Taps::update(std::vector<Body> bodies, const Particles& liquid,
                                const Masks& masks, const Drawing& drawing) {
   const float seconds = stage_.time_step();
+  const std::vector<Body> all_bodies = bodies;
   std::vector<Tap> next;
   std::erase_if(bodies, [&](const Body& body) {
     const std::optional<FreeFall> fall = fit_free_fall(body.balls, stage_.gravity());
@@ -115,10 +117,24 @@ std::vector<Body> Taps::update(std::vector<Body> bodies, const Particles& liquid
     tap.seconds_unseen += seconds;
     if (keeps_hidden_) next.push_back(tap);
   }
+  const std::vector<Tap> untraced = next;
   trace(next, liquid, masks, drawing);
+  for (std::size_t t = 0; t < next.size(); ++t) {
+    if (next[t].head_age <= 0 && next[t].seconds_unseen > 0) {
+      released_ = joined(std::move(released_), untraced[t].stream());
+    }
+  }
+  for (Particle& particle : released_) particle.is_provisional = 1;
   std::erase_if(next, [](const Tap& tap) {
     return tap.head_age <= 0 || (tap.is_tentative != 0 && tap.head_age < tap.landing_age);
   });
+  jug_ = kNoContainer;
+  std::erase_if(next, [&](const Tap& tap) {
+    const int vessel = vessel_at_start(tap, liquid);
+    if (vessel != kNoContainer) jug_ = vessel;
+    return vessel != kNoContainer;
+  });
+  if (jug_ != kNoContainer) bodies = all_bodies;
   for (Tap& tap : next) tap.is_tentative = 0;
   taps_ = std::move(next);
   // What shows of a stream may be too short to fit.
@@ -126,6 +142,21 @@ std::vector<Body> Taps::update(std::vector<Body> bodies, const Particles& liquid
     std::erase_if(body.balls, [&](const Ball& ball) { return holds(ball.centre); });
   std::erase_if(bodies, [](const Body& body) { return body.balls.empty(); });
   return bodies;
+}
+
+// A jug's particles may be far from its lip, but a stream that begins at one vessel and ends outside
+// it comes from there, if that vessel holds liquid.
+int Taps::vessel_at_start(const Tap& tap, const Particles& liquid) const {
+  const Vec3f end = tap.fall.position_at(tap.landing_age);
+  const Solids solids = stage_.solids();
+  for (int c = 0; c < solids.count; ++c) {
+    const SolidView& vessel = solids.each[c];
+    if (vessel.is_near(tap.fall.start, kFeedingReach) && !vessel.is_near(end, 0) &&
+        solids.count > 1 && std::ranges::count(liquid, c, &Particle::home) >= kFewParticles) {
+      return c;
+    }
+  }
+  return kNoContainer;
 }
 
 void Taps::follow(const FreeFall& fall, std::vector<Tap>& next) {
@@ -203,15 +234,7 @@ void Taps::trace(std::vector<Tap>& taps, const Particles& liquid, const Masks& m
   }
 }
 
-float Taps::absorb(float flow, bool may_shut) {
-  for (Tap& tap : taps_) {
-    if (tap.seconds_unseen == 0) continue;
-    const float before = tap.flow;
-    tap.change_flow(flow, may_shut, stage_.time_step());
-    return tap.flow - before;
-  }
-  return 0;
-}
+void Taps::set_hidden_flow(int tap, float flow) { taps_[tap].change_flow(flow, stage_.time_step()); }
 
 Particles Taps::streams() const {
   Particles particles;
@@ -222,10 +245,10 @@ Particles Taps::streams() const {
   return particles;
 }
 
-Inflow Taps::inflow() const {
-  Inflow inflow;
-  for (const Tap& tap : taps_) (tap.seconds_unseen == 0 ? inflow.seen : inflow.hidden) += tap.flow;
-  return inflow;
+float Taps::flow() const {
+  float sum = 0;
+  for (const Tap& tap : taps_) sum += tap.flow;
+  return sum;
 }
 
 bool Taps::holds(Vec3f point) const {

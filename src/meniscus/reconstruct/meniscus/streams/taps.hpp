@@ -3,7 +3,6 @@
 #include <vector>
 
 #include "meniscus/reconstruct/meniscus/streams/bodies.hpp"
-#include "meniscus/reconstruct/meniscus/streams/inflow.hpp"
 #include "meniscus/reconstruct/meniscus/streams/path_kernels.hpp"
 #include "meniscus/reconstruct/meniscus/streams/tap.hpp"
 #include "meniscus/reconstruct/stage.hpp"
@@ -22,20 +21,29 @@ class Taps {
   /// Fits taps to the bodies that are streams, and returns the others. `liquid` is in `drawing`.
   std::vector<Body> update(std::vector<Body> bodies, const Particles& liquid, const Masks& masks,
                            const Drawing& drawing);
-  /// Shares a flow that the pools' levels show among the hidden taps. Returns what they took.
-  /// Without `may_shut`, one that runs keeps a trickle.
-  float absorb(float flow, bool may_shut);
-  void clear() { taps_.clear(); }
+  /// Gives a tap whose flow could not be measured the flow that was estimated.
+  void set_hidden_flow(int tap, float flow);
+  void clear() {
+    taps_.clear();
+    released_.clear();
+    jug_ = kNoContainer;
+  }
 
   /// The particles in the air.
   Particles streams() const;
-  Inflow inflow() const;
+  /// Of all taps, in h³/s.
+  float flow() const;
+  /// What was left in the air by the taps that the last `update` closed.
+  const Particles& released() const { return released_; }
+  /// The container that a stream came from in the last `update`, or kNoContainer.
+  int jug() const { return jug_; }
   /// Whether a point is in a stream, or close beside it.
   bool holds(Vec3f point) const;
   const std::vector<Tap>& all() const { return taps_; }
   void exchange(StateArchive& archive);
 
  private:
+  int vessel_at_start(const Tap& tap, const Particles& liquid) const;
   void follow(const FreeFall& fall, std::vector<Tap>& next);
   void open_at_stub(const std::vector<Body>& bodies, const Particles& liquid,
                     std::vector<Tap>& next);
@@ -48,6 +56,9 @@ class Taps {
   bool keeps_hidden_;
   Buffer<Ball> path_{device_};
   Buffer<PathPoint> verdict_{device_};
+
+  Particles released_;
+  int jug_ = kNoContainer;
 
   std::vector<Tap> taps_;
   std::vector<Vec3f> stubs_;  // the last two

@@ -1,0 +1,288 @@
+#include "meniscus/reconstruct/meniscus/estimator/accounts.hpp"
+
+#include <algorithm>
+#include <span>
+
+namespace meniscus {
+namespace {
+
+constexpr float kCarryingSeconds = 0.1F;  // over which the particles' flows are averaged
+constexpr float kStreamError = 0.3F;  // of a stream's volume, nine times in tenconstexpr float kMostInJug = 4;  // times what its level shows
+
+// Masks that no liquid explains show that the set-up is worse than its tolerances. The range then
+// reaches this times the root of their share to each side, as found on roughened datasets.
+constexpr float kRangeByMisfit = 1.2F, kMisfitSeconds = 1;
+
+constexpr float kMostInJug = 4;  // times what its level shows
+
+constexpr float kNarrowestPool = 12;     // the area in h² of one that is 4h wide
+constexpr float kLargestPixelShare = 0.03F;  // of a container's capacity
+
+std::uint32_t doubts_of_size(const PoolReading& reading, float capacity) {
+  const BasinShape& shape = reading.shape();
+  if (reading.pool.volume == 0 || shape.capacity() < capacity / 2) return 0;
+  const RaySlopes slopes = reading.slopes();
+  const float pixel = slopes.by_pixel / std::max(slopes.rays, 1.0F);
+  return (shape.capacity() < kNarrowestPool * (shape.top() - shape.bottom) ? doubt::kCoarse : 0) |
+         (pixel * shape.area_at(reading.pool.level) > kLargestPixelShare * capacity ? doubt::kFewPixels : 0);
+}
+
+void widen(Amount& amount, float share) {
+  amount.low = std::clamp(amount.volume * (1 - share), 0.0F, amount.low);
+  amount.high = std::max(amount.volume * (1 + share), amount.high);
+}
+
+void shift(Amount& amount, float by) {
+  for (float* value : {&amount.volume, &amount.low, &amount.high}) *value = std::max(*value + by, 0.0F);
+}
+
+}  // namespace
+
+Accounts::Accounts(Stage& stage) : stage_(stage), errors_(stage), estimator_(air()) {}
+
+void Accounts::count(Particles& liquid) {
+  std::vector<Vec3f> velocities(liquid.size());
+  std::ranges::transform(liquid, velocities.begin(), &Particle::velocity);
+  const std::vector<int> holders = stage_.holders(positions_of(liquid), velocities);
+  for (std::size_t i = 0; i < liquid.size(); ++i) {
+    Particle& particle = liquid[i];
+    // What the masks have put in the air stays the air's until it lands.
+    const bool is_unlanded = particle.is_provisional != 0 && particle.home == kNoContainer;
+    particle.holder = static_cast<std::int8_t>(is_unlanded ? kNoContainer : holders[i]);
+    if (particle.holder != kNoContainer && particle.is_provisional == 0) particle.home = particle.holder;
+  }
+}
+
+std::array<float, kMostHolders> Accounts::volumes_of(const Particles& liquid) const {
+  std::array<std::size_t, kMostHolders> counts{};
+  for (const Particle& each : liquid) ++counts[each.holder == kNoContainer ? air() : each.holder];
+  std::array<float, kMostHolders> volumes{};
+  std::ranges::transform(counts, volumes.begin(), volume_of);
+  return volumes;
+}
+
+void Accounts::close(const Particles& liquid) {
+  const std::array<float, kMostHolders> volumes = volumes_of(liquid);
+  for (int holder = 0; holder <= air(); ++holder) books_[holder].balance = volumes[holder];
+}
+
+void Accounts::give_back(const Particles& lost) {
+  for (const Particle& particle : lost) {
+    if (particle.home != kNoContainer) books_[particle.home].balance -= kParticleVolume;
+  }
+}
+
+// The container that each tap's stream has reached, or else the air.
+std::vector<int> Accounts::landings_of(const Taps& taps) const {
+  std::vector<Vec3f> ends;
+  for (const Tap& tap : taps.all()) ends.push_back(tap.fall.position_at(tap.landing_age));
+  std::vector<int> holders = stage_.holders(ends, std::vector<Vec3f>(ends.size()));
+  for (std::size_t t = 0; t < holders.size(); ++t) {
+    if (holders[t] == kNoContainer || !taps.all()[t].is_landing()) holders[t] = air();
+  }
+  return holders;
+}
+
+// While a tap lands in a container, the flow stands for the particles that it brings.
+void Accounts::add_taps(const Taps& taps, const std::vector<int>& landings, Evidence& evidence) {
+  for (std::size_t t = 0; t < landings.size(); ++t) {
+    if (landings[t] == air()) continue;
+    const Tap& tap = taps.all()[t];
+    HolderEvidence& own = evidence.holders[landings[t]];
+    if (tap.seconds_unseen == 0) own.tap_flow += tap.fall.flow;
+    own.tap_shows |= tap.is_evident;
+  }
+  for (int c = 0; c < air(); ++c) {
+    HolderEvidence& own = evidence.holders[c];
+    Book& book = books_[c];
+    const auto is_fed = static_cast<std::int32_t>(std::ranges::count(landings, c) > 0);
+    const float brought = book.fed * evidence.seconds;
+    own.tap_switched = is_fed != std::exchange(book.is_fed, is_fed) ? 1 : 0;
+    if (evidence.continuity != Continuity::kNext) {
+      own.tap_switched = is_fed;
+    } else if (own.tap_switched == 0) {
+      own.carried -= brought;
+    }
+  }
+}
+
+// A jug that spills from the first frame may hold much more than has been found in it, and what
+// appears or vanishes later is its own.
+void Accounts::add_jug(Evidence& evidence) const {
+  const auto jug = std::ranges::find(books_, 1, &Book::is_jug);
+  if (jug == books_.end() || std::ranges::any_of(books_, &Book::is_fed)) return;
+  float appeared = 0, found = 0;
+  for (const HolderEvidence& each : evidence.holders) {
+    appeared += each.carried;
+    found += each.reading.low;
+  }
+  HolderEvidence& own = evidence.holders[jug - books_.begin()];
+  own.is_jug = 1;
+  if (jug->began_spilling == 0) return;
+  own.carried -= appeared;
+  if (evidence.continuity != Continuity::kFirst) return;
+  own.reading.noise = kMostInJug * found;
+}
+
+void Accounts::feed_from(Taps& taps, const std::vector<int>& landings) {
+  for (Book& book : books_) book.fed = 0;
+  for (const bool hidden : {false, true}) {
+    for (int t = 0; t < std::ssize(landings); ++t) {
+      if ((taps.all()[t].seconds_unseen > 0) != hidden) continue;
+      Book& book = books_[landings[t]];
+      if (hidden && landings[t] != air()) {
+        taps.set_hidden_flow(t, amounts_.holders[landings[t]].flow - book.fed);
+      }
+      book.fed += taps.all()[t].flow;
+    }
+  }
+}
+
+Reading Accounts::read(int container, float held, const std::vector<PoolReading>& pools,
+                       const Leftover& leftover, bool is_first, bool is_placed) {
+  Book& book = books_[container];
+  std::vector<PoolReading> own;
+  Shapeless rest{.volume = held, .is_new = is_placed};
+  book.doubts = 0;
+  for (const PoolReading& reading : pools) {
+    if (reading.container != container) continue;
+    own.push_back(reading);
+    rest.volume = std::max(rest.volume - reading.held(), 0.0F);
+    book.capacity = std::max(book.capacity, reading.gauge->capacity());
+    book.doubts |= doubts_of_size(reading, book.capacity);
+  }
+  const bool is_heap = rest.volume > held / 2;
+  const bool is_stirred = std::ranges::any_of(own, [](const auto& each) { return each.mean_speed > kRestingSpeed; });
+  book.may_overflow = is_heap || (book.has_moved != 0 && is_stirred) ? 1 : 0;
+  if (is_heap) {
+    rest.outline_gap = leftover.outline_gap;
+    rest.bare_volume = leftover.bare_volume;
+  }
+  Reading reading = book.surface.read(own, rest, errors_, is_first);
+  // A jug holds more than a level pool would, by all that is on its way to the lip.
+  const auto spills = [](const PoolReading& each) {
+    return each.shape().parent == kNoBasin && each.pool.level > each.gauge->rim_of(each.shape());
+  };
+  if (!own.empty()) book.is_spilling = book.has_moved != 0 && air() > 1 && std::ranges::any_of(own, spills) ? 1 : 0;
+  book.is_jug |= book.is_spilling;
+  if (book.is_spilling != 0 && book.began_spilling != 0 && !is_first) {
+    reading.high = kMostInJug * std::max(reading.high, held);
+    reading.is_hidden = 1;
+  }
+  return reading;
+}
+
+const Amounts& Accounts::update(const Particles& liquid, const std::vector<PoolReading>& pools,
+                                const std::vector<bool>& is_due, Taps& taps,
+                                const Leftover& leftover, Continuity continuity, bool is_placed) {
+  const std::array<float, kMostHolders> held = volumes_of(liquid);
+  const bool follows = continuity == Continuity::kNext;
+  is_first_ = !follows;
+  Evidence evidence{stage_.time_step(), continuity};
+  for (int holder = 0; holder <= air(); ++holder) {
+    HolderEvidence& own = evidence.holders[holder];
+    Book& book = books_[holder];
+    if (continuity == Continuity::kFirst) book = {};
+    if (holder != air() && (stage_.has_moved(holder) || holder == taps.jug())) book.has_moved = book.may_overflow = 1;
+    if (holder == taps.jug()) book.is_jug = 1;
+    if (holder == taps.jug() && continuity == Continuity::kFirst) book.began_spilling = 1;
+    book.surface.let_waves_fade(evidence.seconds);
+    own.carried = follows ? held[holder] - book.balance : 0;
+    own.is_read = holder == air() || is_due[holder] ? 1 : 0;
+    if (own.is_read != 0) {
+      own.reading = holder == air() ? read_air(held[holder])
+                                    : read(holder, held[holder], pools, leftover, !follows, is_placed);
+    }
+    own.scale = std::max({book.capacity, own.reading.low, amounts_.total.volume, kLargestDent});
+    if (book.capacity > 0) own.scale = book.capacity;
+  }
+  const std::vector<int> landings = landings_of(taps);
+  add_taps(taps, landings, evidence);
+  add_jug(evidence);
+  const Amounts before = std::exchange(amounts_, estimator_.update(evidence));
+  if (getenv("DUMP")) for (int c = 0; c <= air(); ++c) { const auto& e = evidence.holders[c]; const auto& a = amounts_.holders[c];
+    fprintf(stderr, "%s held %.0f car %.1f tap %.0f sw%d rd%d z %.1f..%.1f n %.1f l %.1f -> %.1f q %.0f%s", c == 0 ? "D" : " |", held[c], e.carried, e.tap_flow, e.tap_switched, e.is_read, e.reading.low, e.reading.high, e.reading.noise, e.reading.lasting, a.volume, a.flow, c == air() ? (amounts_.has_outlier ? " OUT\n" : "\n") : ""); }
+  is_foreseen_ = !foreseen_.empty();
+  if (is_foreseen_) {
+    amounts_ = foreseen_.back();
+    foreseen_.pop_back();
+  }
+  feed_from(taps, landings);
+
+  // What a tap leaves in the air when it stops is no new flow.
+  const bool is_steady = follows && !is_placed && taps.released().empty() &&
+                         std::ranges::none_of(evidence.holders, &HolderEvidence::tap_switched);
+  // Between containers, the estimator's corrections are flows that the particles missed.
+  const auto containers = std::span(evidence.holders).first(air());
+  const bool is_pouring = std::ranges::count_if(containers, [](const auto& own) { return own.carried != 0; }) > 1;
+  const float weight = std::min(evidence.seconds / kCarryingSeconds, 1.0F);
+  for (int holder = 0; holder <= air() && is_steady; ++holder) {
+    const Amount& now = amounts_.holders[holder];
+    const float flow = is_pouring ? (now.volume - before.holders[holder].volume) / evidence.seconds - now.flow
+                                  : evidence.holders[holder].carried / evidence.seconds;
+    books_[holder].carried_flow = std::lerp(books_[holder].carried_flow, flow, weight);
+  }
+  return amounts_;
+}
+
+bool Accounts::is_jug_spilling() const { return std::ranges::any_of(books_, &Book::is_spilling); }
+
+bool Accounts::are_level() const {
+  return std::ranges::all_of(books_, [](const Book& book) { return book.surface.is_level(); });
+}
+
+void Accounts::report(const Particles& liquid, const Taps& taps, Estimate& estimate) {
+  const auto unexplained = static_cast<float>(estimate.unexplained.value_or(0));
+  const float weight = is_first_ ? 1 : std::min(stage_.time_step() / kMisfitSeconds, 1.0F);
+  if (amounts_.has_outlier == 0) unexplained_ = std::lerp(unexplained_, unexplained, weight);
+  const float least_range = kRangeByMisfit * std::sqrt(unexplained_);
+  const std::array<float, kMostHolders> held = volumes_of(liquid);
+  const bool is_jug_unknown = std::ranges::any_of(books_, &Book::began_spilling);
+  Amount total = amounts_.total;
+  for (int holder = 0; holder <= air(); ++holder) {
+    const Book& book = books_[holder];
+    Amount amount = amounts_.holders[holder];
+    if (!is_jug_unknown) shift(amount, held[holder] - book.balance);
+    widen(amount, least_range);
+    shift(total, amount.volume - amounts_.holders[holder].volume);
+    if (!is_foreseen_) {
+      amount.flow += book.carried_flow;
+      total.flow += book.carried_flow;
+    }
+    if (holder == air()) break;
+    // What stands above a rim is about to spill. A container that moves holds more than its level.
+    if (book.capacity > 0 && book.may_overflow == 0) {
+      for (float* value : {&amount.volume, &amount.low, &amount.high}) *value = std::min(*value, book.capacity);
+    }
+    estimate.containers.push_back(amount);
+    estimate.doubts |= book.doubts;
+    if (!book.surface.is_hidden()) continue;
+    if (!book.surface.has_shown()) estimate.doubts |= doubt::kUnseenRoom;
+    if (amounts_.holders[holder].flow != 0) estimate.doubts |= doubt::kInferred;
+  }
+  widen(total, least_range);
+  const float streams = volume_of(taps.streams().size());
+  estimate.volume = total.volume + streams;
+  estimate.volume_range = {estimate.volume - std::hypot(total.volume - total.low, kStreamError * streams),
+                           estimate.volume + std::hypot(total.high - total.volume, kStreamError * streams)};
+  estimate.volume_range->first = std::max(estimate.volume_range->first, 0.0);
+  float in_air = 0;
+  for (const Tap& tap : taps.all()) in_air += tap.is_landing() || tap.seconds_unseen > 0 ? 0 : tap.flow;
+  estimate.flow = total.flow + (air() == 0 ? taps.flow() - books_[0].carried_flow : in_air);
+  if (amounts_.has_outlier != 0) estimate.doubts |= doubt::kSurprise;
+}
+
+void Accounts::learn_from(const Accounts& ahead) {
+  foreseen_ = ahead.estimator_.hindsight();
+  std::ranges::reverse(foreseen_);
+}
+
+void Accounts::exchange(StateArchive& archive) {
+  estimator_.exchange(archive);
+  archive.exchange(books_);
+  archive.exchange(amounts_);
+  archive.exchange(foreseen_);
+  archive.exchange(unexplained_);
+}
+
+}  // namespace meniscus

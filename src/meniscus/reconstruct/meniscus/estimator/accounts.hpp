@@ -1,0 +1,80 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "meniscus/reconstruct/meniscus/estimator/estimator.hpp"
+#include "meniscus/reconstruct/meniscus/estimator/readings.hpp"
+#include "meniscus/reconstruct/meniscus/streams/taps.hpp"
+
+namespace meniscus {
+
+/// What the particles and the masks still disagreed on at the end of a frame.
+struct Leftover {
+  float outline_gap = 0;  ///< How far the seen outlines lie outside the drawn ones, in h.
+  float bare_volume = 0;  ///< That of the fillers.
+};
+
+/// Keeps the books between the particles and the estimator: it counts what the particles carry
+/// from holder to holder, gathers each frame's evidence, and says what is to be reported.
+class Accounts {
+ public:
+  explicit Accounts(Stage& stage);
+
+  /// Notes each particle's holder and home.
+  void count(Particles& liquid);
+  /// From here on, changes of the count are taken as carried by the particles.
+  void close(const Particles& liquid);
+  /// Credits lost strays to their homes.
+  void give_back(const Particles& lost);
+
+  /// Estimates this frame's volumes, and gives hidden taps their flows. `liquid` was just counted.
+  /// `is_due` tells the containers whose masks were read, and `pools` are those with a level.
+  const Amounts& update(const Particles& liquid, const std::vector<PoolReading>& pools,
+                        const std::vector<bool>& is_due, Taps& taps, const Leftover& leftover,
+                        Continuity continuity, bool is_placed);
+  /// Fills in the volumes, flows, ranges and doubts, for `liquid` that was just counted. The
+  /// estimate has its `unexplained`.
+  void report(const Particles& liquid, const Taps& taps, Estimate& estimate);
+  bool are_level() const;
+  bool is_jug_spilling() const;
+
+  void keep_history() { estimator_.keep_history(); }
+  /// From now on, the frames' amounts are those that `ahead` finds with hindsight.
+  void learn_from(const Accounts& ahead);
+  void exchange(StateArchive& archive);
+
+ private:
+  struct Book {
+    SurfaceReader surface;
+    float balance = 0;       // the particles' volume at the last `close`, less what was given back
+    float fed = 0;           // the flow of the taps that land in it
+    float carried_flow = 0;  // averaged over a few frames
+    float capacity = 0;  // the most that it held up to its rims, however it has been tilted
+    std::int32_t is_fed = 0, has_moved = 0;
+    std::int32_t is_jug = 0, is_spilling = 0, began_spilling = 0;
+    std::int32_t may_overflow = 0;  // 1 for a heap, and for a jug until it has come to rest
+    std::uint32_t doubts = 0;
+  };
+
+  int air() const { return stage_.container_count(); }
+  std::array<float, kMostHolders> volumes_of(const Particles& liquid) const;
+  std::vector<int> landings_of(const Taps& taps) const;
+  void add_taps(const Taps& taps, const std::vector<int>& landings, Evidence& evidence);
+  void add_jug(Evidence& evidence) const;
+  void feed_from(Taps& taps, const std::vector<int>& landings);
+  Reading read(int container, float held, const std::vector<PoolReading>& pools,
+               const Leftover& leftover, bool is_first, bool is_placed);
+
+  Stage& stage_;
+  SetupErrors errors_;
+  Estimator estimator_;
+  std::array<Book, kMostHolders> books_;
+  Amounts amounts_;
+  std::vector<Amounts> foreseen_;  // by hindsight, for the frames to come; the next one last
+  float unexplained_ = 0;  // averaged over a second
+  bool is_first_ = true;  // whether this frame does not follow on from the last
+  bool is_foreseen_ = false;       // whether `amounts_` are
+};
+
+}  // namespace meniscus

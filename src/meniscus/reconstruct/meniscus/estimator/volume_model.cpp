@@ -1,0 +1,224 @@
+#include "meniscus/reconstruct/meniscus/estimator/volume_model.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+namespace meniscus {
+namespace {
+
+// Chances in one frame. A camera is set to a rate that suits what it films, so flows are judged by
+// what they bring in a frame, in a time-lapse as in slow motion.
+constexpr float kChangeChance = 0.02F;     // that a flow changes, and again that it stops
+constexpr float kUnsettledChance = 0.3F;   // the same after a start, or between stills
+constexpr float kJumpChance = 0.0005F;     // that the volume was wrong, or changes all at once
+constexpr double kOutlierChance = 0.01;    // that a reading has nothing to do with the volume
+// A trickle, a pour and a gush: the shares of a container that a new flow may fill in a frame.
+constexpr float kFlowSizes[] = {0.0015F, 0.01F, 0.06F};
+
+constexpr double kPourSeconds = 1;  // in which a jug may be emptied
+constexpr double kFlowWander = 0.3;     // the share by which a steady flow drifts in a second
+constexpr double kWaveSeconds = 0.3;    // for which a wave, or a solver's error, lasts
+constexpr float kSplashWaves = 5;  // a splash biases a level as much as so many waves
+constexpr float kFromJugChance = 0.9F;  // that a new flow comes from a jug, if one is spilling
+constexpr double kCarryingError = 0.3;  // of what the particles carry from one holder to another
+// Shares of a stream's fitted flow. Its speed is only inferred from how it narrows.
+constexpr double kTapError = 0.2, kTapNoise = 0.1;
+constexpr double kTapSeconds = 2;  // for which that error lasts
+
+constexpr double kUnknownScales = 10;  // so wide that one reading decides
+constexpr int kSharedErrors = 4, kErrorsPerVessel = 4;  // the fields of a Sensitivity
+
+double square(double value) { return value * value; }
+
+// −1 if there is none.
+int jug_of(const Evidence& evidence) {
+  const auto jug = std::ranges::find(evidence.holders, 1, &HolderEvidence::is_jug);
+  return jug == evidence.holders.end() ? -1 : static_cast<int>(jug - evidence.holders.begin());
+}
+
+// A Gauss–Markov process of unit variance, which has run for `durations` of its time.
+void fade(Gaussian& belief, int state, double durations) {
+  const double kept = std::exp(-durations);
+  belief.replace(state, {{state, kept}});
+  belief.add_noise({{state, 1}}, 1 - kept * kept);
+}
+
+// Takes in that `terms` lie between a reading's bounds. An outlier could be anywhere in `span`.
+void take_in(Gaussian& belief, const Combination& terms, const Reading& reading,
+             const std::vector<double>& sensitivities, double span, Verdict& verdict) {
+  const double expected = belief.mean(terms);
+  const double nearest = std::clamp<double>(expected, reading.low, reading.high);
+  double variance = belief.variance(terms) + square(reading.noise);
+  for (int k = 0; k < std::ssize(sensitivities); ++k) {
+    variance += square(sensitivities[k] - belief.sensitivity(terms, k));
+  }
+  const double blur = reading.is_hidden != 0 ? reading.noise : std::sqrt(2 * std::numbers::pi * variance);
+  const double width = reading.high - reading.low + blur;
+  const double if_right = std::exp(-square(nearest - expected) / (2 * variance)) / width;
+  const double if_outlier = kOutlierChance / std::max(span, width);
+  verdict.log_likelihood += std::log(if_right + if_outlier);
+  if (if_right < if_outlier) {
+    verdict.has_outlier = true;
+  } else if (reading.low == reading.high || (nearest != expected && reading.is_hidden == 0)) {
+    belief.measure(terms, nearest, square(reading.noise), sensitivities);
+  } else if (nearest != expected) {
+    // A hidden level's bound moves the mean as a value would, but leaves the variance nearly as it is: it is
+    // taken in as a much vaguer reading from much further off.
+    constexpr double kVaguer = 100;
+    const double usual = belief.variance(terms) + square(reading.noise);
+    std::vector<double> further = sensitivities;
+    for (int k = 0; k < std::ssize(further); ++k) further[k] = belief.sensitivity(terms, k);
+    belief.measure(terms, std::lerp(expected, nearest, kVaguer), kVaguer * usual - belief.variance(terms), further);
+  }
+}
+
+}  // namespace
+
+Combination VolumeModel::total_volume() const {
+  Combination terms;
+  for (int holder = 0; holder < holders(); ++holder) terms.emplace_back(state(holder, kVolume), 1);
+  return terms;
+}
+
+Gaussian VolumeModel::nothing_known() const {
+  return {holders() * kStatesPerHolder, kSharedErrors + containers_ * kErrorsPerVessel};
+}
+
+// Liquid comes and goes by itself only where a reading would show it.
+std::vector<Event> VolumeModel::possible_events(const Evidence& evidence, bool unsettled) const {
+  std::vector<Event> events;
+  if (evidence.continuity == Continuity::kFirst) return events;
+  const bool is_still = evidence.continuity == Continuity::kStill;
+  const float chance =
+      (unsettled || is_still ? kUnsettledChance : kChangeChance) / static_cast<float>(holders());
+  for (int holder = 0; holder < holders(); ++holder) {
+    const HolderEvidence& own = evidence.holders[holder];
+    if (own.is_read != 0 && !is_still) {
+      events.push_back({Event::kVolumeJumps, holder, own.scale, kJumpChance});
+    }
+    if (holder == air()) continue;
+    if (own.reading.lasting > own.reading.noise) events.push_back({Event::kSplash, holder, kSplashWaves, kChangeChance});
+    if (own.tap_shows == 0 && own.is_jug == 0) events.push_back({Event::kFlowStops, holder, 0, chance});
+    if (own.is_read == 0 || own.reading.is_hidden != 0) continue;
+    for (const float size : kFlowSizes) {
+      events.push_back(
+          {Event::kFlowChanges, holder, size * own.scale, chance / std::size(kFlowSizes)});
+    }
+    const int jug = jug_of(evidence);
+    for (std::size_t k = events.size() - std::size(kFlowSizes), end = events.size(); k < end; ++k) {
+      if (jug < 0 || jug == holder) break;
+      events.push_back({Event::kFlowChanges, holder, events[k].size, events[k].chance * kFromJugChance, jug});
+      events[k].chance *= 1 - kFromJugChance;
+    }
+    if (is_still) events.push_back({Event::kFlowChanges, holder, own.scale, chance / 2});
+  }
+  return events;
+}
+
+Verdict VolumeModel::step(Gaussian& belief, const Evidence& evidence, const Event& event) const {
+  for (int holder = 0; holder < holders(); ++holder) {
+    const bool stops_too = event.kind == Event::kFlowStops && evidence.holders[holder].is_jug != 0;
+    predict(belief, evidence, holder, event.holder == holder || stops_too ? event : Event{});
+  }
+  if (event.kind == Event::kFlowChanges) change_flow(belief, event, evidence.seconds);
+  add_carrying_noise(belief, evidence);
+  Verdict verdict;
+  for (int holder = 0; holder < holders(); ++holder) {
+    const HolderEvidence& own = evidence.holders[holder];
+    if (const float flow = own.tap_flow; flow > 0) {
+      Verdict of_tap;
+      take_in(belief, {{state(holder, kFlow), 1}, {state(holder, kTapBias), kTapError * flow}},
+              {flow, flow, static_cast<float>(kTapNoise) * flow}, sensitivities(holder, {}), flow,
+              of_tap);
+      verdict.log_likelihood += of_tap.log_likelihood;
+    }
+    if (own.is_read == 0) continue;
+    const Combination terms{{state(holder, kVolume), 1},
+                            {state(holder, kWaveBias), own.reading.lasting}};
+    const std::vector<double> by_error = sensitivities(holder, own.reading.sensitivity);
+    take_in(belief, terms, own.reading, by_error, own.scale, verdict);
+    // A still that does not follow from the last one is believed.
+    if (evidence.continuity == Continuity::kStill && std::exchange(verdict.has_outlier, false)) {
+      belief.replace(state(holder, kFlow), {});
+      belief.add_noise(volume(holder), square(kUnknownScales * own.scale));
+      belief.measure(terms, own.reading.low, square(own.reading.noise), by_error);
+    }
+  }
+  // A pour that is under way at the start goes on at an unknown rate.
+  const int jug = evidence.continuity == Continuity::kFirst ? jug_of(evidence) : -1;
+  for (int c = 0; jug >= 0 && c < containers_; ++c) {
+    const double size = evidence.holders[jug].reading.noise * evidence.seconds / kPourSeconds;
+    if (c != jug) change_flow(belief, {Event::kFlowChanges, c, static_cast<float>(size), 0, jug}, evidence.seconds);
+  }
+  return verdict;
+}
+
+void VolumeModel::predict(Gaussian& belief, const Evidence& evidence, int holder,
+                          const Event& event) const {
+  const HolderEvidence& own = evidence.holders[holder];
+  const int volume = state(holder, kVolume), flow = state(holder, kFlow);
+  const bool is_first = evidence.continuity == Continuity::kFirst;
+  const double dt = evidence.seconds, elapsed = is_first ? HUGE_VAL : dt;
+  fade(belief, state(holder, kWaveBias), elapsed / kWaveSeconds);
+  fade(belief, state(holder, kTapBias), elapsed / kTapSeconds);
+
+  if (is_first || own.tap_switched != 0) {
+    // The particles have counted what landed in this frame.
+    belief.replace(volume, {{volume, is_first ? 0 : 1}}, own.carried);
+    belief.replace(flow, {}, own.tap_flow);
+    belief.add_noise({{flow, 1}}, square(own.tap_flow));
+  } else if (event.kind == Event::kFlowStops) {
+    belief.add_noise({{volume, 1}}, square(belief.mean({{flow, dt}})) / 12);
+    belief.replace(volume, {{volume, 1}, {flow, dt / 2}}, own.carried);
+    belief.replace(flow, {});
+  } else {
+    belief.add_noise({{flow, 1}}, square(kFlowWander * belief.mean({{flow, 1}})) * std::min(dt, 1.0));
+    belief.replace(volume, {{volume, 1}, {flow, dt}}, own.carried);
+  }
+  if (event.kind == Event::kSplash) belief.add_noise({{state(holder, kWaveBias), 1}}, square(event.size));
+  if (event.kind == Event::kVolumeJumps) belief.add_noise({{volume, 1}}, square(event.size));
+  if (is_first && own.is_read != 0) {
+    belief.add_noise({{volume, 1}}, square(kUnknownScales * std::max(own.scale, own.reading.noise)));
+  }
+}
+
+// An event happens at any time within the frame: a share with a mean of ½ and a variance of 1/12.
+void VolumeModel::change_flow(Gaussian& belief, const Event& event, double seconds) const {
+  Combination with_flow, by_timing;
+  for (const auto& [holder, sign] : {std::pair{event.holder, 1.0}, std::pair{event.source, -1.0}}) {
+    if (holder < 0) continue;
+    with_flow.insert(with_flow.end(), {{state(holder, kVolume), sign / 2}, {state(holder, kFlow), sign / seconds}});
+    by_timing.emplace_back(state(holder, kVolume), sign);
+  }
+  belief.add_noise(with_flow, square(event.size));
+  belief.add_noise(by_timing, square(event.size) / 12);
+}
+
+// What a container gains wrongly, the air loses, and only what appears or vanishes changes the sum.
+void VolumeModel::add_carrying_noise(Gaussian& belief, const Evidence& evidence) const {
+  if (evidence.continuity != Continuity::kNext) return;
+  // An error that lasts for n frames adds up as 2n independent ones would.
+  const double variance =
+      square(kCarryingError) * std::max(2 * kWaveSeconds / evidence.seconds, 1.0);
+  double appeared = evidence.holders[air()].carried;
+  for (int container = 0; container < containers_; ++container) {
+    const double carried = evidence.holders[container].carried;
+    belief.add_noise({{state(container, kVolume), carried}, {state(air(), kVolume), -carried}},
+                     variance);
+    appeared += carried;
+  }
+  belief.add_noise({{state(air(), kVolume), appeared}}, variance);
+}
+
+std::vector<double> VolumeModel::sensitivities(int holder, const Sensitivity& of) const {
+  std::vector<double> row{of.outline, of.meniscus, of.focal_length, of.shape};
+  for (int container = 0; container < containers_; ++container) {
+    const Sensitivity own = container == holder ? of : Sensitivity{};
+    const Vec3f position = own.vessel_position;
+    row.insert(row.end(), {position.x, position.y, position.z, own.vessel_size});
+  }
+  return row;
+}
+
+}  // namespace meniscus
