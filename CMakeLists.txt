@@ -11,12 +11,14 @@ include(cmake/targets.cmake)
 
 set(folders src/meniscus/core src/meniscus/compute src/meniscus/fluid src/meniscus/render
             src/meniscus/reconstruct)
+if(NOT MENISCUS_ENGINE_ONLY)
+  list(APPEND folders src/meniscus/text src/meniscus/warnings src/meniscus/geometry
+                      src/meniscus/store)
+endif()
 if(SKBUILD)  # pip is building the Python package
-  list(APPEND folders src/meniscus/text src/meniscus/geometry src/meniscus/store eval/metrics
-                      tools/cli python)
+  list(APPEND folders eval/metrics tools/cli python)
 elseif(NOT MENISCUS_ENGINE_ONLY)
-  list(APPEND folders src/meniscus/text src/meniscus/geometry src/meniscus/store
-                      src/meniscus/capture src/meniscus/calibrate src/meniscus/torch eval tools)
+  list(APPEND folders src/meniscus/capture src/meniscus/calibrate src/meniscus/torch eval tools)
   if(MENISCUS_TESTS)
     enable_testing()
     list(APPEND folders tests)

@@ -16,8 +16,7 @@ flags=(-std=c++20 -O1 -gline-tables-only -I. -Isrc -D_GLIBCXX_ASSERTIONS
   "-fsanitize=address,undefined" -fno-sanitize-recover=all)
 flags+=(-DTOML_HEADER_ONLY=0 -DTOML_SHARED_LIB=1) # the shared toml++, as in the program
 sources=(src/meniscus/{core/math,geometry/{mesh_file,mesh_repair,vessel,voxelize}}.cpp
-  src/meniscus/capture/{manifest,footage_spec,container_spec,pose_table}.cpp
-  src/meniscus/{text,geometry/formats,capture/calibration}/*.cpp)
+  src/meniscus/{text,geometry/formats,capture/{description,calibration,calibration/formats}}/*.cpp)
 
 mkdir -p "$out/objects"
 objects=()

@@ -1,5 +1,5 @@
 #include "meniscus/capture/calibration/camera_json.hpp"
-#include "meniscus/capture/calibration/formats.hpp"
+#include "meniscus/capture/calibration/formats/formats.hpp"
 #include "meniscus/text/text.hpp"
 #include "tests/fuzz/fuzz.hpp"
 

@@ -1,4 +1,4 @@
-#include "meniscus/capture/manifest.hpp"
+#include "meniscus/capture/description/manifest.hpp"
 
 #include "meniscus/text/text.hpp"
 #include "tests/fuzz/fuzz.hpp"

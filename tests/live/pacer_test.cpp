@@ -1,4 +1,4 @@
-#include "meniscus/capture/live/pacer.hpp"
+#include "meniscus/capture/stream/pacer.hpp"
 
 #include <gtest/gtest.h>
 

@@ -4,8 +4,8 @@
 
 #include "meniscus/capture/calibration/calibration.hpp"
 #include "meniscus/capture/calibration/camera_json.hpp"
-#include "meniscus/capture/container.hpp"
-#include "meniscus/capture/landmarks.hpp"
+#include "meniscus/capture/placement/container.hpp"
+#include "meniscus/capture/placement/landmarks.hpp"
 #include "meniscus/geometry/hollow.hpp"
 #include "meniscus/store/dataset.hpp"
 #include "meniscus/store/format.hpp"
@@ -121,8 +121,7 @@ Json describe_containers(const Json& capture) {
                        : spec.poses.empty() ? spec.world_from_container
                                             : spec.poses[0];
     const Vec3d up = first.rotate_back(normalized(-Vec3d{gravity[0], gravity[1], gravity[2]}));
-    const double ml =
-        capacity_of(load_solid(spec, h, up, cli::warn), up, spec.marker || !spec.poses.empty());
+    const double ml = capacity_of(load_solid(spec, h, up, cli::warn), up, spec.moves());
     containers.push(Json::object().set("name", name_or_null(spec.name)).set("capacity_ml", ml));
   }
   return containers;

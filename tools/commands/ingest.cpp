@@ -1,11 +1,11 @@
-#include "meniscus/capture/ingest.hpp"
+#include "meniscus/capture/ingest/ingest.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <optional>
 
-#include "meniscus/capture/setup/summary.hpp"
+#include "meniscus/capture/ingest/summary.hpp"
 #include "meniscus/core/error.hpp"
 #include "meniscus/store/dataset.hpp"
 #include "meniscus/text/text.hpp"
@@ -57,7 +57,7 @@ int run(int argc, char** argv) {
   IngestJob job;
   cli::Arguments arguments("ingest", "Turns a capture's masks or footage into a dataset.",
                            "meniscus ingest pour/capture.json -o pour.h5 --preview");
-  arguments.required("CAPTURE", job.capture, "The capture's JSON file");
+  arguments.required("CAPTURE", job.stream.capture, "The capture's JSON file");
   arguments.required("-o,--output", job.dataset, "The dataset to write");
   arguments.optional("--preview", job.preview,
                      "Draw masks and container over the footage, to this .png or .jpg or, without "
@@ -74,7 +74,7 @@ int run(int argc, char** argv) {
     if (frame < 0 || !is_picture(job.dataset)) {
       throw InputError("give --frame a number from 0, and --output a .png or .jpg file");
     }
-    save_view(job.capture, frame, camera, job.dataset);
+    save_view(job.stream.capture, frame, camera, job.dataset);
     return 0;
   }
   if (bare_preview)
@@ -84,9 +84,9 @@ int run(int argc, char** argv) {
   }
 
   std::optional<cli::Progress> progress;
-  job.modules = cli::command_program("ingest").parent_path();
-  job.warn = cli::warn;
-  job.progress = [&](const std::string& stage, int done, int expected) {
+  job.stream.modules = cli::command_program("ingest").parent_path();
+  job.stream.warn = cli::warn;
+  job.stream.progress = [&](const std::string& stage, int done, int expected) {
     if (done == 1) progress.emplace(stage, expected);
     progress->update(done);
   };

@@ -7,7 +7,7 @@
 #include <opencv2/calib3d.hpp>
 
 #include "meniscus/calibrate/bundle.hpp"
-#include "meniscus/capture/calibration/formats.hpp"
+#include "meniscus/capture/calibration/calibration.hpp"
 #include "meniscus/core/error.hpp"
 #include "meniscus/core/median.hpp"
 

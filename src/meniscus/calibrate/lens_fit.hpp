@@ -1,7 +1,7 @@
 #pragma once
 
 #include "meniscus/calibrate/views.hpp"
-#include "meniscus/capture/calibration/warn.hpp"
+#include "meniscus/core/warn.hpp"
 
 namespace meniscus {
 

@@ -7,8 +7,8 @@
 #include <map>
 #include <set>
 
-#include "meniscus/capture/footage.hpp"
-#include "meniscus/capture/image_file.hpp"
+#include "meniscus/capture/footage/footage.hpp"
+#include "meniscus/capture/footage/image_file.hpp"
 #include "meniscus/core/error.hpp"
 #include "meniscus/core/limits.hpp"
 #include "meniscus/text/text.hpp"

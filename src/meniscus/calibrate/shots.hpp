@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "meniscus/capture/calibration/warn.hpp"
+#include "meniscus/core/warn.hpp"
 
 namespace meniscus {
 

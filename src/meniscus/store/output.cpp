@@ -32,7 +32,7 @@ extern "C" void remove_unfinished_files(int number) {
 }
 
 void remove_on_signal(const char* name) {
-  for (const int number : {SIGINT, SIGTERM}) {
+  for (const int number : {SIGINT, SIGTERM, SIGHUP}) {
     struct sigaction current = {};
     sigaction(number, nullptr, &current);
     if (current.sa_handler == SIG_DFL) std::signal(number, remove_unfinished_files);

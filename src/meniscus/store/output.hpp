@@ -18,7 +18,8 @@ void check_not_an_input(const std::filesystem::path& output,
 
 /// A file that is written under a hidden name and takes its place at `commit`. It holds a lock
 /// on that place: a second one for the same path throws InputError. Missing folders are made.
-/// Without a commit the hidden files are removed, also at a SIGINT or SIGTERM that nothing handles.
+/// Without a commit the hidden files are removed, also at a SIGINT, SIGTERM or SIGHUP that nothing
+/// handles.
 class PendingFile {
  public:
   explicit PendingFile(const std::filesystem::path& path);

@@ -143,6 +143,16 @@ const Json* Json::find(std::string_view key) const {
   return nullptr;
 }
 
+const Json* Json::find_any(const std::vector<std::string_view>& keys) const {
+  const Json* found = nullptr;
+  for (const std::string_view key : keys) {
+    const Json* member = find(key);
+    if (member && found) refuse(fmt::format("has both '{}' and '{}'; keep one", found->key(), key));
+    if (member) found = member;
+  }
+  return found;
+}
+
 const Json& Json::at(std::string_view key) const {
   const Json* member = find(key);
   if (member == nullptr) refuse(fmt::format("lacks the key '{}'; add it", key));

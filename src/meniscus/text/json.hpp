@@ -66,6 +66,8 @@ class Json {
   const Json& at(std::string_view key) const;
   /// Null if the key is missing or its value is null.
   const Json* find(std::string_view key) const;
+  /// The member that has one of these keys, if any. Refuses two.
+  const Json* find_any(const std::vector<std::string_view>& keys) const;
   /// Refuses other keys, with a suggestion. Notes may be kept in "comment", "//", "_..." or "$...".
   void allow_keys(const std::vector<std::string_view>& keys) const;
 

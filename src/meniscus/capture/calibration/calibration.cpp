@@ -6,7 +6,7 @@
 #include <set>
 
 #include "meniscus/capture/calibration/camera_json.hpp"
-#include "meniscus/capture/calibration/formats.hpp"
+#include "meniscus/capture/calibration/formats/formats.hpp"
 #include "meniscus/text/text.hpp"
 
 namespace meniscus {

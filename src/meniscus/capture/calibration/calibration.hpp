@@ -1,7 +1,7 @@
 #pragma once
 
 #include "meniscus/capture/calibration/calibration_spec.hpp"
-#include "meniscus/capture/calibration/warn.hpp"
+#include "meniscus/core/warn.hpp"
 
 namespace meniscus {
 
@@ -17,5 +17,8 @@ std::vector<LensCamera> read_calibration(const CalibrationSpec& spec,
 std::vector<std::filesystem::path> calibration_files(const CalibrationSpec& spec);
 
 void make_first_the_world(std::vector<LensCamera>& cameras);
+
+/// The rotation by |vector| radians about `vector`.
+Pose rotation_by(Vec3d vector);
 
 }  // namespace meniscus

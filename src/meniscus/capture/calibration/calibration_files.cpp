@@ -1,6 +1,6 @@
 // Which files a calibration's path stands for, and loading them.
 
-#include "meniscus/capture/calibration/formats.hpp"
+#include "meniscus/capture/calibration/formats/formats.hpp"
 #include "meniscus/text/text.hpp"
 
 namespace meniscus {

@@ -6,8 +6,7 @@
 #include <fstream>
 
 #include "meniscus/capture/footage/image_series.hpp"
-#include "meniscus/capture/footage/live_input.hpp"
-#include "meniscus/capture/footage/video_source.hpp"
+#include "meniscus/capture/footage/video/video_source.hpp"
 #include "meniscus/core/error.hpp"
 #include "meniscus/text/text.hpp"
 
@@ -107,7 +106,7 @@ class Chapters final : public FrameSource {
 }  // namespace
 
 std::unique_ptr<FrameSource> open_source(const std::vector<fs::path>& chapters, const Warn& warn,
-                                         std::optional<double> patience) {
+                                         std::optional<Patience> patience) {
   if (chapters.size() > 1) return std::make_unique<Chapters>(chapters, warn);
   const fs::path& path = chapters.at(0);
   if (is_live(path)) {

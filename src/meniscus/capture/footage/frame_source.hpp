@@ -6,8 +6,9 @@
 #include <string>
 #include <vector>
 
-#include "meniscus/capture/calibration/warn.hpp"
-#include "meniscus/capture/image_file.hpp"
+#include "meniscus/capture/description/footage_spec.hpp"
+#include "meniscus/capture/footage/image_file.hpp"
+#include "meniscus/core/warn.hpp"
 
 namespace meniscus {
 
@@ -58,9 +59,12 @@ class FrameSource {
   virtual double seconds_waited() const { return 0; }
 };
 
+/// Whether `path` is a pipe, a device, or "-" for the standard input.
+bool is_live(const std::filesystem::path& path);
+
 /// `chapters` follow one another. Each is a video, an image or a pattern of either. With a
-/// `patience`, in seconds, a lone one may also be a pipe or a camera.
+/// `patience`, a lone one may also be a pipe or a camera.
 std::unique_ptr<FrameSource> open_source(const std::vector<std::filesystem::path>& chapters,
-                                         const Warn& warn, std::optional<double> patience = {});
+                                         const Warn& warn, std::optional<Patience> patience = {});
 
 }  // namespace meniscus

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "meniscus/capture/description/footage_spec.hpp"
 #include "meniscus/capture/footage/frame_source.hpp"
-#include "meniscus/capture/footage_spec.hpp"
 
 namespace meniscus {
 
@@ -16,6 +16,7 @@ class PairedSources {
 
   /// False at the end, where it warns of all that was left out.
   bool advance();
+  bool has_ended() const { return ended_; }
 
   std::size_t size() const { return sources_.size(); }
   FrameSource& operator[](std::size_t i) const { return *sources_[i].frames; }

@@ -1,0 +1,1 @@
+meniscus_library(checks PUBLIC meniscus_pool_fit meniscus_warnings)

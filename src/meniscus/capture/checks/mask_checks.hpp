@@ -1,0 +1,29 @@
+#pragma once
+
+#include "meniscus/core/scene.hpp"
+#include "meniscus/core/warn.hpp"
+#include "meniscus/text/json.hpp"
+
+namespace meniscus {
+
+/// Measures whether the masks look like one liquid that the cameras saw together.
+class MaskChecks {
+ public:
+  explicit MaskChecks(const std::vector<Camera>& cameras);
+
+  void add(const std::vector<Mask>& masks);
+  /// Adds "epipolar_error_px", the worst camera's median over the frames, if it was measured.
+  void report(Json& checks, const Warn& warn) const;
+
+ private:
+  struct View {
+    Camera camera;
+    int frames_with_liquid = 0;
+    int frames_flooded = 0;
+    std::vector<double> epipolar_px;  // against the first camera
+    int frames_behind = 0;
+  };
+  std::vector<View> views_;
+};
+
+}  // namespace meniscus

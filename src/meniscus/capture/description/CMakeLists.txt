@@ -1,0 +1,1 @@
+meniscus_library(description PUBLIC meniscus_calibration PRIVATE meniscus_solids)

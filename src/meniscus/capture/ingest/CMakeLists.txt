@@ -1,0 +1,1 @@
+meniscus_library(ingest PUBLIC meniscus_stream meniscus_store)

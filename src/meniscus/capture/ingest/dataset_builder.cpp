@@ -1,0 +1,117 @@
+#include "meniscus/capture/ingest/dataset_builder.hpp"
+
+#include <algorithm>
+#include <thread>
+#include <utility>
+
+#include "meniscus/store/packing.hpp"
+
+namespace meniscus {
+namespace {
+
+// A batch should take about as long to decode as the SDFs take to make. Two are held at a time.
+constexpr std::size_t kMostFramesInBatch = 48;
+constexpr std::size_t kMostBytesInBatch = 16 << 20;
+
+std::size_t batch_size_for(const std::vector<Undistortion>& lenses) {
+  std::size_t bytes = 1;
+  for (const Undistortion& lens : lenses) {
+    const Camera& camera = lens.pinhole();
+    bytes += static_cast<std::size_t>(packing::packed_width(camera.width)) * camera.height;
+  }
+  return std::clamp<std::size_t>(kMostBytesInBatch / bytes, 1, kMostFramesInBatch);
+}
+
+}  // namespace
+
+DatasetBuilder::DatasetBuilder(std::filesystem::path path, CaptureStream& stream,
+                               const std::optional<TruthSeries>& truth,
+                               std::function<void(int)> progress)
+    : path_(std::move(path)),
+      stream_(stream),
+      truth_(truth),
+      progress_(std::move(progress)),
+      batch_size_(batch_size_for(stream.lenses())),
+      work_(std::async(std::launch::async, &DatasetBuilder::make_header, this)) {}
+
+DatasetBuilder::Warnings DatasetBuilder::make_header() {
+  const Manifest& manifest = stream_.manifest();
+  Json annotations = Json::object();
+  for (const char* key : {"description", "simulated", "events"}) {
+    if (const Json* value = manifest.document.find(key)) annotations.set(key, *value);
+  }
+  Warnings warnings;
+  header_ = {
+      .name = manifest.name,
+      .scene = stream_.make_scene([&](const std::string& text) { warnings.push_back(text); }),
+      .container_meshes = stream_.containers().meshes(),
+      .annotations = annotations.dump()};
+  return warnings;
+}
+
+Frame DatasetBuilder::unpack(const Queued& queued) const {
+  Frame frame = queued.rest;
+  for (std::size_t i = 0; i < queued.masks.size(); ++i) {
+    const Camera& camera = header_.scene.cameras[i];
+    const std::vector<std::uint8_t>& bits = queued.masks[i];
+    frame.masks.push_back(bits.empty() ? Mask()
+                                       : packing::unpack_bits(bits, camera.width, camera.height));
+  }
+  return frame;
+}
+
+DatasetBuilder::Warnings DatasetBuilder::write(const std::vector<Queued>& frames, int first) {
+  // A third thread reads the truth, and gets ahead while the SDFs and the masks are deflated.
+  std::vector<std::packaged_task<TruthSeries::Reading()>> tasks;
+  std::vector<std::future<TruthSeries::Reading>> readings;
+  for (int index = first; truth_ && index < first + std::ssize(frames); ++index) {
+    tasks.emplace_back([this, index, file = frames[index - first].truth_index] {
+      return truth_->read(file, header_.scene, stream_.containers().poses_at(index));
+    });
+    readings.push_back(tasks.back().get_future());
+  }
+  const std::jthread reader([&] {
+    for (auto& task : tasks) task();
+  });
+
+  if (!writer_) writer_.emplace(path_, header_);
+  Warnings warnings;
+  for (int k = 0; k < std::ssize(frames); ++k) {
+    std::optional<TruthFrame> truth;
+    if (truth_) {
+      TruthSeries::Reading reading = readings[k].get();
+      if (!reading.capped.empty() && !std::exchange(warned_of_holes_, true)) {
+        warnings.push_back(reading.capped.string() +
+                           " is not closed; its holes, and those of later frames, were capped");
+      }
+      truth = std::move(reading.truth);
+    }
+    writer_->append(unpack(frames[k]), truth);
+  }
+  return warnings;
+}
+
+void DatasetBuilder::wait() {
+  if (!work_.valid()) return;
+  for (const std::string& warning : work_.get()) stream_.warn(warning);
+  while (reported_ < handed_over_) progress_(++reported_);
+}
+
+void DatasetBuilder::hand_over() {
+  wait();
+  const int first = std::exchange(handed_over_, handed_over_ + static_cast<int>(batch_.size()));
+  work_ = std::async(std::launch::async, &DatasetBuilder::write, this, std::exchange(batch_, {}),
+                     first);
+}
+
+void DatasetBuilder::add(Frame frame, int truth_index) {
+  const std::vector<Mask> masks = std::exchange(frame.masks, {});
+  Queued& queued =
+      batch_.emplace_back(Queued{.rest = std::move(frame), .truth_index = truth_index});
+  for (const Mask& mask : masks) queued.masks.push_back(packing::pack_bits(mask));
+  if (batch_.size() == batch_size_) hand_over();
+}
+
+void DatasetBuilder::finish(const std::string& provenance) { writer_->finish(provenance); }
+
+}  // namespace meniscus

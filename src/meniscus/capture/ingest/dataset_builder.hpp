@@ -1,0 +1,61 @@
+#pragma once
+
+#include <functional>
+#include <future>
+#include <optional>
+#include <vector>
+
+#include "meniscus/capture/ingest/truth.hpp"
+#include "meniscus/capture/stream/capture_stream.hpp"
+
+namespace meniscus {
+
+/// The second half of `ingest`: makes the SDFs and occlusion maps, adds the truth to each
+/// frame, and writes the dataset. It works on another thread, a batch of frames behind its caller,
+/// who decodes the footage meanwhile. Its errors, warnings and progress reach the caller's thread
+/// at the ends of batches, so their order never depends on timing.
+class DatasetBuilder {
+ public:
+  /// `stream` and `truth` must outlive the builder. `progress` is told of each frame that is
+  /// written, by their count.
+  DatasetBuilder(std::filesystem::path path, CaptureStream& stream,
+                 const std::optional<TruthSeries>& truth, std::function<void(int)> progress);
+
+  /// `truth_index` is the frame's place among the truth's files.
+  void add(Frame frame, int truth_index);
+  /// Starts to write the frames that wait.
+  void hand_over();
+  /// Returns once all that were handed over are written.
+  void wait();
+  /// Follows `wait`.
+  void finish(const std::string& provenance);
+
+ private:
+  using Warnings = std::vector<std::string>;
+
+  /// A frame that waits to be written, with a bit a pixel.
+  struct Queued {
+    std::vector<std::vector<std::uint8_t>> masks;  // an empty one was dropped
+    Frame rest;
+    int truth_index = 0;
+  };
+
+  Frame unpack(const Queued& queued) const;
+  Warnings make_header();
+  Warnings write(const std::vector<Queued>& frames, int first);
+
+  std::filesystem::path path_;
+  DatasetHeader header_;
+  CaptureStream& stream_;
+  const std::optional<TruthSeries>& truth_;
+  std::function<void(int)> progress_;
+  std::optional<DatasetWriter> writer_;
+  bool warned_of_holes_ = false;
+
+  std::size_t batch_size_;
+  std::vector<Queued> batch_;
+  int handed_over_ = 0, reported_ = 0;  // counts of frames
+  std::future<Warnings> work_;          // last, so that it ends before what it uses goes
+};
+
+}  // namespace meniscus

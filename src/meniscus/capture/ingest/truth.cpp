@@ -1,0 +1,98 @@
+#include "meniscus/capture/ingest/truth.hpp"
+
+#include <fmt/core.h>
+
+#include <utility>
+
+#include "meniscus/capture/ingest/sample_file.hpp"
+#include "meniscus/core/error.hpp"
+#include "meniscus/geometry/mesh_file.hpp"
+#include "meniscus/geometry/mesh_repair.hpp"
+#include "meniscus/geometry/sdf.hpp"
+#include "meniscus/geometry/voxelize.hpp"
+
+namespace meniscus {
+namespace {
+
+/// Counted on a tilted lattice: on an upright one, a level pool would grow a layer at a time.
+double free_volume_ml(const TriangleMesh& mesh, const Scene& scene,
+                      const std::vector<Pose>& poses) {
+  constexpr Pose kTilt{{0.856, -0.48, 0.192}, {0.48, 0.6, -0.64}, {0.192, 0.64, 0.744}};
+  constexpr double kSamples = 50'000;
+  const double edge =
+      std::max(std::cbrt(std::abs(signed_volume(mesh)) / kSamples), scene.interaction_radius / 8);
+  VoxelSet free = voxels_inside(mesh, kTilt, edge);
+  for (std::size_t i = 0; i < poses.size(); ++i) {
+    const SdfGrid& sdf = scene.containers[i].sdf;
+    const Pose container_from_lattice = (kTilt * poses[i]).inverse();
+    std::erase_if(free, [&](std::int64_t key) {
+      const Vec3d centre = (voxel_index(key).as<double>() + Vec3d{0.5, 0.5, 0.5}) * edge;
+      return distance_at(sdf, container_from_lattice * centre) <= 0;
+    });
+  }
+  return static_cast<double>(free.size()) * edge * edge * edge * 1e6;
+}
+
+}  // namespace
+
+TruthSeries::Series TruthSeries::match(const std::filesystem::path& pattern, long long first_number,
+                                       int frames, const char* many, const Warn& warn) {
+  Series series{NumberedFiles(pattern)};
+  const int count = series.files.count();
+  if (count == frames) return series;
+  const long long ahead = first_number - series.files.first_number();
+  if (ahead > 0 && ahead + frames <= count) series.skip = static_cast<int>(ahead);
+  if (count > frames && frames > 0) {
+    warn(fmt::format("there are {} {} for {} frames; frame 0 is paired with {}", count, many,
+                     frames, series.files[series.skip].string()));
+  }
+  return series;
+}
+
+std::filesystem::path TruthSeries::Series::at(int frame, const char* one) const {
+  if (skip + frame < files.count()) return files[skip + frame];
+  throw InputError(
+      fmt::format("{} is missing: they run from {} to {}, which leaves none for frame {}; give one "
+                  "for each frame",
+                  one, files[0].string(), files[files.count() - 1].filename().string(), frame));
+}
+
+TruthSeries::TruthSeries(const TruthSpec& spec, long long first_number, int frames,
+                         const Warn& warn)
+    : meshes_(match(spec.meshes, first_number, frames, "truth meshes", warn)) {
+  if (spec.samples)
+    samples_ = match(*spec.samples, first_number, frames, "files of truth samples", warn);
+}
+
+TruthSeries::Reading TruthSeries::read(int frame, const Scene& scene,
+                                       const std::vector<Pose>& poses) const {
+  const std::filesystem::path path = meshes_.at(frame, "a truth mesh");
+  const TriangleMesh mesh = read_mesh(path);
+  Reading reading;
+  try {
+    if (mesh.triangles.empty() && !mesh.vertices.empty()) {
+      throw InputError("it has points but no faces; truth must be a closed mesh");
+    }
+    const ClosedMesh closed = close_mesh(mesh, scene.interaction_radius * 1e-4);
+    if (!closed.holes.empty()) reading.capped = path;
+    reading.truth = {voxels_inside(closed.mesh, {}, scene.interaction_radius / 2),
+                     free_volume_ml(closed.mesh, scene, poses)};
+  } catch (const InputError& error) {
+    throw InputError(path.string() + ": " + error.what());
+  }
+  if (samples_)
+    reading.truth.samples = read_samples(samples_->at(frame, "a file of truth samples"));
+  return reading;
+}
+
+std::vector<std::filesystem::path> TruthSeries::files() const {
+  std::vector<std::filesystem::path> paths;
+  const auto add = [&](const NumberedFiles& series) {
+    for (int i = 0; i < series.count(); ++i) paths.push_back(series[i]);
+  };
+  add(meshes_.files);
+  if (samples_) add(samples_->files);
+  return paths;
+}
+
+}  // namespace meniscus

@@ -1,0 +1,2 @@
+meniscus_library(placement PUBLIC meniscus_footage meniscus_geometry
+                           PRIVATE opencv_calib3d opencv_aruco TBB::tbb)

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <memory>
+#include <opencv2/core/mat.hpp>
+
+#include "meniscus/capture/description/manifest.hpp"
+
+namespace meniscus {
+
+/// The rays (x, y, 1) to a marker's top left, top right, bottom right and bottom left corners.
+using MarkerCorners = std::array<Point2, 4>;
+
+/// Finds one ArUco marker or AprilTag in images. An AprilTag is upright as its official image is.
+class MarkerFinder {
+ public:
+  /// Throws InputError for an unknown dictionary, or an id that it does not have.
+  explicit MarkerFinder(const MarkerSpec& marker);
+  ~MarkerFinder();
+
+  /// Nothing if the marker is hidden, or there twice.
+  std::optional<MarkerCorners> find(const cv::Mat& bgr, const LensCamera& camera);
+  /// For when it was never found: what was seen instead.
+  std::string explain_absence() const;
+
+ private:
+  struct Detector;
+  std::unique_ptr<Detector> detector_;
+};
+
+}  // namespace meniscus

@@ -1,0 +1,1 @@
+meniscus_library(pool_fit PUBLIC meniscus_placement PRIVATE TBB::tbb)

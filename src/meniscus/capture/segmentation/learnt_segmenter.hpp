@@ -1,0 +1,43 @@
+#pragma once
+
+#include "meniscus/capture/segmentation/example.hpp"
+#include "meniscus/capture/segmentation/forest.hpp"
+#include "meniscus/capture/segmentation/pixel_features.hpp"
+
+namespace meniscus {
+
+/// Finds liquid like that of a few painted examples.
+///
+/// One forest judges a pixel by its look. Where a camera has several examples, a second judges it
+/// beside the same pixel of an example. That one is taught with each example beside each other one,
+/// so it needs no frame without liquid, and never learns that a frame equals itself.
+class LearntSegmenter {
+ public:
+  struct Finding {
+    cv::Mat liquid;    ///< 0 and 255, of the view's size.
+    double doubt = 0;  ///< The share of the view on which the trees disagree.
+  };
+
+  /// Throws InputError if the paint is too fine to learn from.
+  explicit LearntSegmenter(const std::vector<Example>& examples);
+
+  Finding find(const cv::Mat& bgr, std::size_t camera) const;
+
+ private:
+  struct Painted {
+    std::size_t camera = 0;
+    Look look;
+    cv::Mat liquid, dry;     // shrunk, as painted
+    cv::Mat_<float> filled;  // 1 for liquid; what was left unpainted is guessed by its look
+  };
+
+  void learn_looks();
+  void learn_changes();
+  /// The examples that a view of this camera is held against.
+  std::vector<const Painted*> references(std::size_t camera, cv::Size size) const;
+
+  std::vector<Painted> painted_;  // by rising area of liquid
+  std::optional<Forest> by_look_, by_change_;
+};
+
+}  // namespace meniscus

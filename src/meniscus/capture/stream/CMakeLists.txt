@@ -1,0 +1,1 @@
+meniscus_library(stream PUBLIC meniscus_checks meniscus_segmentation PRIVATE TBB::tbb)

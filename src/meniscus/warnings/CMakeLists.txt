@@ -1,0 +1,1 @@
+meniscus_library(warnings PUBLIC meniscus_core PRIVATE fmt::fmt)
