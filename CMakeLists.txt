@@ -16,7 +16,7 @@ if(NOT MENISCUS_ENGINE_ONLY)
                       src/meniscus/store)
 endif()
 if(SKBUILD)  # pip is building the Python package
-  list(APPEND folders eval/metrics tools/cli python)
+  list(APPEND folders eval/metrics python)
 elseif(NOT MENISCUS_ENGINE_ONLY)
   list(APPEND folders src/meniscus/capture src/meniscus/calibrate src/meniscus/torch eval tools)
   if(MENISCUS_TESTS)

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <bit>
 
-namespace meniscus {
+namespace meniscus::exports {
 namespace {
 
 template <std::endian kOrder>
@@ -91,4 +91,4 @@ std::string mesh_ply(const TriangleMesh& mesh) {
   return file.text;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::exports

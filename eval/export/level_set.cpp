@@ -5,7 +5,7 @@
 
 #include "eval/export/surface.hpp"
 
-namespace meniscus {
+namespace meniscus::exports {
 namespace {
 
 constexpr int kHalfWidth = 3;        // of the narrow band, in voxels
@@ -58,4 +58,4 @@ std::string level_set_file(const SampledLiquid& liquid, const SurfaceOptions& op
   return MemoryArchive().bytes_of(grid);
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::exports

@@ -10,7 +10,7 @@
 #include "eval/export/surface.hpp"
 #include "meniscus/geometry/bounds.hpp"
 
-namespace meniscus {
+namespace meniscus::exports {
 namespace {
 
 constexpr int kLeastDepth = 4, kMostDepth = 12;
@@ -164,4 +164,4 @@ TriangleMesh poisson_mesh(std::vector<SurfaceSample> samples, const SurfaceOptio
   return trim_and_unpack(run_open3d(samples, options), packed, shifts);
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::exports

@@ -6,7 +6,7 @@
 #include "eval/metrics/field.hpp"
 #include "meniscus/core/constants.hpp"
 
-namespace meniscus {
+namespace meniscus::exports {
 namespace {
 
 /// Within this of ½ the colour field is so nearly linear that one Newton step finds the surface.
@@ -50,7 +50,7 @@ void splat(Vec3d position, double peak, double step, Bricks& bricks) {
 SampledLiquid sample_liquid(std::vector<Vec3f> positions, const SurfaceOptions& options) {
   const double h = options.interaction_radius;
   std::erase_if(positions, [&](Vec3f p) { return norm(p) > 0.9 * kVoxelReach * options.spacing; });
-  const std::vector<double> density = densities(positions, h);
+  const std::vector<double> density = metrics::densities(positions, h);
   Bricks bricks;
   for (std::size_t i = 0; i < positions.size(); ++i) {
     splat(positions[i].as<double>() / h, kPoly6Peak / (h * h * h * density[i]), options.spacing / h,
@@ -72,4 +72,4 @@ SampledLiquid sample_liquid(std::vector<Vec3f> positions, const SurfaceOptions& 
   return liquid;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::exports

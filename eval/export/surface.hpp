@@ -7,7 +7,7 @@
 
 #include "meniscus/core/shapes.hpp"
 
-namespace meniscus {
+namespace meniscus::exports {
 
 struct SurfaceOptions {
   double interaction_radius = 0;
@@ -36,4 +36,4 @@ TriangleMesh poisson_mesh(std::vector<SurfaceSample> samples, const SurfaceOptio
 /// The bytes of an OpenVDB file with one narrow-band level set, "surface", in metres.
 std::string level_set_file(const SampledLiquid& liquid, const SurfaceOptions& options);
 
-}  // namespace meniscus
+}  // namespace meniscus::exports

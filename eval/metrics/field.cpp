@@ -6,7 +6,7 @@
 
 #include "meniscus/core/constants.hpp"
 
-namespace meniscus {
+namespace meniscus::metrics {
 namespace {
 
 constexpr int kBlockEdge = 6;
@@ -175,4 +175,4 @@ std::size_t count_shared(const VoxelSet& a, const VoxelSet& b) {
   return a.size() - without(a, b).size();
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::metrics

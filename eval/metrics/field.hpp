@@ -7,7 +7,7 @@
 
 #include "meniscus/core/shapes.hpp"
 
-namespace meniscus {
+namespace meniscus::metrics {
 
 /// ρᵢ = Σⱼ W(|pᵢ − pⱼ|) in m⁻³, with poly6, self included.
 std::vector<double> densities(const std::vector<Vec3f>& positions, double interaction_radius);
@@ -25,4 +25,4 @@ inline Vec3d voxel_centre(std::int64_t key, double interaction_radius) {
   return (voxel_index(key).as<double>() + Vec3d{0.5, 0.5, 0.5}) * (interaction_radius / 2);
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::metrics

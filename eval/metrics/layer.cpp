@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace meniscus {
+namespace meniscus::metrics {
 namespace {
 
 constexpr double kNearPlane = 1e-4;
@@ -105,4 +105,4 @@ void Layer::draw_spheres(const std::vector<Vec3f>& centres, double radius) {
   }
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::metrics

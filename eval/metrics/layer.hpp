@@ -6,7 +6,7 @@
 #include "meniscus/core/scene.hpp"
 #include "meniscus/core/shapes.hpp"
 
-namespace meniscus {
+namespace meniscus::metrics {
 
 /// The nearest surface of some shapes at each of a camera's pixels, lit from over its shoulder.
 class Layer {
@@ -35,4 +35,4 @@ class Layer {
   Image<float> nearness_, light_;
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::metrics

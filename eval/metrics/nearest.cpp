@@ -5,7 +5,7 @@
 
 #include "meniscus/geometry/bounds.hpp"
 
-namespace meniscus {
+namespace meniscus::metrics {
 
 NearestPoint::NearestPoint(const std::vector<Vec3f>& points) {
   nodes_.reserve(points.size());
@@ -45,4 +45,4 @@ std::size_t NearestPoint::find(Vec3f place) const {
   return best.index;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::metrics

@@ -6,7 +6,7 @@
 
 #include "meniscus/core/math.hpp"
 
-namespace meniscus {
+namespace meniscus::metrics {
 
 /// A k-d tree that finds the nearest of some points, however far away it is.
 class NearestPoint {
@@ -33,4 +33,4 @@ class NearestPoint {
   std::vector<Node> nodes_;  // the root of each subtree lies in its middle
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::metrics

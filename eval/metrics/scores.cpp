@@ -13,7 +13,7 @@
 #include "eval/metrics/solids.hpp"
 #include "meniscus/core/error.hpp"
 
-namespace meniscus {
+namespace meniscus::metrics {
 namespace {
 
 constexpr int kMostThreads = 16;  // beyond this, reading the files sets the pace
@@ -139,6 +139,11 @@ void check_fit(const DatasetReader& dataset, const RunReader& run,
 
 }  // namespace
 
+bool is_from_another_dataset(const RunReader& run, const DatasetReader& dataset) {
+  const std::string& made_from = run.header().dataset_fingerprint;
+  return !made_from.empty() && made_from != dataset.fingerprint();
+}
+
 std::vector<int> positions_within(const RunReader& run, int begin, int end) {
   const std::vector<int>& indices = run.frame_indices();
   std::vector<int> positions;
@@ -182,4 +187,4 @@ std::vector<FrameScores> score_frames(const DatasetReader& dataset, const RunRea
   return scores;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::metrics

@@ -9,7 +9,7 @@
 #include "meniscus/store/dataset.hpp"
 #include "meniscus/store/run.hpp"
 
-namespace meniscus {
+namespace meniscus::metrics {
 
 /// Over truth samples, in m²/s²: Σ|v − v*|² and Σ|v*|², where v is the nearest particle's velocity.
 struct VelocitySums {
@@ -43,7 +43,10 @@ std::vector<FrameScores> score_frames(const DatasetReader& dataset, const RunRea
                                       const std::vector<int>& positions, int threads = 0,
                                       const std::function<void(int)>& progress = {});
 
+/// False also if the run does not say what it was made from.
+bool is_from_another_dataset(const RunReader& run, const DatasetReader& dataset);
+
 /// The places in `run` of those of its frames that lie in [begin, end), in the order of time.
 std::vector<int> positions_within(const RunReader& run, int begin, int end);
 
-}  // namespace meniscus
+}  // namespace meniscus::metrics

@@ -8,7 +8,7 @@
 #include "eval/metrics/layer.hpp"
 #include "meniscus/core/constants.hpp"
 
-namespace meniscus {
+namespace meniscus::metrics {
 namespace {
 
 constexpr float kInfinity = std::numeric_limits<float>::infinity();
@@ -81,7 +81,7 @@ void Silhouette::choose_occlusion(const Frame& frame) {
   // The scene's map shows the containers where the scene put them.
   const std::vector<Pose> poses = poses_in(scene, frame);
   for (std::size_t i = 0; i < poses.size(); ++i) {
-    const Container& container = containers_of(scene)[i];
+    const Container& container = scene.containers[i];
     if (!container.opaque || (map != nullptr && poses[i] == container.world_from_container))
       continue;
     if (map_ != &redrawn_ || redrawn_poses_ != poses) redraw_containers(poses);
@@ -95,7 +95,7 @@ void Silhouette::choose_occlusion(const Frame& frame) {
 void Silhouette::redraw_containers(const std::vector<Pose>& poses) {
   Layer opaque(camera_);
   for (std::size_t i = 0; i < poses.size(); ++i) {
-    if (containers_of(dataset_.scene)[i].opaque)
+    if (dataset_.scene.containers[i].opaque)
       opaque.draw_mesh(dataset_.container_meshes[i], poses[i]);
   }
   const std::vector<DepthMap>& maps = dataset_.scene.occlusion;
@@ -179,4 +179,4 @@ std::optional<double> Silhouette::iou(const Mask& mask) const {
   return static_cast<double>(both) / static_cast<double>(either);
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::metrics

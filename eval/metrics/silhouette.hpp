@@ -6,7 +6,7 @@
 
 #include "meniscus/store/dataset.hpp"
 
-namespace meniscus {
+namespace meniscus::metrics {
 
 /// What one camera sees of the particles as hard spheres of radius kSphereRadius·h. A pixel is
 /// covered if its ray meets a sphere nearer than the occlusion depth. It works on tiles of 8×8
@@ -52,4 +52,4 @@ class Silhouette {
   std::vector<Pose> redrawn_poses_;
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::metrics

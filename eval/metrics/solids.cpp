@@ -7,7 +7,7 @@
 #include "meniscus/geometry/sdf_distance.hpp"
 #include "meniscus/geometry/voxelize.hpp"
 
-namespace meniscus {
+namespace meniscus::metrics {
 
 Solids::Solids(const DatasetHeader& dataset)
     : dataset_(dataset), placed_(dataset.container_meshes.size()) {}
@@ -28,13 +28,12 @@ VoxelSet Solids::outside(VoxelSet voxels) const {
 }
 
 double Solids::distance(Vec3f point) const {
-  const std::span<const Container> containers = containers_of(dataset_.scene);
   double nearest = std::numeric_limits<double>::infinity();
   for (std::size_t i = 0; i < placed_.size(); ++i) {
     const Vec3d local = placed_[i].container_from_world * point.as<double>();
-    nearest = std::min(nearest, distance_at(containers[i].sdf, local));
+    nearest = std::min(nearest, distance_at(dataset_.scene.containers[i].sdf, local));
   }
   return nearest;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::metrics

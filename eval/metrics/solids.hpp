@@ -5,7 +5,7 @@
 
 #include "meniscus/store/dataset.hpp"
 
-namespace meniscus {
+namespace meniscus::metrics {
 
 /// The solids of a dataset's containers, as the metrics see them in one frame.
 class Solids {
@@ -29,4 +29,4 @@ class Solids {
   std::vector<Placed> placed_;
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::metrics

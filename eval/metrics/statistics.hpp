@@ -3,7 +3,7 @@
 #include <cmath>
 #include <optional>
 
-namespace meniscus {
+namespace meniscus::metrics {
 
 /// A value that may be impossible to compute.
 using Score = std::optional<double>;
@@ -40,4 +40,4 @@ class Moments {
   double count_ = 0, mean_ = 0, squares_ = 0;
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::metrics

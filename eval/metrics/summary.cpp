@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-namespace meniscus {
+namespace meniscus::metrics {
 namespace {
 
 Moments over_cameras(const FrameScores& frame) {
@@ -102,10 +102,10 @@ std::vector<Metric> frame_columns(const FrameScores& frame, const Scene& scene) 
   columns.push_back({"velocity_error", "", frame.velocity.error()});
   columns.push_back({"volume_low_ml", "", frame.volume_low_ml});
   columns.push_back({"volume_high_ml", "", frame.volume_high_ml});
-  for (std::size_t i = 0; i < containers_of(scene).size(); ++i) {
+  for (std::size_t i = 0; i < scene.containers.size(); ++i) {
     columns.push_back({fmt::format("container{}_ml", i), "", at(frame.container_ml, i)});
   }
-  for (std::size_t i = 0; i < containers_of(scene).size(); ++i) {
+  for (std::size_t i = 0; i < scene.containers.size(); ++i) {
     const std::string prefix = fmt::format("container{}_", i);
     columns.push_back({prefix + "low_ml", "", at(frame.container_low_ml, i)});
     columns.push_back({prefix + "high_ml", "", at(frame.container_high_ml, i)});
@@ -126,4 +126,4 @@ std::string frames_csv(const std::vector<FrameScores>& frames, const Scene& scen
   return text;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::metrics

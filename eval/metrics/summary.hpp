@@ -8,7 +8,7 @@
 #include "eval/metrics/scores.hpp"
 #include "meniscus/text/json.hpp"
 
-namespace meniscus {
+namespace meniscus::metrics {
 
 struct Metric {
   std::string key;
@@ -24,4 +24,4 @@ std::string frames_csv(const std::vector<FrameScores>& frames, const Scene& scen
 
 inline Json to_json(Score score) { return score ? Json(*score) : Json(); }
 
-}  // namespace meniscus
+}  // namespace meniscus::metrics

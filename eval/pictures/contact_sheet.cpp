@@ -4,7 +4,7 @@
 
 #include "eval/pictures/views.hpp"
 
-namespace meniscus {
+namespace meniscus::pictures {
 namespace {
 
 constexpr int kMostRows = 4, kMostCameras = 4;
@@ -60,4 +60,4 @@ Picture contact_sheet(const DatasetReader& dataset, const RunReader& run,
   return sheet;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::pictures

@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <stdexcept>
 
-namespace meniscus {
+namespace meniscus::pictures {
 namespace {
 
 constexpr int kJpegQuality = 82;
@@ -88,4 +88,4 @@ std::string encode_jpeg(const Picture& picture) {
   return bytes;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::pictures

@@ -5,7 +5,7 @@
 
 #include "meniscus/core/scene.hpp"
 
-namespace meniscus {
+namespace meniscus::pictures {
 
 struct Colour {
   std::uint8_t red = 0, green = 0, blue = 0;
@@ -30,4 +30,4 @@ Picture halved(const Picture& picture);
 std::string encode_png(const Picture& picture);
 std::string encode_jpeg(const Picture& picture);
 
-}  // namespace meniscus
+}  // namespace meniscus::pictures

@@ -11,7 +11,7 @@
 #include "meniscus/core/median.hpp"
 #include "meniscus/geometry/bounds.hpp"
 
-namespace meniscus {
+namespace meniscus::pictures {
 namespace {
 
 constexpr int kWidth = 2 * kPanelWidth, kHeight = 2 * kPanelHeight;  // panels are halved at the end
@@ -92,7 +92,8 @@ std::vector<Vec3d> subject(const DatasetReader& dataset, const RunReader& run,
   const double h = header.scene.interaction_radius;
   std::vector<Vec3d> points;
   for (const int frame : dataset.has_truth() ? frames : std::vector<int>{}) {
-    for (const auto key : dataset.truth(frame).voxels) points.push_back(voxel_centre(key, h));
+    for (const auto key : dataset.truth(frame).voxels)
+      points.push_back(metrics::voxel_centre(key, h));
   }
   if (points.empty()) {
     for (int k = 0; k < run.frame_count(); ++k) {
@@ -117,7 +118,7 @@ std::vector<Vec3d> subject(const DatasetReader& dataset, const RunReader& run,
   return points;
 }
 
-Colour backdrop(const Layer& container, int x, int y) {
+Colour backdrop(const metrics::Layer& container, int x, int y) {
   if (!container.covers(x, y)) return kWhite;
   return mix(kBlack, kContainerColour, 0.55 + 0.45 * container.light(x, y));
 }
@@ -135,10 +136,10 @@ Moment load_moment(const DatasetReader& dataset, const RunReader& run, int posit
   if (!dataset.has_truth()) return moment;
   const DatasetHeader& header = dataset.header();
   const double h = header.scene.interaction_radius;
-  Solids solids(header);
+  metrics::Solids solids(header);
   solids.move_to(moment.seen);
   for (const std::int64_t key : solids.outside(dataset.truth(moment.run.index).voxels)) {
-    moment.truth.push_back(voxel_centre(key, h).as<float>());
+    moment.truth.push_back(metrics::voxel_centre(key, h).as<float>());
   }
   return moment;
 }
@@ -164,8 +165,8 @@ Views::Views(const DatasetReader& dataset, const RunReader& run, const std::vect
   above_ = distant_view(points, down, right);
 }
 
-Layer Views::container_layer(const Moment& moment, const Camera& view) const {
-  Layer layer(view);
+metrics::Layer Views::container_layer(const Moment& moment, const Camera& view) const {
+  metrics::Layer layer(view);
   const DatasetHeader& header = dataset_.header();
   const std::vector<Pose> poses = poses_in(header.scene, moment.seen);
   for (std::size_t i = 0; i < poses.size(); ++i)
@@ -178,10 +179,10 @@ Picture Views::overlay(const Moment& moment, int camera) const {
   const Scene& scene = dataset_.header().scene;
   const Camera &whole = scene.cameras[camera], &view = cropped_[camera];
   const Mask& mask = moment.seen.masks[camera];
-  Silhouette silhouette(dataset_.header(), camera);
+  metrics::Silhouette silhouette(dataset_.header(), camera);
   silhouette.draw(moment.run.liquid.position, moment.seen);
-  const Layer container = container_layer(moment, view);
-  Layer dots(view);
+  const metrics::Layer container = container_layer(moment, view);
+  metrics::Layer dots(view);
   dots.draw_spheres(moment.run.liquid.position, kDotRadius * scene.interaction_radius);
 
   Picture picture(kWidth, kHeight, kIgnoredColour);
@@ -207,8 +208,8 @@ Picture Views::overlay(const Moment& moment, int camera) const {
 
 Picture Views::comparison(const Moment& moment, const Camera& view) const {
   const double h = dataset_.header().scene.interaction_radius;
-  const Layer container = container_layer(moment, view);
-  Layer truth(view), spheres(view), dots(view);
+  const metrics::Layer container = container_layer(moment, view);
+  metrics::Layer truth(view), spheres(view), dots(view);
   truth.draw_spheres(moment.truth, 0.36 * h);  // just enough to close the gaps between voxels
   spheres.draw_spheres(moment.run.liquid.position, kSphereRadius * h);
   dots.draw_spheres(moment.run.liquid.position, kDotRadius * h);
@@ -224,8 +225,9 @@ Picture Views::comparison(const Moment& moment, const Camera& view) const {
   return halved(picture);
 }
 
-Picture Views::in_container(const Moment& moment, const Camera& view, const Layer& liquid) const {
-  const Layer container = container_layer(moment, view);
+Picture Views::in_container(const Moment& moment, const Camera& view,
+                            const metrics::Layer& liquid) const {
+  const metrics::Layer container = container_layer(moment, view);
   Picture picture(kWidth, kHeight);
   for (int y = 0; y < kHeight; ++y) {
     for (int x = 0; x < kWidth; ++x) {
@@ -238,4 +240,4 @@ Picture Views::in_container(const Moment& moment, const Camera& view, const Laye
   return halved(picture);
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::pictures

@@ -9,7 +9,7 @@
 #include "meniscus/store/dataset.hpp"
 #include "meniscus/store/run.hpp"
 
-namespace meniscus {
+namespace meniscus::pictures {
 
 constexpr int kPanelWidth = 360, kPanelHeight = 270;
 constexpr Colour kAgreeColour{158, 202, 235};   ///< Both the mask and the particles.
@@ -44,10 +44,11 @@ class Views {
   /// The outline of the truth against that of the spheres, with the particles as dots.
   Picture comparison(const Moment& moment, const Camera& view) const;
   /// What is drawn in `liquid`, seen through the container.
-  Picture in_container(const Moment& moment, const Camera& view, const Layer& liquid) const;
+  Picture in_container(const Moment& moment, const Camera& view,
+                       const metrics::Layer& liquid) const;
 
  private:
-  Layer container_layer(const Moment& moment, const Camera& view) const;
+  metrics::Layer container_layer(const Moment& moment, const Camera& view) const;
 
   const DatasetReader& dataset_;
   std::vector<Camera> cropped_;
@@ -58,4 +59,4 @@ class Views {
 Picture contact_sheet(const DatasetReader& dataset, const RunReader& run,
                       const std::vector<int>& positions);
 
-}  // namespace meniscus
+}  // namespace meniscus::pictures

@@ -6,14 +6,14 @@
 #include <map>
 #include <utility>
 
-#include "eval/report/escape.hpp"
+#include "meniscus/text/escape.hpp"
 
-namespace meniscus {
+namespace meniscus::report {
 namespace {
 
 using namespace plot;
 
-using Points = std::vector<std::pair<double, Score>>;  // by frame
+using Points = std::vector<std::pair<double, metrics::Score>>;  // by frame
 
 struct Line {
   std::string name;
@@ -42,11 +42,11 @@ struct Axes {
   const Times& times;
 
   /// Where a frame lies on that axis; nothing if it is off the chart.
-  Score place(double frame) const {
-    if (times.empty()) return frame < first || frame > last ? std::nullopt : Score(frame);
+  metrics::Score place(double frame) const {
+    if (times.empty()) return frame < first || frame > last ? std::nullopt : metrics::Score(frame);
     const auto found = times.lower_bound(frame);
     return found == times.end() || frame < times.begin()->first ? std::nullopt
-                                                                : Score(found->second);
+                                                                : metrics::Score(found->second);
   }
   double x(double place) const { return kLeft + kPlotWidth * (place - first) / (last - first); }
   double y(double value) const { return height_of(value, top); }
@@ -70,7 +70,7 @@ std::string draw_events(const Axes& axes, const Json& annotations) {
   std::string svg;
   const Json* events = annotations.find("events");
   for (const Json& event : events ? events->items() : std::vector<Json>{}) {
-    const Score place = axes.place(event.at("frame").number());
+    const metrics::Score place = axes.place(event.at("frame").number());
     if (!place) continue;
     svg += fmt::format(
         "<path class=\"event\" d=\"M{0:.1f} {1}V{2}\" stroke=\"#555\" stroke-dasharray=\"2 3\"/>\n"
@@ -85,7 +85,7 @@ std::string draw_line(const Axes& axes, const Line& line) {
   std::string path, end;
   bool joined = false;
   for (const auto& [frame, value] : line.points) {
-    if (const Score place = axes.place(frame); place && value) {
+    if (const metrics::Score place = axes.place(frame); place && value) {
       end = fmt::format("{:.1f} {:.1f}", axes.x(*place), axes.y(*value));
       path += joined ? fmt::format("L{}", end) : fmt::format("M{}h0", end);
     }
@@ -103,8 +103,8 @@ std::string draw_range(const Axes& axes, const Line& line) {
     if (!way_back.empty()) path += std::exchange(way_back, "") + "Z";
   };
   for (std::size_t k = 0; k < std::min(line.low.size(), line.high.size()); ++k) {
-    const Score place = axes.place(line.low[k].first);
-    const Score low = line.low[k].second, high = line.high[k].second;
+    const metrics::Score place = axes.place(line.low[k].first);
+    const metrics::Score low = line.low[k].second, high = line.high[k].second;
     if (!place || !low || !high) {
       close();
       continue;
@@ -119,13 +119,13 @@ std::string draw_range(const Axes& axes, const Line& line) {
                      line.pen.colour);
 }
 
-Axes axes_for(const PlannedDataset& dataset, const Times& times, double top) {
+Axes axes_for(const study::PlannedDataset& dataset, const Times& times, double top) {
   const double first = times.empty() ? dataset.begin : times.begin()->second;
   const double last = times.empty() ? dataset.end - 1 : times.rbegin()->second;
   return {first, last > first ? last : first + 1, top, times};
 }
 
-std::string draw_chart(const std::string& title, const PlannedDataset& dataset,
+std::string draw_chart(const std::string& title, const study::PlannedDataset& dataset,
                        const std::vector<Line>& lines, const Axes& axes) {
   std::string svg = draw_axes(axes) + draw_events(axes, dataset.annotations);
   std::vector<Key> legend;
@@ -146,7 +146,7 @@ Points points_of(const Json& curves, std::string_view key) {
   Points points;
   for (std::size_t k = 0; k < values.size(); ++k) {
     points.emplace_back(frames[k],
-                        values[k].is_number() ? Score(values[k].number()) : std::nullopt);
+                        values[k].is_number() ? metrics::Score(values[k].number()) : std::nullopt);
   }
   return points;
 }
@@ -196,13 +196,13 @@ double top_for(const std::vector<Line>& lines) {
 }  // namespace
 
 std::vector<Chart> make_charts(const Findings& findings, int dataset) {
-  const PlannedDataset& planned = findings.plan.datasets[dataset];
+  const study::PlannedDataset& planned = findings.plan.datasets[dataset];
   const Times times = times_of(findings, dataset);
   std::vector<Chart> charts;
   const auto add = [&](const char* name, const char* quantity, const std::vector<Line>& lines,
                        double top) {
     if (lines.empty()) return;
-    charts.push_back({slug(planned.name) + "-" + name,
+    charts.push_back({study::slug(planned.name) + "-" + name,
                       draw_chart(quantity, planned, lines, axes_for(planned, times, top))});
   };
   add("iou3d", "3D IoU", lines_of(findings, dataset, "iou3d"), 1);
@@ -224,4 +224,4 @@ std::vector<Chart> make_charts(const Findings& findings, int dataset) {
   return charts;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::report

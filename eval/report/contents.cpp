@@ -9,14 +9,14 @@
 #include "eval/report/overview.hpp"
 #include "eval/report/score_tables.hpp"
 
-namespace meniscus {
+namespace meniscus::report {
 namespace {
 
-Json summary_of(const Plan& plan, const std::vector<Outcome>& outcomes) {
+Json summary_of(const study::Plan& plan, const std::vector<Outcome>& outcomes) {
   Json rows = Json::list();
   for (const Outcome& outcome : outcomes) {
-    const Job& job = *outcome.job;
-    const PlannedDataset& dataset = plan.datasets[job.dataset];
+    const study::Job& job = *outcome.job;
+    const study::PlannedDataset& dataset = plan.datasets[job.dataset];
     Json row = Json::object();
     row.set("dataset", dataset.name);
     row.set("method", job.name);
@@ -27,8 +27,8 @@ Json summary_of(const Plan& plan, const std::vector<Outcome>& outcomes) {
       row.set("level", job.roughening.level);
     }
     row.set("status", outcome.status());
-    for (const Metric& metric : summarize({}))
-      row.set(metric.key, to_json(outcome.metric(metric.key)));
+    for (const metrics::Metric& metric : metrics::summarize({}))
+      row.set(metric.key, metrics::to_json(outcome.metric(metric.key)));
     row.set("frame_range", fmt::format("{}:{}", dataset.begin, dataset.end));
     const Json* frames = outcome.result.find("frames");
     row.set("frames", frames ? *frames : Json(0));
@@ -111,4 +111,4 @@ std::map<std::string, std::string> Contents::files() const {
   return files;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::report

@@ -10,7 +10,7 @@
 #include "eval/report/findings.hpp"
 #include "eval/report/robustness.hpp"
 
-namespace meniscus {
+namespace meniscus::report {
 
 /// Tables that share their files: one for each group, and for CSV all datasets in one.
 struct TableSet {
@@ -32,4 +32,4 @@ struct Contents {
   std::vector<std::vector<Chart>> charts;  ///< Of each dataset.
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::report

@@ -6,7 +6,7 @@
 
 #include "eval/study/job.hpp"
 
-namespace meniscus {
+namespace meniscus::report {
 namespace {
 
 void add_once(std::vector<std::string>& items, const std::string& item) {
@@ -21,17 +21,17 @@ std::string joined(const std::vector<std::string>& items, const char* separator)
 
 }  // namespace
 
-Score Outcome::metric(const std::string& key) const {
+metrics::Score Outcome::metric(const std::string& key) const {
   const Json* value = ok() ? result.at("metrics").find(key) : nullptr;
-  return value ? Score(value->number()) : std::nullopt;
+  return value ? metrics::Score(value->number()) : std::nullopt;
 }
 
-Findings::Findings(const Plan& study) : plan(study) {
+Findings::Findings(const study::Plan& study) : plan(study) {
   Json missing = Json::object();
   missing.set("status", "not run");
-  for (const Job& job : plan.jobs) {
+  for (const study::Job& job : plan.jobs) {
     (job.roughening.is_clean() ? outcomes : roughened)
-        .push_back({&job, result_of(plan, job).value_or(missing)});
+        .push_back({&job, study::result_of(plan, job).value_or(missing)});
   }
   for (int dataset = 0; dataset < std::ssize(plan.datasets); ++dataset) {
     const std::string& name = plan.datasets[dataset].group;
@@ -41,10 +41,10 @@ Findings::Findings(const Plan& study) : plan(study) {
 }
 
 std::vector<const Outcome*> Findings::outcomes_of(int dataset, const std::string& method,
-                                                  const Roughening& roughening) const {
+                                                  const roughen::Roughening& roughening) const {
   std::vector<const Outcome*> found;
   for (const Outcome& outcome : roughening.is_clean() ? outcomes : roughened) {
-    const Job& job = *outcome.job;
+    const study::Job& job = *outcome.job;
     if (job.dataset == dataset && job.name == method && job.roughening == roughening) {
       found.push_back(&outcome);
     }
@@ -59,7 +59,7 @@ bool Findings::has(const std::string& metric) const {
 
 std::string Findings::caveats() const {
   std::vector<std::string> simulated, shortened, sentences;
-  for (const PlannedDataset& dataset : plan.datasets) {
+  for (const study::PlannedDataset& dataset : plan.datasets) {
     const Json* flag = dataset.annotations.find("simulated");
     if (flag != nullptr && flag->boolean()) simulated.push_back(dataset.name);
     if (dataset.end - dataset.begin == dataset.frame_count) continue;
@@ -85,4 +85,4 @@ std::string Findings::hardware() const {
   return kinds.empty() ? "" : fmt::format("Run on {}.", joined(kinds, "; "));
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::report

@@ -6,17 +6,17 @@
 #include "eval/metrics/statistics.hpp"
 #include "eval/study/plan.hpp"
 
-namespace meniscus {
+namespace meniscus::report {
 
 /// A job with what it left.
 struct Outcome {
-  const Job* job;
+  const study::Job* job;
   Json result;
 
   const std::string& status() const { return result.at("status").string(); }
   bool ok() const { return status() == "ok"; }
   /// Nothing unless the run is complete.
-  Score metric(const std::string& key) const;
+  metrics::Score metric(const std::string& key) const;
 };
 
 /// Datasets that are tabulated together. A study without groups has one, with no name.
@@ -27,21 +27,21 @@ struct Group {
 
 /// All that a study has found so far. `plan` must outlive it.
 struct Findings {
-  explicit Findings(const Plan& study);
+  explicit Findings(const study::Plan& study);
 
   /// One a seed.
   std::vector<const Outcome*> outcomes_of(int dataset, const std::string& method,
-                                          const Roughening& roughening = {}) const;
+                                          const roughen::Roughening& roughening = {}) const;
   /// Whether any complete run on a clean dataset has the metric.
   bool has(const std::string& metric) const;
   /// Which data are simulated, and which frames were left out.
   std::string caveats() const;
   std::string hardware() const;
 
-  const Plan& plan;
+  const study::Plan& plan;
   std::vector<Group> groups;
   std::vector<Outcome> outcomes;   ///< On the datasets as they are.
   std::vector<Outcome> roughened;  ///< On their roughened copies.
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::report

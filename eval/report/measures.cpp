@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <array>
 
-namespace meniscus {
+namespace meniscus::report {
 namespace {
 
 constexpr std::array<Measure, 12> kMeasures{{
@@ -68,9 +68,9 @@ Table::Cell make_cell(const Measure& measure, const std::vector<const Outcome*>&
     if (seeds.size() > 1) status += fmt::format(" (seed {})", (*stopped)->job->seed);
     return {.status = status};
   }
-  Moments means, variances;
+  metrics::Moments means, variances;
   for (const Outcome* seed : seeds) {
-    const Score value = seed->metric(measure.metric);
+    const metrics::Score value = seed->metric(measure.metric);
     if (!value) return {.status = "n/a"};
     means.add(value);
     if (measure.own_deviation)
@@ -92,4 +92,4 @@ void mark_best(Table& table, std::size_t column, const Measure& measure) {
   for (auto& row : table.cells) row[column].best = row[column].mean && merit(row) == best;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::report

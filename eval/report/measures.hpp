@@ -9,7 +9,7 @@
 #include "eval/report/findings.hpp"
 #include "eval/report/tables.hpp"
 
-namespace meniscus {
+namespace meniscus::report {
 
 enum class Better { higher, lower, neither };
 
@@ -34,4 +34,4 @@ std::vector<Measure> headline_measures(const Findings& findings);
 Table::Cell make_cell(const Measure& measure, const std::vector<const Outcome*>& seeds);
 void mark_best(Table& table, std::size_t column, const Measure& measure);
 
-}  // namespace meniscus
+}  // namespace meniscus::report

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-namespace meniscus {
+namespace meniscus::report {
 namespace {
 
 struct Duel {
@@ -49,7 +49,7 @@ std::string tally(const Findings& findings) {
 }  // namespace
 
 Table overview_table(const Findings& findings) {
-  const Plan& plan = findings.plan;
+  const study::Plan& plan = findings.plan;
   const bool has_rivals = plan.methods.size() > 1;
   Table table{.name = "overview", .title = "Overview", .corner = "Scene"};
   table.note =
@@ -80,7 +80,7 @@ Table overview_table(const Findings& findings) {
 }
 
 std::vector<Exhibit> exhibits_of(const Findings& findings, const Group& group) {
-  const Plan& plan = findings.plan;
+  const study::Plan& plan = findings.plan;
   const int dataset = group.datasets[0];
   const Duel duel = duel_on(findings, headline_measures(findings)[0], dataset);
   std::vector<std::string> methods{plan.methods[0]};
@@ -102,4 +102,4 @@ std::vector<Exhibit> exhibits_of(const Findings& findings, const Group& group) {
   return exhibits;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::report

@@ -6,7 +6,7 @@
 
 #include "eval/report/measures.hpp"
 
-namespace meniscus {
+namespace meniscus::report {
 
 /// A row a dataset. The rival is chosen anew for each cell, so no loss is hidden.
 Table overview_table(const Findings& findings);
@@ -21,4 +21,4 @@ struct Exhibit {
 /// run without pictures is left out.
 std::vector<Exhibit> exhibits_of(const Findings& findings, const Group& group);
 
-}  // namespace meniscus
+}  // namespace meniscus::report

@@ -3,12 +3,12 @@
 #include <fmt/core.h>
 
 #include "eval/pictures/views.hpp"
-#include "eval/report/escape.hpp"
 #include "eval/report/overview.hpp"
 #include "meniscus/core/version.hpp"
+#include "meniscus/text/escape.hpp"
 #include "meniscus/text/text.hpp"
 
-namespace meniscus {
+namespace meniscus::report {
 namespace {
 
 namespace fs = std::filesystem;
@@ -21,7 +21,7 @@ std::string embedded(const fs::path& jpeg) {
   return "data:image/jpeg;base64," + escape::base64(read_bytes(jpeg, kMaxTextBytes));
 }
 
-std::string images_of(const Plan& plan, const Outcome& outcome) {
+std::string images_of(const study::Plan& plan, const Outcome& outcome) {
   std::string html;
   const Json* pictures = outcome.result.find("pictures");
   for (const Json& picture : pictures ? pictures->members() : std::vector<Json>{}) {
@@ -34,7 +34,7 @@ std::string images_of(const Plan& plan, const Outcome& outcome) {
   return html;
 }
 
-std::string colour_key(Colour colour, const char* meaning) {
+std::string colour_key(pictures::Colour colour, const char* meaning) {
   return fmt::format(R"(<span class="key" style="background: #{:02x}{:02x}{:02x}"></span>{})",
                      colour.red, colour.green, colour.blue, meaning);
 }
@@ -44,8 +44,8 @@ std::string panel_captions() {
       "<div class=\"panels\"><span>{}{}{}</span><span>Particles from the camera</span>"
       "<span>Poisson mesh from the camera</span><span>Particles from above</span>"
       "<span>Poisson mesh from above</span></div>",
-      colour_key(kMissingColour, "mask only"), colour_key(kAgreeColour, "both"),
-      colour_key(kSurplusColour, "particles only"));
+      colour_key(pictures::kMissingColour, "mask only"), colour_key(pictures::kAgreeColour, "both"),
+      colour_key(pictures::kSurplusColour, "particles only"));
 }
 
 std::string viewer_of(const Findings& findings, int dataset) {
@@ -73,7 +73,7 @@ std::string viewer_of(const Findings& findings, int dataset) {
 }
 
 std::string dataset_section(const Findings& findings, int index, const std::vector<Chart>& charts) {
-  const PlannedDataset& dataset = findings.plan.datasets[index];
+  const study::PlannedDataset& dataset = findings.plan.datasets[index];
   std::string html =
       fmt::format("<h2 id=\"dataset{}\">{}</h2>\n", index, escape::html(dataset.name));
   if (const Json* description = dataset.annotations.find("description")) {
@@ -132,7 +132,7 @@ std::string robustness_section(const Robustness& robustness) {
 }
 
 std::string navigation(const Contents& contents) {
-  const Plan& plan = contents.findings.plan;
+  const study::Plan& plan = contents.findings.plan;
   std::string html = "<nav>";
   if (!contents.robustness.charts.empty()) html += "<a href=\"#roughened\">Roughened</a>";
   for (std::size_t i = 0; i < plan.datasets.size(); ++i) {
@@ -145,7 +145,7 @@ std::string navigation(const Contents& contents) {
 
 std::string report_page(const Contents& contents) {
   const Findings& findings = contents.findings;
-  const Plan& plan = findings.plan;
+  const study::Plan& plan = findings.plan;
   std::string body = fmt::format(
       "<h1>{}</h1>\n{}{}<p>Meniscus {}: <code>{}</code></p>\n"
       "<p>{} Curves over time and pictures show the first seed. A band is the range that a method "
@@ -167,4 +167,4 @@ std::string report_page(const Contents& contents) {
   return page;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::report

@@ -4,9 +4,9 @@
 
 #include "eval/report/contents.hpp"
 
-namespace meniscus {
+namespace meniscus::report {
 
 /// report.html, which needs no other file.
 std::string report_page(const Contents& contents);
 
-}  // namespace meniscus
+}  // namespace meniscus::report

@@ -6,9 +6,9 @@
 #include <array>
 #include <cmath>
 
-#include "eval/report/escape.hpp"
+#include "meniscus/text/escape.hpp"
 
-namespace meniscus::plot {
+namespace meniscus::report::plot {
 namespace {
 
 constexpr int kLegendColumns = 3, kLegendLine = 17;
@@ -55,7 +55,7 @@ std::string draw_grid(double top) {
   return svg;
 }
 
-std::string whole_chart(const std::string& quantity, const PlannedDataset& dataset,
+std::string whole_chart(const std::string& quantity, const study::PlannedDataset& dataset,
                         const std::string& drawing, const std::vector<Key>& legend) {
   const int count = static_cast<int>(legend.size());
   const int height = kBottom + 46 + kLegendLine * ((count + kLegendColumns - 1) / kLegendColumns);
@@ -77,4 +77,4 @@ std::string whole_chart(const std::string& quantity, const PlannedDataset& datas
   return svg + "</svg>\n";
 }
 
-}  // namespace meniscus::plot
+}  // namespace meniscus::report::plot

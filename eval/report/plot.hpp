@@ -7,7 +7,7 @@
 
 #include "eval/study/plan.hpp"
 
-namespace meniscus {
+namespace meniscus::report {
 
 struct Chart {
   std::string name;  ///< Of its file.
@@ -44,8 +44,8 @@ double height_of(double value, double top);
 std::string text_at(double x, double y, const std::string& text, const char* style = "");
 std::string draw_grid(double top);
 /// Puts a title above `drawing` and a legend below it.
-std::string whole_chart(const std::string& quantity, const PlannedDataset& dataset,
+std::string whole_chart(const std::string& quantity, const study::PlannedDataset& dataset,
                         const std::string& drawing, const std::vector<Key>& legend);
 
 }  // namespace plot
-}  // namespace meniscus
+}  // namespace meniscus::report

@@ -11,15 +11,15 @@
 #include "meniscus/store/output.hpp"
 #include "meniscus/text/text.hpp"
 
-namespace meniscus {
+namespace meniscus::report {
 namespace {
 
 namespace fs = std::filesystem;
 
-void check_is_finished(const Plan& plan) {
-  for (const Job& job : plan.jobs) {
-    const std::optional<Json> result = result_of(plan, job);
-    if (result && !is_failure(*result)) continue;
+void check_is_finished(const study::Plan& plan) {
+  for (const study::Job& job : plan.jobs) {
+    const std::optional<Json> result = study::result_of(plan, job);
+    if (result && !study::is_failure(*result)) continue;
     throw InputError(fmt::format("nothing is published, since {} has {}; finish the study first",
                                  plan.label_of(job), result ? "failed" : "not run"));
   }
@@ -39,14 +39,14 @@ std::set<std::string> files_in(const fs::path& folder) {
 
 }  // namespace
 
-void check_place_to_publish(const Plan& plan, const fs::path& folder) {
+void check_place_to_publish(const study::Plan& plan, const fs::path& folder) {
   if (fs::exists(folder) && !fs::is_directory(folder)) {
     throw InputError(fmt::format("--publish {}: that is a file; name a folder", folder.string()));
   }
   const auto place = [](const fs::path& path) {
     return fs::weakly_canonical(fs::absolute(path) / "summary.json");
   };
-  if (place(folder) == place(plan.folder) || fs::exists(Plan::path_in(folder))) {
+  if (place(folder) == place(plan.folder) || fs::exists(study::Plan::path_in(folder))) {
     throw InputError(
         fmt::format("--publish {}: that is a study's folder; name another", folder.string()));
   }
@@ -55,14 +55,15 @@ void check_place_to_publish(const Plan& plan, const fs::path& folder) {
   }
 }
 
-std::optional<std::string> publish(const Plan& plan, const fs::path& folder) {
+std::optional<std::string> publish(const study::Plan& plan, const fs::path& folder) {
   check_is_finished(plan);
   const Findings findings(plan);
   std::map<std::string, std::string> files = Contents(findings).files();
   for (const Group& group : findings.groups) {
     for (const Exhibit& exhibit : exhibits_of(findings, group)) {
-      files[fmt::format("figures/{}-{}-{:04}.jpg", slug(exhibit.dataset), slug(exhibit.method),
-                        exhibit.frame)] = read_bytes(exhibit.file, kMaxTextBytes);
+      files[fmt::format("figures/{}-{}-{:04}.jpg", study::slug(exhibit.dataset),
+                        study::slug(exhibit.method), exhibit.frame)] =
+          read_bytes(exhibit.file, kMaxTextBytes);
     }
   }
   std::set<std::string> others = files_in(folder);
@@ -75,4 +76,4 @@ std::optional<std::string> publish(const Plan& plan, const fs::path& folder) {
                      fmt::join(others, ", "));
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::report

@@ -5,9 +5,9 @@
 #include "eval/report/page.hpp"
 #include "meniscus/store/output.hpp"
 
-namespace meniscus {
+namespace meniscus::report {
 
-std::string write_report(const Plan& plan) {
+std::string write_report(const study::Plan& plan) {
   const Findings findings(plan);
   const Contents contents(findings);
   for (const auto& [name, bytes] : contents.files()) write_file(plan.folder / name, bytes);
@@ -17,4 +17,4 @@ std::string write_report(const Plan& plan) {
   return fmt::format("{}\n{}\n", to_markdown(contents.overview), page.string());
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::report

@@ -4,10 +4,10 @@
 
 #include "eval/study/plan.hpp"
 
-namespace meniscus {
+namespace meniscus::report {
 
 /// Writes summary.json, tables/, figures/ and report.html in the study's folder, from its saved
 /// results alone. Returns the overview and the page's path, for the terminal.
-std::string write_report(const Plan& plan);
+std::string write_report(const study::Plan& plan);
 
-}  // namespace meniscus
+}  // namespace meniscus::report

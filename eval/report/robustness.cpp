@@ -4,14 +4,15 @@
 
 #include <algorithm>
 
-#include "eval/report/escape.hpp"
+#include "meniscus/text/escape.hpp"
 
-namespace meniscus {
+namespace meniscus::report {
 namespace {
 
 using namespace plot;
 
-constexpr std::size_t kSteps = kRougheningLevels.size() + 1;  // the first is the clean dataset
+constexpr std::size_t kSteps =
+    roughen::kRougheningLevels.size() + 1;  // the first is the clean dataset
 
 /// One dataset with one kind of fault.
 struct Trial {
@@ -28,7 +29,7 @@ struct Series {
 };
 
 std::string step_name(std::size_t step) {
-  return std::string(step == 0 ? "clean" : kRougheningLevels[step - 1]);
+  return std::string(step == 0 ? "clean" : roughen::kRougheningLevels[step - 1]);
 }
 
 std::string faults_name(const Trial& trial) {
@@ -52,9 +53,9 @@ std::vector<Series> series_of(const Findings& findings, const Trial& trial,
     Series series{.method = method};
     bool says_something = false;
     for (std::size_t step = 0; step < kSteps; ++step) {
-      const std::vector<const Outcome*> seeds =
-          findings.outcomes_of(trial.dataset, findings.plan.methods[method],
-                               step == 0 ? Roughening{} : Roughening{trial.kind, step_name(step)});
+      const std::vector<const Outcome*> seeds = findings.outcomes_of(
+          trial.dataset, findings.plan.methods[method],
+          step == 0 ? roughen::Roughening{} : roughen::Roughening{trial.kind, step_name(step)});
       const bool stopped = !std::ranges::all_of(seeds, &Outcome::ok);
       series.cells.push_back(make_cell(measure, seeds));
       series.stopped = series.stopped || stopped;
@@ -105,7 +106,7 @@ double top_for(const Measure& measure, const std::vector<Series>& all) {
   return most > 0 ? 1.05 * most : 1;
 }
 
-Chart draw_trial(const Plan& plan, const Trial& trial, const Measure& measure,
+Chart draw_trial(const study::Plan& plan, const Trial& trial, const Measure& measure,
                  const std::vector<Series>& all) {
   constexpr const char* kCentred = R"(text-anchor="middle")";
   const double top = top_for(measure, all);
@@ -120,8 +121,8 @@ Chart draw_trial(const Plan& plan, const Trial& trial, const Measure& measure,
     svg += draw_series(series, plan.methods[series.method], top);
     legend.push_back({plan.methods[series.method], pen_of(series.method), series.stopped});
   }
-  const PlannedDataset& dataset = plan.datasets[trial.dataset];
-  return {fmt::format("{}-roughened-{}-{}", slug(dataset.name), trial.kind, measure.name),
+  const study::PlannedDataset& dataset = plan.datasets[trial.dataset];
+  return {fmt::format("{}-roughened-{}-{}", study::slug(dataset.name), trial.kind, measure.name),
           whole_chart(measure.title, dataset, svg, legend)};
 }
 
@@ -140,7 +141,7 @@ Table start_table(const Findings& findings, const Measure& measure) {
 }  // namespace
 
 Robustness make_robustness(const Findings& findings) {
-  const Plan& plan = findings.plan;
+  const study::Plan& plan = findings.plan;
   const std::vector<Measure> measures = headline_measures(findings);
   Robustness robustness;
   for (const Measure& measure : measures)
@@ -161,4 +162,4 @@ Robustness make_robustness(const Findings& findings) {
   return robustness;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::report

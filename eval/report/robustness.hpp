@@ -7,7 +7,7 @@
 #include "eval/report/measures.hpp"
 #include "eval/report/plot.hpp"
 
-namespace meniscus {
+namespace meniscus::report {
 
 struct Robustness {
   std::vector<Table> tables;  ///< One a headline metric.
@@ -17,4 +17,4 @@ struct Robustness {
 /// Empty for a study that roughens nothing.
 Robustness make_robustness(const Findings& findings);
 
-}  // namespace meniscus
+}  // namespace meniscus::report

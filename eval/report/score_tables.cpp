@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-namespace meniscus {
+namespace meniscus::report {
 namespace {
 
 /// With its rows named, and no columns.
@@ -12,7 +12,7 @@ Table start_table(const Findings& findings, const Group& group, std::string name
                   std::string title) {
   Table table{.name = std::move(name), .title = std::move(title)};
   if (!group.name.empty()) {
-    table.name += "-" + slug(group.name);
+    table.name += "-" + study::slug(group.name);
     table.title += ": " + group.name;
   }
   for (const std::string& method : findings.plan.methods) {
@@ -55,7 +55,7 @@ std::string seeds_note(const Findings& findings, const Measure& measure, const G
 /// Nothing unless every dataset has a score: the easy ones alone would flatter a method.
 Table::Cell mean_over(const Findings& findings, const Measure& measure, const Group& group,
                       const std::string& method) {
-  Moments means;
+  metrics::Moments means;
   for (const int dataset : group.datasets) {
     Table::Cell cell = make_cell(measure, findings.outcomes_of(dataset, method));
     if (!cell.mean) return cell;
@@ -103,4 +103,4 @@ Table means_table(const Findings& findings, const Group& group) {
   return table;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::report

@@ -2,11 +2,11 @@
 
 #include "eval/report/measures.hpp"
 
-namespace meniscus {
+namespace meniscus::report {
 
 /// One metric on a group's datasets, for the methods that were given any of them.
 Table score_table(const Findings& findings, const Measure& measure, const Group& group);
 /// The headline metrics of each method, averaged over a group's datasets.
 Table means_table(const Findings& findings, const Group& group);
 
-}  // namespace meniscus
+}  // namespace meniscus::report

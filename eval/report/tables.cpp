@@ -2,9 +2,9 @@
 
 #include <fmt/core.h>
 
-#include "eval/report/escape.hpp"
+#include "meniscus/text/escape.hpp"
 
-namespace meniscus {
+namespace meniscus::report {
 namespace {
 
 /// How a language writes a row of cells.
@@ -60,7 +60,9 @@ std::string to_csv(const Table& table) {
       text.append(",").append(escape::csv(column + part));
     }
   }
-  const auto number = [](Score value) { return value ? fmt::format("{:.6g}", *value) : ""; };
+  const auto number = [](metrics::Score value) {
+    return value ? fmt::format("{:.6g}", *value) : "";
+  };
   for (std::size_t row = 0; row < table.rows.size(); ++row) {
     text.append("\n").append(escape::csv(table.rows[row]));
     for (const Table::Cell& cell : table.cells[row]) {
@@ -99,4 +101,4 @@ std::string latex_document(const std::vector<Table>& tables) {
   return text + "\\end{document}\n";
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::report

@@ -7,11 +7,11 @@
 
 #include "eval/metrics/statistics.hpp"
 
-namespace meniscus {
+namespace meniscus::report {
 
 struct Table {
   struct Cell {
-    Score mean, deviation;
+    metrics::Score mean, deviation;
     std::string status;  ///< "ok", or why there is no mean.
     bool best = false;
     std::string method;  ///< Whose score it is, if the row and the column do not say.
@@ -33,4 +33,4 @@ std::string to_latex(const Table& table);
 /// A whole document with all of them.
 std::string latex_document(const std::vector<Table>& tables);
 
-}  // namespace meniscus
+}  // namespace meniscus::report

@@ -6,7 +6,7 @@
 #include "eval/roughen/masks.hpp"
 #include "meniscus/text/json.hpp"
 
-namespace meniscus {
+namespace meniscus::roughen {
 
 void write_roughened(const DatasetReader& clean, const Roughening& roughening, int seed,
                      const std::filesystem::path& output,
@@ -29,4 +29,4 @@ void write_roughened(const DatasetReader& clean, const Roughening& roughening, i
                     .dump());
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::roughen

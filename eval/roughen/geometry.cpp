@@ -7,7 +7,7 @@
 #include "eval/roughen/streams.hpp"
 #include "meniscus/geometry/bounds.hpp"
 
-namespace meniscus {
+namespace meniscus::roughen {
 namespace {
 
 /// Even over the sphere, by Archimedes' hat-box theorem.
@@ -65,7 +65,7 @@ WrongGeometry::WrongGeometry(const DatasetHeader& clean, const Faults& faults, i
     Random random = stream_of(seed, Stream::vessels).fork(i);
     errors_.push_back(any_motion(random, faults.vessel_turn, faults.vessel_shift,
                                  bounds_of(clean.container_meshes[i]).centre()));
-    Pose& pose = (scene.container ? *scene.container : scene.containers[i]).world_from_container;
+    Pose& pose = scene.containers[i].world_from_container;
     pose = pose * errors_[i];
   }
   redraw(scene.occlusion, {});
@@ -73,9 +73,6 @@ WrongGeometry::WrongGeometry(const DatasetHeader& clean, const Faults& faults, i
 
 void WrongGeometry::apply(Frame& frame) const {
   if (!is_wrong_) return;
-  if (frame.world_from_container) {
-    frame.world_from_container = *frame.world_from_container * errors_[0];
-  }
   for (std::size_t i = 0; i < frame.container_poses.size(); ++i) {
     frame.container_poses[i] = frame.container_poses[i] * errors_[i];
   }
@@ -87,9 +84,9 @@ void WrongGeometry::redraw(std::vector<DepthMap>& occlusion, const Frame& frame)
   const Scene& scene = header_.scene;
   const std::vector<Pose> poses = poses_in(scene, frame);
   for (std::size_t camera = 0; camera < occlusion.size(); ++camera) {
-    Layer opaque(scene.cameras[camera]);
+    metrics::Layer opaque(scene.cameras[camera]);
     for (std::size_t i = 0; i < poses.size(); ++i) {
-      if (containers_of(scene)[i].opaque) opaque.draw_mesh(header_.container_meshes[i], poses[i]);
+      if (scene.containers[i].opaque) opaque.draw_mesh(header_.container_meshes[i], poses[i]);
     }
     DepthMap& map = occlusion[camera];
     for (int y = 0; y < map.height; ++y) {
@@ -100,4 +97,4 @@ void WrongGeometry::redraw(std::vector<DepthMap>& occlusion, const Frame& frame)
   }
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::roughen

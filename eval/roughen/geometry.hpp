@@ -5,7 +5,7 @@
 #include "eval/roughen/roughening.hpp"
 #include "meniscus/store/dataset.hpp"
 
-namespace meniscus {
+namespace meniscus::roughen {
 
 /// A dataset's cameras and containers, as someone who measured them badly would state them.
 class WrongGeometry {
@@ -24,4 +24,4 @@ class WrongGeometry {
   bool is_wrong_;
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::roughen

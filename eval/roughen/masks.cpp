@@ -6,7 +6,7 @@
 
 #include "eval/roughen/streams.hpp"
 
-namespace meniscus {
+namespace meniscus::roughen {
 namespace {
 
 // In the pixels of kReferenceSide:
@@ -100,4 +100,4 @@ void roughen_masks(std::vector<Mask>& masks, const Faults& faults, int seed, int
   }
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::roughen

@@ -5,9 +5,9 @@
 #include "eval/roughen/roughening.hpp"
 #include "meniscus/core/scene.hpp"
 
-namespace meniscus {
+namespace meniscus::roughen {
 
 /// Gives one frame's masks, which hold 0 and 1, their outlines' errors, holes and drops.
 void roughen_masks(std::vector<Mask>& masks, const Faults& faults, int seed, int frame);
 
-}  // namespace meniscus
+}  // namespace meniscus::roughen

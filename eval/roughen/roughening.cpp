@@ -8,7 +8,7 @@
 
 #include "meniscus/core/error.hpp"
 
-namespace meniscus {
+namespace meniscus::roughen {
 namespace {
 
 // Raise it with any change to the faults, so that studies make their files and runs again.
@@ -60,4 +60,4 @@ std::string roughening_stamp(const std::string& fingerprint, const Roughening& r
   return fmt::format("{} of {}, revision {}", roughening.name(seed), fingerprint, kRevision);
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::roughen

@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-namespace meniscus {
+namespace meniscus::roughen {
 
 constexpr std::array<std::string_view, 8> kRougheningKinds{
     "all", "ragged", "wide", "narrow", "holes", "drops", "vessel", "calibration"};
@@ -47,4 +47,4 @@ std::string roughening_stamp(const std::string& fingerprint, const Roughening& r
                              int seed);
 constexpr const char* kRougheningKey = "roughened";
 
-}  // namespace meniscus
+}  // namespace meniscus::roughen

@@ -2,7 +2,7 @@
 
 #include "meniscus/compute/random.hpp"
 
-namespace meniscus {
+namespace meniscus::roughen {
 
 enum class Stream { outlines = 1, holes, drops, vessels, cameras };
 
@@ -12,4 +12,4 @@ inline Random stream_of(int seed, Stream stream) {
   return Random{static_cast<std::uint64_t>(seed)}.fork(static_cast<std::uint64_t>(stream));
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::roughen

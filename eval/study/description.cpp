@@ -11,7 +11,7 @@
 #include "meniscus/core/frame_range.hpp"
 #include "meniscus/store/dataset.hpp"
 
-namespace meniscus {
+namespace meniscus::study {
 namespace {
 
 namespace fs = std::filesystem;
@@ -90,4 +90,4 @@ Plan plan_study(const fs::path& description, const fs::path& folder,
   return plan;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::study

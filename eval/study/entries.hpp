@@ -8,7 +8,7 @@
 #include "meniscus/core/error.hpp"
 #include "meniscus/text/json.hpp"
 
-namespace meniscus {
+namespace meniscus::study {
 
 /// Runs `action`, and has its complaint name the file and key of `value`.
 template <class Action>
@@ -31,4 +31,4 @@ inline const Json* option(const Json& entry, const char* key) {
   return entry.is_object() ? entry.find(key) : nullptr;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::study

@@ -4,7 +4,7 @@
 #include <chrono>
 #include <thread>
 
-namespace meniscus {
+namespace meniscus::study {
 
 Command Batch::command_of(int job) const { return {program, plan.folder, plan.jobs[job].folder}; }
 
@@ -28,4 +28,4 @@ void run_locally(const Batch& batch) {
   }
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::study

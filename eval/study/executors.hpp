@@ -9,7 +9,7 @@
 #include "eval/study/plan.hpp"
 #include "eval/study/process.hpp"
 
-namespace meniscus {
+namespace meniscus::study {
 
 struct Batch {
   const Plan& plan;
@@ -30,4 +30,4 @@ void run_on_slurm(const Batch& batch);
 /// Waits for the jobs that earlier calls submitted for this folder, and says so if there are any.
 void wait_for_earlier_jobs(const Plan& plan);
 
-}  // namespace meniscus
+}  // namespace meniscus::study

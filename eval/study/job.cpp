@@ -18,7 +18,7 @@
 #include "meniscus/store/journal.hpp"
 #include "meniscus/text/text.hpp"
 
-namespace meniscus {
+namespace meniscus::study {
 namespace {
 
 namespace fs = std::filesystem;
@@ -83,16 +83,18 @@ void reconstruct(const Plan& plan, const Job& job, const fs::path& program) {
 }
 
 /// A strip of five panels. The report's captions name them.
-Picture draw_strip(const Views& views, const Moment& moment, const TriangleMesh& mesh, double h) {
-  Picture strip(5 * kPanelWidth, kPanelHeight);
-  paste(strip, views.overlay(moment, 0), 0, 0);
+pictures::Picture draw_strip(const pictures::Views& views, const pictures::Moment& moment,
+                             const TriangleMesh& mesh, double h) {
+  pictures::Picture strip(5 * pictures::kPanelWidth, pictures::kPanelHeight);
+  pictures::paste(strip, views.overlay(moment, 0), 0, 0);
   int left = 0;
   for (const Camera* view : {&views.front(), &views.above()}) {
-    Layer particles(*view), surface(*view);
+    metrics::Layer particles(*view), surface(*view);
     particles.draw_spheres(moment.run.liquid.position, 0.75 * kSphereRadius * h);
     surface.draw_mesh(mesh);
-    for (const Layer* liquid : {&particles, &surface}) {
-      paste(strip, views.in_container(moment, *view, *liquid), left += kPanelWidth, 0);
+    for (const metrics::Layer* liquid : {&particles, &surface}) {
+      pictures::paste(strip, views.in_container(moment, *view, *liquid),
+                      left += pictures::kPanelWidth, 0);
     }
   }
   return strip;
@@ -115,16 +117,18 @@ Json draw_pictures(const Plan& plan, const Job& job, const DatasetReader& datase
   Process({program, "export", run.path(), "--format", "mesh", "--output", meshes, "--frames",
            fmt::format("{}:{}", frames[0], planned.end), "--every", std::to_string(every)})
       .wait();
-  const Views views(dataset, run, frames);
+  const pictures::Views views(dataset, run, frames);
   for (const int frame : frames) {
-    for (const int position : positions_within(run, frame, frame + 1)) {
+    for (const int position : metrics::positions_within(run, frame, frame + 1)) {
       const fs::path mesh = meshes / fmt::format("{:04}.ply", frame);
-      Picture strip = draw_strip(views, load_moment(dataset, run, position),
-                                 fs::exists(mesh) ? read_mesh(mesh) : TriangleMesh{},
-                                 run.header().interaction_radius);
-      if (!fs::exists(mesh)) write_text(strip, 2 * kPanelWidth + 8, 8, "meshing failed", kBlack, 2);
+      pictures::Picture strip = draw_strip(views, pictures::load_moment(dataset, run, position),
+                                           fs::exists(mesh) ? read_mesh(mesh) : TriangleMesh{},
+                                           run.header().interaction_radius);
+      if (!fs::exists(mesh))
+        pictures::write_text(strip, 2 * pictures::kPanelWidth + 8, 8, "meshing failed",
+                             pictures::kBlack, 2);
       const std::string name = fmt::format("pictures/{:04}.jpg", frame);
-      write_file(plan.file_of(job, name), encode_jpeg(strip));
+      write_file(plan.file_of(job, name), pictures::encode_jpeg(strip));
       names.set(std::to_string(frame), name);
     }
   }
@@ -132,7 +136,7 @@ Json draw_pictures(const Plan& plan, const Job& job, const DatasetReader& datase
   return names;
 }
 
-Json curves_of(const std::vector<FrameScores>& frames, const DatasetReader& dataset) {
+Json curves_of(const std::vector<metrics::FrameScores>& frames, const DatasetReader& dataset) {
   const Scene& scene = dataset.header().scene;
   std::vector<std::string_view> keys{"frame",     "iou3d",     "wet_volume_ml", "true_volume_ml",
                                      "particles", "volume_ml", "volume_low_ml", "volume_high_ml"};
@@ -140,9 +144,9 @@ Json curves_of(const std::vector<FrameScores>& frames, const DatasetReader& data
   Json curves = Json::object();
   for (const std::string_view key : keys) {
     Json values = Json::list();
-    for (const FrameScores& frame : frames) {
-      for (const Metric& column : frame_columns(frame, scene)) {
-        if (column.key == key) values.push(to_json(column.value));
+    for (const metrics::FrameScores& frame : frames) {
+      for (const metrics::Metric& column : metrics::frame_columns(frame, scene)) {
+        if (column.key == key) values.push(metrics::to_json(column.value));
       }
     }
     curves.set(std::string(key), values);
@@ -175,9 +179,9 @@ Json compute_result(const Plan& plan, const Job& job, const fs::path& program) {
   if (!job.roughening.is_clean() && run.header().dataset_fingerprint == planned.fingerprint) {
     throw InputError(run.path().string() + " was made from the clean dataset, not a roughened one");
   }
-  const std::vector<FrameScores> frames =
-      score_frames(dataset, run, positions_within(run, planned.begin, planned.end), plan.threads);
-  write_file(plan.file_of(job, "frames.csv"), frames_csv(frames, dataset.header().scene));
+  const std::vector<metrics::FrameScores> frames = metrics::score_frames(
+      dataset, run, metrics::positions_within(run, planned.begin, planned.end), plan.threads);
+  write_file(plan.file_of(job, "frames.csv"), metrics::frames_csv(frames, dataset.header().scene));
 
   const int wanted = planned.end - planned.begin;
   Json result = Json::object(), metrics = Json::object();
@@ -186,7 +190,8 @@ Json compute_result(const Plan& plan, const Job& job, const fs::path& program) {
                            ? fmt::format("incomplete: {} of {} frames", frames.size(), wanted)
                            : run.end().summary());
   result.set("frames", static_cast<int>(frames.size()));
-  for (const Metric& metric : summarize(frames)) metrics.set(metric.key, to_json(metric.value));
+  for (const metrics::Metric& metric : metrics::summarize(frames))
+    metrics.set(metric.key, metrics::to_json(metric.value));
   result.set("metrics", metrics);
   result.set("curves", curves_of(frames, dataset));
   result.set("pictures", draw_pictures(plan, job, dataset, run, program));
@@ -253,4 +258,4 @@ std::optional<Json> result_of(const Plan& plan, const Job& job) {
 
 bool is_failure(const Json& result) { return result.at("status").string().starts_with(kFailed); }
 
-}  // namespace meniscus
+}  // namespace meniscus::study

@@ -5,7 +5,7 @@
 
 #include "eval/study/plan.hpp"
 
-namespace meniscus {
+namespace meniscus::study {
 
 /// Reconstructs or imports, scores and draws one job, and saves its result. `program` is
 /// `meniscus`. A run that diverged is a result like any other; false means that the job failed.
@@ -24,4 +24,4 @@ void note_failure(const Plan& plan, const Job& job, const std::string& cause);
 std::optional<Json> result_of(const Plan& plan, const Job& job);
 bool is_failure(const Json& result);
 
-}  // namespace meniscus
+}  // namespace meniscus::study

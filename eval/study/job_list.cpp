@@ -14,7 +14,7 @@
 #include "meniscus/store/dataset.hpp"
 #include "meniscus/text/text.hpp"
 
-namespace meniscus {
+namespace meniscus::study {
 namespace {
 
 namespace fs = std::filesystem;
@@ -175,7 +175,8 @@ void add_job(Plan& plan, const MethodEntry& method, Job job) {
     job.recipe = outside_recipe(method.json, *run, plan);
   }
   const std::string input =
-      clean ? dataset.fingerprint : roughening_stamp(dataset.fingerprint, job.roughening, job.seed);
+      clean ? dataset.fingerprint
+            : roughen::roughening_stamp(dataset.fingerprint, job.roughening, job.seed);
   job.run_key = checksum(fmt::format("{} {} {}:{} {} {}", version(), input, dataset.begin,
                                      dataset.end, job.seed, job.recipe.dump()));
   plan.jobs.push_back(std::move(job));
@@ -213,13 +214,15 @@ void add_seeds(Plan& plan, const MethodEntry& method, Job job, const std::vector
       fmt::format("lacks '{}'; give all seeds of a level, or none", lacking[0]));
 }
 
-std::vector<Roughening> read_roughenings(const Json& block) {
-  std::vector<std::string> kinds{"all"}, levels(kRougheningLevels.begin(), kRougheningLevels.end());
+std::vector<roughen::Roughening> read_roughenings(const Json& block) {
+  std::vector<std::string> kinds{"all"},
+      levels(roughen::kRougheningLevels.begin(), roughen::kRougheningLevels.end());
   if (block.find("kinds")) {
-    kinds = read_choices(block, "kinds", {kRougheningKinds.begin(), kRougheningKinds.end()});
+    kinds = read_choices(block, "kinds",
+                         {roughen::kRougheningKinds.begin(), roughen::kRougheningKinds.end()});
   }
   if (block.find("levels")) levels = read_choices(block, "levels", {levels.begin(), levels.end()});
-  std::vector<Roughening> roughenings;
+  std::vector<roughen::Roughening> roughenings;
   for (const std::string& kind : kinds) {
     for (const std::string& level : levels) roughenings.push_back({kind, level});
   }
@@ -237,7 +240,7 @@ void add_roughened_jobs(Plan& plan, const Json& block, const std::vector<MethodE
   if (datasets.empty()) block.at("datasets").refuse("is empty; name at least one");
   for (const int dataset : datasets) {
     const PlannedDataset& planned = plan.datasets[dataset];
-    for (const Roughening& roughening : read_roughenings(block)) {
+    for (const roughen::Roughening& roughening : read_roughenings(block)) {
       if (roughening.kind == "vessel" &&
           DatasetReader(planned.file).header().container_meshes.empty()) {
         block.refuse(fmt::format("asks for a misplaced vessel, but {} has none", planned.name));
@@ -284,4 +287,4 @@ void plan_jobs(const Json& study, const SettingsResolver& resolve, Plan& plan) {
   }
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::study

@@ -14,7 +14,7 @@
 #include "meniscus/store/run.hpp"
 #include "meniscus/text/numbered_files.hpp"
 
-namespace meniscus {
+namespace meniscus::study {
 namespace {
 
 namespace fs = std::filesystem;
@@ -31,7 +31,7 @@ Liquid read_liquid(const fs::path& file, double h, bool has_rest_density) {
         fmt::format("{} is a mesh, which has no density; leave out rest_density", file.string()));
   } else {
     for (const std::int64_t key : voxels_inside(mesh, {}, h / 2)) {
-      liquid.position.push_back(voxel_centre(key, h).as<float>());
+      liquid.position.push_back(metrics::voxel_centre(key, h).as<float>());
     }
   }
   if (liquid.position.size() > limits::kParticles) {
@@ -88,4 +88,4 @@ void import_series(const Json& recipe, const DatasetReader& dataset, int begin, 
   writer.finish({});
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::study

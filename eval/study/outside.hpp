@@ -8,7 +8,7 @@
 #include "meniscus/store/dataset.hpp"
 #include "meniscus/text/json.hpp"
 
-namespace meniscus {
+namespace meniscus::study {
 
 bool is_series(const std::filesystem::path& source);
 std::vector<std::filesystem::path> outside_files(const std::filesystem::path& source);
@@ -18,4 +18,4 @@ std::vector<std::filesystem::path> outside_files(const std::filesystem::path& so
 void import_series(const Json& recipe, const DatasetReader& dataset, int begin, int end,
                    const std::filesystem::path& run);
 
-}  // namespace meniscus
+}  // namespace meniscus::study

@@ -9,7 +9,7 @@
 #include "meniscus/store/checksum.hpp"
 #include "meniscus/store/output.hpp"
 
-namespace meniscus {
+namespace meniscus::study {
 namespace {
 
 namespace fs = std::filesystem;
@@ -126,7 +126,7 @@ fs::path Plan::input_of(const Job& job) const {
 }
 
 std::string Plan::label_of(const Job& job) const {
-  const Roughening& rough = job.roughening;
+  const roughen::Roughening& rough = job.roughening;
   return fmt::format("{} on {}{}, seed {}", job.name, datasets[job.dataset].name,
                      rough.is_clean() ? "" : fmt::format(" ({}, {})", rough.kind, rough.level),
                      job.seed);
@@ -157,4 +157,4 @@ std::string slug(const std::string& text) {
   return name == text && !name.empty() ? name : name + "." + checksum(text).substr(0, 8);
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::study

@@ -12,7 +12,7 @@
 #include "eval/roughen/roughening.hpp"
 #include "meniscus/text/json.hpp"
 
-namespace meniscus {
+namespace meniscus::study {
 
 struct PlannedDataset {
   std::string name;
@@ -32,9 +32,9 @@ struct Job {
   std::string folder;  ///< Within the study's.
   /// Either `method`, `settings` and `device`; or `source`, with `first_frame` and `rest_density`.
   Json recipe;
-  std::string run_key;    ///< A checksum of all that the particles depend on.
-  int pictures = 0;       ///< How many frames are drawn for the report.
-  Roughening roughening;  ///< Of what the method sees, with the job's seed.
+  std::string run_key;             ///< A checksum of all that the particles depend on.
+  int pictures = 0;                ///< How many frames are drawn for the report.
+  roughen::Roughening roughening;  ///< Of what the method sees, with the job's seed.
 
   bool is_outside() const { return recipe.find("source") != nullptr; }
 };
@@ -78,4 +78,4 @@ Plan plan_study(const std::filesystem::path& description, const std::filesystem:
 /// A file name made from any text. Different texts give different names.
 std::string slug(const std::string& text);
 
-}  // namespace meniscus
+}  // namespace meniscus::study

@@ -12,7 +12,7 @@
 
 #include "meniscus/text/text.hpp"
 
-namespace meniscus {
+namespace meniscus::study {
 
 Process::Process(Command command, const std::filesystem::path& log) {
   std::vector<char*> words;
@@ -71,4 +71,4 @@ std::string shell_quoted(const std::string& word) {
   return quoted + "'";
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::study

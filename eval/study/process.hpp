@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-namespace meniscus {
+namespace meniscus::study {
 
 using Command = std::vector<std::string>;
 
@@ -36,4 +36,4 @@ std::string last_error(const std::filesystem::path& log, int status);
 /// `word` as a POSIX shell must be given it.
 std::string shell_quoted(const std::string& word);
 
-}  // namespace meniscus
+}  // namespace meniscus::study

@@ -8,7 +8,7 @@
 #include "meniscus/core/error.hpp"
 #include "meniscus/store/dataset.hpp"
 
-namespace meniscus {
+namespace meniscus::study {
 
 namespace fs = std::filesystem;
 
@@ -16,8 +16,10 @@ bool has_input(const Plan& plan, const Job& job) {
   if (job.roughening.is_clean()) return true;
   try {
     const DatasetReader input(plan.input_of(job));
-    return Json::parse(input.header().provenance, "provenance").at(kRougheningKey).string() ==
-           roughening_stamp(plan.datasets[job.dataset].fingerprint, job.roughening, job.seed);
+    return Json::parse(input.header().provenance, "provenance")
+               .at(roughen::kRougheningKey)
+               .string() == roughen::roughening_stamp(plan.datasets[job.dataset].fingerprint,
+                                                      job.roughening, job.seed);
   } catch (const InputError&) {
     return false;
   }
@@ -56,4 +58,4 @@ void make_inputs(const Plan& plan, const std::vector<int>& indices, const fs::pa
   }
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::study

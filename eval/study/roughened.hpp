@@ -8,7 +8,7 @@
 
 #include "eval/study/plan.hpp"
 
-namespace meniscus {
+namespace meniscus::study {
 
 /// False if the job's roughened dataset is missing, damaged, or made from something else.
 bool has_input(const Plan& plan, const Job& job);
@@ -22,4 +22,4 @@ void make_inputs(const Plan& plan, const std::vector<int>& indices,
                  const std::filesystem::path& program, int at_once,
                  const std::function<void(int)>& progress);
 
-}  // namespace meniscus
+}  // namespace meniscus::study

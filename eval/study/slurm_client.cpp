@@ -16,7 +16,7 @@
 #include "meniscus/store/output.hpp"
 #include "meniscus/text/text.hpp"
 
-namespace meniscus {
+namespace meniscus::study {
 namespace {
 
 namespace fs = std::filesystem;
@@ -136,4 +136,4 @@ void SlurmClient::wait(const std::function<void()>& on_poll) const {
   }
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::study

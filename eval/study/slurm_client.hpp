@@ -9,7 +9,7 @@
 
 #include "eval/study/plan.hpp"
 
-namespace meniscus {
+namespace meniscus::study {
 
 class SlurmClient {
  public:
@@ -35,4 +35,4 @@ class SlurmClient {
   std::optional<std::string> last_receipt_;  // what sbatch answered
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::study

@@ -14,7 +14,7 @@
 #include "meniscus/store/output.hpp"
 #include "meniscus/text/text.hpp"
 
-namespace meniscus {
+namespace meniscus::study {
 namespace {
 
 namespace fs = std::filesystem;
@@ -141,4 +141,4 @@ void run_on_slurm(const Batch& batch) {
   gather(batch, waiting);
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::study

@@ -1,4 +1,4 @@
-meniscus_library(view PUBLIC meniscus_metrics PRIVATE meniscus_report)
+meniscus_library(view PUBLIC meniscus_metrics)
 
 # The page, its scripts and three.js are built into the program.
 find_path(THREE_JS_FOLDER three.min.js PATHS /usr/share/javascript/three REQUIRED)

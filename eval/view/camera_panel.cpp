@@ -2,7 +2,7 @@
 
 #include "eval/view/packing.hpp"
 
-namespace meniscus {
+namespace meniscus::view {
 namespace {
 
 constexpr int kLongestSide = 1400;  // pixels; a screen shows no more
@@ -72,4 +72,4 @@ Json CameraPanel::describe() const {
       .set("box", Json::list({box.low.x, box.low.y, box.high.x + 1, box.high.y + 1}));
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::view

@@ -7,7 +7,7 @@
 #include "meniscus/geometry/bounds.hpp"
 #include "meniscus/text/json.hpp"
 
-namespace meniscus {
+namespace meniscus::view {
 
 /// What one camera saw and what it would see of the particles, frame by frame, for cameras.js.
 class CameraPanel {
@@ -26,10 +26,10 @@ class CameraPanel {
   int index_;
   int step_;      // the panel has every step_-th pixel
   Camera panel_;  // the camera that has those pixels
-  Silhouette silhouette_;
-  std::optional<Layer> containers_;
+  metrics::Silhouette silhouette_;
+  std::optional<metrics::Layer> containers_;
   std::vector<Pose> container_poses_;
   Bounds liquid_;  // in the panel's pixels
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::view

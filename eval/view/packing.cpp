@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <unordered_map>
 
-#include "eval/report/escape.hpp"
 #include "meniscus/geometry/bounds.hpp"
+#include "meniscus/text/escape.hpp"
 
-namespace meniscus {
+namespace meniscus::view {
 namespace {
 
 constexpr std::size_t kMostTriangles = 200'000;  // that a laptop orbits smoothly
@@ -91,4 +91,4 @@ Json pack_runs(const Image<std::uint8_t>& image) {
   return escape::base64(bytes);
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::view

@@ -9,7 +9,7 @@
 #include "meniscus/core/shapes.hpp"
 #include "meniscus/text/json.hpp"
 
-namespace meniscus {
+namespace meniscus::view {
 
 /// {low, step, bytes}: each coordinate is `low` plus `step` times a 16-bit number.
 Json pack_points(const std::vector<Vec3f>& points);
@@ -20,4 +20,4 @@ Json pack_mesh(const TriangleMesh& mesh);
 /// Runs of one value, row after row: each a varint of 16 · length + value. Values are below 16.
 Json pack_runs(const Image<std::uint8_t>& image);
 
-}  // namespace meniscus
+}  // namespace meniscus::view

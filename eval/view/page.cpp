@@ -14,7 +14,7 @@
 #include "meniscus/core/constants.hpp"
 #include "meniscus/core/version.hpp"
 
-namespace meniscus {
+namespace meniscus::view {
 namespace {
 
 constexpr char kTemplate[] =
@@ -37,19 +37,19 @@ std::vector<Vec3f> skin_of(const VoxelSet& voxels, double h) {
         is_enclosed_along({1, 0, 0})) {
       continue;
     }
-    skin.push_back(voxel_centre(key, h).as<float>());
+    skin.push_back(metrics::voxel_centre(key, h).as<float>());
   }
   return skin;
 }
 
-Json curves_of(const std::vector<FrameScores>& scores, const Scene& scene) {
+Json curves_of(const std::vector<metrics::FrameScores>& scores, const Scene& scene) {
   std::map<std::string, Json> lists;
-  for (const FrameScores& frame : scores) {
-    for (const Metric& column : frame_columns(frame, scene)) {
+  for (const metrics::FrameScores& frame : scores) {
+    for (const metrics::Metric& column : metrics::frame_columns(frame, scene)) {
       const std::string& key = column.key;
       if (key.ends_with("_ml") || key == "frame" || key == "time" || key == "particles" ||
           key.ends_with("flow_ml_per_s") || key == "iou3d") {
-        lists.try_emplace(key, Json::list()).first->second.push(to_json(column.value));
+        lists.try_emplace(key, Json::list()).first->second.push(metrics::to_json(column.value));
       }
     }
   }
@@ -61,7 +61,7 @@ Json curves_of(const std::vector<FrameScores>& scores, const Scene& scene) {
 Json containers_json(const DatasetHeader& header) {
   Json list = Json::list();
   for (std::size_t i = 0; i < header.container_meshes.size(); ++i) {
-    const std::string& name = containers_of(header.scene)[i].name;
+    const std::string& name = header.scene.containers[i].name;
     list.push(pack_mesh(header.container_meshes[i])
                   .set("name", name.empty() ? fmt::format("container {}", i + 1) : name));
   }
@@ -73,14 +73,13 @@ Json heading_of(const DatasetReader& dataset, const RunReader& run) {
   const Vec3d gravity = header.scene.gravity;
   const Vec3d up =
       normalized(norm(gravity) > 0 ? -gravity : -header.scene.cameras[0].cam_from_world.row_y);
-  const std::string& made_from = run.header().dataset_fingerprint;
   return Json::object()
       .set("name", header.name)
       .set("annotations",
            Json::parse(header.annotations.empty() ? "{}" : header.annotations, header.name))
       .set("method", run.header().method)
       .set("status", run.end().summary())
-      .set("other_dataset", !made_from.empty() && made_from != dataset.fingerprint())
+      .set("other_dataset", metrics::is_from_another_dataset(run, dataset))
       .set("version", version())
       .set("has_truth", dataset.has_truth())
       .set("h", header.scene.interaction_radius)
@@ -98,12 +97,13 @@ std::string for_script(const Json& data) {
 }  // namespace
 
 std::string view_page(const DatasetReader& dataset, const RunReader& run,
-                      const std::vector<int>& positions, const std::vector<FrameScores>& scores,
-                      int every, const std::function<void(int)>& progress) {
+                      const std::vector<int>& positions,
+                      const std::vector<metrics::FrameScores>& scores, int every,
+                      const std::function<void(int)>& progress) {
   const DatasetHeader& header = dataset.header();
   std::deque<CameraPanel> panels;
   for (int i = 0; i < std::ssize(header.scene.cameras); ++i) panels.emplace_back(header, i);
-  Solids solids(header);
+  metrics::Solids solids(header);
   Json frames = Json::list();
   // The last frame is always played, since its volume is the one that is most often wanted.
   const int last = static_cast<int>(positions.size()) - 1;
@@ -137,13 +137,14 @@ std::string view_page(const DatasetReader& dataset, const RunReader& run,
   return page.replace(page.find(kMark), kMark.size(), for_script(data));
 }
 
-int frame_step_for_page(const DatasetReader& dataset, const std::vector<FrameScores>& scores) {
+int frame_step_for_page(const DatasetReader& dataset,
+                        const std::vector<metrics::FrameScores>& scores) {
   double bytes = 0;
-  for (const FrameScores& frame : scores) {
+  for (const metrics::FrameScores& frame : scores) {
     bytes += kParticleBytes * frame.particles + kTrueVoxelBytes * frame.true_voxels.value_or(0) +
              kPanelBytes * static_cast<double>(dataset.header().scene.cameras.size());
   }
   return static_cast<int>(bytes / kPageBudget) + 1;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::view

@@ -6,15 +6,17 @@
 
 #include "eval/metrics/scores.hpp"
 
-namespace meniscus {
+namespace meniscus::view {
 
 /// One HTML file that needs nothing else. Its chart has all of `scores`, which are those of the
 /// run's `positions`, and it plays every `every`-th of them. `progress` is given the frames packed.
 std::string view_page(const DatasetReader& dataset, const RunReader& run,
-                      const std::vector<int>& positions, const std::vector<FrameScores>& scores,
-                      int every, const std::function<void(int)>& progress);
+                      const std::vector<int>& positions,
+                      const std::vector<metrics::FrameScores>& scores, int every,
+                      const std::function<void(int)>& progress);
 
 /// The least step between played frames that keeps the page to a size that opens at once.
-int frame_step_for_page(const DatasetReader& dataset, const std::vector<FrameScores>& scores);
+int frame_step_for_page(const DatasetReader& dataset,
+                        const std::vector<metrics::FrameScores>& scores);
 
-}  // namespace meniscus
+}  // namespace meniscus::view

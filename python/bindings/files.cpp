@@ -43,7 +43,7 @@ RunFrame run_frame(const DatasetReader& dataset, const nb::dict& fields) {
                             .volume_low_ml = number("volume_low_ml"),
                             .volume_high_ml = number("volume_high_ml"),
                             .unexplained = number("unexplained"),
- .doubts = nb::cast<std::uint32_t>(fields["doubts"])},
+                            .doubts = nb::cast<std::uint32_t>(fields["doubts"])},
                  .seconds = number("seconds")};
   for (const auto& [name, member] : kContainerFields) {
     frame.liquid.*member = nb::cast<std::vector<double>>(fields[name]);
@@ -81,19 +81,20 @@ nb::dict read_liquid(const RunReader& run, int position) {
 
 nb::dict evaluate(SharedDataset& dataset, const fs::path& path, int threads) {
   const RunReader run(path);
-  std::vector<FrameScores> frames;
+  std::vector<metrics::FrameScores> frames;
   {
     const nb::gil_scoped_release unlocked;
     const std::lock_guard turn(dataset.mutex);
-    frames = score_frames(dataset.reader, run, positions_within(run, 0, INT_MAX), threads);
+    frames = metrics::score_frames(dataset.reader, run, metrics::positions_within(run, 0, INT_MAX),
+                                   threads);
   }
-  const std::string& made_from = run.header().dataset_fingerprint;
-  if (!made_from.empty() && made_from != dataset.reader.fingerprint()) {
+  if (metrics::is_from_another_dataset(run, dataset.reader)) {
     warn("the run was made from another dataset");
   }
   if (!run.end().ok()) warn("the run is not complete; only the frames that it has are scored");
   nb::dict scores;
-  for (const Metric& metric : summarize(frames)) scores[metric.key.c_str()] = metric.value;
+  for (const metrics::Metric& metric : metrics::summarize(frames))
+    scores[metric.key.c_str()] = metric.value;
   scores["frames"] = frames.size();
   scores["status"] = run.end().summary();
   return scores;

@@ -31,7 +31,7 @@ nb::list views_of(const Frame& frame, const std::vector<Image<Pixel>>& images) {
 
 std::vector<Matrix> poses_of(const Frame& frame) {
   std::vector<Matrix> poses;
-  for (const Pose& pose : container_poses_of(frame)) poses.push_back(matrix_from_pose(pose));
+  for (const Pose& pose : frame.container_poses) poses.push_back(matrix_from_pose(pose));
   return poses;
 }
 

@@ -63,7 +63,7 @@ nb::list cameras_of(const Scene& scene) {
 
 nb::list placements_of(const Scene& scene) {
   nb::list placements;
-  for (const Container& c : containers_of(scene)) {
+  for (const Container& c : scene.containers) {
     placements.append(
         nb::make_tuple(matrix_from_pose(c.world_from_container), c.opaque, c.name, c.sdf.spacing));
   }

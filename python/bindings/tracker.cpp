@@ -7,8 +7,8 @@
 #include <chrono>
 #include <mutex>
 
+#include "meniscus/warnings/doubts.hpp"
 #include "python/bindings/bindings.hpp"
-#include "tools/cli/doubts.hpp"
 
 namespace meniscus::python {
 namespace {
@@ -52,7 +52,7 @@ class SharedTracker {
   std::map<std::string, std::string> settings_;
   std::mutex mutex_;  // guards tracker_; the interpreter's lock guards the rest
   int frames_done_ = 0;
-  cli::Doubts doubts_;
+  warnings::Doubts doubts_;
 };
 
 }  // namespace

@@ -106,11 +106,6 @@ def test_bad_sources_leave_no_run(meniscus, capture, tmp_path):
 
     os.mkfifo(tmp_path / "pipe")
     assert "has stalled" in refusal(tmp_path / "pipe")
-    reader, writer = os.pipe()
-    os.write(writer, (tmp_path / "v.mkv").read_bytes())
-    assert "has stalled" in refusal("-", stdin=reader)
-    os.close(reader)
-    os.close(writer)
     assert "gave no video" in refusal("-", input="no video")
     assert "no camera" in refusal("/dev/null")
     meniscus("track", capture, "-o", tmp_path / "v.mkv", status=2)

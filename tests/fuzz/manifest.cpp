@@ -16,6 +16,6 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
         if (container.find(key) && container.at(key).is_string()) return;
       }
     }
-    Manifest::from_json(document, "capture.json").document.dump();
+    capture::Manifest::from_json(document, "capture.json").document.dump();
   });
 }

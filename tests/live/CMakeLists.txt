@@ -1,1 +1,1 @@
-meniscus_test(live meniscus_core)
+meniscus_test(live meniscus_live_run meniscus_text)

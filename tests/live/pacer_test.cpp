@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 constexpr int kFrames = 300, kReadAhead = 8;
@@ -49,4 +49,4 @@ TEST(Pacer, ASourceThatIsSlowerThanItsRateIsNotTakenForLag) {
 }
 
 }  // namespace
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -93,6 +93,27 @@ def test_a_run_reads_back(cup, liquids, tmp_path):
     )
 
 
+def test_each_containers_series_read_back(cup, tmp_path):
+    series = {"container_low_ml": [4], "container_high_ml": [6], "container_flow_ml_per_s": [-2]}
+    meniscus.write_run(tmp_path / "run.h5", cup, [Liquid([], doubts=6, **series), Liquid([])])
+    given, bare = Run(tmp_path / "run.h5")
+    assert {key: getattr(given, key).tolist() for key in series} == series
+    assert (given.doubts, bare.doubts) == (6, 0)
+    assert np.isnan(bare.container_low_ml).tolist() == [True]
+    with pytest.raises(InputError, match="container_high_ml must have one number a container"):
+        meniscus.write_run(tmp_path / "run.h5", cup, [Liquid([], container_high_ml=[1, 2])])
+
+
+def test_tolerances_are_set_by_name(cup):
+    scene = scene_of(depth_hint=0.3, tolerances={"meniscus": 0})
+    assert scene.tolerances == {**cup.scene.tolerances, "meniscus": 0}
+    assert cup.scene.tolerances["meniscus"] == 0.001
+    assert replace(scene, fps=60).tolerances == scene.tolerances
+    for wrong, words in [({"px": 1}, "outline_px"), ({"meniscus": -1}, "from 0"), (2, "a dict")]:
+        with pytest.raises(InputError, match=words):
+            scene_of(depth_hint=0.3, tolerances=wrong)
+
+
 def test_a_method_of_ones_own_needs_only_positions(cup, tmp_path):
     meniscus.write_run(tmp_path / "run.h5", cup, [Liquid([]), Liquid([[0, 0, 0.01]])], method="own")
     run = Run(tmp_path / "run.h5")

@@ -33,6 +33,10 @@ class Runs : public testing::Test {
   static void expect_full(const RunFrame& frame) {
     EXPECT_EQ(frame.time, 2.5);
     EXPECT_THAT(frame.liquid.container_ml, ElementsAre(1, 4, 0));
+    EXPECT_THAT(frame.liquid.container_low_ml, ElementsAre(0.5, 3, 0));
+    EXPECT_THAT(frame.liquid.container_high_ml, ElementsAre(2, 5, 1));
+    EXPECT_THAT(frame.liquid.container_flow_ml_per_s, ElementsAre(-7, 7, 0));
+    EXPECT_EQ(frame.liquid.doubts, doubt::kSurprise | doubt::kCoarse);
     EXPECT_EQ(frame.liquid.volume_low_ml, 4.5);
     EXPECT_EQ(frame.liquid.volume_high_ml, 6);
     EXPECT_THAT(frame.liquid.velocity, ElementsAre(Vec3f{4, 5, 6}));
@@ -47,7 +51,11 @@ class Runs : public testing::Test {
                                  .volume_ml = 5,
                                  .container_ml = {1, 4, 0},
                                  .volume_low_ml = 4.5,
-                                 .volume_high_ml = 6},
+                                 .volume_high_ml = 6,
+                                 .container_low_ml = {0.5, 3, 0},
+                                 .container_high_ml = {2, 5, 1},
+                                 .container_flow_ml_per_s = {-7, 7, 0},
+                                 .doubts = doubt::kSurprise | doubt::kCoarse},
                       .time = 2.5};
   fs::path folder = fs::temp_directory_path() / ("meniscus-runs-" + std::to_string(getpid()));
   fs::path path = folder / "run.h5";
@@ -55,7 +63,9 @@ class Runs : public testing::Test {
 
 TEST_F(Runs, WhatNoFrameStatesIsNotWritten) {
   write({bare});
-  for (const std::string name : {"time", "container_ml", "volume_low_ml", "volume_high_ml"}) {
+  for (const std::string name :
+       {"time", "container_ml", "volume_low_ml", "volume_high_ml", "container_low_ml",
+        "container_high_ml", "container_flow_ml_per_s"}) {
     EXPECT_FALSE(hdf5::File(path).has("frames/" + name)) << name;
   }
   const RunReader run(path);
@@ -73,7 +83,9 @@ TEST_F(Runs, WhatOnlySomeFramesStateIsNanInTheOthers) {
   for (const int position : {0, 2}) {
     const Liquid liquid = run.frame(position).liquid;
     EXPECT_THAT(liquid.container_ml, testing::AllOf(testing::SizeIs(3), Each(IsNan())));
+    EXPECT_THAT(liquid.container_flow_ml_per_s, testing::AllOf(testing::SizeIs(3), Each(IsNan())));
     EXPECT_THAT(liquid.volume_high_ml, IsNan());
+    EXPECT_EQ(liquid.doubts, 0);
   }
 }
 

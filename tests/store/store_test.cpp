@@ -116,13 +116,13 @@ TEST_F(Store, RandomDatasetsComeBack) {
     EXPECT_EQ(reader.header().provenance, "made by a test");
     EXPECT_EQ(reader.header().container_meshes.at(0).vertices, header.container_meshes[0].vertices);
     EXPECT_EQ(reader.container_moves(0), moving);
-    expect_rounded(scene.container->sdf.distance, header.scene.container->sdf.distance);
+    expect_rounded(scene.containers.at(0).sdf.distance, header.scene.container->sdf.distance);
     ASSERT_EQ(scene.cameras.size(), header.scene.cameras.size());
     ASSERT_EQ(reader.frame_count(), std::ssize(frames));
     for (int k = 0; k < reader.frame_count(); ++k) {
       const Frame frame = reader.frame(k);
       const auto& [written, truth] = frames[k];
-      EXPECT_EQ(frame.world_from_container, written.world_from_container);
+      EXPECT_THAT(frame.container_poses, testing::ElementsAreArray(container_poses_of(written)));
       EXPECT_FALSE(frame.time);
       EXPECT_EQ(reader.time(k), k / 30.0);
       EXPECT_EQ(reader.truth(k).voxels, truth.voxels);
@@ -180,6 +180,21 @@ TEST_F(Store, SeveralContainersTimesAndSamplesComeBack) {
     EXPECT_EQ(reader.truth(k).samples.value().position, samples_at(k).position);
     EXPECT_EQ(reader.truth(k).samples.value().velocity, samples_at(k).velocity);
   }
+}
+
+TEST_F(Store, TolerancesComeBack) {
+  DatasetHeader header = random_header();
+  header.scene.tolerances = {.outline_px = 0.5, .meniscus = 0, .focal_length = 0.03};
+  DatasetWriter writer(path, header);
+  writer.append(random_frame(header.scene, false), {});
+  writer.finish("{}");
+
+  const Tolerances read = DatasetReader(path).header().scene.tolerances;
+  EXPECT_EQ(read.outline_px, 0.5);
+  EXPECT_EQ(read.meniscus, 0);
+  EXPECT_EQ(read.vessel_position, Tolerances{}.vessel_position);
+  EXPECT_EQ(read.vessel_size, Tolerances{}.vessel_size);
+  EXPECT_EQ(read.focal_length, 0.03);
 }
 
 TEST_F(Store, TimesMustRiseAndBeGivenForAllFramesOrNone) {

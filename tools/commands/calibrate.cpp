@@ -22,10 +22,10 @@ namespace meniscus {
 namespace {
 
 namespace fs = std::filesystem;
-using Fate = BoardView::Fate;
+using Fate = calibrate::BoardView::Fate;
 
 struct Request {
-  ShotSpec shots;
+  calibrate::ShotSpec shots;
   fs::path output, picture;
   std::string board, charuco, offsets, lens = "auto";
   double square = 0;
@@ -68,14 +68,16 @@ void print_page(const Request& request) {
   write_file(
       request.output,
       request.print_board
-          ? board_page(Board::parse(request.board, request.square, request.charuco), request.paper)
-          : marker_page(request.dictionary, request.id, request.length, request.paper));
+          ? calibrate::board_page(
+                calibrate::Board::parse(request.board, request.square, request.charuco),
+                request.paper)
+          : calibrate::marker_page(request.dictionary, request.id, request.length, request.paper));
   fmt::print("{}: print it at actual size, and check the ruler on it\n", request.output.string());
 }
 
-std::string calibration_text(const std::vector<LensCamera>& lenses, const Json& notes) {
+std::string calibration_text(const std::vector<capture::LensCamera>& lenses, const Json& notes) {
   Json cameras = Json::list();
-  for (const LensCamera& lens : lenses) cameras.push(to_json(lens));
+  for (const capture::LensCamera& lens : lenses) cameras.push(capture::to_json(lens));
   return Json::object().set("cameras", cameras).set("_calibrate", notes).dump(2) + "\n";
 }
 
@@ -86,19 +88,22 @@ void write_nominal_camera(const Request& request) {
   if (!std::isnan(request.fov) && !std::isnan(request.diagonal_fov)) {
     throw InputError("give --fov or --diagonal-fov, not both");
   }
-  LensCamera lens;
-  const ShotSummary summary = read_shots(request.shots, cli::warn, [&](const auto& shots, int) {
-    if (shots.size() > 1) {
-      throw InputError("several cameras need pictures of a board, and its --board and --square");
-    }
-    const ImageSize size{shots[0].bgr.cols, shots[0].bgr.rows};
-    const double diagonal = std::hypot(size.width, size.height);
-    lens = nominal_lens(size, !request.has_fov() ? focal_from_exif(shots[0].file, size)
-                              : std::isnan(request.fov)
-                                  ? focal_from_angle(request.diagonal_fov, diagonal)
-                                  : focal_from_angle(request.fov, size.width));
-    return false;
-  });
+  capture::LensCamera lens;
+  const calibrate::ShotSummary summary =
+      calibrate::read_shots(request.shots, cli::warn, [&](const auto& shots, int) {
+        if (shots.size() > 1) {
+          throw InputError(
+              "several cameras need pictures of a board, and its --board and --square");
+        }
+        const capture::ImageSize size{shots[0].bgr.cols, shots[0].bgr.rows};
+        const double diagonal = std::hypot(size.width, size.height);
+        lens = calibrate::nominal_lens(
+            size, !request.has_fov() ? calibrate::focal_from_exif(shots[0].file, size)
+                  : std::isnan(request.fov)
+                      ? calibrate::focal_from_angle(request.diagonal_fov, diagonal)
+                      : calibrate::focal_from_angle(request.fov, size.width));
+        return false;
+      });
   lens.name = summary.camera_names[0];
   const char* origin = request.has_fov() ? "the field of view" : "EXIF data";
   check_not_an_input(request.output, summary.files);
@@ -113,35 +118,35 @@ void write_nominal_camera(const Request& request) {
              std::atan(lens.width / 2.0 / lens.fx) * 360 / std::numbers::pi);
 }
 
-Json labels_of(const CameraViews& camera, Fate fate) {
+Json labels_of(const calibrate::CameraViews& camera, Fate fate) {
   Json labels = Json::list();
-  for (const BoardView& view : camera.views) {
+  for (const calibrate::BoardView& view : camera.views) {
     if (view.fate == fate) labels.push(view.label);
   }
   return labels;
 }
 
-double overall_error(const std::vector<CameraViews>& cameras) {
+double overall_error(const std::vector<calibrate::CameraViews>& cameras) {
   double squares = 0, views = 0;
-  for (const CameraViews& camera : cameras) {
+  for (const calibrate::CameraViews& camera : cameras) {
     squares += camera.used_count() * std::pow(camera.error(), 2);
     views += camera.used_count();
   }
   return std::sqrt(squares / views);
 }
 
-Json notes_of(const std::vector<CameraViews>& cameras, const Board& board) {
+Json notes_of(const std::vector<calibrate::CameraViews>& cameras, const calibrate::Board& board) {
   Json list = Json::list();
-  for (const CameraViews& camera : cameras) {
+  for (const calibrate::CameraViews& camera : cameras) {
     Json errors = Json::object();
-    for (const BoardView& view : camera.views) {
+    for (const calibrate::BoardView& view : camera.views) {
       if (view.used()) errors.set(view.label, view.error);
     }
     list.push(Json::object()
                   .set("name", camera.lens.name)
                   .set("error_px", camera.error())
                   .set("fx_deviation", camera.focal_deviation * camera.lens.fx)
-                  .set("coverage", coverage(camera))
+                  .set("coverage", calibrate::coverage(camera))
                   .set("view_errors_px", errors)
                   .set("outliers", labels_of(camera, Fate::outlier))
                   .set("no_board", labels_of(camera, Fate::no_board)));
@@ -153,51 +158,53 @@ Json notes_of(const std::vector<CameraViews>& cameras, const Board& board) {
       .set("cameras", list);
 }
 
-void print_camera(const CameraViews& camera) {
-  const LensCamera& lens = camera.lens;
+void print_camera(const calibrate::CameraViews& camera) {
+  const capture::LensCamera& lens = camera.lens;
   fmt::print("camera {}: {}{}, fx {:.1f} +- {:.1f}, fy {:.1f}, cx {:.1f}, cy {:.1f}\n", lens.name,
              lens.size().text(), lens.fisheye ? " fisheye" : "", lens.fx,
              camera.focal_deviation * lens.fx, lens.fy, lens.cx, lens.cy);
   fmt::print("  {} of {} views, {:.2f} px, covering {:.0f}% of the picture\n", camera.used_count(),
-             camera.views.size(), camera.error(), 100 * coverage(camera));
-  for (const BoardView& view : camera.views) {
+             camera.views.size(), camera.error(), 100 * calibrate::coverage(camera));
+  for (const calibrate::BoardView& view : camera.views) {
     if (view.fate == Fate::outlier) fmt::print("  dropped {}: {:.2f} px\n", view.label, view.error);
   }
 }
 
 void calibrate(const Request& request) {
   if (request.has_fov()) throw InputError("a board measures the field of view; leave out --fov");
-  const Board board = Board::parse(request.board, request.square, request.charuco);
+  const calibrate::Board board =
+      calibrate::Board::parse(request.board, request.square, request.charuco);
   const fs::path picture = request.picture.empty()
                                ? fs::path(request.output).replace_extension(".preview.png")
                                : request.picture;
   check_extension("--picture", picture, ".png");
   std::optional<cli::Progress> progress;
-  BoardSurvey survey = survey_board(request.shots, board, cli::warn, [&](int done, int expected) {
-    if (!progress) progress.emplace("Finding the board", expected);
-    progress->update(done);
-  });
+  calibrate::BoardSurvey survey =
+      calibrate::survey_board(request.shots, board, cli::warn, [&](int done, int expected) {
+        if (!progress) progress.emplace("Finding the board", expected);
+        progress->update(done);
+      });
   progress.reset();
-  std::vector<CameraViews>& cameras = survey.cameras;
+  std::vector<calibrate::CameraViews>& cameras = survey.cameras;
   for (const fs::path& path : {request.output, picture}) check_not_an_input(path, survey.files);
-  fit_rig(cameras, board,
-          request.lens == "auto"      ? LensKind::either
-          : request.lens == "fisheye" ? LensKind::fisheye
-                                      : LensKind::standard,
-          cli::warn);
+  calibrate::fit_rig(cameras, board,
+                     request.lens == "auto"      ? calibrate::LensKind::either
+                     : request.lens == "fisheye" ? calibrate::LensKind::fisheye
+                                                 : calibrate::LensKind::standard,
+                     cli::warn);
 
-  std::vector<LensCamera> lenses(cameras.size());
-  std::ranges::transform(cameras, lenses.begin(), &CameraViews::lens);
+  std::vector<capture::LensCamera> lenses(cameras.size());
+  std::ranges::transform(cameras, lenses.begin(), &calibrate::CameraViews::lens);
   PendingFile rig_file(request.output), picture_file(picture);
   rig_file.write_at(0, calibration_text(lenses, notes_of(cameras, board)));
-  picture_file.write_at(0, draw_fit(cameras));
+  picture_file.write_at(0, calibrate::draw_fit(cameras));
   picture_file.commit();
   rig_file.commit();
 
   std::ranges::for_each(cameras, print_camera);
   for (std::size_t i = 1; i < lenses.size(); ++i) {
     fmt::print("baseline from {} to {}: {:.1f} mm\n", lenses[0].name, lenses[i].name,
-               1000 * distance_between(lenses[0], lenses[i]));
+               1000 * calibrate::distance_between(lenses[0], lenses[i]));
   }
   fmt::print("reprojection error: {:.2f} px\npicture: {}\n", overall_error(cameras),
              picture.string());

@@ -39,8 +39,7 @@ void check_outputs(const Request& request) {
 }
 
 void warn_of_doubts(const DatasetReader& dataset, const RunReader& run) {
-  const std::string& made_from = run.header().dataset_fingerprint;
-  if (!made_from.empty() && made_from != dataset.fingerprint()) {
+  if (metrics::is_from_another_dataset(run, dataset)) {
     cli::warn(fmt::format("{} was made from another dataset ({})", run.path().string(),
                           run.header().dataset));
   }
@@ -50,21 +49,22 @@ void warn_of_doubts(const DatasetReader& dataset, const RunReader& run) {
   }
 }
 
-void print_json(const RunReader& run, const std::vector<FrameScores>& frames) {
+void print_json(const RunReader& run, const std::vector<metrics::FrameScores>& frames) {
   Json object = Json::object();
-  for (const Metric& metric : summarize(frames)) object.set(metric.key, to_json(metric.value));
+  for (const metrics::Metric& metric : metrics::summarize(frames))
+    object.set(metric.key, metrics::to_json(metric.value));
   object.set("frames", static_cast<int>(frames.size()));
   object.set("status", run.end().summary());
   fmt::print("{}\n", object.dump());
 }
 
 void print_table(const DatasetReader& dataset, const RunReader& run,
-                 const std::vector<FrameScores>& frames) {
+                 const std::vector<metrics::FrameScores>& frames) {
   const std::string& method = run.header().method;
   fmt::print("{} on {}: {} of {} frames, {}{}\n", method.empty() ? run.path().string() : method,
              dataset.header().name, frames.size(), dataset.frame_count(), run.end().summary(),
              dataset.has_truth() ? "" : "; the dataset has no truth");
-  for (const Metric& metric : summarize(frames)) {
+  for (const metrics::Metric& metric : metrics::summarize(frames)) {
     const int decimals = metric.key == "particles_max" ? 0 : 4;
     fmt::print("  {:<18}{:>10}  {}\n", metric.key,
                metric.value ? fmt::format("{:.{}f}", *metric.value, decimals) : "n/a",
@@ -79,20 +79,22 @@ int evaluate(const Request& request) {
   const DatasetReader dataset(request.dataset);
   const RunReader run(request.run);
   const std::vector<int> positions =
-      positions_within(run, range.begin, range.end.value_or(INT_MAX));
+      metrics::positions_within(run, range.begin, range.end.value_or(INT_MAX));
   if (positions.empty() && !request.frames.empty()) {
     throw InputError(fmt::format("{} has no frame in {}", request.run.string(), request.frames));
   }
-  std::vector<FrameScores> frames;
+  std::vector<metrics::FrameScores> frames;
   {
     cli::Progress progress("Scoring", static_cast<int>(positions.size()));
-    frames = score_frames(dataset, run, positions, request.threads,
-                          [&](int done) { progress.update(done); });
+    frames = metrics::score_frames(dataset, run, positions, request.threads,
+                                   [&](int done) { progress.update(done); });
   }
   warn_of_doubts(dataset, run);
-  if (!request.csv.empty()) write_file(request.csv, frames_csv(frames, dataset.header().scene));
+  if (!request.csv.empty())
+    write_file(request.csv, metrics::frames_csv(frames, dataset.header().scene));
   if (!request.picture.empty()) {
-    write_file(request.picture, encode_png(contact_sheet(dataset, run, positions)));
+    write_file(request.picture,
+               pictures::encode_png(pictures::contact_sheet(dataset, run, positions)));
   }
   if (request.json) {
     print_json(run, frames);

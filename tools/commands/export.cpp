@@ -25,13 +25,13 @@ struct Request {
   fs::path run, folder;
   std::string format, frames;
   int every = 1;
-  SurfaceOptions surface;
+  exports::SurfaceOptions surface;
 
   std::string extension() const { return format == "mesh" ? ".ply" : "." + format; }
   std::string file_name(int frame) const { return fmt::format("{:04}{}", frame, extension()); }
 };
 
-SurfaceOptions completed(SurfaceOptions options, double h) {
+exports::SurfaceOptions completed(exports::SurfaceOptions options, double h) {
   options.interaction_radius = h;
   if (options.spacing == 0) options.spacing = h / 4;
   if (!(options.spacing >= h / 10 && options.spacing <= h)) {
@@ -50,7 +50,8 @@ SurfaceOptions completed(SurfaceOptions options, double h) {
 std::vector<int> chosen_positions(const Request& request, const RunReader& run) {
   const FrameRange range = FrameRange::parse(request.frames);
   if (request.every < 1) throw InputError("--every must be 1 or more");
-  std::vector<int> positions = positions_within(run, range.begin, range.end.value_or(INT_MAX));
+  std::vector<int> positions =
+      metrics::positions_within(run, range.begin, range.end.value_or(INT_MAX));
   std::erase_if(positions, [&](int position) {
     return (run.frame_indices()[position] - range.begin) % request.every != 0;
   });
@@ -61,14 +62,17 @@ std::vector<int> chosen_positions(const Request& request, const RunReader& run) 
   return positions;
 }
 
-std::string encode(const Liquid& liquid, const std::string& format, const SurfaceOptions& options) {
+std::string encode(const Liquid& liquid, const std::string& format,
+                   const exports::SurfaceOptions& options) {
   if (format == "ply" || format == "vtk") {
-    const std::vector<double> density = densities(liquid.position, options.interaction_radius);
-    return format == "ply" ? particles_ply(liquid, density) : particles_vtk(liquid, density);
+    const std::vector<double> density =
+        metrics::densities(liquid.position, options.interaction_radius);
+    return format == "ply" ? exports::particles_ply(liquid, density)
+                           : exports::particles_vtk(liquid, density);
   }
-  SampledLiquid sampled = sample_liquid(liquid.position, options);
-  if (format == "vdb") return level_set_file(sampled, options);
-  return mesh_ply(poisson_mesh(std::move(sampled.surface), options));
+  exports::SampledLiquid sampled = exports::sample_liquid(liquid.position, options);
+  if (format == "vdb") return exports::level_set_file(sampled, options);
+  return exports::mesh_ply(exports::poisson_mesh(std::move(sampled.surface), options));
 }
 
 /// ParaView's index of a series. Its times are seconds, or frame numbers for a run without times or
@@ -102,7 +106,8 @@ void warn_of_older_frames(const Request& request, const std::set<std::string>& w
 
 int export_run(const Request& request) {
   const RunReader run(request.run);
-  const SurfaceOptions options = completed(request.surface, run.header().interaction_radius);
+  const exports::SurfaceOptions options =
+      completed(request.surface, run.header().interaction_radius);
   const std::vector<int> positions = chosen_positions(request, run);
   const fs::path series = request.folder / "particles.vtk.series";
   check_not_an_input(request.folder, {request.run});

@@ -6,6 +6,7 @@
 #include "meniscus/capture/calibration/camera_json.hpp"
 #include "meniscus/capture/placement/container.hpp"
 #include "meniscus/capture/placement/landmarks.hpp"
+#include "meniscus/core/fields.hpp"
 #include "meniscus/geometry/hollow.hpp"
 #include "meniscus/store/dataset.hpp"
 #include "meniscus/store/format.hpp"
@@ -35,7 +36,7 @@ Json name_or_null(const std::string& name) { return name.empty() ? Json() : Json
 
 Json describe_container(const DatasetReader& reader, std::size_t index) {
   const DatasetHeader& header = reader.header();
-  const Container& container = containers_of(header.scene)[index];
+  const Container& container = header.scene.containers[index];
   const Vec3d up = container.world_from_container.rotate_back(-header.scene.gravity);
   return Json::object()
       .set("name", name_or_null(container.name))
@@ -46,7 +47,7 @@ Json describe_container(const DatasetReader& reader, std::size_t index) {
       .set("sdf_size", to_json(container.sdf.size.as<double>()))
       .set("opaque", container.opaque)
       .set("moves", reader.container_moves(index))
-      .set("world_from_container", to_json(container.world_from_container));
+      .set("world_from_container", capture::to_json(container.world_from_container));
 }
 
 Json describe_dataset(const fs::path& path) {
@@ -54,9 +55,13 @@ Json describe_dataset(const fs::path& path) {
   const DatasetHeader& header = reader.header();
   const Scene& scene = header.scene;
   Json cameras = Json::list(), containers = Json::list();
-  for (const Camera& camera : scene.cameras) cameras.push(to_json(LensCamera{camera}));
-  const std::size_t count = containers_of(scene).size();
+  for (const Camera& camera : scene.cameras)
+    cameras.push(capture::to_json(capture::LensCamera{camera}));
+  const std::size_t count = scene.containers.size();
   for (std::size_t i = 0; i < count; ++i) containers.push(describe_container(reader, i));
+  Json tolerances = Json::object();
+  for (const auto& [name, member] : kToleranceFields)
+    tolerances.set(name, scene.tolerances.*member);
   return Json::object()
       .set("format", "meniscus-dataset")
       .set("name", header.name)
@@ -65,6 +70,7 @@ Json describe_dataset(const fs::path& path) {
       .set("duration", reader.time(reader.frame_count() - 1) - reader.time(0))
       .set("gravity", to_json(scene.gravity))
       .set("interaction_radius", scene.interaction_radius)
+      .set("tolerances", tolerances)
       .set("truth", reader.has_truth())
       .set("truth_samples", reader.has_truth() && reader.truth(0).samples)
       .set("fingerprint", reader.fingerprint())
@@ -112,16 +118,16 @@ Json describe_run(const fs::path& path) {
 Json describe_containers(const Json& capture) {
   const double h = capture.at("interaction_radius").positive();
   const std::vector<double> gravity = capture.at("gravity").numbers(3);
-  std::optional<MarkerSpec> marker;
-  if (const Json* given = capture.find("marker")) marker = read_marker(*given, {});
+  std::optional<capture::MarkerSpec> marker;
+  if (const Json* given = capture.find("marker")) marker = capture::read_marker(*given, {});
   std::vector<fs::path> files;
   Json containers = Json::list();
-  for (const ContainerSpec& spec : read_containers(capture, h, marker, files)) {
+  for (const capture::ContainerSpec& spec : capture::read_containers(capture, h, marker, files)) {
     const Pose first = spec.marker          ? spec.marker_from_container
                        : spec.poses.empty() ? spec.world_from_container
                                             : spec.poses[0];
     const Vec3d up = first.rotate_back(normalized(-Vec3d{gravity[0], gravity[1], gravity[2]}));
-    const double ml = capacity_of(load_solid(spec, h, up, cli::warn), up, spec.moves());
+    const double ml = capacity_of(capture::load_solid(spec, h, up, cli::warn), up, spec.moves());
     containers.push(Json::object().set("name", name_or_null(spec.name)).set("capacity_ml", ml));
   }
   return containers;
@@ -145,12 +151,13 @@ void add_containers(const Json& capture, Json& description) {
 
 /// Whether the capture's landmarks have placed `cameras`. A calibration can be checked before the
 /// landmarks are ready, so their fault only warns.
-bool try_landmarks(const Json& capture, std::vector<LensCamera>& cameras, bool may_be_scaled) {
+bool try_landmarks(const Json& capture, std::vector<capture::LensCamera>& cameras,
+                   bool may_be_scaled) {
   if (!capture.find("landmarks")) return false;
   try {
     if (cameras[0].width == 0) throw InputError("the landmarks need the size of the footage");
     Json unreported = Json::object();
-    place_by_landmarks(capture, cameras, unreported, cli::warn);
+    capture::place_by_landmarks(capture, cameras, unreported, cli::warn);
   } catch (const InputError& error) {
     cli::warn(std::string("the cameras are not placed in the world: ") + error.what());
     return false;
@@ -163,18 +170,20 @@ bool try_landmarks(const Json& capture, std::vector<LensCamera>& cameras, bool m
   return true;
 }
 
-Json describe_calibration(const std::vector<fs::path>& paths, const std::vector<ImageSize>& sizes) {
-  CalibrationSpec spec{.paths = paths};
+Json describe_calibration(const std::vector<fs::path>& paths,
+                          const std::vector<capture::ImageSize>& sizes) {
+  capture::CalibrationSpec spec{.paths = paths};
   Json capture = Json::object();
   if (paths.size() == 1 && lower_case(paths[0].extension().string()) == ".json") {
     capture = Json::read(paths[0]);
-    if (const Json* named = capture.find("calibration")) spec = CalibrationSpec::from_json(*named);
+    if (const Json* named = capture.find("calibration"))
+      spec = capture::CalibrationSpec::from_json(*named);
   }
-  std::vector<LensCamera> cameras = read_calibration(spec, sizes, cli::warn);
-  make_first_the_world(cameras);
+  std::vector<capture::LensCamera> cameras = capture::read_calibration(spec, sizes, cli::warn);
+  capture::make_first_the_world(cameras);
   const bool placed = try_landmarks(capture, cameras, spec.size && sizes.empty());
   Json list = Json::list();
-  for (const LensCamera& camera : cameras) list.push(to_json(camera));
+  for (const capture::LensCamera& camera : cameras) list.push(capture::to_json(camera));
   Json description = Json::object()
                          .set("origin", placed ? "the landmarks' world" : "the first camera")
                          .set("cameras", list);
@@ -184,14 +193,15 @@ Json describe_calibration(const std::vector<fs::path>& paths, const std::vector<
 
 void print_cameras(const std::vector<Json>& cameras) {
   const auto centre = [](const Json& camera) {
-    return pose_from_json(camera.at("cam_from_world")).inverse().translation + Vec3d{};
+    return capture::pose_from_json(camera.at("cam_from_world")).inverse().translation + Vec3d{};
   };
   for (const Json& camera : cameras) {
     const std::vector<double> k = camera.at("K").numbers();
     const std::vector<double> distortion = camera.at("distortion").numbers();
     const Json* size = camera.find("size");
     fmt::print("camera {}: {}, fx {:g}, fy {:g}, cx {:g}, cy {:g}\n", camera.at("name").string(),
-               size ? size_from_json(*size).text() : "size unknown", k[0], k[4], k[2], k[5]);
+               size ? capture::size_from_json(*size).text() : "size unknown", k[0], k[4], k[2],
+               k[5]);
     if (camera.find("distortion_model") || std::ranges::any_of(distortion, std::identity())) {
       fmt::print("  {}: {:g}\n", camera.find("distortion_model") ? "fisheye" : "distortion",
                  fmt::join(distortion, " "));
@@ -224,7 +234,7 @@ void print_text(const Json& description, const std::string& indent = "") {
   }
 }
 
-ImageSize parse_size(const std::string& text) {
+capture::ImageSize parse_size(const std::string& text) {
   const std::size_t times = text.find_first_of("xX");
   const auto side = [&](const std::string& digits) {
     const std::optional<double> pixels = parse_number(digits);
@@ -234,7 +244,7 @@ ImageSize parse_size(const std::string& text) {
     }
     return static_cast<int>(*pixels);
   };
-  const ImageSize size{side(text.substr(0, times)), side(text.substr(times + 1))};
+  const capture::ImageSize size{side(text.substr(0, times)), side(text.substr(times + 1))};
   size.check("--size");
   return size;
 }
@@ -249,7 +259,7 @@ int run(int argc, char** argv) {
   arguments.optional("--size", size, "The size of one camera's footage, as WxH");
   arguments.flag("--json", json, "Print JSON: an object, or a list if there are several");
   if (!arguments.parse(argc, argv)) return 0;
-  std::vector<ImageSize> sizes;
+  std::vector<capture::ImageSize> sizes;
   if (!size.empty()) sizes.push_back(parse_size(size));
 
   Json descriptions = Json::list();

@@ -32,7 +32,7 @@ bool take_bare_preview(int& argc, char** argv) {
   return false;
 }
 
-void print_checks(const IngestJob& job, const Json& checks) {
+void print_checks(const capture::IngestJob& job, const Json& checks) {
   fmt::print("{}: {} frames\n", job.dataset.string(), checks.at("frames").number());
   for (const auto& [key, label] :
        {std::pair{"marker_error_px", "marker reprojection error"},
@@ -45,7 +45,7 @@ void print_checks(const IngestJob& job, const Json& checks) {
   if (const Json* metres = checks.find("camera_distance_m")) {
     fmt::print("camera's distance from the origin: {:.3f} m\n", metres->number());
   }
-  fmt::print("{}", setup_summary(checks));
+  fmt::print("{}", capture::setup_summary(checks));
   if (const Json* next = checks.find("paint_next")) {
     fmt::print("to improve the masks, paint frame {} of camera '{}' next\n",
                next->at("frame").number(), next->at("camera").string());
@@ -54,7 +54,7 @@ void print_checks(const IngestJob& job, const Json& checks) {
 }
 
 int run(int argc, char** argv) {
-  IngestJob job;
+  capture::IngestJob job;
   cli::Arguments arguments("ingest", "Turns a capture's masks or footage into a dataset.",
                            "meniscus ingest pour/capture.json -o pour.h5 --preview");
   arguments.required("CAPTURE", job.stream.capture, "The capture's JSON file");
@@ -74,7 +74,7 @@ int run(int argc, char** argv) {
     if (frame < 0 || !is_picture(job.dataset)) {
       throw InputError("give --frame a number from 0, and --output a .png or .jpg file");
     }
-    save_view(job.stream.capture, frame, camera, job.dataset);
+    capture::save_view(job.stream.capture, frame, camera, job.dataset);
     return 0;
   }
   if (bare_preview)
@@ -91,7 +91,7 @@ int run(int argc, char** argv) {
     progress->update(done);
   };
   keep_frames_on_the_heap();
-  const Json checks = ingest(job);
+  const Json checks = capture::ingest(job);
   progress.reset();
   print_checks(job, checks);
   return 0;

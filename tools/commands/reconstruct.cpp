@@ -15,8 +15,8 @@
 #include "meniscus/store/journal.hpp"
 #include "meniscus/text/json.hpp"
 #include "meniscus/text/text.hpp"
+#include "meniscus/warnings/doubts.hpp"
 #include "tools/cli/command.hpp"
-#include "tools/cli/doubts.hpp"
 #include "tools/cli/progress.hpp"
 
 namespace meniscus {
@@ -225,7 +225,7 @@ int reconstruct(const Request& request) {
 
   RunWriter writer(output, header);
   Liquid last;
-  cli::Doubts doubts;
+  warnings::Doubts doubts;
   journal.for_each_frame([&](const RunFrame& frame) {
     writer.append(frame);
     doubts.note(frame.index, frame.liquid);

@@ -14,13 +14,13 @@ int main(int argc, char** argv) {
     cli::Arguments arguments("report", "Write a study's tables, figures and report.html.",
                              "meniscus report study");
     arguments.required("DIR", folder, "A folder from `meniscus study`, finished or not");
-    arguments.optional("--publish", published, kPublishHelp);
+    arguments.optional("--publish", published, report::kPublishHelp);
     if (!arguments.parse(argc, argv)) return 0;
-    const Plan plan = Plan::load(folder);
-    if (!published.empty()) check_place_to_publish(plan, published);
-    fmt::print("{}", write_report(plan));
+    const study::Plan plan = study::Plan::load(folder);
+    if (!published.empty()) report::check_place_to_publish(plan, published);
+    fmt::print("{}", report::write_report(plan));
     if (published.empty()) return 0;
-    if (const auto warning = publish(plan, published)) cli::warn(*warning);
+    if (const auto warning = report::publish(plan, published)) cli::warn(*warning);
     return 0;
   });
 }

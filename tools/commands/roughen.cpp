@@ -13,16 +13,17 @@ namespace {
 
 int run_command(int argc, char** argv) {
   std::filesystem::path input, output;
-  Roughening roughening{"all", "moderate"};
+  roughen::Roughening roughening{"all", "moderate"};
   int seed = 0;
   cli::Arguments arguments("roughen", "Copy a dataset with the faults of a real recording.",
                            "meniscus roughen pour.h5 -o rough.h5 --level severe --seed 1");
   arguments.required("DATASET", input, "A dataset from `meniscus ingest`");
   arguments.required("-o,--output", output, "The roughened dataset, which has no truth");
-  arguments.choice("--kind", roughening.kind, {kRougheningKinds.begin(), kRougheningKinds.end()},
+  arguments.choice("--kind", roughening.kind,
+                   {roughen::kRougheningKinds.begin(), roughen::kRougheningKinds.end()},
                    "One fault, or all at once");
   arguments.choice("--level", roughening.level,
-                   {kRougheningLevels.begin(), kRougheningLevels.end()},
+                   {roughen::kRougheningLevels.begin(), roughen::kRougheningLevels.end()},
                    "Each doubles the one before it");
   arguments.optional("--seed", seed, "The same seed gives the same faults");
   if (!arguments.parse(argc, argv)) return 0;
@@ -36,7 +37,8 @@ int run_command(int argc, char** argv) {
   }
   {
     cli::Progress progress("Roughening", clean.frame_count());
-    write_roughened(clean, roughening, seed, output, [&](int done) { progress.update(done); });
+    roughen::write_roughened(clean, roughening, seed, output,
+                             [&](int done) { progress.update(done); });
   }
   fmt::print("Wrote {} ({}). Score its runs against {}.\n", output.string(), roughening.name(seed),
              input.string());

@@ -12,10 +12,10 @@ int main(int argc, char** argv) {
   using namespace meniscus;
   return cli::guarded([&] {
     if (argc != 3) throw InputError("this program is started by `meniscus study`");
-    const Plan plan = Plan::load(argv[1]);
-    const auto job = std::ranges::find(plan.jobs, std::string(argv[2]), &Job::folder);
+    const study::Plan plan = study::Plan::load(argv[1]);
+    const auto job = std::ranges::find(plan.jobs, std::string(argv[2]), &study::Job::folder);
     if (job == plan.jobs.end()) throw InputError(std::string("the study has no job ") + argv[2]);
     keep_frames_on_the_heap();
-    return run_job(plan, *job, cli::main_program()) ? 0 : 1;
+    return study::run_job(plan, *job, cli::main_program()) ? 0 : 1;
   });
 }

@@ -32,11 +32,12 @@ struct Request {
   std::string command;
   std::vector<std::string> skip, redo;  // methods, by their names in the tables
 
-  bool skips(const Job& job) const { return std::ranges::count(skip, job.name) > 0; }
-  bool redoes(const Job& job) const { return std::ranges::count(redo, job.name) > 0; }
+  bool skips(const study::Job& job) const { return std::ranges::count(skip, job.name) > 0; }
+  bool redoes(const study::Job& job) const { return std::ranges::count(redo, job.name) > 0; }
 };
 
-void check_methods(const char* option, const std::vector<std::string>& names, const Plan& plan) {
+void check_methods(const char* option, const std::vector<std::string>& names,
+                   const study::Plan& plan) {
   for (const std::string& name : names) {
     if (std::ranges::count(plan.methods, name) > 0) continue;
     throw InputError(fmt::format("{} {}: the study has no such method; {}", option, name,
@@ -44,14 +45,15 @@ void check_methods(const char* option, const std::vector<std::string>& names, co
   }
 }
 
-Plan make_plan(const Request& request) {
+study::Plan make_plan(const Request& request) {
   if (request.jobs < 0) throw InputError("--jobs must be 1 or more");
-  Plan plan = plan_study(request.description, request.folder,
-                         [](const std::string& method, const SettingsByName& settings) {
-                           const TrackerOptions options{.method = method, .settings = settings};
-                           for (const std::string& note : settings_notes(options)) cli::warn(note);
-                           return resolve_settings(options);
-                         });
+  study::Plan plan =
+      study::plan_study(request.description, request.folder,
+                        [](const std::string& method, const study::SettingsByName& settings) {
+                          const TrackerOptions options{.method = method, .settings = settings};
+                          for (const std::string& note : settings_notes(options)) cli::warn(note);
+                          return resolve_settings(options);
+                        });
   check_methods("--skip", request.skip, plan);
   check_methods("--redo", request.redo, plan);
   for (const std::string& name : request.redo) {
@@ -64,45 +66,45 @@ Plan make_plan(const Request& request) {
     plan.threads = request.executor == "slurm" ? 1 : std::max(cores / std::max(request.jobs, 1), 1);
   }
   for (const fs::path& output :
-       {plan.folder, Plan::path_in(plan.folder), plan.folder / "summary.json",
+       {plan.folder, study::Plan::path_in(plan.folder), plan.folder / "summary.json",
         plan.folder / "roughened.json", plan.folder / "report.html"}) {
     check_not_an_input(output, plan.inputs);
   }
-  for (const Job& job : plan.jobs) {
+  for (const study::Job& job : plan.jobs) {
     check_not_an_input(plan.file_of(job, "run.h5"), plan.inputs);
     if (!job.roughening.is_clean()) check_not_an_input(plan.input_of(job), plan.inputs);
   }
-  if (!request.publish.empty()) check_place_to_publish(plan, request.publish);
+  if (!request.publish.empty()) report::check_place_to_publish(plan, request.publish);
   return plan;
 }
 
 /// The jobs that are still to do, each with its folder ready and no result in it.
-std::vector<int> prepare_missing_jobs(const Plan& plan, const Request& request) {
+std::vector<int> prepare_missing_jobs(const study::Plan& plan, const Request& request) {
   std::vector<int> missing;
   for (int i = 0; i < std::ssize(plan.jobs); ++i) {
-    if (request.redoes(plan.jobs[i])) forget_run(plan, plan.jobs[i]);
-    if (request.skips(plan.jobs[i]) || is_done(plan, plan.jobs[i])) continue;
+    if (request.redoes(plan.jobs[i])) study::forget_run(plan, plan.jobs[i]);
+    if (request.skips(plan.jobs[i]) || study::is_done(plan, plan.jobs[i])) continue;
     fs::create_directories(plan.folder / plan.jobs[i].folder);
-    forget_result(plan, plan.jobs[i]);
+    study::forget_result(plan, plan.jobs[i]);
     missing.push_back(i);
   }
   return missing;
 }
 
-void roughen_datasets(const Batch& batch, int at_once) {
-  const std::vector<int> lacking = jobs_lacking_input(batch.plan, batch.jobs);
+void roughen_datasets(const study::Batch& batch, int at_once) {
+  const std::vector<int> lacking = study::jobs_lacking_input(batch.plan, batch.jobs);
   if (lacking.empty()) return;
   cli::Progress progress("Roughening", static_cast<int>(lacking.size()));
   progress.update(0);
-  make_inputs(batch.plan, lacking, cli::main_program(), at_once,
-              [&](int done) { progress.update(done); });
+  study::make_inputs(batch.plan, lacking, cli::main_program(), at_once,
+                     [&](int done) { progress.update(done); });
 }
 
 /// A rebuild may have changed a method or nothing at all, so its runs are kept, but not in silence.
-void warn_of_other_builds(const Plan& plan, const Request& request) {
+void warn_of_other_builds(const study::Plan& plan, const Request& request) {
   const std::string build = file_checksum(cli::command_program("reconstruct"));
   std::set<std::string> methods;
-  for (const Job& job : plan.jobs) {
+  for (const study::Job& job : plan.jobs) {
     if (job.is_outside() || request.skips(job)) continue;
     const fs::path stamp = plan.file_of(job, "build.key");
     const std::string saved = fs::exists(stamp) ? read_text(stamp) : "";
@@ -120,14 +122,14 @@ void warn_of_other_builds(const Plan& plan, const Request& request) {
 }
 
 int study(const Request& request) {
-  const Plan plan = make_plan(request);
+  const study::Plan plan = make_plan(request);
   const PendingFile lock(plan.folder / "study");
   const bool on_slurm = request.executor == "slurm";
-  if (on_slurm) wait_for_earlier_jobs(plan);
+  if (on_slurm) study::wait_for_earlier_jobs(plan);
   plan.save();
 
-  Batch batch{plan, prepare_missing_jobs(plan, request), cli::command_program("study-job"),
-              request.jobs};
+  study::Batch batch{plan, prepare_missing_jobs(plan, request), cli::command_program("study-job"),
+                     request.jobs};
   warn_of_other_builds(plan, request);
   const int count = static_cast<int>(batch.jobs.size());
   fmt::print(stderr, "{} of {} runs to do\n", count, plan.jobs.size());
@@ -138,23 +140,23 @@ int study(const Request& request) {
     cli::Progress progress("Study", count);
     progress.update(0);
     batch.ended = [&](int index, const std::string& cause) {
-      const Job& job = plan.jobs[index];
+      const study::Job& job = plan.jobs[index];
       if (!cause.empty()) {
-        note_failure(plan, job, cause);
+        study::note_failure(plan, job, cause);
       } else if (!plan.saved_result(job)) {
-        note_failure(plan, job, "the job was killed, or ran out of time, memory or disk");
+        study::note_failure(plan, job, "the job was killed, or ran out of time, memory or disk");
       }
       progress.update(++done, plan.label_of(job));
     };
-    on_slurm ? run_on_slurm(batch) : run_locally(batch);
+    on_slurm ? study::run_on_slurm(batch) : study::run_locally(batch);
   }
-  fmt::print("{}", write_report(plan));
+  fmt::print("{}", report::write_report(plan));
   int failed = 0;
-  for (const Job& job : plan.jobs) {
+  for (const study::Job& job : plan.jobs) {
     if (request.skips(job)) continue;
-    const Json result = result_of(plan, job).value();
+    const Json result = study::result_of(plan, job).value();
     const std::string& status = result.at("status").string();
-    failed += is_failure(result) ? 1 : 0;
+    failed += study::is_failure(result) ? 1 : 0;
     if (status != "ok") cli::warn(fmt::format("{}: {}", plan.label_of(job), status));
   }
   if (failed > 0) {
@@ -163,13 +165,13 @@ int study(const Request& request) {
         failed, (request.folder / "runs").string()));
   }
   if (request.publish.empty()) return 0;
-  if (const auto warning = publish(plan, request.publish)) cli::warn(*warning);
+  if (const auto warning = report::publish(plan, request.publish)) cli::warn(*warning);
   return 0;
 }
 
 int run_command(int argc, char** argv) {
   Request request{.command = "meniscus study"};
-  for (int i = 1; i < argc; ++i) request.command.append(" ").append(shell_quoted(argv[i]));
+  for (int i = 1; i < argc; ++i) request.command.append(" ").append(study::shell_quoted(argv[i]));
   cli::Arguments arguments("study", "Run datasets x methods x seeds, and write the report.",
                            "meniscus study study.json -o study --jobs 2");
   arguments.required("STUDY", request.description, "The study's description, in JSON");
@@ -180,7 +182,7 @@ int run_command(int argc, char** argv) {
   arguments.optional("--skip", request.skip, "Leave this method's jobs for later");
   arguments.optional("--redo", request.redo,
                      "Run this method again, as after a change to its code");
-  arguments.optional("--publish", request.publish, kPublishHelp);
+  arguments.optional("--publish", request.publish, report::kPublishHelp);
   if (!arguments.parse(argc, argv)) return 0;
   return study(request);
 }

@@ -6,60 +6,32 @@
 #include <csignal>
 #include <cstring>
 #include <future>
+#include <set>
 
 #include "meniscus/capture/stream/capture_stream.hpp"
 #include "meniscus/reconstruct/tracker.hpp"
 #include "meniscus/store/dataset.hpp"
 #include "meniscus/text/json.hpp"
+#include "meniscus/warnings/doubts.hpp"
 #include "tools/cli/command.hpp"
-#include "tools/cli/doubts.hpp"
 #include "tools/cli/install_layout.hpp"
+#include "tools/live_run/lines.hpp"
 #include "tools/live_run/live_run.hpp"
 #include "tools/live_run/stop_signals.hpp"
 
 namespace meniscus {
 namespace {
 
+using capture::CaptureStream, cli::LiveRun, cli::StopSignals;
 using Arrival = CaptureStream::Arrival;
-using cli::LiveRun, cli::StopSignals;
 using Clock = std::chrono::steady_clock;
 
 struct Request {
-  StreamJob stream;
+  capture::StreamJob stream;
   TrackerOptions tracker;
   std::filesystem::path output;
   bool json = false;
 };
-
-std::string heading_of(const Scene& scene) {
-  std::string line = fmt::format("{:>6} {:>9} {:>9} {:>9} {:>9} {:>9}", "frame", "time_s", "ml",
-                                 "low_ml", "high_ml", "ml_per_s");
-  for (const Container& container : scene.containers) {
-    line += fmt::format(" {:>9}", container.name.empty() ? "container" : container.name);
-  }
-  return line;
-}
-
-std::string row_of(const Arrival& arrival, const Liquid& liquid) {
-  std::string line = fmt::format("{:6} {:9.3f} {:9.1f} {:>9.1f} {:>9.1f} {:9.1f}", arrival.index,
-                                 arrival.time, liquid.volume_ml, liquid.volume_low_ml,
-                                 liquid.volume_high_ml, liquid.flow_ml_per_s);
-  for (const double ml : liquid.container_ml) line += fmt::format(" {:9.1f}", ml);
-  return line;
-}
-
-std::string json_of(const Arrival& arrival, const Liquid& liquid) {
-  const auto or_null = [](double value) { return std::isfinite(value) ? Json(value) : Json(); };
-  return Json::object()
-      .set("frame", arrival.index)
-      .set("time", arrival.time)
-      .set("volume_ml", liquid.volume_ml)
-      .set("volume_low_ml", or_null(liquid.volume_low_ml))
-      .set("volume_high_ml", or_null(liquid.volume_high_ml))
-      .set("flow_ml_per_s", liquid.flow_ml_per_s)
-      .set("container_ml", Json::list(liquid.container_ml))
-      .dump();
-}
 
 /// False if its reader has had enough. Throws if it cannot be written for another reason.
 bool print_line(const std::string& line) {
@@ -80,27 +52,6 @@ RunHeader header_of(const Request& request, const Scene& scene, const Tracker& t
   return header;
 }
 
-/// Follows the stream to its end, or until a signal or the reader of the lines has had enough.
-/// `frame` is kept at the first that is not yet finished.
-void follow(const Request& request, CaptureStream& stream, Tracker& tracker, LiveRun* run,
-            cli::Doubts& doubts, int& frame) {
-  // Each frame is decoded while the one before it is tracked.
-  const auto fetch = [&] { return std::async(std::launch::async, &CaptureStream::next, &stream); };
-  for (auto coming = fetch(); StopSignals::received() == 0;) {
-    const std::optional<Arrival> arrival = coming.get();
-    if (!arrival) return;
-    coming = fetch();
-    RunFrame result{.index = frame = arrival->index, .time = arrival->frame.time};
-    const Clock::time_point started = Clock::now();
-    result.liquid = tracker.track(arrival->frame);
-    result.seconds = std::chrono::duration<double>(Clock::now() - started).count();
-    doubts.note(frame, result.liquid);
-    if (run) run->append(result);
-    ++frame;
-    if (!print_line((request.json ? json_of : row_of)(*arrival, result.liquid))) return;
-  }
-}
-
 /// How the run ends when `failure` has stopped it at `frame`.
 RunEnd end_by(const std::exception& failure, int frame) {
   const char* status = dynamic_cast<const InputError*>(&failure) ? "source_failed" : "cut_short";
@@ -110,36 +61,90 @@ RunEnd end_by(const std::exception& failure, int frame) {
   return {status, frame, failure.what()};
 }
 
-int track(const Request& request) {
-  resolve_settings(request.tracker);  // a misspelt option is refused before anything is read
-  CaptureStream stream(request.stream);
-  const Scene scene = stream.make_scene(cli::warn);
-  Tracker tracker(scene, request.tracker);
-  std::optional<LiveRun> run;
-  if (!request.output.empty()) {
-    check_not_an_input(request.output, stream.files());
-    run.emplace(request.output, header_of(request, scene, tracker));
+class Tracking {
+ public:
+  explicit Tracking(const Request& request)
+      : json_(request.json),
+        stream_(request.stream),
+        scene_(stream_.make_scene(cli::warn)),
+        tracker_(scene_, request.tracker) {
+    if (request.output.empty()) return;
+    check_not_an_input(request.output, stream_.files());
+    run_.emplace(request.output, header_of(request, scene_, tracker_));
   }
-  std::signal(SIGPIPE, SIG_IGN);
-  cli::Doubts doubts;
-  RunEnd end;
-  {
+
+  /// Finishes the run, whatever ends the stream.
+  RunEnd follow_to_the_end() {
     const StopSignals signals([&] {
-      if (run) run->finish({});
+      if (run_) run_->finish({});
     });
-    int frame = 0;
+    RunEnd end;
     try {
-      if (request.json || print_line(heading_of(scene))) {
-        follow(request, stream, tracker, run ? &*run : nullptr, doubts, frame);
-      }
+      if (json_ || print_line(cli::table_heading(scene_))) follow();
     } catch (const std::exception& failure) {
       // A signal ends the wait for the source, and a hang-up takes the terminal with it.
-      if (StopSignals::received() == 0) end = end_by(failure, frame);
+      if (StopSignals::received() == 0) end = end_by(failure, unfinished_);
     }
-    if (run) run->finish(end);
+    if (run_) run_->finish(end);
+    return end;
   }
-  stream.finish();
-  if (const std::optional<std::string> warning = doubts.warning()) cli::warn(*warning);
+
+  void report() {
+    stream_.finish();
+    for (const std::string& warning : doubts_.warnings()) {
+      if (!told_.contains(warning)) cli::warn(warning);
+    }
+  }
+
+ private:
+  /// Until the stream ends, or a signal or the reader of the lines has had enough.
+  void follow() {
+    // Each frame is decoded while the one before it is tracked.
+    const auto fetch = [&] {
+      return std::async(std::launch::async, &CaptureStream::next, &stream_);
+    };
+    for (auto coming = fetch(); StopSignals::received() == 0;) {
+      const std::optional<Arrival> arrival = coming.get();
+      if (!arrival) return;
+      coming = fetch();
+      const Liquid liquid = track(*arrival);
+      const std::string line = json_
+                                   ? cli::json_line(arrival->index, arrival->time, liquid)
+                                   : cli::table_row(scene_, arrival->index, arrival->time, liquid);
+      if (!print_line(line)) return;
+    }
+  }
+
+  Liquid track(const Arrival& arrival) {
+    unfinished_ = arrival.index;
+    RunFrame result{.index = arrival.index, .time = arrival.frame.time};
+    const Clock::time_point started = Clock::now();
+    result.liquid = tracker_.track(arrival.frame);
+    result.seconds = std::chrono::duration<double>(Clock::now() - started).count();
+    if (run_) run_->append(result);
+    ++unfinished_;
+    for (const std::string& warning : doubts_.note(arrival.index, result.liquid)) {
+      cli::warn(*told_.insert(warning).first);
+    }
+    return std::move(result.liquid);
+  }
+
+  bool json_;
+  CaptureStream stream_;
+  Scene scene_;
+  Tracker tracker_;
+  std::optional<LiveRun> run_;
+  int unfinished_ = 0;  // the first such frame
+  warnings::Doubts doubts_;
+  std::set<std::string> told_;  // the doubts that were told as they arose
+};
+
+int track(const Request& request) {
+  resolve_settings(request.tracker);  // a misspelt option is refused before anything is read
+  Tracking tracking(request);
+  std::signal(SIGPIPE, SIG_IGN);
+  const RunEnd end = tracking.follow_to_the_end();
+  tracking.report();
   if (end.status == "source_failed") throw InputError(end.message);
   if (!end.ok()) throw std::runtime_error(end.summary() + ": " + end.message);
   // A camera has no end, so Ctrl-C is the ordinary way to finish.
@@ -150,7 +155,7 @@ int track(const Request& request) {
 int run_command(int argc, char** argv) {
   Request request;
   std::vector<std::string> settings, sources;
-  Patience patience{.interrupts = &StopSignals::received()};
+  capture::Patience patience{.interrupts = &StopSignals::received()};
   cli::Arguments arguments("track",
                            "Print a capture's volume, a line a frame, as the frames arrive.",
                            "meniscus track pour/capture.json --source /dev/video0 --json");

@@ -26,7 +26,7 @@ void write_page(const Request& request) {
   const DatasetReader dataset(request.dataset);
   const RunReader run(request.run);
   const std::vector<int> positions =
-      positions_within(run, range.begin, range.end.value_or(INT_MAX));
+      metrics::positions_within(run, range.begin, range.end.value_or(INT_MAX));
   if (positions.empty()) {
     throw InputError(fmt::format("{} has no frame{}", request.run.string(),
                                  request.frames.empty() ? "s" : " in " + request.frames));
@@ -34,16 +34,16 @@ void write_page(const Request& request) {
   const int count = static_cast<int>(positions.size());
   std::optional<cli::Progress> progress(std::in_place, "Scoring", count);
   const auto report = [&](int done) { progress->update(done); };
-  const std::vector<FrameScores> scores = score_frames(dataset, run, positions, 0, report);
-  const int every =
-      request.every > 0 ? std::min(request.every, count) : frame_step_for_page(dataset, scores);
+  const std::vector<metrics::FrameScores> scores =
+      metrics::score_frames(dataset, run, positions, 0, report);
+  const int every = request.every > 0 ? std::min(request.every, count)
+                                      : view::frame_step_for_page(dataset, scores);
   progress.emplace("Drawing", count);
-  const std::string page = view_page(dataset, run, positions, scores, every, report);
+  const std::string page = view::view_page(dataset, run, positions, scores, every, report);
   progress.reset();
   write_file(request.page, page);
 
-  if (const std::string& source = run.header().dataset_fingerprint;
-      !source.empty() && source != dataset.fingerprint()) {
+  if (metrics::is_from_another_dataset(run, dataset)) {
     cli::warn(fmt::format("{} was made from another dataset", request.run.string()));
   }
   if (every > 1 && request.every == 0) {

@@ -11,7 +11,7 @@
 #include "meniscus/core/error.hpp"
 #include "meniscus/text/text.hpp"
 
-namespace meniscus {
+namespace meniscus::calibrate {
 namespace {
 
 constexpr int kFewestCorners = 3, kMostCorners = 60;  // along a side
@@ -39,8 +39,8 @@ Board Board::parse(const std::string& size, double square, const std::string& di
   }
   if (!board.is_charuco()) return board;
   const int needed = (board.columns + 1) * (board.rows + 1) / 2;
-  const int held =
-      cv::aruco::getPredefinedDictionary(marker_dictionary_number(dictionary))->bytesList.rows;
+  const int held = cv::aruco::getPredefinedDictionary(capture::marker_dictionary_number(dictionary))
+                       ->bytesList.rows;
   if (needed > held) {
     throw InputError(fmt::format("a {} has {} markers, but that dictionary only {}; name another",
                                  board.text(), needed, held));
@@ -88,4 +88,4 @@ cv::Point2f Reduced::in_full(cv::Point2f point) const {
   return (point + half) * factor - half;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::calibrate

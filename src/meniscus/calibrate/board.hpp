@@ -8,7 +8,9 @@
 
 #include "meniscus/capture/calibration/lens.hpp"
 
-namespace meniscus {
+namespace meniscus::calibrate {
+
+using capture::ImageSize, capture::LensCamera, capture::Point2;
 
 struct Board {
   int columns = 0, rows = 0;  ///< Of inner corners, where four squares meet.
@@ -49,4 +51,4 @@ struct Cell {
 /// The white squares, in the order of the ids of their markers.
 std::vector<Cell> marker_cells(int columns_of_squares, int rows_of_squares, bool starts_black);
 
-}  // namespace meniscus
+}  // namespace meniscus::calibrate

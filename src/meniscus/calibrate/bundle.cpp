@@ -11,7 +11,7 @@
 #include <algorithm>
 #include <map>
 
-namespace meniscus {
+namespace meniscus::calibrate {
 namespace {
 
 constexpr int kPinholeTerms = 4, kLensTerms = kPinholeTerms + 8, kPoseTerms = 6;
@@ -162,4 +162,4 @@ double focal_deviation(CameraViews camera) {
   return noise * std::sqrt(Bundle({&camera, 1}).focal_variance()) / std::abs(camera.lens.fx);
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::calibrate

@@ -4,7 +4,7 @@
 
 #include "meniscus/calibrate/views.hpp"
 
-namespace meniscus {
+namespace meniscus::calibrate {
 
 enum class Lenses { free, held };
 
@@ -16,4 +16,4 @@ void adjust_bundle(std::span<CameraViews> cameras, Lenses lenses = Lenses::free)
 /// independent. Infinite if the views do not settle it.
 double focal_deviation(CameraViews camera);
 
-}  // namespace meniscus
+}  // namespace meniscus::calibrate

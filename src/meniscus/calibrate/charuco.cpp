@@ -12,7 +12,7 @@
 #include "meniscus/calibrate/detectors.hpp"
 #include "meniscus/capture/calibration/marker_dictionary.hpp"
 
-namespace meniscus {
+namespace meniscus::calibrate {
 namespace {
 
 constexpr int kMarkerSearchSide =
@@ -34,9 +34,10 @@ Markers detect_markers(const cv::Mat& grey, const std::string& dictionary) {
   parameters->minMarkerDistanceRate = 0.02;  // or a white square's outline replaces its marker's
   std::vector<Outline> outlines;
   std::vector<int> ids;
-  cv::aruco::detectMarkers(reduced.picture,
-                           cv::aruco::getPredefinedDictionary(marker_dictionary_number(dictionary)),
-                           outlines, ids, parameters);
+  cv::aruco::detectMarkers(
+      reduced.picture,
+      cv::aruco::getPredefinedDictionary(capture::marker_dictionary_number(dictionary)), outlines,
+      ids, parameters);
   Markers markers;
   for (std::size_t i = 0; i < ids.size(); ++i) {
     for (cv::Point2f& point : outlines[i]) point = reduced.in_full(point);
@@ -171,4 +172,4 @@ OtherBoard find_other_markers(const cv::Mat& grey, const Board& board) {
   return {};
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::calibrate

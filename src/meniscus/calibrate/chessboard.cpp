@@ -5,7 +5,7 @@
 
 #include "meniscus/calibrate/detectors.hpp"
 
-namespace meniscus {
+namespace meniscus::calibrate {
 namespace {
 
 constexpr int kSearchSide = 1280;  // pixels
@@ -77,4 +77,4 @@ OtherBoard find_other_chessboard(const cv::Mat& grey, const Board& board) {
           longer * shorter};
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::calibrate

@@ -4,7 +4,7 @@
 
 #include "meniscus/calibrate/board.hpp"
 
-namespace meniscus {
+namespace meniscus::calibrate {
 
 constexpr const char* kCountCorners =
     "; --board counts the corners where four squares meet, not the squares";
@@ -26,4 +26,4 @@ struct Reduced {
 /// Where the edges within `reach` pixels of `rough` meet.
 Point2 refine_corner(const cv::Mat& grey, cv::Point2f rough, double reach);
 
-}  // namespace meniscus
+}  // namespace meniscus::calibrate

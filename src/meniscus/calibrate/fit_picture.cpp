@@ -6,7 +6,7 @@
 #include <opencv2/imgcodecs.hpp>
 #include <opencv2/imgproc.hpp>
 
-namespace meniscus {
+namespace meniscus::calibrate {
 namespace {
 
 using Fate = BoardView::Fate;
@@ -150,4 +150,4 @@ std::string draw_fit(const std::vector<CameraViews>& cameras) {
   return {png.begin(), png.end()};
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::calibrate

@@ -11,7 +11,7 @@
 #include "meniscus/core/error.hpp"
 #include "meniscus/core/median.hpp"
 
-namespace meniscus {
+namespace meniscus::calibrate {
 namespace {
 
 using Fate = BoardView::Fate;
@@ -46,7 +46,7 @@ double place_board(const LensCamera& lens, double widest, BoardView& view) {
       !cv::solvePnP(places, rays, cv::Matx33d::eye(), cv::noArray(), turn, shift)) {
     return INFINITY;
   }
-  view.cam_from_board = rotation_by({turn[0], turn[1], turn[2]});
+  view.cam_from_board = capture::rotation_by({turn[0], turn[1], turn[2]});
   view.cam_from_board.translation = {shift[0], shift[1], shift[2]};
   const double error = reprojection_error(lens, view.cam_from_board, view.corners);
   return std::isfinite(error) ? error : INFINITY;
@@ -206,4 +206,4 @@ void warn_of_weak_fit(const CameraViews& camera, const Warn& warn) {
   }
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::calibrate

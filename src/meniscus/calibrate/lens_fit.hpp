@@ -3,7 +3,7 @@
 #include "meniscus/calibrate/views.hpp"
 #include "meniscus/core/warn.hpp"
 
-namespace meniscus {
+namespace meniscus::calibrate {
 
 enum class LensKind { either, standard, fisheye };
 
@@ -18,4 +18,4 @@ void warn_of_weak_fit(const CameraViews& camera, const Warn& warn);
 /// A fit and the dropping of outliers take turns at most this often.
 constexpr int kOutlierRounds = 6;
 
-}  // namespace meniscus
+}  // namespace meniscus::calibrate

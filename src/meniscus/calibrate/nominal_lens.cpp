@@ -9,7 +9,7 @@
 
 #include "meniscus/core/error.hpp"
 
-namespace meniscus {
+namespace meniscus::calibrate {
 namespace {
 
 // Below this, a field of view was given in radians; above that, a lens is no pinhole.
@@ -51,7 +51,7 @@ double focal_from_angle(double degrees, double pixels) {
   return pixels / 2 / std::tan(degrees / 2 * std::numbers::pi / 180);
 }
 
-double focal_from_exif(const std::filesystem::path& photograph, ImageSize size) {
+double focal_from_exif(const std::filesystem::path& photograph, capture::ImageSize size) {
   constexpr const char* kOtherWays = "give --board for pictures of a board, or --fov";
   const Exif exif(photograph);
   const double width = exif.number(EXIF_TAG_PIXEL_X_DIMENSION);
@@ -75,9 +75,9 @@ double focal_from_exif(const std::filesystem::path& photograph, ImageSize size) 
                                photograph.string(), kOtherWays));
 }
 
-LensCamera nominal_lens(ImageSize size, double focal) {
+capture::LensCamera nominal_lens(capture::ImageSize size, double focal) {
   return {
       {"", size.width, size.height, focal, focal, (size.width - 1) / 2.0, (size.height - 1) / 2.0}};
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::calibrate

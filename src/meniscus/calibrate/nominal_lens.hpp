@@ -6,14 +6,14 @@
 
 #include "meniscus/capture/calibration/lens.hpp"
 
-namespace meniscus {
+namespace meniscus::calibrate {
 
 /// `degrees` are spanned by `pixels`, such as the picture's width. Throws InputError.
 double focal_from_angle(double degrees, double pixels);
 
 /// In pixels of a photograph of `size`, from its EXIF data. Throws InputError if they do not say.
-double focal_from_exif(const std::filesystem::path& photograph, ImageSize size);
+double focal_from_exif(const std::filesystem::path& photograph, capture::ImageSize size);
 
-LensCamera nominal_lens(ImageSize size, double focal);
+capture::LensCamera nominal_lens(capture::ImageSize size, double focal);
 
-}  // namespace meniscus
+}  // namespace meniscus::calibrate

@@ -9,7 +9,7 @@
 #include "meniscus/capture/calibration/marker_dictionary.hpp"
 #include "meniscus/core/error.hpp"
 
-namespace meniscus {
+namespace meniscus::calibrate {
 namespace {
 
 // Lengths are in millimetres.
@@ -124,7 +124,8 @@ std::string board_page(const Board& board, const std::string& paper) {
   for (const Cell cell : marker_cells(columns, rows, true)) {
     squares.at<uchar>(cell.row, cell.column) = 1;
     if (!board.is_charuco()) continue;
-    const cv::Mat marker = marker_pattern(marker_dictionary_number(board.dictionary), id++);
+    const cv::Mat marker =
+        marker_pattern(capture::marker_dictionary_number(board.dictionary), id++);
     const cv::Point2d centre(cell.column - board.columns / 2.0, board.rows / 2.0 - cell.row);
     page.fill(marker, centre * square, kMarkerInSquare * square / marker.cols);
   }
@@ -136,7 +137,7 @@ std::string board_page(const Board& board, const std::string& paper) {
 
 std::string marker_page(const std::string& dictionary, int id, double length,
                         const std::string& paper) {
-  const int number = marker_dictionary_number(dictionary);
+  const int number = capture::marker_dictionary_number(dictionary);
   if (const int count = cv::aruco::getPredefinedDictionary(number)->bytesList.rows;
       id < 0 || id >= count) {
     throw InputError(fmt::format("--id {} is not in {}: 0 to {}", id, dictionary, count - 1));
@@ -163,4 +164,4 @@ std::string marker_page(const std::string& dictionary, int id, double length,
                                  dictionary, id, length));
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::calibrate

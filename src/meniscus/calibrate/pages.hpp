@@ -5,11 +5,11 @@
 
 #include "meniscus/calibrate/board.hpp"
 
-namespace meniscus {
+namespace meniscus::calibrate {
 
 std::string board_page(const Board& board, const std::string& paper);
 /// `length` is the side of the black square, in metres.
 std::string marker_page(const std::string& dictionary, int id, double length,
                         const std::string& paper);
 
-}  // namespace meniscus
+}  // namespace meniscus::calibrate

@@ -2,7 +2,7 @@
 
 #include "meniscus/calibrate/detectors.hpp"
 
-namespace meniscus {
+namespace meniscus::calibrate {
 namespace {
 
 constexpr double kLeastReach = 2;  // pixels; less holds no edge
@@ -55,4 +55,4 @@ Point2 refine_corner(const cv::Mat& grey, cv::Point2f rough, double reach) {
   return {at.x, at.y};
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::calibrate

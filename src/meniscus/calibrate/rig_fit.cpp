@@ -8,7 +8,7 @@
 #include "meniscus/core/error.hpp"
 #include "meniscus/core/median.hpp"
 
-namespace meniscus {
+namespace meniscus::calibrate {
 namespace {
 
 // One shared view gives a pair's pose, but cannot tell which way up a chessboard was, and two
@@ -209,4 +209,4 @@ double distance_between(const LensCamera& a, const LensCamera& b) {
   return norm((a.cam_from_world * b.cam_from_world.inverse()).translation);
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::calibrate

@@ -2,7 +2,7 @@
 
 #include "meniscus/calibrate/lens_fit.hpp"
 
-namespace meniscus {
+namespace meniscus::calibrate {
 
 /// Fits all lenses, then the cameras' poses, in metres and with the first camera as the world.
 /// Cameras need not all see the board at once, as long as a chain of pairs joins them. Throws
@@ -13,4 +13,4 @@ void fit_rig(std::vector<CameraViews>& cameras, const Board& board, LensKind kin
 /// In metres, once the rig is fitted.
 double distance_between(const LensCamera& a, const LensCamera& b);
 
-}  // namespace meniscus
+}  // namespace meniscus::calibrate

@@ -13,7 +13,7 @@
 #include "meniscus/core/limits.hpp"
 #include "meniscus/text/text.hpp"
 
-namespace meniscus {
+namespace meniscus::calibrate {
 namespace {
 
 namespace fs = std::filesystem;
@@ -23,9 +23,9 @@ using Album = std::vector<fs::path>;  // a camera's photographs; an empty path w
 constexpr int kMostFrames = 80;     // of a video; more add time, and no new poses
 constexpr int kUncountedStep = 15;  // frames, in a video that does not state its length
 
-FootageSpec footage_of(const ShotSpec& spec, const std::vector<fs::path>& paths) {
-  using Layout = FootageSpec::Layout;
-  FootageSpec footage;
+capture::FootageSpec footage_of(const ShotSpec& spec, const std::vector<fs::path>& paths) {
+  using Layout = capture::FootageSpec::Layout;
+  capture::FootageSpec footage;
   footage.paths = paths;
   footage.skip.resize(paths.size());
   footage.layout = spec.layout == "side-by-side" ? Layout::side_by_side
@@ -35,7 +35,7 @@ FootageSpec footage_of(const ShotSpec& spec, const std::vector<fs::path>& paths)
 }
 
 bool is_photograph(const fs::path& path) {
-  return has_image_extension(path) && fs::is_regular_file(path);
+  return capture::has_image_extension(path) && fs::is_regular_file(path);
 }
 
 /// Unlike a capture's frames, photographs may have any names, and gaps where bad ones were deleted.
@@ -166,7 +166,7 @@ ShotSummary read_albums(std::vector<Album> albums, const ShotSpec& spec, const W
     for (std::size_t i = 0; i < albums.size(); ++i) {
       const fs::path& file = albums[i][instant];
       if (file.empty()) continue;
-      const Footage footage(footage_of(spec, {file}), warn);
+      const capture::Footage footage(footage_of(spec, {file}), warn);
       for (std::size_t view = 0; view < views; ++view) {
         shots[i * views + view] = {footage.views()[view].clone(), file.filename().string(), file};
       }
@@ -178,10 +178,10 @@ ShotSummary read_albums(std::vector<Album> albums, const ShotSpec& spec, const W
 
 ShotSummary read_videos(const ShotSpec& spec, const Warn& warn, const Visit& visit) {
   check_offsets(spec, spec.sources.size());
-  FootageSpec videos = footage_of(spec, spec.sources);
+  capture::FootageSpec videos = footage_of(spec, spec.sources);
   if (!spec.skip.empty()) videos.skip = spec.skip;
   videos.has_offset = !spec.skip.empty();
-  Footage footage(videos, warn);
+  capture::Footage footage(videos, warn);
   const int frames = footage.expected_count();
   const int step = frames > 0 ? (frames + kMostFrames - 1) / kMostFrames : kUncountedStep;
   do {
@@ -208,4 +208,4 @@ ShotSummary read_shots(const ShotSpec& spec, const Warn& warn, const Visit& visi
                         : read_albums(std::move(albums), spec, warn, visit);
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::calibrate

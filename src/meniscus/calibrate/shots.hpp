@@ -10,7 +10,7 @@
 
 #include "meniscus/core/warn.hpp"
 
-namespace meniscus {
+namespace meniscus::calibrate {
 
 struct ShotSpec {
   /// A folder of photographs, a numbered pattern or a video for each camera. Photographs that are
@@ -37,4 +37,4 @@ struct ShotSummary {
 ShotSummary read_shots(const ShotSpec& spec, const Warn& warn,
                        const std::function<bool(const std::vector<Shot>&, int)>& visit);
 
-}  // namespace meniscus
+}  // namespace meniscus::calibrate

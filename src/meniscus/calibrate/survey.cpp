@@ -8,7 +8,7 @@
 #include "meniscus/calibrate/detectors.hpp"
 #include "meniscus/core/error.hpp"
 
-namespace meniscus {
+namespace meniscus::calibrate {
 namespace {
 
 using Fate = BoardView::Fate;
@@ -154,4 +154,4 @@ BoardSurvey survey_board(const ShotSpec& spec, const Board& board, const Warn& w
   return survey;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::calibrate

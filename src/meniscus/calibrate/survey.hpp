@@ -3,7 +3,7 @@
 #include "meniscus/calibrate/shots.hpp"
 #include "meniscus/calibrate/views.hpp"
 
-namespace meniscus {
+namespace meniscus::calibrate {
 
 struct BoardSurvey {
   std::vector<CameraViews> cameras;  ///< Their lenses have only names and sizes.
@@ -15,4 +15,4 @@ struct BoardSurvey {
 BoardSurvey survey_board(const ShotSpec& spec, const Board& board, const Warn& warn,
                          const std::function<void(int, int)>& progress);
 
-}  // namespace meniscus
+}  // namespace meniscus::calibrate

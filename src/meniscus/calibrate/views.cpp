@@ -5,7 +5,7 @@
 
 #include "meniscus/core/median.hpp"
 
-namespace meniscus {
+namespace meniscus::calibrate {
 namespace {
 
 constexpr double kUnitDiagonal = 1500;  // pixels: about 720p
@@ -127,4 +127,4 @@ cv::Mat covered_cells(const CameraViews& camera) {
 
 double coverage(const CameraViews& camera) { return cv::mean(covered_cells(camera))[0] / 255; }
 
-}  // namespace meniscus
+}  // namespace meniscus::calibrate

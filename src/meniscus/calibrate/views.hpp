@@ -7,7 +7,7 @@
 
 #include "meniscus/calibrate/board.hpp"
 
-namespace meniscus {
+namespace meniscus::calibrate {
 
 /// Three views settle a lens; two more show whether one of them is wrong.
 constexpr int kFewestViews = 5;
@@ -59,4 +59,4 @@ bool drop_outliers(CameraViews& camera);
 cv::Mat covered_cells(const CameraViews& camera);
 double coverage(const CameraViews& camera);
 
-}  // namespace meniscus
+}  // namespace meniscus::calibrate

@@ -5,7 +5,7 @@
 
 #include "meniscus/core/math.hpp"
 
-namespace meniscus {
+namespace meniscus::inline geometry {
 
 /// One of a frame's six signed axes.
 struct Axis {
@@ -28,4 +28,4 @@ inline const Axis& nearest_axis(Vec3d direction) {
       kAxes, {}, [&](const Axis& axis) { return dot(axis.direction, direction); });
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline geometry

@@ -5,7 +5,7 @@
 
 #include "meniscus/core/shapes.hpp"
 
-namespace meniscus {
+namespace meniscus::inline geometry {
 
 struct Bounds {
   static constexpr double kFar = std::numeric_limits<double>::infinity();
@@ -30,4 +30,4 @@ inline Bounds bounds_of(const TriangleMesh& mesh, const Pose& world_from_mesh = 
   return bounds;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline geometry

@@ -6,7 +6,7 @@
 #include "meniscus/geometry/mesh_repair.hpp"
 #include "meniscus/geometry/sdf.hpp"
 
-namespace meniscus {
+namespace meniscus::inline geometry {
 namespace {
 
 // A container outside this range of interaction radii is more likely to be in other units.
@@ -96,4 +96,4 @@ TriangleMesh ContainerShape::from_box(Vec3d size, double thickness) const {
   return box_vessel(size, thickness);
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline geometry

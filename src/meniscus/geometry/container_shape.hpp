@@ -7,7 +7,7 @@
 
 #include "meniscus/geometry/vessel.hpp"
 
-namespace meniscus {
+namespace meniscus::inline geometry {
 
 /// Lengths are in metres. Each function throws InputError for a shape that cannot be used.
 struct ContainerShape {
@@ -32,4 +32,4 @@ struct ContainerShape {
   void check_shell(const TriangleMesh& shell, double thickness) const;
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::inline geometry

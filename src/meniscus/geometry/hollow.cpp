@@ -5,7 +5,7 @@
 
 #include "meniscus/geometry/axis.hpp"
 
-namespace meniscus {
+namespace meniscus::inline geometry {
 namespace {
 
 constexpr double kFar = Bounds::kFar;
@@ -205,4 +205,4 @@ double capacity_ml(const TriangleMesh& mesh, Vec3d up) {
   return 1e6 * most;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline geometry

@@ -4,7 +4,7 @@
 
 #include "meniscus/geometry/ray_caster.hpp"
 
-namespace meniscus {
+namespace meniscus::inline geometry {
 
 /// The space in which a solid holds liquid that is poured in until it spills. It is found on a
 /// lattice of upright columns, by priority flood (Barnes, Lehman and Mulla, 2014) over their gaps.
@@ -60,4 +60,4 @@ class Hollow {
 /// on the nearest of its axes, whichever is more.
 double capacity_ml(const TriangleMesh& mesh, Vec3d up);
 
-}  // namespace meniscus
+}  // namespace meniscus::inline geometry

@@ -14,7 +14,7 @@
 #include "meniscus/geometry/bounds.hpp"
 #include "meniscus/geometry/mesh_repair.hpp"
 
-namespace meniscus {
+namespace meniscus::inline geometry {
 namespace {
 
 /// Unsigned distances, with the samples one unit apart.
@@ -66,4 +66,4 @@ TriangleMesh thicken(const TriangleMesh& shell, double thickness, double spacing
   return wall;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline geometry

@@ -9,7 +9,7 @@
 #include "meniscus/geometry/formats/formats.hpp"
 #include "meniscus/text/text.hpp"
 
-namespace meniscus {
+namespace meniscus::inline geometry {
 namespace {
 
 constexpr std::size_t kMaxMeshBytes = std::size_t{1} << 32;
@@ -133,4 +133,4 @@ TriangleMesh read_mesh(const std::filesystem::path& path) {
   }
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline geometry

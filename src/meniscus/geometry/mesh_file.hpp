@@ -5,7 +5,7 @@
 
 #include "meniscus/core/shapes.hpp"
 
-namespace meniscus {
+namespace meniscus::inline geometry {
 
 /// Reads a PLY, OBJ, STL or glTF file, text or binary. Polygons become triangles; a file of points
 /// has none. A glTF scene's parts are put where its nodes place them, and no axis is turned. Throws
@@ -16,4 +16,4 @@ TriangleMesh read_mesh(const std::filesystem::path& path);
 TriangleMesh parse_mesh(std::string bytes, const std::string& extension,
                         const std::filesystem::path& folder = {});
 
-}  // namespace meniscus
+}  // namespace meniscus::inline geometry

@@ -9,7 +9,7 @@
 
 #include "meniscus/geometry/bounds.hpp"
 
-namespace meniscus {
+namespace meniscus::inline geometry {
 namespace {
 
 using Triangle = std::array<int, 3>;
@@ -296,4 +296,4 @@ bool is_plugged_shell(const ClosedMesh& closed, Vec3d up) {
   });
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline geometry

@@ -4,7 +4,7 @@
 
 #include "meniscus/core/shapes.hpp"
 
-namespace meniscus {
+namespace meniscus::inline geometry {
 
 struct Hole {
   Vec3d centre;
@@ -28,4 +28,4 @@ double surface_area(const TriangleMesh& mesh);
 /// Of a closed mesh; positive if its faces look outwards.
 double signed_volume(const TriangleMesh& mesh);
 
-}  // namespace meniscus
+}  // namespace meniscus::inline geometry

@@ -2,7 +2,7 @@
 
 #include "meniscus/core/shapes.hpp"
 
-namespace meniscus {
+namespace meniscus::inline geometry {
 
 inline Vec3d nearest_on_segment(Vec3d p, Vec3d a, Vec3d b) {
   const Vec3d edge = b - a;
@@ -36,4 +36,4 @@ inline Vec3d nearest_on_triangle(Vec3d p, const TriangleMesh& mesh, int triangle
   return nearest_on_triangle(p, mesh.vertices[a], mesh.vertices[b], mesh.vertices[c]);
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline geometry

@@ -5,7 +5,7 @@
 #include <bit>
 #include <stdexcept>
 
-namespace meniscus {
+namespace meniscus::inline geometry {
 namespace {
 
 constexpr float kInfinity = std::numeric_limits<float>::infinity();
@@ -120,4 +120,4 @@ std::optional<RayHit> RayCaster::first_hit(Vec3d eye, Vec3d direction, double fr
   return RayHit{ray.tfar, normalized(Vec3d{hit.Ng_x, hit.Ng_y, hit.Ng_z})};
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline geometry

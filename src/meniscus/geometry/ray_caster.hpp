@@ -5,7 +5,7 @@
 #include "meniscus/core/scene.hpp"
 #include "meniscus/geometry/bounds.hpp"
 
-namespace meniscus {
+namespace meniscus::inline geometry {
 
 struct RayHit {
   double along = 0;  ///< In lengths of the ray's direction.
@@ -33,4 +33,4 @@ class RayCaster {
   std::unique_ptr<Embree> embree_;
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::inline geometry

@@ -9,7 +9,7 @@
 #include "meniscus/geometry/surface_band.hpp"
 #include "meniscus/geometry/voxelize.hpp"
 
-namespace meniscus {
+namespace meniscus::inline geometry {
 namespace {
 
 /// Samples this many spacings from the mesh get their distance from its triangles; the others from
@@ -176,4 +176,4 @@ SdfGrid mesh_to_sdf(const TriangleMesh& mesh, double spacing, double interaction
   return sdf;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline geometry

@@ -4,7 +4,7 @@
 #include "meniscus/geometry/bounds.hpp"
 #include "meniscus/geometry/sdf_distance.hpp"
 
-namespace meniscus {
+namespace meniscus::inline geometry {
 
 /// Throws InputError, with a word on units, if the grid for a mesh of this extent is too large.
 void check_sdf_size(const Bounds& bounds, double spacing, double interaction_radius);
@@ -14,4 +14,4 @@ void check_sdf_size(const Bounds& bounds, double spacing, double interaction_rad
 /// distances outside are clamped at 3h.
 SdfGrid mesh_to_sdf(const TriangleMesh& mesh, double spacing, double interaction_radius);
 
-}  // namespace meniscus
+}  // namespace meniscus::inline geometry

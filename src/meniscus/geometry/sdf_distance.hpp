@@ -6,7 +6,7 @@
 
 #include "meniscus/core/scene.hpp"
 
-namespace meniscus {
+namespace meniscus::inline geometry {
 
 /// Trilinear; infinity outside the grid.
 inline double distance_at(const SdfGrid& sdf, Vec3d point) {
@@ -25,4 +25,4 @@ inline double distance_at(const SdfGrid& sdf, Vec3d point) {
   return mix(in_layer(first), in_layer(first + layer), share.z);
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline geometry

@@ -8,7 +8,7 @@
 #include "meniscus/geometry/bounds.hpp"
 #include "meniscus/geometry/nearest_on_triangle.hpp"
 
-namespace meniscus {
+namespace meniscus::inline geometry {
 namespace {
 
 constexpr int kSlabLayers =
@@ -120,4 +120,4 @@ std::vector<std::vector<BandSample>> surface_band(const TriangleMesh& mesh, Vec3
   return samples;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline geometry

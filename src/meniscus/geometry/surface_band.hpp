@@ -4,7 +4,7 @@
 
 #include "meniscus/core/shapes.hpp"
 
-namespace meniscus {
+namespace meniscus::inline geometry {
 
 /// A sample of a grid, with the point of a mesh that is nearest to it.
 struct BandSample {
@@ -18,4 +18,4 @@ struct BandSample {
 std::vector<std::vector<BandSample>> surface_band(const TriangleMesh& mesh, Vec3i size,
                                                   double band);
 
-}  // namespace meniscus
+}  // namespace meniscus::inline geometry

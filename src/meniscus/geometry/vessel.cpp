@@ -7,7 +7,7 @@
 
 #include "meniscus/core/error.hpp"
 
-namespace meniscus {
+namespace meniscus::inline geometry {
 namespace {
 
 constexpr int kSides = 128;                // the polygon lacks 0.04% of its circle's area
@@ -172,4 +172,4 @@ TriangleMesh box_vessel(Vec3d inside, double thickness) {
   return join_rings({ring(thickness, 0), ring(thickness, rim), ring(0, rim), ring(0, thickness)});
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline geometry

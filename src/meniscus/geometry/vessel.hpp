@@ -6,7 +6,7 @@
 
 #include "meniscus/core/shapes.hpp"
 
-namespace meniscus {
+namespace meniscus::inline geometry {
 
 struct ProfilePoint {
   double radius = 0, z = 0;
@@ -27,4 +27,4 @@ TriangleMesh round_vessel(const Profile& profile, double thickness, double least
 /// The closed solid of an open box. Its walls and floor are `thickness` wide.
 TriangleMesh box_vessel(Vec3d inside, double thickness);
 
-}  // namespace meniscus
+}  // namespace meniscus::inline geometry

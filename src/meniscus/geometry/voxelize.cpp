@@ -7,7 +7,7 @@
 #include "meniscus/core/limits.hpp"
 #include "meniscus/geometry/bounds.hpp"
 
-namespace meniscus {
+namespace meniscus::inline geometry {
 namespace {
 
 /// Keeps the columns off the edges that triangles share, in voxels.
@@ -91,4 +91,4 @@ VoxelSet voxels_inside(const TriangleMesh& mesh, const Pose& world_from_mesh, do
   return voxels;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline geometry

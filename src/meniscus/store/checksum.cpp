@@ -9,7 +9,7 @@
 
 #include "meniscus/core/error.hpp"
 
-namespace meniscus {
+namespace meniscus::inline store {
 namespace {
 
 std::string hexadecimal(XXH128_hash_t hash) {
@@ -40,4 +40,4 @@ std::string file_checksum(const std::filesystem::path& path, std::uint64_t offse
   return hexadecimal(XXH3_128bits_digest(state.get()));
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline store

@@ -9,7 +9,7 @@
 #include "meniscus/core/scene.hpp"
 #include "meniscus/core/shapes.hpp"
 
-namespace meniscus {
+namespace meniscus::inline store {
 
 /// The part of a dataset that does not change from frame to frame.
 struct DatasetHeader {
@@ -31,7 +31,8 @@ struct TruthFrame {
   std::optional<TruthSamples> samples;
 };
 
-/// Where each container stands in `frame`, whether it moves or not.
+/// Where each container stands in `frame`, whether it moves or not. Both are as a
+/// DatasetReader gives them.
 std::vector<Pose> poses_in(const Scene& scene, const Frame& frame);
 
 /// Writes a dataset frame by frame. Nothing appears at `path` until `finish`, and a second writer
@@ -52,6 +53,7 @@ class DatasetWriter {
 };
 
 /// Throws InputError for a file that is missing, damaged, of another kind or of a newer version.
+/// It fills only `Scene::containers` and `Frame::container_poses`, never their singular forms.
 class DatasetReader {
  public:
   explicit DatasetReader(const std::filesystem::path& path);
@@ -69,8 +71,7 @@ class DatasetReader {
 
   /// In seconds: the stored time, or else index/fps.
   double time(int index) const;
-  /// Its masks hold 0 and 1. A scene's only container is in `Scene::container`, and its pose in
-  /// `Frame::world_from_container`.
+  /// Its masks hold 0 and 1.
   Frame frame(int index) const;
   TruthFrame truth(int index) const;
 
@@ -83,4 +84,4 @@ class DatasetReader {
 /// from the system cost more than decoding a mask.
 void keep_frames_on_the_heap();
 
-}  // namespace meniscus
+}  // namespace meniscus::inline store

@@ -10,7 +10,7 @@
 #include "meniscus/store/format.hpp"
 #include "meniscus/store/packing.hpp"
 
-namespace meniscus {
+namespace meniscus::inline store {
 namespace {
 
 /// Runs one of core's checks, whose messages do not know the file.
@@ -180,12 +180,7 @@ struct DatasetReader::File {
   void open_containers() {
     const std::size_t count = count_containers(file);
     for (std::size_t i = 0; i < count; ++i) {
-      Container container = open_container(container_group(i, count));
-      if (count == 1) {
-        header.scene.container = std::move(container);
-      } else {
-        header.scene.containers.push_back(std::move(container));
-      }
+      header.scene.containers.push_back(open_container(container_group(i, count)));
     }
   }
 
@@ -309,10 +304,6 @@ Frame DatasetReader::frame(int index) const {
     }
   }
   frame.container_poses = self.read_poses(index);
-  if (frame.container_poses.size() == 1) {
-    frame.world_from_container = frame.container_poses[0];
-    frame.container_poses.clear();
-  }
   if (!self.times.empty()) frame.time = self.times[index];
   return frame;
 }
@@ -328,10 +319,10 @@ TruthFrame DatasetReader::truth(int index) const {
 }
 
 std::vector<Pose> poses_in(const Scene& scene, const Frame& frame) {
-  const std::span<const Pose> moved = container_poses_of(frame);
-  std::vector<Pose> poses(moved.begin(), moved.end());
-  if (!poses.empty()) return poses;
-  for (const Container& container : containers_of(scene)) {
+  if (!frame.container_poses.empty()) return frame.container_poses;
+  std::vector<Pose> poses;
+  poses.reserve(scene.containers.size());
+  for (const Container& container : scene.containers) {
     poses.push_back(container.world_from_container);
   }
   return poses;
@@ -342,4 +333,4 @@ void keep_frames_on_the_heap() {
   mallopt(M_TRIM_THRESHOLD, 64 << 20);
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline store

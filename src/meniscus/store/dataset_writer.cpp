@@ -9,7 +9,7 @@
 #include "meniscus/store/format.hpp"
 #include "meniscus/store/packing.hpp"
 
-namespace meniscus {
+namespace meniscus::inline store {
 namespace {
 
 constexpr std::int64_t kRowsPerChunk = 8192;  // of tables, which deflate best column by column
@@ -275,4 +275,4 @@ void DatasetWriter::finish(const std::string& provenance) {
   seal_and_commit(self.output);
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline store

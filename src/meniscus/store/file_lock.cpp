@@ -16,7 +16,7 @@
 #include <sstream>
 #include <system_error>
 
-namespace meniscus {
+namespace meniscus::inline store {
 namespace {
 
 namespace fs = std::filesystem;
@@ -140,4 +140,4 @@ bool FileLock::sign() {
   return true;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline store

@@ -4,7 +4,7 @@
 #include <memory>
 #include <thread>
 
-namespace meniscus {
+namespace meniscus::inline store {
 
 /// Keeps other processes, and this one, from taking the same lock. The file holds no data, since on
 /// SMB a lock blocks every other descriptor's reads and writes. It is removed at the end, and one
@@ -39,4 +39,4 @@ bool is_lock_conflict(int error);
 /// Whether `path` still leads to the file that `descriptor` has open.
 bool still_named(int descriptor, const std::filesystem::path& path);
 
-}  // namespace meniscus
+}  // namespace meniscus::inline store

@@ -9,7 +9,7 @@
 #include "meniscus/core/version.hpp"
 #include "meniscus/store/checksum.hpp"
 
-namespace meniscus {
+namespace meniscus::inline store {
 namespace {
 
 namespace fs = std::filesystem;
@@ -128,4 +128,4 @@ void check_format(const hdf5::File& file, Format format) {
   check_version(file, format);
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline store

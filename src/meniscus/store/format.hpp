@@ -8,7 +8,7 @@
 
 #include "meniscus/store/hdf5.hpp"
 
-namespace meniscus {
+namespace meniscus::inline store {
 
 struct Format {
   const char* name;
@@ -43,4 +43,4 @@ std::string verify_seal(const std::filesystem::path& path);
 /// Throws InputError if the file is of another format, or of a newer version.
 void check_format(const hdf5::File& file, Format format);
 
-}  // namespace meniscus
+}  // namespace meniscus::inline store

@@ -10,7 +10,7 @@
 
 #include "meniscus/core/error.hpp"
 
-namespace meniscus::hdf5 {
+namespace meniscus::inline store::hdf5 {
 namespace {
 
 constexpr unsigned kDeflateLevel = 6;
@@ -308,4 +308,4 @@ MENISCUS_HDF5_TYPE(std::int64_t);
 MENISCUS_HDF5_TYPE(float);
 MENISCUS_HDF5_TYPE(double);
 
-}  // namespace meniscus::hdf5
+}  // namespace meniscus::inline store::hdf5

@@ -11,7 +11,7 @@
 
 #include "meniscus/store/output.hpp"
 
-namespace meniscus::hdf5 {
+namespace meniscus::inline store::hdf5 {
 
 using Shape = std::vector<std::int64_t>;
 
@@ -45,6 +45,7 @@ class File;
 class Array {
  public:
   std::int64_t rows() const { return shape_[0]; }
+  std::int64_t row_size() const;
 
   template <class T>
   void append(const T* values, std::int64_t count);
@@ -64,7 +65,6 @@ class Array {
 
  private:
   friend class File;
-  std::int64_t row_size() const;
   void check_rows(std::int64_t first, std::int64_t count) const;
 
   const File* file_ = nullptr;
@@ -128,4 +128,4 @@ class File {
   Handle handle_;
 };
 
-}  // namespace meniscus::hdf5
+}  // namespace meniscus::inline store::hdf5

@@ -1,5 +1,5 @@
-#include "meniscus/core/fields.hpp"
 #include "meniscus/store/journal.hpp"
+#include "meniscus/core/fields.hpp"
 
 #include <fcntl.h>
 #include <fmt/core.h>
@@ -12,11 +12,12 @@
 
 #include "meniscus/store/checksum.hpp"
 
-namespace meniscus {
+namespace meniscus::inline store {
 namespace {
 
 // A record is its body's length, the body and the body's checksum. A body starts with its kind.
-// Earlier releases wrote frames of other layouts as 'F' and 'G'. They are passed over, never decoded.
+// Earlier releases wrote frames of other layouts as 'F' and 'G'. They are passed over, never
+// decoded.
 constexpr char kIdentity = 'I', kFrame = 'H', kCheckpoint = 'C';
 
 template <class T>
@@ -192,4 +193,4 @@ void Journal::remove() {
   size_ = 0;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline store

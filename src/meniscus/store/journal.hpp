@@ -10,7 +10,7 @@
 
 #include "meniscus/store/run.hpp"
 
-namespace meniscus {
+namespace meniscus::inline store {
 
 /// A run in the making. HDF5 does not survive a kill in mid-write, so frames go first to this
 /// append-only file of checksummed records: an identity, then frames and checkpoints.
@@ -52,4 +52,4 @@ class Journal {
   std::uint64_t size_ = 0;
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::inline store

@@ -16,7 +16,7 @@
 #include "meniscus/core/error.hpp"
 #include "meniscus/store/file_lock.hpp"
 
-namespace meniscus {
+namespace meniscus::inline store {
 namespace {
 
 namespace fs = std::filesystem;
@@ -162,4 +162,4 @@ void write_fully(int descriptor, std::uint64_t offset, std::string_view bytes,
   }
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline store

@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-namespace meniscus {
+namespace meniscus::inline store {
 
 class FileLock;
 
@@ -50,4 +50,4 @@ void write_file(const std::filesystem::path& path, std::string_view bytes);
 void write_fully(int descriptor, std::uint64_t offset, std::string_view bytes,
                  const std::filesystem::path& path);
 
-}  // namespace meniscus
+}  // namespace meniscus::inline store

@@ -8,7 +8,7 @@
 #include "meniscus/core/error.hpp"
 #include "meniscus/core/limits.hpp"
 
-namespace meniscus::packing {
+namespace meniscus::inline store::packing {
 namespace {
 
 std::int32_t to_steps(float length, double step) {
@@ -130,4 +130,4 @@ VoxelSet from_runs(std::span<const std::int32_t> runs) {
   return voxels;
 }
 
-}  // namespace meniscus::packing
+}  // namespace meniscus::inline store::packing

@@ -10,7 +10,7 @@
 #include "meniscus/core/scene.hpp"
 #include "meniscus/core/shapes.hpp"
 
-namespace meniscus::packing {
+namespace meniscus::inline store::packing {
 
 constexpr int packed_width(int width) { return (width + 7) / 8; }
 
@@ -33,4 +33,4 @@ std::vector<std::int32_t> to_runs(const VoxelSet& voxels);
 /// Throws InputError if the runs are out of order or out of reach.
 VoxelSet from_runs(std::span<const std::int32_t> runs);
 
-}  // namespace meniscus::packing
+}  // namespace meniscus::inline store::packing

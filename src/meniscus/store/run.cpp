@@ -1,5 +1,5 @@
-#include "meniscus/core/fields.hpp"
 #include "meniscus/store/run.hpp"
+#include "meniscus/core/fields.hpp"
 
 #include <fmt/core.h>
 
@@ -10,7 +10,7 @@
 #include "meniscus/core/limits.hpp"
 #include "meniscus/store/format.hpp"
 
-namespace meniscus {
+namespace meniscus::inline store {
 namespace {
 
 constexpr std::int64_t kParticlesPerChunk = 1024;
@@ -79,8 +79,8 @@ struct RunWriter::File {
 
   /// Adds the newest frame's `values` to a series with rows of the shape `row`. The series begins
   /// with the first value that is known, and the frames before it get NaN.
-  void append_if_known(std::optional<hdf5::Array>& series, const std::string& name, const hdf5::Shape& row,
-                       const std::vector<double>& values) {
+  void append_if_known(std::optional<hdf5::Array>& series, const std::string& name,
+                       const hdf5::Shape& row, const std::vector<double>& values) {
     if (!series) {
       if (std::ranges::all_of(values, [](double value) { return std::isnan(value); })) return;
       hdf5::Shape chunk = row;
@@ -97,7 +97,8 @@ struct RunWriter::File {
       std::vector<double> values = liquid.*kContainerFields[k].member;
       if (containers == 0) containers = values.size();
       if (values.empty()) values.resize(containers, kUnknown);
-      if (values.size() != containers) throw std::logic_error("the number of containers has changed");
+      if (values.size() != containers)
+        throw std::logic_error("the number of containers has changed");
       append_if_known(arrays.by_container[k], std::string("frames/") + kContainerFields[k].name,
                       {std::ssize(values)}, values);
     }
@@ -212,14 +213,8 @@ struct RunReader::File {
 
   std::optional<hdf5::Array> open_by_container(const std::string& name) const {
     if (!file.has(name)) return std::nullopt;
-    // An array does not tell its width, so each that the limit allows is tried.
-    for (int width = 0; width <= limits::kContainers; ++width) {
-      try {
-        return file.open(name, {std::ssize(indices), width});
-      } catch (const InputError&) {
-        continue;
-      }
-    }
+    hdf5::Array array = file.open(name, {std::ssize(indices), hdf5::kAny});
+    if (array.row_size() <= limits::kContainers) return array;
     file.refuse(
         fmt::format("'{}' must have a row for each of the {} frames, and a column for each of at "
                     "most {} containers",
@@ -321,4 +316,4 @@ std::vector<std::byte> RunReader::tracker_state() const {
   return state;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline store

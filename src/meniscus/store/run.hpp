@@ -11,7 +11,7 @@
 #include "meniscus/core/scene.hpp"
 #include "meniscus/store/output.hpp"
 
-namespace meniscus {
+namespace meniscus::inline store {
 
 /// How a run was made. Another program's run may have only the first two.
 struct RunHeader {
@@ -29,7 +29,8 @@ struct RunHeader {
 
 /// How a run ended.
 struct RunEnd {
-  std::string status = "ok";  ///< Or "diverged" or "particle_limit".
+  /// Or "diverged" or "particle_limit"; from `track` also "source_failed" or "cut_short".
+  std::string status = "ok";
   std::optional<int> failed_frame;
   std::string message;
 
@@ -88,4 +89,4 @@ class RunReader {
   std::unique_ptr<File> file_;
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::inline store

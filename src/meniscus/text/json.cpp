@@ -8,7 +8,7 @@
 #include "meniscus/core/error.hpp"
 #include "meniscus/text/text.hpp"
 
-namespace meniscus {
+namespace meniscus::inline text {
 namespace {
 
 std::string letters_of(std::string_view text) {
@@ -196,4 +196,4 @@ void Json::locate(const std::shared_ptr<const std::string>& file, std::string wh
   }
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline text

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-namespace meniscus {
+namespace meniscus::inline text {
 
 /// A JSON value that knows its file and key, so that each accessor can throw an InputError such
 /// as "a.json: cameras[0].size must be a list of 2 numbers".
@@ -33,7 +33,7 @@ class Json {
   static Json parse(std::string text, const std::string& file_name);
   /// The same, in any encoding that `read_text` knows.
   static Json read(const std::filesystem::path& path);
-  /// On one line if `indent` is negative.
+  /// On one line if `indent` is negative. A number that is not finite becomes null.
   std::string dump(int indent = -1) const;
 
   Kind kind() const { return kind_; }
@@ -91,4 +91,4 @@ class Json {
   std::string where_;
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::inline text

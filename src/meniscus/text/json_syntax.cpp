@@ -11,7 +11,7 @@
 #include "meniscus/text/json.hpp"
 #include "meniscus/text/text.hpp"
 
-namespace meniscus {
+namespace meniscus::inline text {
 namespace {
 
 using Tree = nlohmann::ordered_json;
@@ -150,4 +150,4 @@ std::string Json::dump(int indent) const {
   return tree_of(*this).dump(indent, ' ', false, Tree::error_handler_t::replace);
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline text

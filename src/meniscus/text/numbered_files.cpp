@@ -10,7 +10,7 @@
 #include "meniscus/core/error.hpp"
 #include "meniscus/core/limits.hpp"
 
-namespace meniscus {
+namespace meniscus::inline text {
 namespace {
 
 namespace fs = std::filesystem;
@@ -154,4 +154,4 @@ NumberedFiles::NumberedFiles(const fs::path& pattern, Numbers allowed) {
   }
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline text

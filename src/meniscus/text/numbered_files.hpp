@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-namespace meniscus {
+namespace meniscus::inline text {
 
 /// A series of files such as "masks/%04d.png". The number is written as %d, %04d, #### or *, and
 /// the files may be padded with zeros or not. A folder stands for the numbered files in it.
@@ -36,4 +36,4 @@ class NumberedFiles {
   bool has_fractions_ = false;
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::inline text

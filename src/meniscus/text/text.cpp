@@ -12,7 +12,7 @@
 
 #include "meniscus/core/error.hpp"
 
-namespace meniscus {
+namespace meniscus::inline text {
 namespace {
 
 using namespace std::string_view_literals;
@@ -181,4 +181,4 @@ std::string suggestion(std::string_view word, const std::vector<std::string_view
   return fmt::format("use one of: {}", fmt::join(known, ", "));
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline text

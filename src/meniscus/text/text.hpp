@@ -9,7 +9,7 @@
 #include <string_view>
 #include <vector>
 
-namespace meniscus {
+namespace meniscus::inline text {
 
 /// No description or calibration comes near this size.
 constexpr std::size_t kMaxTextBytes = std::size_t{1} << 28;
@@ -34,4 +34,4 @@ std::string excerpt(std::string_view text);
 /// "did you mean 'x'?" if one of `known` is close to `word`, otherwise a list of them all.
 std::string suggestion(std::string_view word, const std::vector<std::string_view>& known);
 
-}  // namespace meniscus
+}  // namespace meniscus::inline text

@@ -2,29 +2,15 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-
 namespace meniscus::warnings {
-namespace {
 
-constexpr std::size_t kMostSpansNamed = 12;
-
-}  // namespace
-
-void FrameSpans::add(int frame) {
-  if (spans_.empty() || spans_.back().second < frame - 1) spans_.emplace_back(frame, frame);
-  spans_.back().second = frame;
-}
-
-std::string FrameSpans::text(const std::string& more) const {
-  const bool is_one = spans_.size() == 1 && spans_[0].first == spans_[0].second;
-  std::string words = is_one ? "frame" : "frames";
-  for (std::size_t k = 0; k < std::min(spans_.size(), kMostSpansNamed); ++k) {
-    const auto [first, last] = spans_[k];
-    words += fmt::format("{} {}", k == 0 ? "" : ",", first);
-    if (last > first) words += fmt::format(" to {}", last);
+std::string frames_text(const std::vector<FrameSpan>& spans) {
+  std::string text = spans.size() == 1 && spans[0].first == spans[0].second ? "frame" : "frames";
+  for (const auto& [first, last] : spans) {
+    text += fmt::format("{} {}", first == spans[0].first ? "" : ",", first);
+    if (last > first) text += fmt::format(" to {}", last);
   }
-  return spans_.size() > kMostSpansNamed ? words + " and " + more : words;
+  return text;
 }
 
 }  // namespace meniscus::warnings

@@ -6,17 +6,9 @@
 
 namespace meniscus::warnings {
 
-/// The frames that a warning is about.
-class FrameSpans {
- public:
-  /// `frame` is not before the last.
-  void add(int frame);
-  bool empty() const { return spans_.empty(); }
-  /// Such as "frame 3" or "frames 3, 7 to 9". `more` stands for those that are too many to name.
-  std::string text(const std::string& more = "more") const;
+using FrameSpan = std::pair<int, int>;  ///< The first and the last frame.
 
- private:
-  std::vector<std::pair<int, int>> spans_;  // first and last
-};
+/// Such as "frame 3" or "frames 3, 7 to 9".
+std::string frames_text(const std::vector<FrameSpan>& spans);
 
 }  // namespace meniscus::warnings

@@ -9,7 +9,7 @@
 #include "meniscus/capture/calibration/formats/formats.hpp"
 #include "meniscus/text/text.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 // Rounding a scaled image's sides to whole pixels, or to a codec's even ones, changes its aspect
@@ -226,4 +226,4 @@ std::vector<LensCamera> read_calibration(const CalibrationSpec& spec,
   return parse_calibration(files, spec, view_sizes, warn);
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

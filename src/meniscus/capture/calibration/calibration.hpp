@@ -3,7 +3,7 @@
 #include "meniscus/capture/calibration/calibration_spec.hpp"
 #include "meniscus/core/warn.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// Reads the formats that docs/capture.md lists, or JSON in the capture's form. Lengths are in
 /// metres, and the first camera is the world unless the JSON says otherwise. `view_sizes` are those
@@ -21,4 +21,4 @@ void make_first_the_world(std::vector<LensCamera>& cameras);
 /// The rotation by |vector| radians about `vector`.
 Pose rotation_by(Vec3d vector);
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -3,7 +3,7 @@
 #include "meniscus/capture/calibration/formats/formats.hpp"
 #include "meniscus/text/text.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 namespace fs = std::filesystem;
 
@@ -43,4 +43,4 @@ CalibrationFile load_calibration_file(const fs::path& path) {
   return file;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

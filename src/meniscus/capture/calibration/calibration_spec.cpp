@@ -2,7 +2,7 @@
 
 #include "meniscus/capture/calibration/camera_json.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 double metres_per(const Json& unit) {
@@ -51,4 +51,4 @@ CalibrationSpec CalibrationSpec::from_json(const Json& value) {
   return spec;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

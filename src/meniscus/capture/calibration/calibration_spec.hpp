@@ -5,7 +5,7 @@
 #include "meniscus/capture/calibration/lens.hpp"
 #include "meniscus/text/json.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// A capture's `calibration`: the files, and what they do not say themselves.
 struct CalibrationSpec {
@@ -21,4 +21,4 @@ struct CalibrationSpec {
   static CalibrationSpec from_json(const Json& value);
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

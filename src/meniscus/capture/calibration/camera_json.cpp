@@ -6,7 +6,7 @@
 
 #include "meniscus/core/limits.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 LensCamera camera_from_json(const Json& entry, std::size_t index) {
@@ -107,4 +107,4 @@ Json to_json(const LensCamera& camera) {
   return entry.set("cam_from_world", to_json(camera.cam_from_world));
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -6,7 +6,7 @@
 #include "meniscus/core/error.hpp"
 #include "meniscus/text/json.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// Runs `action`, and lays an InputError that it throws at the door of `value`.
 template <class Action>
@@ -30,4 +30,4 @@ std::vector<LensCamera> cameras_from_json(const Json& list);
 Json to_json(const Pose& pose);
 Json to_json(const LensCamera& camera);
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -7,7 +7,7 @@
 #include "meniscus/core/error.hpp"
 #include "meniscus/core/limits.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 constexpr double kWidestRay = 11.4;  // 85° off the axis
@@ -130,4 +130,4 @@ void set_distortion(LensCamera& camera, const std::vector<double>& coefficients)
   }
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -7,7 +7,7 @@
 
 #include "meniscus/core/scene.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 struct Point2 {
   double x = 0, y = 0;
@@ -44,4 +44,4 @@ struct LensCamera : Camera {
 void set_camera_matrix(LensCamera& camera, const std::vector<double>& matrix);
 void set_distortion(LensCamera& camera, const std::vector<double>& coefficients);
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

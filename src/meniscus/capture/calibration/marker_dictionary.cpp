@@ -7,7 +7,7 @@
 #include "meniscus/core/error.hpp"
 #include "meniscus/text/text.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 int marker_dictionary_number(const std::string& name) {
   // In the order of OpenCV's enumeration.
@@ -24,4 +24,4 @@ int marker_dictionary_number(const std::string& name) {
                                suggestion(name, names)));
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

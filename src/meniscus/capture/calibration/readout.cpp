@@ -4,7 +4,7 @@
 
 #include "meniscus/core/limits.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 int pixels(const Json& object, std::string_view key) {
@@ -43,4 +43,4 @@ std::optional<Readout> read_readout(const Json& message, ImageSize whole) {
   return readout;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

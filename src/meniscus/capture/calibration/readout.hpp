@@ -3,7 +3,7 @@
 #include "meniscus/capture/calibration/lens.hpp"
 #include "meniscus/text/json.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// ROS's `roi` and `binning`: the part of the calibrated image that the camera sends, and how many
 /// of its pixels make one.
@@ -18,4 +18,4 @@ struct Readout {
 /// From a camera_info message for images of `whole`. Nothing if the camera sends them as they are.
 std::optional<Readout> read_readout(const Json& message, ImageSize whole);
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -5,7 +5,7 @@
 #include "meniscus/geometry/axis.hpp"
 #include "meniscus/geometry/mesh_repair.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 constexpr double kSlightGain = 0.05;   // for a mend to be preferred to a simpler one
@@ -320,4 +320,4 @@ std::optional<Displacement> find_misplacement(const Subject& subject,
   return Examination(subject, surroundings).find_misplacement(stated);
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

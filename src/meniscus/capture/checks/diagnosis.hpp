@@ -2,7 +2,7 @@
 
 #include "meniscus/capture/pool_fit/subject.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 struct Diagnosis {
   enum class Cause { none, gravity, container };
@@ -29,4 +29,4 @@ Diagnosis diagnose(const Subject& subject, const Surroundings& surroundings);
 std::optional<Displacement> find_misplacement(const Subject& subject,
                                               const Surroundings& surroundings, double stated);
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

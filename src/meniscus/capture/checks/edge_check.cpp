@@ -4,7 +4,7 @@
 
 #include <opencv2/core.hpp>
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 // A pool that fills the lower part of the picture covers one whole edge, and less of them all.
@@ -38,4 +38,4 @@ void EdgeCheck::report(const std::string& camera, const Warn& warn) const {
                          "if they are black on white, set \"invert\""));
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

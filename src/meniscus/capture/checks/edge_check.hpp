@@ -4,7 +4,7 @@
 
 #include "meniscus/core/warn.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// Notices ready masks whose liquid runs along the picture's edges, as it does when they are black
 /// on white or were padded.
@@ -18,4 +18,4 @@ class EdgeCheck {
   int with_liquid_ = 0, inverted_ = 0, padded_ = 0;  // counts of frames
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

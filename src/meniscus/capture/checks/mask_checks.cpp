@@ -7,7 +7,7 @@
 #include "meniscus/capture/placement/triangulate.hpp"
 #include "meniscus/core/median.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 constexpr double kLargeEpipolarPx = 3;
@@ -134,4 +134,4 @@ void MaskChecks::report(Json& checks, const Warn& warn) const {
   if (worst) checks.set("epipolar_error_px", *worst);
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -4,7 +4,7 @@
 #include "meniscus/core/warn.hpp"
 #include "meniscus/text/json.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// Measures whether the masks look like one liquid that the cameras saw together.
 class MaskChecks {
@@ -26,4 +26,4 @@ class MaskChecks {
   std::vector<View> views_;
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -4,7 +4,7 @@
 
 #include <utility>
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 constexpr double kMostAcceleration = 50;  // m/s²; a vessel is empty long before
@@ -30,7 +30,8 @@ void PoseJumps::add(int frame, double time, const Pose& pose) {
     const Vec3d coasted =
         earlier ? (last->pose * point - earlier->pose * point) * (step / earlier_step) : Vec3d{};
     if (norm(moved) <= reach || norm(moved - coasted) <= reach) continue;
-    frames_.add(frame);
+    if (frames_.empty() || frames_.back().second < frame - 1) frames_.emplace_back(frame, frame);
+    frames_.back().second = frame;
     longest_ = std::max(longest_, norm(moved));
   }
 }
@@ -40,9 +41,9 @@ void PoseJumps::report(const Warn& warn) {
   warn(fmt::format(
       "{} jumps by up to {:.0f} mm at {}, faster than anything could move it, so do not trust the "
       "volume there. Check its poses, or its marker, in those frames",
-      title_, 1000 * longest_, frames_.text()));
-  frames_ = {};
+      title_, 1000 * longest_, warnings::frames_text(frames_)));
+  frames_.clear();
   longest_ = 0;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

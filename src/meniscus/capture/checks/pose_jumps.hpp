@@ -6,7 +6,7 @@
 #include "meniscus/geometry/bounds.hpp"
 #include "meniscus/warnings/frame_spans.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// Notices a container that changes its place between two frames as no hand or arm could move it.
 class PoseJumps {
@@ -26,8 +26,8 @@ class PoseJumps {
   std::string title_;
   Bounds box_;
   std::optional<Sample> last_, before_last_;
-  warnings::FrameSpans frames_;
+  std::vector<warnings::FrameSpan> frames_;
   double longest_ = 0;  // in metres
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

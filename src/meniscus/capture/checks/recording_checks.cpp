@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 constexpr double kMostGravity = 30;  // m/s²
@@ -64,4 +64,4 @@ void RecordingChecks::report(Json& checks) {
   setup_.report(samples_.cameras(), checks, warn_);
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

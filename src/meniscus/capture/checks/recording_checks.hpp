@@ -6,7 +6,7 @@
 #include "meniscus/capture/checks/pose_jumps.hpp"
 #include "meniscus/capture/checks/setup_check.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// The checks that every frame of a recording goes through. A camera has no end, so they report
 /// after each part of it, and their memory hardly grows.
@@ -36,4 +36,4 @@ class RecordingChecks {
   std::future<std::vector<std::string>> findings_;  // last, so that it ends before `setup_` goes
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

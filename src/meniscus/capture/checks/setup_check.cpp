@@ -3,7 +3,8 @@
 #include <fmt/core.h>
 
 #include <climits>
-namespace meniscus {
+
+namespace meniscus::capture {
 namespace {
 
 constexpr EvidenceSize kEvidenceToCheck{.frames = 6, .points_a_view = 48};
@@ -114,4 +115,4 @@ void SetupCheck::report(const std::vector<Camera>& cameras, Json& checks, const 
   if (!gravity_named_ && explained_ < kPoolFound) check_gravity_alone(manifest_, cameras, warn);
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

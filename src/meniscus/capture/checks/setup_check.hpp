@@ -2,7 +2,7 @@
 
 #include "meniscus/capture/checks/diagnosis.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// Tests whether the containers, their poses and gravity explain the masks, one part of a recording
 /// after another.
@@ -34,4 +34,4 @@ class SetupCheck {
   bool gravity_named_ = false;
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

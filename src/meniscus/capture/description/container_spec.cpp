@@ -10,7 +10,7 @@
 #include "meniscus/geometry/axis.hpp"
 #include "meniscus/text/text.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 namespace fs = std::filesystem;
@@ -144,4 +144,4 @@ std::vector<ContainerSpec> read_containers(const Json& capture, double interacti
   return specs;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -11,7 +11,7 @@
 #include "meniscus/geometry/vessel.hpp"
 #include "meniscus/text/json.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 struct MarkerSpec {
   std::string dictionary;
@@ -49,4 +49,4 @@ std::vector<ContainerSpec> read_containers(const Json& capture, double interacti
                                            const std::optional<MarkerSpec>& world_marker,
                                            std::vector<std::filesystem::path>& files);
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -6,7 +6,7 @@
 
 #include "meniscus/core/limits.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 using Layout = FootageSpec::Layout;
@@ -158,4 +158,4 @@ std::optional<FootageSpec> find_footage(const Json& document, const std::string&
   return footage;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -9,7 +9,7 @@
 
 #include "meniscus/text/json.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// One class of a mask: a grey value or a palette's index, or a colour.
 struct Label {
@@ -53,4 +53,4 @@ struct FootageSpec {
 /// InputError.
 std::optional<FootageSpec> find_footage(const Json& document, const std::string& key);
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

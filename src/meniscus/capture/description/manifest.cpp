@@ -5,9 +5,10 @@
 #include <algorithm>
 
 #include "meniscus/capture/calibration/camera_json.hpp"
+#include "meniscus/core/fields.hpp"
 #include "meniscus/core/limits.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 namespace fs = std::filesystem;
@@ -29,6 +30,20 @@ std::array<double, 3> read_hsv(const Json& colour) {
     colour.refuse("must be on OpenCV's scale: hue 0 to 179 (degrees halved), the others 0 to 255");
   }
   return {hsv[0], hsv[1], hsv[2]};
+}
+
+Tolerances read_tolerances(const Json& value) {
+  std::vector<std::string_view> names(kToleranceFields.size());
+  std::ranges::transform(kToleranceFields, names.begin(), &Field<Tolerances, double>::name);
+  value.allow_keys(names);
+  Tolerances tolerances;
+  for (const auto& [name, member] : kToleranceFields) {
+    const Json* given = value.find(name);
+    if (!given) continue;
+    if (given->number() < 0) given->refuse("must be 0 or more");
+    tolerances.*member = given->number();
+  }
+  return tolerances;
 }
 
 ExampleSpec read_example(const Json& value) {
@@ -99,15 +114,18 @@ Manifest Manifest::read(const fs::path& path) {
 Manifest Manifest::from_json(Json document, const fs::path& path) {
   Manifest manifest{.path = path, .document = std::move(document), .files = {path}};
   const Json& root = manifest.document;
-  root.allow_keys({"name", "fps", "gravity", "interaction_radius", "container", "containers",
-                   "cameras", "calibration", "video", "masks", "segmentation", "marker", "truth",
-                   "depth_hint", "description", "simulated", "events", "provenance", "landmarks"});
+  root.allow_keys({"name",      "fps",        "gravity",      "interaction_radius",
+                   "container", "containers", "cameras",      "calibration",
+                   "video",     "masks",      "segmentation", "marker",
+                   "truth",     "depth_hint", "description",  "simulated",
+                   "events",    "provenance", "landmarks",    "tolerances"});
   manifest.name = root.find("name") ? root.at("name").string()
                                     : fs::absolute(path).parent_path().filename().string();
   const std::vector<double> gravity = root.at("gravity").numbers(3);
   manifest.gravity = {gravity[0], gravity[1], gravity[2]};
   manifest.interaction_radius = root.at("interaction_radius").positive();
   if (const Json* hint = root.find("depth_hint")) manifest.depth_hint = hint->positive();
+  if (const Json* given = root.find("tolerances")) manifest.tolerances = read_tolerances(*given);
 
   const Json* cameras = root.find_any({"cameras", "calibration"});
   if (!cameras) root.refuse("lacks the key 'cameras'; add it, or 'calibration' and 'video'");
@@ -148,4 +166,4 @@ Manifest Manifest::from_json(Json document, const fs::path& path) {
   return manifest;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

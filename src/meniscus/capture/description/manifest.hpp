@@ -9,7 +9,7 @@
 #include "meniscus/capture/description/container_spec.hpp"
 #include "meniscus/capture/description/footage_spec.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 struct Region {
   int x = 0, y = 0, width = 0, height = 0;
@@ -48,6 +48,7 @@ struct Manifest {
   Vec3d gravity;
   double interaction_radius = 0;
   std::optional<double> depth_hint;
+  Tolerances tolerances;
   std::vector<LensCamera> cameras;  ///< Empty if there is a calibration.
   std::optional<CalibrationSpec> calibration;
   std::optional<FootageSpec> video;  ///< With ready masks, only for markers and the preview.
@@ -72,4 +73,4 @@ struct Manifest {
   static Manifest from_json(Json document, const std::filesystem::path& path);
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -10,7 +10,7 @@
 #include "meniscus/core/error.hpp"
 #include "meniscus/text/text.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 namespace fs = std::filesystem;
@@ -263,4 +263,4 @@ std::vector<Pose> read_poses(const Json& value, std::vector<fs::path>& files) {
   return table.poses(path);
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -6,11 +6,11 @@
 #include "meniscus/core/math.hpp"
 #include "meniscus/text/json.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// A list of matrices, or the path of a JSON list or of a table. A table has 12 or 16 numbers a
 /// pose, or columns that its heading names. A file that is read is added to `files`. Throws
 /// InputError.
 std::vector<Pose> read_poses(const Json& value, std::vector<std::filesystem::path>& files);
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

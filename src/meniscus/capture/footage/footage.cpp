@@ -8,7 +8,7 @@
 #include "meniscus/core/error.hpp"
 #include "meniscus/core/limits.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 namespace fs = std::filesystem;
 using Layout = FootageSpec::Layout;
@@ -123,4 +123,4 @@ std::vector<fs::path> Footage::files() const {
   return files;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

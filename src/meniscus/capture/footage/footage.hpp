@@ -7,7 +7,7 @@
 #include "meniscus/capture/footage/paired_sources.hpp"
 #include "meniscus/core/warn.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 class MaskReader;
 
@@ -52,4 +52,4 @@ class Footage {
   mutable std::vector<cv::Mat> views_;                     // empty until asked for
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

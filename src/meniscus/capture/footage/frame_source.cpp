@@ -10,7 +10,7 @@
 #include "meniscus/core/error.hpp"
 #include "meniscus/text/text.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 namespace fs = std::filesystem;
@@ -135,4 +135,4 @@ std::unique_ptr<FrameSource> open_source(const std::vector<fs::path>& chapters, 
   return open_image_series(path, NumberedFiles(path), warn);
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

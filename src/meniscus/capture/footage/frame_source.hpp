@@ -10,7 +10,7 @@
 #include "meniscus/capture/footage/image_file.hpp"
 #include "meniscus/core/warn.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// For a second pass over footage, whose first has given the warnings.
 inline void ignore_warning(const std::string&) {}
@@ -67,4 +67,4 @@ bool is_live(const std::filesystem::path& path);
 std::unique_ptr<FrameSource> open_source(const std::vector<std::filesystem::path>& chapters,
                                          const Warn& warn, std::optional<Patience> patience = {});
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

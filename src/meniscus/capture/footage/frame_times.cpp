@@ -7,7 +7,7 @@
 #include "meniscus/core/error.hpp"
 #include "meniscus/core/limits.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 constexpr double kRateAsTyped = 0.01;  // people write 30 for 29.97
@@ -102,4 +102,4 @@ void fit_poses_to_frames(Manifest& manifest) {
   }
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -2,7 +2,7 @@
 
 #include "meniscus/capture/footage/footage.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// When each of a capture's frames was filmed, by its footage and its "fps".
 class FrameTimes {
@@ -29,4 +29,4 @@ class FrameTimes {
 /// each of the manifest's tables with a row for each frame that is used.
 void fit_poses_to_frames(Manifest& manifest);
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -10,7 +10,7 @@
 #include "meniscus/core/error.hpp"
 #include "meniscus/text/text.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 constexpr std::size_t kMaxImageBytes = std::size_t{1} << 30;
@@ -107,4 +107,4 @@ bool has_image_extension(const std::filesystem::path& path) {
   return known.find(" " + lower_case(path.extension().string()) + " ") != std::string::npos;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

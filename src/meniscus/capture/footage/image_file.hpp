@@ -6,7 +6,7 @@
 #include <filesystem>
 #include <opencv2/core/mat.hpp>
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// A picture with the values that its file holds.
 struct StoredImage {
@@ -24,4 +24,4 @@ StoredImage read_stored_image(const std::filesystem::path& path);
 
 bool has_image_extension(const std::filesystem::path& path);
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -9,7 +9,7 @@
 #include "meniscus/core/error.hpp"
 #include "meniscus/text/text.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 namespace fs = std::filesystem;
@@ -198,4 +198,4 @@ std::unique_ptr<FrameSource> open_image_stack(const fs::path& path) {
   return std::make_unique<ImageStack>(path);
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -8,7 +8,7 @@
 #include <opencv2/core.hpp>
 #include <string>
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 constexpr std::string_view kExifHeader("Exif\0\0", 6);
@@ -65,4 +65,4 @@ cv::Mat Orientation::upright(const cv::Mat& stored) const {
   return flipped;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

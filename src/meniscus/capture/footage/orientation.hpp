@@ -4,7 +4,7 @@
 #include <opencv2/core/mat.hpp>
 #include <string_view>
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// How a stored picture is turned or mirrored to be shown: first transposed, then flipped.
 struct Orientation {
@@ -18,4 +18,4 @@ struct Orientation {
   cv::Mat upright(const cv::Mat& stored) const;
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -8,7 +8,7 @@
 #include "meniscus/core/error.hpp"
 #include "meniscus/core/limits.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 constexpr double kSameRate = 0.005;  // 29.97 and 30 fps are one rate
@@ -201,4 +201,4 @@ void PairedSources::report() {
   }
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

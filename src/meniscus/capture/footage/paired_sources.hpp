@@ -3,7 +3,7 @@
 #include "meniscus/capture/description/footage_spec.hpp"
 #include "meniscus/capture/footage/frame_source.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// The files of source `index`, in order.
 std::vector<std::filesystem::path> chapters_of(const FootageSpec& spec, std::size_t index);
@@ -61,4 +61,4 @@ class PairedSources {
   std::vector<int> last_used_;  // each source's position at the last instant
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

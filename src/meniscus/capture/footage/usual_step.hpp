@@ -4,7 +4,7 @@
 #include <cmath>
 #include <vector>
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// The step between most of `readings`, which rise and are at least two. Gaps do not lengthen it,
 /// and rounding or jitter averages out.
@@ -19,4 +19,4 @@ inline double usual_step(const std::vector<double>& readings) {
   return sum / static_cast<double>(steps.size());
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -5,7 +5,7 @@
 #include <opencv2/imgcodecs.hpp>
 #include <opencv2/imgproc.hpp>
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 constexpr int kRows = 4;
@@ -95,4 +95,4 @@ std::string ContactSheet::encode(const std::string& extension) const {
   return {bytes.begin(), bytes.end()};
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -4,7 +4,7 @@
 
 #include "meniscus/core/scene.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// A picture of a few frames: a row a frame and a column a camera.
 class ContactSheet {
@@ -29,4 +29,4 @@ class ContactSheet {
   std::vector<std::vector<cv::Mat>> rows_;
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

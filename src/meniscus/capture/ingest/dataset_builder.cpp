@@ -6,7 +6,7 @@
 
 #include "meniscus/store/packing.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 // A batch should take about as long to decode as the SDFs take to make. Two are held at a time.
@@ -114,4 +114,4 @@ void DatasetBuilder::add(Frame frame, int truth_index) {
 
 void DatasetBuilder::finish(const std::string& provenance) { writer_->finish(provenance); }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

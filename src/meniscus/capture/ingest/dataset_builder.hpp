@@ -8,7 +8,7 @@
 #include "meniscus/capture/ingest/truth.hpp"
 #include "meniscus/capture/stream/capture_stream.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// The second half of `ingest`: makes the SDFs and occlusion maps, adds the truth to each
 /// frame, and writes the dataset. It works on another thread, a batch of frames behind its caller,
@@ -58,4 +58,4 @@ class DatasetBuilder {
   std::future<Warnings> work_;          // last, so that it ends before what it uses goes
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

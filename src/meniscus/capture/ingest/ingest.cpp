@@ -7,7 +7,7 @@
 #include "meniscus/core/version.hpp"
 #include "meniscus/store/output.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 namespace fs = std::filesystem;
@@ -101,4 +101,4 @@ void save_view(const fs::path& capture, int frame, const std::string& camera,
   write_file(picture, std::string(bytes.begin(), bytes.end()));
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -2,7 +2,7 @@
 
 #include "meniscus/capture/stream/capture_stream.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 struct IngestJob {
   StreamJob stream;
@@ -19,4 +19,4 @@ Json ingest(const IngestJob& job);
 void save_view(const std::filesystem::path& capture, int frame, const std::string& camera,
                const std::filesystem::path& picture);
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -10,7 +10,7 @@
 #include "meniscus/geometry/mesh_file.hpp"
 #include "meniscus/text/text.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 constexpr std::size_t kMaxSampleBytes = std::size_t{1} << 30;
@@ -72,4 +72,4 @@ TruthSamples read_samples(const std::filesystem::path& path) {
   }
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

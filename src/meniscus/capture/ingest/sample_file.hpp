@@ -4,10 +4,10 @@
 
 #include "meniscus/store/dataset.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// Reads a PLY file, text or binary, whose vertices have x y z vx vy vz among their properties.
 /// Throws InputError.
 TruthSamples read_samples(const std::filesystem::path& path);
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

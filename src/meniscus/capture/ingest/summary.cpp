@@ -4,7 +4,7 @@
 
 #include "meniscus/capture/pool_fit/subject.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 std::string refinement_text(const Json& refined) {
@@ -35,4 +35,4 @@ std::string setup_summary(const Json& checks) {
   return text;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

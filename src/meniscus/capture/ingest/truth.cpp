@@ -11,7 +11,7 @@
 #include "meniscus/geometry/sdf.hpp"
 #include "meniscus/geometry/voxelize.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 /// Counted on a tilted lattice: on an upright one, a level pool would grow a layer at a time.
@@ -95,4 +95,4 @@ std::vector<std::filesystem::path> TruthSeries::files() const {
   return paths;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -5,7 +5,7 @@
 #include "meniscus/store/dataset.hpp"
 #include "meniscus/text/numbered_files.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// A capture's truth meshes and samples, matched to its frames. Throws InputError.
 class TruthSeries {
@@ -38,4 +38,4 @@ class TruthSeries {
   std::optional<Series> samples_;
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -5,7 +5,7 @@
 
 #include <cstdint>
 
-namespace meniscus {
+namespace meniscus::capture {
 
 class SegmentationModel {
  public:
@@ -14,8 +14,8 @@ class SegmentationModel {
   virtual void segment(const std::uint8_t* rgb, int width, int height, std::uint8_t* mask) = 0;
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::capture
 
 /// `threshold` is null for the default. The caller owns the result. Throws std::runtime_error.
-extern "C" meniscus::SegmentationModel* meniscus_load_model(const char* path,
-                                                            const double* threshold);
+extern "C" meniscus::capture::SegmentationModel* meniscus_load_model(const char* path,
+                                                                     const double* threshold);

@@ -13,7 +13,7 @@
 #include <optional>
 #include <stdexcept>
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 namespace fs = std::filesystem;
@@ -158,8 +158,9 @@ class OnnxModel final : public SegmentationModel {
 };
 
 }  // namespace
-}  // namespace meniscus
+}  // namespace meniscus::capture
 
-meniscus::SegmentationModel* meniscus_load_model(const char* path, const double* threshold) {
-  return new meniscus::OnnxModel(path, threshold);
+meniscus::capture::SegmentationModel* meniscus_load_model(const char* path,
+                                                          const double* threshold) {
+  return new meniscus::capture::OnnxModel(path, threshold);
 }

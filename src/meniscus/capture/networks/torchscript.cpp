@@ -8,7 +8,7 @@
 #include <optional>
 #include <stdexcept>
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 /// LibTorch's errors without their C++ stack trace.
@@ -75,8 +75,10 @@ class TorchScriptModel final : public SegmentationModel {
 };
 
 }  // namespace
-}  // namespace meniscus
+}  // namespace meniscus::capture
 
-meniscus::SegmentationModel* meniscus_load_model(const char* path, const double* threshold) {
-  return meniscus::plainly([&] { return new meniscus::TorchScriptModel(path, threshold); });
+meniscus::capture::SegmentationModel* meniscus_load_model(const char* path,
+                                                          const double* threshold) {
+  return meniscus::capture::plainly(
+      [&] { return new meniscus::capture::TorchScriptModel(path, threshold); });
 }

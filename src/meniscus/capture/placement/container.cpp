@@ -5,7 +5,7 @@
 #include "meniscus/geometry/level_set.hpp"
 #include "meniscus/geometry/mesh_file.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 constexpr ContainerShape::Wording kCaptureWording{
@@ -50,4 +50,4 @@ TriangleMesh load_solid(const ContainerSpec& spec, double interaction_radius, Ve
   }
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -9,7 +9,7 @@
 #include "meniscus/core/error.hpp"
 #include "meniscus/geometry/sdf.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 ContainerSet::ContainerSet(const Manifest& manifest, std::vector<std::vector<Pose>> tracked,
                            const Warn& warn)
@@ -98,4 +98,4 @@ void ContainerSet::check_pose_counts(int frames, const Warn& warn) const {
   }
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -6,7 +6,7 @@
 #include "meniscus/core/warn.hpp"
 #include "meniscus/geometry/ray_caster.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// Changes all of a container's poses alike.
 struct PoseCorrection {
@@ -53,4 +53,4 @@ class ContainerSet {
   std::deque<RayCaster> casters_;
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

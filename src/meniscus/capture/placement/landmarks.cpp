@@ -6,7 +6,7 @@
 
 #include "meniscus/capture/calibration/calibration.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 constexpr std::size_t kFewest = 4;     // three points fit up to four poses
@@ -174,4 +174,4 @@ void place_by_landmarks(const Json& capture, std::vector<LensCamera>& cameras, J
   for (LensCamera& camera : cameras) camera.cam_from_world = camera.cam_from_world * rig_from_world;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -6,11 +6,11 @@
 #include "meniscus/core/warn.hpp"
 #include "meniscus/text/json.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// Moves `cameras` as one, so that the first sees each of the capture's landmarks at its pixel.
 /// Does nothing if there are none. Throws InputError.
 void place_by_landmarks(const Json& capture, std::vector<LensCamera>& cameras, Json& checks,
                         const Warn& warn);
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

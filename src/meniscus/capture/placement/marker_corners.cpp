@@ -11,7 +11,7 @@
 #include "meniscus/core/error.hpp"
 #include "meniscus/text/text.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 double brightness(const cv::Mat& grey, cv::Point2d at) {
@@ -156,4 +156,4 @@ std::string MarkerFinder::explain_absence() const {
          "white margin are in view and not mirrored";
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

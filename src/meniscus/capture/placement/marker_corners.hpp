@@ -5,7 +5,7 @@
 
 #include "meniscus/capture/description/manifest.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// The rays (x, y, 1) to a marker's top left, top right, bottom right and bottom left corners.
 using MarkerCorners = std::array<Point2, 4>;
@@ -27,4 +27,4 @@ class MarkerFinder {
   std::unique_ptr<Detector> detector_;
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

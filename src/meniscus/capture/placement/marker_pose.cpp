@@ -6,7 +6,7 @@
 #include "meniscus/capture/calibration/calibration.hpp"
 #include "meniscus/capture/placement/triangulate.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 constexpr std::array<Vec3d, 4> kCorners{
@@ -21,35 +21,46 @@ Vec3d turn_between(const Pose& a, const Pose& b) {
   return {vector[0], vector[1], vector[2]};
 }
 
-/// The corners' misses in all cameras, in pixels, after a turn and a shift from `start`.
-class Reprojection final : public cv::LMSolver::Callback {
+class CornerFit {
  public:
-  Reprojection(const std::vector<LensCamera>& cameras, const MarkerViews& views, double length,
-               const Pose& start)
-      : cameras_(cameras), views_(views), length_(length), start_(start) {}
+  CornerFit(const std::vector<LensCamera>& cameras, const MarkerViews& views, double length)
+      : cameras_(cameras), views_(views), length_(length) {}
 
-  bool compute(cv::InputArray change, cv::OutputArray misses,
-               cv::OutputArray slopes) const override {
+  /// Levenberg-Marquardt on the corners in all cameras.
+  MarkerPose refine(Pose pose) const {
     constexpr double kDelta = 1e-7;
-    const cv::Vec6d at = change.getMat();
-    misses_after(at).copyTo(misses);
-    if (slopes.needed()) slopes.create(misses.rows(), 6, CV_64F);
-    for (int k = 0; slopes.needed() && k < 6; ++k) {
-      cv::Vec6d nudged = at;
-      nudged[k] += kDelta;
-      slopes.getMat().col(k) = (misses_after(nudged) - misses.getMat()) / kDelta;
+    cv::Mat miss = residuals(pose);
+    double damping = 1e-3;
+    for (int iteration = 0; iteration < 200 && damping < 1e6; ++iteration) {
+      cv::Mat jacobian(miss.rows, 6, CV_64F);
+      for (int k = 0; k < 6; ++k) {
+        cv::Vec6d nudge;
+        nudge[k] = kDelta;
+        jacobian.col(k) = (residuals(moved(pose, nudge)) - miss) / kDelta;
+      }
+      cv::Mat normal = jacobian.t() * jacobian, step;
+      for (int k = 0; k < 6; ++k) normal.at<double>(k, k) *= 1 + damping;
+      if (!cv::solve(normal, -jacobian.t() * miss, step, cv::DECOMP_CHOLESKY)) break;
+      const Pose trial = moved(pose, step);
+      const cv::Mat trial_miss = residuals(trial);
+      const bool better = cv::norm(trial_miss) < cv::norm(miss);
+      damping *= better ? 0.2 : 8;
+      if (!better) continue;
+      pose = trial;
+      miss = trial_miss;
+      if (cv::norm(step) < 1e-7) break;
     }
-    return true;
+    return {pose, cv::norm(miss) / std::sqrt(miss.rows / 2.0)};
   }
 
-  Pose pose_after(const cv::Vec6d& change) const {
-    Pose motion = rotation_by({change[0], change[1], change[2]});
-    motion.translation = Vec3d{change[3], change[4], change[5]} * length_;
-    return start_ * motion;
+ private:
+  Pose moved(const Pose& pose, const cv::Vec6d& step) const {
+    Pose change = rotation_by({step[0], step[1], step[2]});
+    change.translation = Vec3d{step[3], step[4], step[5]} * length_;
+    return pose * change;
   }
 
-  cv::Mat misses_after(const cv::Vec6d& change) const {
-    const Pose pose = pose_after(change);
+  cv::Mat residuals(const Pose& pose) const {
     std::vector<double> misses;
     for (std::size_t i = 0; i < views_.size(); ++i) {
       for (int k = 0; views_[i] && k < 4; ++k) {
@@ -62,20 +73,10 @@ class Reprojection final : public cv::LMSolver::Callback {
     return cv::Mat(misses, true);
   }
 
- private:
   const std::vector<LensCamera>& cameras_;
   const MarkerViews& views_;
   double length_;
-  Pose start_;
 };
-
-MarkerPose minimize(const cv::Ptr<Reprojection>& reprojection) {
-  constexpr int kMostSteps = 200;
-  cv::Vec6d change;
-  cv::LMSolver::create(reprojection, kMostSteps)->run(change);
-  const cv::Mat misses = reprojection->misses_after(change);
-  return {reprojection->pose_after(change), cv::norm(misses) / std::sqrt(misses.rows / 2.0)};
-}
 
 /// cam_from_marker, as one camera alone could have it.
 std::vector<Pose> single_view_poses(const MarkerCorners& corners, double length) {
@@ -105,13 +106,13 @@ std::vector<Pose> single_view_poses(const MarkerCorners& corners, double length)
 std::optional<MarkerPose> solve_marker_pose(const std::vector<LensCamera>& cameras,
                                             const MarkerViews& views, double length,
                                             const std::optional<Pose>& previous) {
+  const CornerFit fit(cameras, views, length);
   std::vector<MarkerPose> candidates;
   for (std::size_t i = 0; i < views.size(); ++i) {
     if (!views[i]) continue;
     for (const Pose& cam_from_marker : single_view_poses(*views[i], length)) {
-      const Pose start = cameras[i].cam_from_world.inverse() * cam_from_marker;
       const MarkerPose candidate =
-          minimize(cv::makePtr<Reprojection>(cameras, views, length, start));
+          fit.refine(cameras[i].cam_from_world.inverse() * cam_from_marker);
       if (std::isfinite(candidate.error_px)) candidates.push_back(candidate);
     }
   }
@@ -157,4 +158,4 @@ Pose interpolate(const Pose& a, const Pose& b, double share) {
   return pose;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

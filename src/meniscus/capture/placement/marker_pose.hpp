@@ -2,7 +2,7 @@
 
 #include "meniscus/capture/placement/marker_corners.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// What each camera saw of a marker at one instant.
 using MarkerViews = std::vector<std::optional<MarkerCorners>>;
@@ -26,4 +26,4 @@ std::optional<double> triangulated_length(const std::vector<LensCamera>& cameras
 /// From `a` at 0 to `b` at 1, turning at a steady rate.
 Pose interpolate(const Pose& a, const Pose& b, double share);
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -5,7 +5,7 @@
 #include "meniscus/core/error.hpp"
 #include "meniscus/core/median.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 constexpr double kLargeErrorPx = 1.5;
@@ -139,10 +139,13 @@ class MarkerSurvey::Track {
                      lengths_.empty() ? std::nullopt : std::optional(median(lengths_)), length_,
                      warn);
     }
-    if (std::ssize(errors_) == frames_) return;
-    warn(fmt::format("{}marker is hidden in {} of {} frames; its pose there is {}", whose_,
-                     frames_ - std::ssize(errors_), frames_,
-                     following_ ? "the last that was seen" : "interpolated, or held at the ends"));
+    const std::ptrdiff_t hidden = frames_ - std::ssize(errors_);
+    if (hidden == 0) return;
+    warn(following_ ? fmt::format("{}marker was hidden in {} frame(s), where it kept its last pose",
+                                  whose_, hidden)
+                    : fmt::format("{}marker is hidden in {} of {} frames; its pose there is "
+                                  "interpolated, or held at the ends",
+                                  whose_, hidden, frames_));
   }
 
  private:
@@ -267,4 +270,4 @@ void MarkerSurvey::report(Json& checks, const Warn& warn) const {
   }
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -3,7 +3,7 @@
 #include "meniscus/capture/footage/footage.hpp"
 #include "meniscus/capture/placement/marker_pose.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// Finds a capture's markers in its video, a frame at a time: the world's, which lies still, and
 /// those that move with its containers.
@@ -50,4 +50,4 @@ class MarkerSurvey {
   Pose rig_from_world_;
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

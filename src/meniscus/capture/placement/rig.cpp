@@ -5,7 +5,7 @@
 #include "meniscus/capture/calibration/calibration.hpp"
 #include "meniscus/core/error.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 void check_view_count(const Footage& footage, std::size_t cameras) {
@@ -72,4 +72,4 @@ std::optional<Region> region_of(const Manifest& manifest, const std::vector<Lens
   return region;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

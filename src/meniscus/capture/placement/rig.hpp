@@ -2,7 +2,7 @@
 
 #include "meniscus/capture/footage/footage.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// The capture's cameras, from its list or its calibration, one for each view of `footage`.
 /// Throws InputError.
@@ -16,4 +16,4 @@ void check_views(const Footage& footage, const std::vector<LensCamera>& cameras)
 std::optional<Region> region_of(const Manifest& manifest, const std::vector<LensCamera>& cameras,
                                 std::size_t index);
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -2,7 +2,7 @@
 
 #include "meniscus/capture/calibration/lens.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// The depth in the first camera at which two cameras' rays come nearest; negative behind it.
 inline double depth_of_meeting(const Camera& first, Point2 first_ray, const Camera& second,
@@ -13,4 +13,4 @@ inline double depth_of_meeting(const Camera& first, Point2 first_ray, const Came
   return dot(cross(first_from_second.translation, other), normal) / squared_norm(normal);
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -5,7 +5,7 @@
 
 #include "meniscus/geometry/bounds.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 constexpr double kWidestPinholeRay = 2.75;  // 70°: past it, the image grows without bound
@@ -146,4 +146,4 @@ int Undistortion::count_lost(const cv::Mat& mask) const {
   return lost_.empty() ? 0 : cv::countNonZero(mask & lost_);
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -4,7 +4,7 @@
 
 #include "meniscus/capture/description/manifest.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// Maps a real camera's images to a pinhole camera with the same focal lengths, whose image is
 /// large enough for all that the lens sees, up to about 70° off the axis.
@@ -42,4 +42,4 @@ class Undistortion {
   cv::Mat lost_;            // empty if no pixel is
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -5,7 +5,7 @@
 
 #include "meniscus/geometry/bounds.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 constexpr double kLeastShareOfPoints = 0.2;  // of those asked of a frame
@@ -68,4 +68,4 @@ Vec3d locate_liquid(const PoolFrame& frame, Vec3d guess) {
   return guess + Vec3d{offset[0], offset[1], offset[2]};
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

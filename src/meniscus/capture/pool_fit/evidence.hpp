@@ -3,7 +3,7 @@
 #include "meniscus/capture/placement/container_set.hpp"
 #include "meniscus/capture/pool_fit/frame_samples.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 struct PoolView {
   Camera camera;
@@ -37,4 +37,4 @@ std::vector<Evidence> gather_evidence(const FrameSamples& samples, const Contain
 /// nearest to `guess`.
 Vec3d locate_liquid(const PoolFrame& frame, Vec3d guess);
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <opencv2/core.hpp>
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 constexpr std::size_t kMostKept = 24;  // then every other one goes
@@ -49,4 +49,4 @@ std::vector<SampledFrame> FrameSamples::spread(int count) const {
   return frames;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

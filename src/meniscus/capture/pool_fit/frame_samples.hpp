@@ -3,7 +3,7 @@
 #include "meniscus/capture/placement/undistortion.hpp"
 #include "meniscus/capture/pool_fit/silhouette.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 struct SampledFrame {
   int index = 0;
@@ -33,4 +33,4 @@ class FrameSamples {
   int next_frame_ = 0;
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

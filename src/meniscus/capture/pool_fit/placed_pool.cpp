@@ -1,6 +1,6 @@
 #include "meniscus/capture/pool_fit/placed_pool.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 constexpr int kDoublings = 4;  // of the step, so a search reaches 8 steps
@@ -104,4 +104,4 @@ std::vector<PlacedPool::Pixel> PlacedPool::survey() const {
   return pixels;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -3,7 +3,7 @@
 #include "meniscus/capture/pool_fit/evidence.hpp"
 #include "meniscus/capture/pool_fit/pool_model.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// How far the pool's outline lies outside a point of the mask's, and how that changes. All is in
 /// metres at the vessel's distance, and in the vessel's frame.
@@ -53,4 +53,4 @@ class PlacedPool {
   double metres_a_pixel_;
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -1,6 +1,6 @@
 #include "meniscus/capture/pool_fit/pool_model.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 constexpr int kMostSurfaces = 12;     // that a ray is followed through
@@ -51,4 +51,4 @@ Wetting PoolModel::wetting(Vec3d eye, Vec3d direction, Vec3d up) const {
   return lowest;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -3,7 +3,7 @@
 #include "meniscus/geometry/hollow.hpp"
 #include "meniscus/geometry/ray_caster.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// The lowest point of a vessel's hollow that one ray sees. The ray's pixel shows liquid once a
 /// level pool has risen past that point.
@@ -25,4 +25,4 @@ struct PoolModel {
   double size() const { return std::cbrt(hollow->capacity()); }
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

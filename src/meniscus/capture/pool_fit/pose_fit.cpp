@@ -8,7 +8,7 @@
 #include "meniscus/capture/calibration/calibration.hpp"
 #include "meniscus/capture/pool_fit/placed_pool.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 // Lengths are shares of the vessel's size, the side of a cube that holds as much: 66 mm for a mug.
@@ -270,4 +270,4 @@ PoseFit fit_pose(const PoolModel& model, const Evidence& evidence, const FitOpti
   return Fitter(model, evidence, options).run();
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -6,7 +6,7 @@
 #include "meniscus/capture/pool_fit/evidence.hpp"
 #include "meniscus/capture/pool_fit/pool_model.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// What a fit may change, besides each frame's level and how much too wide the masks are.
 enum class Freedom { none, shift, shift_and_turn };
@@ -38,4 +38,4 @@ struct PoseFit {
 
 PoseFit fit_pose(const PoolModel& model, const Evidence& evidence, const FitOptions& options);
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

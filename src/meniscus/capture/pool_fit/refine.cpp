@@ -6,7 +6,7 @@
 #include "meniscus/capture/pool_fit/subject.hpp"
 #include "meniscus/geometry/axis.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 constexpr EvidenceSize kEvidenceToRefine{.frames = 16, .points_a_view = 160};
@@ -91,4 +91,4 @@ void refine_poses(ContainerSet& containers, Vec3d gravity, const FrameSamples& s
   checks.set("refined", refined);
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -2,7 +2,7 @@
 
 #include <opencv2/imgproc.hpp>
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 constexpr int kSmoothing = 2;         // contour pixels on each side that place a point
@@ -84,4 +84,4 @@ std::vector<OutlinePoint> Silhouette::outline(int count) const {
   return points;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -4,7 +4,7 @@
 
 #include "meniscus/core/scene.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 struct OutlinePoint {
   cv::Point2d at;
@@ -39,4 +39,4 @@ inline Vec3d ray_through(const Camera& camera, cv::Point2d pixel) {
 
 inline Vec3d eye_of(const Camera& camera) { return camera.cam_from_world.inverse().translation; }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

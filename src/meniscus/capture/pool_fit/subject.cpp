@@ -4,7 +4,7 @@
 
 #include "meniscus/geometry/axis.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 constexpr double kLeastHollow = 0.02;  // of the container's box; less is a dent or a foot ring
@@ -85,4 +85,4 @@ std::string vector_text(Vec3d vector, int decimals) {
   return fmt::format("({}, {}, {})", text(vector.x), text(vector.y), text(vector.z));
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

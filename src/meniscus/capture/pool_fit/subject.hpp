@@ -2,7 +2,7 @@
 
 #include "meniscus/capture/pool_fit/pose_fit.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// A fit that explains less than this has found no level pool, and says nothing of the pose.
 constexpr double kPoolFound = 0.65;
@@ -50,4 +50,4 @@ struct Displacement {
 /// Such as "(0.0, -5.1, 0.2)".
 std::string vector_text(Vec3d vector, int decimals);
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

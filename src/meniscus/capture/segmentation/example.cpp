@@ -10,7 +10,7 @@
 #include "meniscus/core/error.hpp"
 #include "meniscus/text/text.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 // Shares of white. What lies between is mid-grey, a colour or a brush's soft edge.
@@ -106,4 +106,4 @@ cv::Mat view_to_paint(const Manifest& manifest, int frame, const std::string& ca
   return unpainted(footage, manifest, frame, camera).bgr;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -4,7 +4,7 @@
 
 #include "meniscus/capture/description/manifest.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// A view that the user has painted. A pixel in neither mask says nothing.
 struct Example {
@@ -20,4 +20,4 @@ std::vector<Example> load_examples(const Manifest& manifest);
 /// for the first. Throws InputError.
 cv::Mat view_to_paint(const Manifest& manifest, int frame, const std::string& camera);
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

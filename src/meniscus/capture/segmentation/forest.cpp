@@ -2,7 +2,7 @@
 
 #include <opencv2/ml.hpp>
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 constexpr int kDepth = 14;
@@ -52,4 +52,4 @@ float Forest::vote(const float* features) const {
   return ayes / static_cast<float>(asked);
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

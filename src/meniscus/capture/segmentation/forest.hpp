@@ -3,7 +3,7 @@
 #include <opencv2/core/mat.hpp>
 #include <vector>
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// A random forest for two classes. OpenCV grows it; its trees are kept here in one array, which is
 /// many times faster to walk, and lets a clear vote stop early.
@@ -27,4 +27,4 @@ class Forest {
   std::vector<int> roots_;
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

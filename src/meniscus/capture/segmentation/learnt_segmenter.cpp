@@ -5,7 +5,7 @@
 
 #include "meniscus/core/error.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 constexpr int kTrees = 24, kTrialTrees = 8;
@@ -172,4 +172,4 @@ LearntSegmenter::Finding LearntSegmenter::find(const cv::Mat& bgr, std::size_t c
   return {full > 127, doubtful / static_cast<double>(votes.total())};
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

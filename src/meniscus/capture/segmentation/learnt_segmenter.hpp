@@ -4,7 +4,7 @@
 #include "meniscus/capture/segmentation/forest.hpp"
 #include "meniscus/capture/segmentation/pixel_features.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// Finds liquid like that of a few painted examples.
 ///
@@ -40,4 +40,4 @@ class LearntSegmenter {
   std::optional<Forest> by_look_, by_change_;
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -6,7 +6,7 @@
 #include "meniscus/core/error.hpp"
 #include "meniscus/text/text.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 namespace fs = std::filesystem;
@@ -60,4 +60,4 @@ std::unique_ptr<SegmentationModel> load_network(const fs::path& path,
   }
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

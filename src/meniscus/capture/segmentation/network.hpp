@@ -6,7 +6,7 @@
 
 #include "meniscus/capture/networks/model.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// A user's ONNX or TorchScript file, run by the module for its kind in the folder `modules`.
 /// Throws InputError.
@@ -14,4 +14,4 @@ std::unique_ptr<SegmentationModel> load_network(const std::filesystem::path& pat
                                                 std::optional<double> threshold,
                                                 const std::filesystem::path& modules);
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -5,7 +5,7 @@
 
 #include "meniscus/capture/description/manifest.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// The view that the examples leave most in doubt, which is the one to paint next.
 struct NextExample {
@@ -24,4 +24,4 @@ struct NextExample {
   }
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

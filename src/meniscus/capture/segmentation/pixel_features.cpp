@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <opencv2/imgproc.hpp>
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 constexpr int kWorkingSide = 400;  // pixels along the longer side, roughly
@@ -69,4 +69,4 @@ void PixelFeatures::read(cv::Point pixel, float* features) const {
   *features = was_liquid_(pixel);
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -3,7 +3,7 @@
 #include <array>
 #include <opencv2/core/mat.hpp>
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// The factor by which a view of this size is shrunk before its pixels are described.
 int shrinkage_of(cv::Size view);
@@ -43,4 +43,4 @@ class PixelFeatures {
   std::array<cv::Mat_<float>, Look::kBlurs> change_;
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -7,7 +7,7 @@
 #include "meniscus/capture/segmentation/network.hpp"
 #include "meniscus/core/error.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 constexpr int kLearntMinArea = 40;  // in the shrunk pixels that are judged
@@ -97,4 +97,4 @@ cv::Mat Segmenter::segment(const cv::Mat& view, const std::optional<Region>& reg
   return mask;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

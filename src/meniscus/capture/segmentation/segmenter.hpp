@@ -7,7 +7,7 @@
 #include "meniscus/capture/networks/model.hpp"
 #include "meniscus/capture/segmentation/learnt_segmenter.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// Finds the liquid in a view.
 class Segmenter {
@@ -31,4 +31,4 @@ class Segmenter {
   double doubt_ = 0;
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

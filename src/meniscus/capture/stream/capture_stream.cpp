@@ -11,7 +11,7 @@
 #include "meniscus/capture/pool_fit/refine.hpp"
 #include "meniscus/core/error.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 namespace fs = std::filesystem;
@@ -129,7 +129,8 @@ Scene CaptureStream::make_scene(const Warn& warn) const {
   Scene scene{.fps = times_.fps(),
               .gravity = manifest_.gravity,
               .interaction_radius = manifest_.interaction_radius,
-              .depth_hint = manifest_.depth_hint};
+              .depth_hint = manifest_.depth_hint,
+              .tolerances = manifest_.tolerances};
   tbb::parallel_invoke([&] { scene.containers = containers_->make_containers(); },
                        [&] {
                          for (const Undistortion& lens : lenses_) {
@@ -234,4 +235,4 @@ std::vector<fs::path> CaptureStream::files() const {
   return files;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -8,7 +8,7 @@
 #include "meniscus/capture/segmentation/segmenter.hpp"
 #include "meniscus/capture/stream/pacer.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 using StageProgress = std::function<void(const std::string& stage, int done, int expected)>;
 
@@ -93,4 +93,4 @@ class CaptureStream {
   int taken_ = 0, dropped_ = 0;
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

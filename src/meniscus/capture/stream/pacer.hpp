@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// Decides which frames of a live source to drop, so that their results keep up with it. All times
 /// are in seconds: `now` by any steady clock, and `waited` the total spent waiting for the source.
@@ -44,4 +44,4 @@ class Pacer {
   double waited_, last_kept_ = 0;
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

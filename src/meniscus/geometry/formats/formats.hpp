@@ -10,7 +10,7 @@
 
 #include "meniscus/core/shapes.hpp"
 
-namespace meniscus {
+namespace meniscus::inline geometry {
 
 TriangleMesh parse_ply(std::string bytes);
 TriangleMesh parse_obj(std::string bytes);
@@ -34,4 +34,4 @@ class Polygons {
   std::vector<std::size_t> ends_;
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::inline geometry

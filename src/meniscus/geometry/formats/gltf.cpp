@@ -16,7 +16,7 @@
 #include "meniscus/geometry/formats/gltf_description.hpp"
 #include "meniscus/text/text.hpp"
 
-namespace meniscus {
+namespace meniscus::inline geometry {
 namespace {
 
 namespace fs = std::filesystem;
@@ -118,4 +118,4 @@ TriangleMesh parse_gltf(std::string bytes, const fs::path& folder) {
   return mesh;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline geometry

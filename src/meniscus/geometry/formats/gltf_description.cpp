@@ -12,7 +12,7 @@
 #include "meniscus/text/json.hpp"
 #include "meniscus/text/text.hpp"
 
-namespace meniscus {
+namespace meniscus::inline geometry {
 namespace {
 
 // glTF's codes.
@@ -118,4 +118,4 @@ std::size_t count_gltf_triangles(std::string_view description) {
   return Census(file).count_scene();
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline geometry

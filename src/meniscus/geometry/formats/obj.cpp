@@ -4,7 +4,7 @@
 #include "meniscus/geometry/formats/formats.hpp"
 #include "meniscus/text/text.hpp"
 
-namespace meniscus {
+namespace meniscus::inline geometry {
 
 TriangleMesh parse_obj(std::string bytes) {
   std::string text = decode_text(std::move(bytes));
@@ -41,4 +41,4 @@ TriangleMesh parse_obj(std::string bytes) {
   return mesh;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline geometry

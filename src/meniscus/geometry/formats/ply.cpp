@@ -8,7 +8,7 @@
 #include "meniscus/geometry/formats/formats.hpp"
 #include "meniscus/text/text.hpp"
 
-namespace meniscus {
+namespace meniscus::inline geometry {
 namespace {
 
 enum class Encoding { text, little_endian, big_endian };
@@ -156,4 +156,4 @@ TriangleMesh parse_ply(std::string bytes) {
   return mesh;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline geometry

@@ -7,7 +7,7 @@
 #include "meniscus/geometry/formats/formats.hpp"
 #include "meniscus/text/text.hpp"
 
-namespace meniscus {
+namespace meniscus::inline geometry {
 namespace {
 
 constexpr std::size_t kHeaderBytes = 84;
@@ -65,4 +65,4 @@ TriangleMesh parse_stl(std::string bytes) {
   return mesh;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline geometry

@@ -8,7 +8,7 @@
 #include "meniscus/capture/calibration/formats/matrix_values.hpp"
 #include "meniscus/text/text.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 bool is_camera(const Json& table) {
@@ -53,4 +53,4 @@ Rig read_anipose(const Json& tree) {
   return rig;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -7,7 +7,7 @@
 
 #include "meniscus/core/error.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// Takes little-endian values off the front of a file's bytes. Throws InputError past their end.
 class ByteReader {
@@ -43,4 +43,4 @@ class ByteReader {
   std::string_view rest_;
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -12,7 +12,7 @@
 #include "meniscus/core/error.hpp"
 #include "meniscus/text/text.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 using Words = std::vector<std::string_view>;
@@ -227,4 +227,4 @@ Rig read_colmap(const std::vector<CalibrationFile>& files) {
   return rig;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -8,7 +8,7 @@
 #include "meniscus/core/error.hpp"
 #include "meniscus/text/text.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 struct Foreign {
@@ -139,4 +139,4 @@ void refuse_if_foreign(const CalibrationFile& file) {
   }
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

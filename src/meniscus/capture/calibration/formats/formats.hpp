@@ -7,7 +7,7 @@
 #include "meniscus/capture/calibration/calibration.hpp"
 #include "meniscus/capture/calibration/readout.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 struct CalibrationFile {
   std::filesystem::path path;
@@ -92,4 +92,4 @@ std::vector<NamedTree> parse_ost(const CalibrationFile& file);
 Rig read_named_matrices(const std::vector<NamedTree>& trees, const CalibrationSpec& spec,
                         const Warn& warn);
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

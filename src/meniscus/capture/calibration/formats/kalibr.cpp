@@ -6,7 +6,7 @@
 #include "meniscus/capture/calibration/formats/formats.hpp"
 #include "meniscus/text/text.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 LensCamera read_lens(const Json& entry) {
@@ -60,4 +60,4 @@ Rig read_kalibr(const Json& tree) {
   return rig;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -13,7 +13,7 @@
 #include "meniscus/core/error.hpp"
 #include "meniscus/core/limits.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 /// No camera's matrix is larger. The chessboard's corners, which are saved with them, are.
@@ -139,4 +139,4 @@ Json parse_mat_file(const CalibrationFile& file) {
   return tree;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -6,7 +6,7 @@
 #include "meniscus/capture/calibration/formats/matrix_values.hpp"
 #include "meniscus/text/text.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 bool is_bouguet(const Json& object) {
@@ -146,4 +146,4 @@ Rig read_matlab(const Json& tree) {
   return rig;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -6,7 +6,7 @@
 
 #include "meniscus/text/text.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 using Role = MatrixName::Role;
@@ -113,4 +113,4 @@ MatrixName recognise(const std::string& name) {
   return result;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -5,7 +5,7 @@
 #include <optional>
 #include <string>
 
-namespace meniscus {
+namespace meniscus::capture {
 
 struct MatrixName {
   enum class Role {
@@ -33,4 +33,4 @@ struct MatrixName {
 /// From a key with its parents, such as "LEFT.K" or "distCoeffsR", or from a file's name.
 MatrixName recognise(const std::string& name);
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -3,7 +3,7 @@
 #include "meniscus/capture/calibration/camera_json.hpp"
 #include "meniscus/capture/calibration/formats/formats.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 std::vector<double> numbers_of(const Json& matrix) {
   if (!matrix.is_object()) return matrix.numbers();
@@ -65,4 +65,4 @@ std::vector<double> transposed(const std::vector<double>& matrix, std::size_t ro
   return result;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -5,7 +5,7 @@
 #include "meniscus/capture/calibration/lens.hpp"
 #include "meniscus/text/json.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// Row by row, from a list, a list of rows, or OpenCV's and ROS's rows, cols and data.
 std::vector<double> numbers_of(const Json& matrix);
@@ -23,4 +23,4 @@ void read_size(LensCamera& camera, const Json& width, const Json& height);
 /// `rows` must divide the matrix's size.
 std::vector<double> transposed(const std::vector<double>& matrix, std::size_t rows);
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

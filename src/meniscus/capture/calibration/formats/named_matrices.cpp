@@ -11,7 +11,7 @@
 #include "meniscus/capture/calibration/formats/matrix_values.hpp"
 #include "meniscus/text/text.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 using Role = MatrixName::Role;
@@ -251,4 +251,4 @@ Rig read_named_matrices(const std::vector<NamedTree>& trees, const CalibrationSp
   return rig;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

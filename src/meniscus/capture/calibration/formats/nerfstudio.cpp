@@ -9,7 +9,7 @@
 #include "meniscus/capture/calibration/formats/formats.hpp"
 #include "meniscus/capture/calibration/formats/matrix_values.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 /// A frame's own values go before those at the top of the file.
@@ -104,4 +104,4 @@ Rig read_nerfstudio(const Json& tree, std::optional<ImageSize> size, const Warn&
   return rig;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

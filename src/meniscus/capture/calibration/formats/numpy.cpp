@@ -11,7 +11,7 @@
 #include "meniscus/capture/calibration/formats/matrix_values.hpp"
 #include "meniscus/text/text.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 constexpr std::string_view kMagic = "\x93NUMPY";
@@ -127,4 +127,4 @@ Json parse_numpy(const CalibrationFile& file) {
   return Json::object().set("", parse_array(file.text));  // its only name is the file's
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

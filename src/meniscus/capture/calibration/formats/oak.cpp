@@ -9,7 +9,7 @@
 #include "meniscus/capture/calibration/formats/matrix_values.hpp"
 #include "meniscus/core/limits.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 using Sockets = std::map<int, const Json*>;
@@ -96,4 +96,4 @@ Rig read_oak(const Json& tree, const Warn& warn) {
   return rig;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

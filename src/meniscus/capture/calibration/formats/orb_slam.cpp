@@ -4,7 +4,7 @@
 #include "meniscus/capture/calibration/formats/formats.hpp"
 #include "meniscus/capture/calibration/formats/matrix_values.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 LensCamera read_lens(const Json& tree, const std::string& prefix, bool fisheye) {
@@ -70,4 +70,4 @@ Rig read_orb_slam(const Json& tree, std::optional<bool> rectified) {
   return {{left, right}, Rig::Unit::metres, true};
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -6,7 +6,7 @@
 #include "meniscus/core/error.hpp"
 #include "meniscus/text/text.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 /// The key that camera_info has for a heading; null for one that says nothing of the camera.
@@ -69,4 +69,4 @@ std::vector<NamedTree> parse_ost(const CalibrationFile& file) {
   return cameras;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -7,7 +7,7 @@
 #include "meniscus/capture/calibration/camera_json.hpp"
 #include "meniscus/capture/calibration/formats/formats.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 using Files = std::vector<CalibrationFile>;
@@ -88,4 +88,4 @@ Rig read_rig(const Files& files, const CalibrationSpec& spec, std::optional<Imag
   }
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

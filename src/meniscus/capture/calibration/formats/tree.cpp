@@ -12,7 +12,7 @@
 #include "meniscus/core/limits.hpp"
 #include "meniscus/text/text.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 constexpr std::size_t kMaxKeys = 2000;
@@ -213,4 +213,4 @@ Json parse_tree(const CalibrationFile& file) {
   return tree;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

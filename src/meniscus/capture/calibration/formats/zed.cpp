@@ -9,7 +9,7 @@
 #include "meniscus/core/error.hpp"
 #include "meniscus/text/text.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 struct Mode {
@@ -147,4 +147,4 @@ Rig read_zed(const CalibrationFile& file, std::optional<ImageSize> size, const W
   }
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

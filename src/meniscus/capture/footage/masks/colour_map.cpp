@@ -4,7 +4,7 @@
 #include <numeric>
 #include <opencv2/imgproc.hpp>
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 constexpr double kMeanMiss = 16;  // in 8-bit colour: libraries differ a little, and JPEG adds to it
@@ -72,4 +72,4 @@ cv::Mat ColourMap::values_of(const cv::Mat& bgr) const {
   return values;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

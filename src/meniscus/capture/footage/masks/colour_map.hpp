@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// One of the scales, such as viridis or jet, in which plotting libraries save probabilities.
 class ColourMap {
@@ -23,4 +23,4 @@ class ColourMap {
   std::vector<std::uint8_t> by_colour_;  // five bits a channel
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <opencv2/imgproc.hpp>
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 constexpr std::size_t kMostLabels = 64;
@@ -206,4 +206,4 @@ std::string MaskPicture::name_of(Label label) const {
   return fmt::format("{:g}{}", index, label.is_colour ? " (" + text_of(label) + ")" : "");
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -5,7 +5,7 @@
 #include "meniscus/capture/description/footage_spec.hpp"
 #include "meniscus/capture/footage/image_file.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// A mask with nothing brighter holds labels or noise, not shades.
 constexpr double kFaint = 32;
@@ -54,4 +54,4 @@ class MaskPicture {
 Label label_of(const cv::Vec3b& bgr);
 std::string text_of(Label label);
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

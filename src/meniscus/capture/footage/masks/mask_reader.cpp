@@ -7,7 +7,7 @@
 
 #include "meniscus/core/error.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 constexpr int kCompressionNoise = 24;
@@ -140,4 +140,4 @@ void MaskReader::report() const {
   }
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

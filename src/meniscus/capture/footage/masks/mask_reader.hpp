@@ -4,7 +4,7 @@
 
 #include "meniscus/capture/footage/masks/mask_survey.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// Tells the liquid in one sequence of ready masks, by one rule for all its frames.
 class MaskReader {
@@ -39,4 +39,4 @@ class MaskReader {
   bool met_bright_shades_ = false;
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -7,7 +7,7 @@
 #include "meniscus/core/limits.hpp"
 #include "meniscus/core/median.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 constexpr int kFramesSurveyed = 16;
@@ -217,4 +217,4 @@ MaskSurvey::Scale scale_of(const MaskPicture& picture) {
   return levels.scale();
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -4,7 +4,7 @@
 #include "meniscus/capture/footage/masks/colour_map.hpp"
 #include "meniscus/capture/footage/masks/mask_picture.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// What a sequence of masks is like. One frame cannot tell: the noise of an empty probability map
 /// looks like labels.
@@ -34,4 +34,4 @@ MaskSurvey survey_live_masks(const StoredImage& first);
 /// Of one frame, for a kind of which the survey met none.
 MaskSurvey::Scale scale_of(const MaskPicture& picture);
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -13,7 +13,7 @@ extern "C" {
 
 #include <memory>
 
-namespace meniscus::ffmpeg {
+namespace meniscus::capture::ffmpeg {
 
 struct Free {
   void operator()(AVFormatContext* input) const { avformat_close_input(&input); }
@@ -26,4 +26,4 @@ struct Free {
 template <class T>
 using Owned = std::unique_ptr<T, Free>;
 
-}  // namespace meniscus::ffmpeg
+}  // namespace meniscus::capture::ffmpeg

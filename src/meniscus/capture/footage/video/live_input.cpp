@@ -13,7 +13,7 @@
 
 #include "meniscus/core/error.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 namespace fs = std::filesystem;
@@ -141,4 +141,4 @@ void LiveInput::refuse() const {
                    "or MPEG-TS, as `ffmpeg -i FILE -c copy -f nut -` does");
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

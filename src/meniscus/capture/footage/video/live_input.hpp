@@ -5,7 +5,7 @@
 #include "meniscus/capture/footage/frame_source.hpp"
 #include "meniscus/capture/footage/video/ffmpeg.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// A pipe or a Video4Linux camera as FFmpeg's input, which waits only so long for more.
 class LiveInput {
@@ -40,4 +40,4 @@ class LiveInput {
   bool begun_ = false, stalled_ = false;
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -2,7 +2,7 @@
 
 #include <array>
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 constexpr int kRowAlignment = 64;  // in pixels; swscale's vector code writes past a row's end
@@ -59,4 +59,4 @@ cv::Mat PixelConverter::convert(const AVFrame& frame, AVPixelFormat format, int 
   return buffer_(cv::Rect(0, 0, frame.width, frame.height));
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -5,7 +5,7 @@
 
 #include "meniscus/capture/footage/video/ffmpeg.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// Turns decoded frames into pictures, by the colour matrix and range that they are tagged with.
 /// A picture is overwritten by the next. It is empty if FFmpeg cannot convert the frame.
@@ -23,4 +23,4 @@ class PixelConverter {
   cv::Mat buffer_;
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

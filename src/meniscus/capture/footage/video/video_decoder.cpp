@@ -8,7 +8,7 @@
 #include "meniscus/core/error.hpp"
 #include "meniscus/core/limits.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 namespace fs = std::filesystem;
@@ -152,4 +152,4 @@ bool VideoDecoder::next() {
   return false;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -8,7 +8,7 @@
 
 #include "meniscus/capture/footage/video/live_input.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// Decodes a video stream from start to end, past any damage. Throws InputError.
 class VideoDecoder {
@@ -55,4 +55,4 @@ class VideoDecoder {
   Damage damage_;
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

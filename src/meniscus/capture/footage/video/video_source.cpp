@@ -11,7 +11,7 @@
 #include "meniscus/core/error.hpp"
 #include "meniscus/core/limits.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 namespace fs = std::filesystem;
@@ -227,4 +227,4 @@ std::unique_ptr<FrameSource> open_video(const fs::path& path, const Warn& warn,
   return std::make_unique<VideoSource>(path, warn, patience);
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -7,8 +7,9 @@
 #include <vector>
 
 #include "meniscus/core/scene.hpp"
+#include "meniscus/warnings/frame_spans.hpp"
 
-namespace meniscus::cli {
+namespace meniscus::warnings {
 
 /// Collects the frames whose volume should not be trusted, by cause.
 class Doubts {
@@ -19,8 +20,17 @@ class Doubts {
   std::vector<std::string> warnings() const;
 
  private:
-  using Span = std::pair<int, int>;  // the first and the last frame
-  enum Cause { kUnexplained, kSkipped, kSurprise, kInferred, kOverlooked, kCoarse, kFewPixels, kCauses };
+  using Span = FrameSpan;
+  enum Cause {
+    kUnexplained,
+    kSkipped,
+    kSurprise,
+    kInferred,
+    kOverlooked,
+    kCoarse,
+    kFewPixels,
+    kCauses
+  };
 
   std::string sentence(Cause cause, const std::vector<Span>& spans) const;
 
@@ -31,4 +41,4 @@ class Doubts {
   bool has_seen_liquid_ = false;
 };
 
-}  // namespace meniscus::cli
+}  // namespace meniscus::warnings

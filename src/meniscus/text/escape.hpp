@@ -1,11 +1,11 @@
 #pragma once
 
-// Users' text, made to stay text in each of the report's languages.
+// Users' text, made to stay text in each of the languages that reports and pages are written in.
 
 #include <string>
 #include <string_view>
 
-namespace meniscus::escape {
+namespace meniscus::inline text::escape {
 
 /// Also for SVG, and for attribute values in double quotes.
 std::string html(std::string_view text);
@@ -18,4 +18,4 @@ std::string latex(std::string_view text);
 /// Any bytes, as a page can hold them.
 std::string base64(std::string_view bytes);
 
-}  // namespace meniscus::escape
+}  // namespace meniscus::inline text::escape

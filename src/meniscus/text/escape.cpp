@@ -1,11 +1,11 @@
-#include "eval/report/escape.hpp"
+#include "meniscus/text/escape.hpp"
 
 #include <fmt/core.h>
 
 #include <bit>
 #include <map>
 
-namespace meniscus::escape {
+namespace meniscus::inline text::escape {
 namespace {
 
 using Replacements = std::map<char, const char*>;
@@ -111,4 +111,4 @@ std::string base64(std::string_view bytes) {
   return text;
 }
 
-}  // namespace meniscus::escape
+}  // namespace meniscus::inline text::escape

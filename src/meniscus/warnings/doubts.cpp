@@ -1,24 +1,14 @@
-#include "tools/cli/doubts.hpp"
+#include "meniscus/warnings/doubts.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 
-namespace meniscus::cli {
+namespace meniscus::warnings {
 namespace {
 
 // Splashes and ragged masks stay under this.
 constexpr double kMostUnexplained = 0.2;
-
-/// Such as "frames 3, 7 to 9".
-std::string frames_text(const std::vector<std::pair<int, int>>& spans) {
-  std::string text = spans.size() == 1 && spans[0].first == spans[0].second ? "frame" : "frames";
-  for (const auto& [first, last] : spans) {
-    text += fmt::format("{} {}", first == spans[0].first ? "" : ",", first);
-    if (last > first) text += fmt::format(" to {}", last);
-  }
-  return text;
-}
 
 }  // namespace
 
@@ -95,4 +85,4 @@ std::string Doubts::sentence(Cause cause, const std::vector<Span>& spans) const 
   }
 }
 
-}  // namespace meniscus::cli
+}  // namespace meniscus::warnings

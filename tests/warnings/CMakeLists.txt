@@ -1,0 +1,1 @@
+meniscus_test(warnings meniscus_warnings)
