@@ -52,7 +52,9 @@ class Examination {
 
   std::optional<Displacement> find_misplacement(double stated) {
     stated_ = stated;
-    const PoseFit fit = best_place(subject_.model(), {.up = up_});
+    // The liquid may slosh all through a few frames of a vessel that moves, so no tilt is believed.
+    const PoseFit fit = subject_.spec.moves() ? best_shift(subject_.model(), {.up = up_})
+                                              : best_place(subject_.model(), {.up = up_});
     if (fit.explained < stated + kClearGain || !misplacement(fit)) return std::nullopt;
     const Pose& pose = subject_.evidence.frames[0].world_from_container;
     return Displacement(pose, fit.correction(pose));
@@ -83,7 +85,7 @@ class Examination {
   }
 
   /// Fits from where `options` starts, from the table's top, and from where the liquid is.
-  PoseFit best_place(const PoolModel& model, FitOptions options) const {
+  PoseFit best_shift(const PoolModel& model, FitOptions options) const {
     options.freedom = Freedom::shift;
     PoseFit best = subject_.fit(model, options);
     const Pose start = options.start(first_pose_);
@@ -100,6 +102,12 @@ class Examination {
       const PoseFit fit = subject_.fit(model, jumped);
       if (fit.explained > best.explained + kSlightGain) best = fit;
     }
+    return best;
+  }
+
+  /// The best shift, with a turn if that fits better.
+  PoseFit best_place(const PoolModel& model, FitOptions options) const {
+    PoseFit best = best_shift(model, options);
     // A pool lags behind a vessel that moves, which passes for a tilt.
     const double least_gain = subject_.spec.moves() ? 2 * kSlightGain : kSlightGain;
     if (best.explained + least_gain > 1) return best;

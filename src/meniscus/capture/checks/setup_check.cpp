@@ -77,11 +77,10 @@ std::optional<std::string> SetupCheck::find_move(Subject& subject,
                                                  Record& record) const {
   if (!subject.is_vessel(subject.upright)) return std::nullopt;
   std::vector<double> shares(frames.size() / kFramesInStretch);
+  const auto start = [&](std::size_t stretch) { return stretch * frames.size() / shares.size(); };
   const auto turn_to = [&](std::size_t stretch) {
-    const auto start = [&](std::size_t k) {
-      return frames.data() + k * frames.size() / shares.size();
-    };
-    subject.evidence.frames.assign(start(stretch), start(stretch + 1));
+    subject.evidence.frames.assign(frames.data() + start(stretch),
+                                   frames.data() + start(stretch + 1));
   };
   for (std::size_t k = 0; k < shares.size(); ++k) {
     turn_to(k);
@@ -98,16 +97,19 @@ std::optional<std::string> SetupCheck::find_move(Subject& subject,
     const std::optional<Displacement> moved = find_misplacement(subject, surroundings_, shares[k]);
     if (!moved) continue;
     record.blamed = true;
-    first = std::min(first, subject.evidence.frames.front().index);
-    last = subject.evidence.frames.back().index;
+    // A stretch fits despite one disturbed frame, so its neighbours' nearest may be off too.
+    first = std::min(first, k > 0 ? frames[start(k) - 2].index + 1 : frames.front().index);
+    last = k + 1 < shares.size() ? frames[start(k + 1) + 1].index - 1 : frames.back().index;
     farthest_mm = std::max(farthest_mm, norm(moved->shift_mm));
   }
   if (!record.blamed) return std::nullopt;
   return fmt::format(
-      "{} seems to be up to {:.1f} mm off its stated pose in about frames {} to {}, though it fits "
-      "others, so volumes there will be wrong. It or a camera has moved: keep both still, or give "
-      "it a marker",
-      subject.spec.title(), farthest_mm, first, last);
+      "{} seems to stray {:.1f} mm or more from its stated pose in about frames {} to {}, though "
+      "it fits others, so volumes there will be wrong. {}",
+      subject.spec.title(), farthest_mm, first, last,
+      subject.spec.moves()
+          ? "Check that its poses keep time with the frames, and that no camera has moved"
+          : "It or a camera has moved: keep both still, or give it a marker");
 }
 
 void SetupCheck::report(const std::vector<Camera>& cameras, Json& checks, const Warn& warn) const {
