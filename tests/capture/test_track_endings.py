@@ -46,6 +46,7 @@ def status_of_run(meniscus, run):
             assert max(stored["frames/volume_ml"]) > 0
             assert stored["frames/volume_ml"][: len(volumes)].tolist() == volumes
         assert list(run.parent.iterdir()) == [run]
+        assert 512 * run.stat().st_blocks < run.stat().st_size + 500_000, "room is still reserved"
         return json.loads(meniscus("info", run, "--json").stdout)["status"]
 
     return check

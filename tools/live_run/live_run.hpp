@@ -11,6 +11,9 @@ namespace meniscus::cli {
 class LiveRun {
  public:
   LiveRun(const std::filesystem::path& path, const RunHeader& header);
+  LiveRun(const LiveRun&) = delete;
+  LiveRun& operator=(const LiveRun&) = delete;
+  ~LiveRun();
 
   /// Throws std::runtime_error, and takes no frame, if the disk would then lack the room to finish:
   /// an HDF5 file that fails in mid-write is lost whole.
@@ -19,11 +22,12 @@ class LiveRun {
   void finish(const RunEnd& end);
 
  private:
-  bool has_room_for(std::uintmax_t total_bytes) const;
+  bool make_room_for(std::uintmax_t total_bytes) const;
 
   std::mutex mutex_;
   PendingFile output_;
   RunWriter writer_;
+  int descriptor_;            // of the same file
   std::uintmax_t bytes_ = 0;  // that the frames take at most, once all are on the disk
   bool finished_ = false;
 };
