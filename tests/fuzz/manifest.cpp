@@ -1,4 +1,4 @@
-#include "meniscus/capture/manifest.hpp"
+#include "meniscus/capture/description/manifest.hpp"
 
 #include "meniscus/text/text.hpp"
 #include "tests/fuzz/fuzz.hpp"
@@ -16,6 +16,6 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
         if (container.find(key) && container.at(key).is_string()) return;
       }
     }
-    Manifest::from_json(document, "capture.json").document.dump();
+    capture::Manifest::from_json(document, "capture.json").document.dump();
   });
 }

@@ -16,7 +16,7 @@
 #include "meniscus/core/error.hpp"
 #include "meniscus/store/file_lock.hpp"
 
-namespace meniscus {
+namespace meniscus::inline store {
 namespace {
 
 namespace fs = std::filesystem;
@@ -32,7 +32,7 @@ extern "C" void remove_unfinished_files(int number) {
 }
 
 void remove_on_signal(const char* name) {
-  for (const int number : {SIGINT, SIGTERM}) {
+  for (const int number : {SIGINT, SIGTERM, SIGHUP}) {
     struct sigaction current = {};
     sigaction(number, nullptr, &current);
     if (current.sa_handler == SIG_DFL) std::signal(number, remove_unfinished_files);
@@ -162,4 +162,4 @@ void write_fully(int descriptor, std::uint64_t offset, std::string_view bytes,
   }
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline store

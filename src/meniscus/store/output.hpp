@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-namespace meniscus {
+namespace meniscus::inline store {
 
 class FileLock;
 
@@ -18,7 +18,8 @@ void check_not_an_input(const std::filesystem::path& output,
 
 /// A file that is written under a hidden name and takes its place at `commit`. It holds a lock
 /// on that place: a second one for the same path throws InputError. Missing folders are made.
-/// Without a commit the hidden files are removed, also at a SIGINT or SIGTERM that nothing handles.
+/// Without a commit the hidden files are removed, also at a SIGINT, SIGTERM or SIGHUP that nothing
+/// handles.
 class PendingFile {
  public:
   explicit PendingFile(const std::filesystem::path& path);
@@ -49,4 +50,4 @@ void write_file(const std::filesystem::path& path, std::string_view bytes);
 void write_fully(int descriptor, std::uint64_t offset, std::string_view bytes,
                  const std::filesystem::path& path);
 
-}  // namespace meniscus
+}  // namespace meniscus::inline store

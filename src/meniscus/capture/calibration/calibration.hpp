@@ -1,9 +1,9 @@
 #pragma once
 
 #include "meniscus/capture/calibration/calibration_spec.hpp"
-#include "meniscus/capture/calibration/warn.hpp"
+#include "meniscus/core/warn.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// Reads the formats that docs/capture.md lists, or JSON in the capture's form. Lengths are in
 /// metres, and the first camera is the world unless the JSON says otherwise. `view_sizes` are those
@@ -18,4 +18,7 @@ std::vector<std::filesystem::path> calibration_files(const CalibrationSpec& spec
 
 void make_first_the_world(std::vector<LensCamera>& cameras);
 
-}  // namespace meniscus
+/// The rotation by |vector| radians about `vector`.
+Pose rotation_by(Vec3d vector);
+
+}  // namespace meniscus::capture

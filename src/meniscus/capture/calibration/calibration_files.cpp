@@ -1,9 +1,9 @@
 // Which files a calibration's path stands for, and loading them.
 
-#include "meniscus/capture/calibration/formats.hpp"
+#include "meniscus/capture/calibration/formats/formats.hpp"
 #include "meniscus/text/text.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 namespace fs = std::filesystem;
 
@@ -43,4 +43,4 @@ CalibrationFile load_calibration_file(const fs::path& path) {
   return file;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

@@ -6,12 +6,11 @@
 #include <fstream>
 
 #include "meniscus/capture/footage/image_series.hpp"
-#include "meniscus/capture/footage/live_input.hpp"
-#include "meniscus/capture/footage/video_source.hpp"
+#include "meniscus/capture/footage/video/video_source.hpp"
 #include "meniscus/core/error.hpp"
 #include "meniscus/text/text.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 namespace {
 
 namespace fs = std::filesystem;
@@ -107,7 +106,7 @@ class Chapters final : public FrameSource {
 }  // namespace
 
 std::unique_ptr<FrameSource> open_source(const std::vector<fs::path>& chapters, const Warn& warn,
-                                         std::optional<double> patience) {
+                                         std::optional<Patience> patience) {
   if (chapters.size() > 1) return std::make_unique<Chapters>(chapters, warn);
   const fs::path& path = chapters.at(0);
   if (is_live(path)) {
@@ -136,4 +135,4 @@ std::unique_ptr<FrameSource> open_source(const std::vector<fs::path>& chapters, 
   return open_image_series(path, NumberedFiles(path), warn);
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::capture

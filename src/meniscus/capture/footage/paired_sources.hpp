@@ -1,9 +1,9 @@
 #pragma once
 
+#include "meniscus/capture/description/footage_spec.hpp"
 #include "meniscus/capture/footage/frame_source.hpp"
-#include "meniscus/capture/footage_spec.hpp"
 
-namespace meniscus {
+namespace meniscus::capture {
 
 /// The files of source `index`, in order.
 std::vector<std::filesystem::path> chapters_of(const FootageSpec& spec, std::size_t index);
@@ -16,6 +16,7 @@ class PairedSources {
 
   /// False at the end, where it warns of all that was left out.
   bool advance();
+  bool has_ended() const { return ended_; }
 
   std::size_t size() const { return sources_.size(); }
   FrameSource& operator[](std::size_t i) const { return *sources_[i].frames; }
@@ -60,4 +61,4 @@ class PairedSources {
   std::vector<int> last_used_;  // each source's position at the last instant
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::capture
