@@ -261,8 +261,9 @@ Mask DrawnPour::render(const Instant& instant, const Camera& camera) const {
   const Vec3d eye = world_from_camera.translation - errors_.position;
   const double focal = camera.fx * (1 + errors_.focal_length);
   const auto is_wet = [&](double x, double y) {
-    return sees_liquid(instant, eye,
-                       world_from_camera.rotate({(x - camera.cx) / focal, (y - camera.cy) / focal, 1}));
+    return sees_liquid(
+        instant, eye,
+        world_from_camera.rotate({(x - camera.cx) / focal, (y - camera.cy) / focal, 1}));
   };
   Mask exact(camera.width, camera.height);
   for (int y = 0; y < exact.height; ++y) {
@@ -302,12 +303,18 @@ Frame DrawnPour::frame(int index) const {
 std::string DrawnPour::description() const {
   const auto whole = [](double value) { return std::to_string(std::lround(value)); };
   std::string text = scene_.containers[0].opaque ? "opaque " : "clear ";
-  text += stated_.is_flat ? "flat " : stated_.floor_radius < stated_.rim_radius ? "conical " : "round ";
+  text += stated_.is_flat                             ? "flat "
+          : stated_.floor_radius < stated_.rim_radius ? "conical "
+                                                      : "round ";
   text += whole(stated_.volume_under(stated_.height) * kMlPerM3) + " ml, " +
-          std::to_string(scene_.cameras.size()) + " cameras at " + whole(elevation_ / kDegree) + "°:";
+          std::to_string(scene_.cameras.size()) + " cameras at " + whole(elevation_ / kDegree) +
+          "°:";
   if (start_volume_ == 0) text += " empty";
   for (const FlowStretch& stretch : stretches_) {
-    text += stretch.has_stream ? " stream" : stretch.flow > 0 ? " fill" : stretch.flow < 0 ? " drain" : " pause";
+    text += stretch.has_stream ? " stream"
+            : stretch.flow > 0 ? " fill"
+            : stretch.flow < 0 ? " drain"
+                               : " pause";
   }
   return text;
 }

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "tools/cli/doubts.hpp"
+#include "meniscus/warnings/doubts.hpp"
 
 namespace meniscus {
 
@@ -13,7 +13,7 @@ DrawnScore score_drawn_pour(const DrawnPour& pour, const TrackerOptions& options
     tracker.preview(pour.frame(index));
   }
   DrawnScore score;
-  cli::Doubts doubts;
+  warnings::Doubts doubts;
   double true_sum = 0;
   for (int index = 0; index < pour.frame_count(); ++index) {
     Liquid& liquid = score.frames.emplace_back(tracker.track(pour.frame(index)));

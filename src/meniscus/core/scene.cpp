@@ -109,6 +109,11 @@ void check_scene(const Scene& scene) {
 void check_frame(const Scene& scene, const Frame& frame) {
   check_images(scene, frame.masks, "mask", true);
   if (!frame.occlusion.empty()) check_images(scene, frame.occlusion, "occlusion map", false);
+  if (!frame.ignore.empty()) check_images(scene, frame.ignore, "ignore mask", true);
+  require(frame.camera_poses.empty() || frame.camera_poses.size() == scene.cameras.size(),
+          "the scene has " + std::to_string(scene.cameras.size()) + " cameras, but the frame has " +
+              std::to_string(frame.camera_poses.size()) + " camera_poses");
+  for (const Pose& pose : frame.camera_poses) check_pose(pose, "the frame's world_from_camera");
   require(!frame.time || std::isfinite(*frame.time), "the frame's time must be a finite number");
   require(!frame.world_from_container || frame.container_poses.empty(),
           "the frame has both world_from_container and container_poses; give one of them");

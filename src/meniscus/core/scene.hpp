@@ -97,6 +97,10 @@ struct Frame {
   std::vector<Pose> container_poses;
   /// In seconds, later than the last frame's. Without it, the frame comes 1/fps after the last.
   std::optional<double> time;
+  /// Optional, one a camera, and empty for one without. Non-zero where something stands in front.
+  std::vector<Mask> ignore;
+  /// Each camera's `world_from_camera`, with OpenCV's axes. Empty if none has moved.
+  std::vector<Pose> camera_poses;
 };
 
 /// The bits of `Liquid::doubts`: why a frame's volume may be wrong.
@@ -106,8 +110,10 @@ constexpr std::uint32_t kSurprise = 2;      ///< The masks contradict the frames
 constexpr std::uint32_t kInferred = 4;      ///< A level is hidden, and the range is wide.
 /// A container whose level has never shown could hide much more than it is taken to hold.
 constexpr std::uint32_t kUnseenRoom = 8;
-constexpr std::uint32_t kCoarse = 16;      ///< A pool is too narrow for the interaction radius.
+constexpr std::uint32_t kCoarse = 16;     ///< A pool is too narrow for the interaction radius.
 constexpr std::uint32_t kFewPixels = 32;  ///< One pixel of level is much of the volume.
+constexpr std::uint32_t kCovered = 64;    ///< Something that was not declared hides a level.
+constexpr std::uint32_t kLeftOut = 128;   ///< Wet pixels that no container holds were left out.
 }  // namespace doubt
 
 /// The liquid at one instant, in the world frame.

@@ -39,8 +39,8 @@ class Method {
   /// Saves or restores all that the next step depends on.
   virtual void exchange(StateArchive& archive) = 0;
 
-  /// For hindsight, a method that keeps its history from its first frame looks ahead, and a second one
-  /// then takes the same frames with what the first has found. False if it cannot.
+  /// For hindsight, a method that keeps its history from its first frame looks ahead, and a second
+  /// one then takes the same frames with what the first has found. False if it cannot.
   virtual bool keep_history() { return false; }
   virtual void learn_from(const Method& /*ahead*/) {}
 };

@@ -50,8 +50,14 @@ Stage::Stage(Device& device, const Scene& scene)
   if (scene.depth_hint) depth_hint_ = static_cast<float>(*scene.depth_hint / interaction_radius_);
   for (std::size_t i = 0; i < scene.cameras.size(); ++i) {
     views_.push_back({make_pinhole(scene.cameras[i], interaction_radius_),
-                      Buffer<std::uint8_t>(device), Buffer<float>(device), Buffer<float>(device),
-                      Buffer<float>(device)});
+                      Buffer<std::uint8_t>(device),
+                      Buffer<float>(device),
+                      Buffer<float>(device),
+                      Buffer<float>(device),
+                      {},
+                      Buffer<std::uint8_t>(device),
+                      scene.cameras[i],
+                      scene.cameras[i].cam_from_world});
     if (!scene.occlusion.empty()) views_.back().scene_depth.upload(scene.occlusion[i].pixels);
   }
   const auto per_metre = static_cast<float>(1 / interaction_radius_);
@@ -89,19 +95,43 @@ void Stage::load(const Frame& frame) {
     View& view = views_[i];
     view.mask.upload(frame.masks[i].pixels);
     view.extent = extent_of(frame.masks[i]);
+    view.ignore.upload(frame.ignore.empty() ? std::vector<std::uint8_t>{} : frame.ignore[i].pixels);
+    if (!frame.camera_poses.empty()) place_camera(view, frame.camera_poses[i].inverse());
     if (frame.occlusion.empty()) {
       view.frame_depth.resize(0);
     } else {
       view.frame_depth.upload(frame.occlusion[i].pixels);
     }
   }
-  if (occlusion_changed) forget_occlusion();
+  if (occlusion_changed || has_frame_occlusion()) forget_occlusion();
+}
+
+// A camera that stays where the scene put it, but for rounding, keeps the scene's map.
+void Stage::place_camera(View& view, const Pose& cam_from_world) const {
+  constexpr double kRounding = 1e-9;  // in metres
+  const Pose motion = cam_from_world * view.lens.cam_from_world.inverse();
+  const auto stays = [&](Vec3d point) { return norm(motion * point - point) < kRounding; };
+  Camera camera = view.lens;
+  if (!stays({}) || !stays({1, 0, 0}) || !stays({0, 1, 0})) camera.cam_from_world = cam_from_world;
+  view.cam_from_world = camera.cam_from_world;
+  view.camera = make_pinhole(camera, interaction_radius_);
+}
+
+bool Stage::has_frame_occlusion() const {
+  return std::ranges::any_of(views_, [](const View& view) {
+    return !view.frame_depth.empty() || !view.ignore.empty() ||
+           !(view.cam_from_world == view.lens.cam_from_world);
+  });
 }
 
 void Stage::exchange(StateArchive& archive) {
   archive.exchange(started_);
   archive.exchange(time_);
   for (PlacedContainer& container : containers_) archive.exchange(container.path);
+  for (View& view : views_) {
+    archive.exchange(view.cam_from_world);
+    place_camera(view, view.cam_from_world);
+  }
   if (archive.restoring()) forget_occlusion();
 }
 
@@ -113,18 +143,22 @@ void Stage::forget_occlusion() {
 OccluderView Stage::occluder(int index) const {
   const View& view = views_[index];
   const auto per_metre = static_cast<float>(1 / interaction_radius_);
-  if (!view.frame_depth.empty()) return {view.camera, view.frame_depth, per_metre};
-
-  OccluderView occluder{view.camera, view.scene_depth, per_metre};
+  OccluderView occluder{.camera = view.camera, .h_per_metre = per_metre, .ignore = view.ignore};
+  if (!view.frame_depth.empty()) {
+    occluder.map = view.frame_depth;
+    return occluder;
+  }
+  const bool is_mapped =
+      !view.scene_depth.empty() && view.cam_from_world == view.lens.cam_from_world;
+  if (is_mapped) occluder.map = view.scene_depth;
   for (const PlacedContainer& container : containers_) {
     if (!container.opaque) continue;
     const SolidView solid = solid_at(container, container.path.now);
     occluder.opaque.each[occluder.opaque.count++] = solid;
     // The scene's maps show each container where the scene put it.
-    if (!view.scene_depth.empty() && container.path.now == container.scene_pose) continue;
+    if (is_mapped && container.path.now == container.scene_pose) continue;
     occluder.has_moved[occluder.opaque.count - 1] = true;
-    const SolidView mapped =
-        view.scene_depth.empty() ? solid : solid_at(container, container.scene_pose);
+    const SolidView mapped = is_mapped ? solid_at(container, container.scene_pose) : solid;
     occluder.unmapped = occluder.unmapped.joined(pixels_around(mapped, view.camera));
     occluder.traced =
         occluder.traced.joined(pixels_around(solid, view.camera)).joined(occluder.unmapped);

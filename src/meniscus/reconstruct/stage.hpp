@@ -43,7 +43,8 @@ class Stage {
   OccluderView occluder(int index) const;
   /// The occluder's depth at every pixel. It is worked out on first use.
   Span<const float> occlusion(int index);
-  bool has_frame_occlusion() const { return !views_[0].frame_depth.empty(); }
+  /// Whether any pixel's occlusion may differ from that of the scene's cameras and containers.
+  bool has_frame_occlusion() const;
   /// Changes whenever the occlusion does.
   int occlusion_version() const { return occlusion_version_; }
 
@@ -65,6 +66,9 @@ class Stage {
     Buffer<std::uint8_t> mask;
     Buffer<float> scene_depth, frame_depth, occlusion;
     MaskExtent extent;
+    Buffer<std::uint8_t> ignore;
+    Camera lens;  // where the scene put it
+    Pose cam_from_world;
   };
   struct PlacedContainer {
     Buffer<float> samples;
@@ -77,6 +81,7 @@ class Stage {
 
   SolidView solid_at(const PlacedContainer& container, const Pose& pose) const;
   void forget_occlusion();
+  void place_camera(View& view, const Pose& cam_from_world) const;
 
   Device& device_;
   double interaction_radius_, frame_period_;

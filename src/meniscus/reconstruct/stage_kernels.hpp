@@ -16,10 +16,12 @@ struct OccluderView {
   /// The part of `traced` in which the map is of no use, so that all containers must be traced.
   PixelBox unmapped;
   bool has_moved[limits::kContainers] = {};
+  Span<const std::uint8_t> ignore;  ///< May be empty.
 
   /// In h. 0 where the pixel says nothing, and kFar where nothing is in the way. No container is
   /// sought nearer than `least`.
   MENISCUS_HD float depth(int x, int y, float least = 0) const {
+    if (ignore.size > 0 && ignore[y * camera.width + x] != 0) return 0;
     const float given =
         map.size > 0 ? clamped(map[y * camera.width + x] * h_per_metre, 0.0F, kFar) : kFar;
     if (given == 0 || !traced.holds(x, y)) return given;

@@ -77,7 +77,8 @@ void fill_in_containers(Liquid& liquid, const Estimate& estimate, Stage& stage, 
   const std::vector<int> holders = stage.holders(liquid.position, liquid.velocity);
   for (int c = 0; c < stage.container_count(); ++c) {
     const auto held = static_cast<double>(std::ranges::count(holders, c));
-    liquid.container_ml.push_back(held / std::max<double>(std::ssize(holders), 1) * liquid.volume_ml);
+    liquid.container_ml.push_back(held / std::max<double>(std::ssize(holders), 1) *
+                                  liquid.volume_ml);
   }
 }
 
@@ -148,7 +149,8 @@ Tracker& Tracker::operator=(Tracker&&) noexcept = default;
 Tracker::~Tracker() = default;
 
 void Tracker::preview(const Frame& frame) {
-  if (parts_->frames_done > 0) throw InputError("all frames must be previewed before any is tracked");
+  if (parts_->frames_done > 0)
+    throw InputError("all frames must be previewed before any is tracked");
   check_frame(parts_->outline, frame);
   if (!parts_->ahead) {
     std::unique_ptr<Method> ahead = parts_->make_method();

@@ -32,6 +32,8 @@ std::vector<std::string> Doubts::note(int frame, const Liquid& liquid) {
   if (has(doubt::kSurprise)) add(kSurprise, {frame, frame});
   if (has(doubt::kInferred)) add(kInferred, {frame, frame});
   if (has(doubt::kCoarse)) add(kCoarse, {frame, frame});
+  if (has(doubt::kCovered)) add(kCovered, {frame, frame});
+  if (has(doubt::kLeftOut)) add(kLeftOut, {frame, frame});
   if (has(doubt::kFewPixels)) add(kFewPixels, {frame, frame});
 
   // An opaque vessel that is taken to be empty most often is. It was not if its level surprises.
@@ -79,6 +81,13 @@ std::string Doubts::sentence(Cause cause, const std::vector<Span>& spans) const 
       return "interaction_radius (h) is too coarse for the vessel in " + frames +
              ": the pool is under 4h wide, so its particles are poor and its volume may be off. "
              "Use a smaller h";
+    case kCovered:
+      return "something hides the level in " + frames +
+             ", such as a hand or foam, so the volume there is carried on; go by its range";
+    case kLeftOut:
+      return "the masks of " + frames +
+             " have wet pixels that no container holds and that do not fall, such as a reflection "
+             "or another glass. They were left out";
     default:
       return "the pool is only a few pixels deep in " + frames +
              ", so its volume is rough; go by its range, or bring a camera closer";

@@ -29,6 +29,8 @@ class Doubts {
     kOverlooked,
     kCoarse,
     kFewPixels,
+    kCovered,
+    kLeftOut,
     kCauses
   };
 

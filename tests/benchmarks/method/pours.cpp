@@ -15,10 +15,10 @@ constexpr double kLargeError = 0.05;
 void print_frames(const DrawnPour& pour, const DrawnScore& score) {
   for (int index = 0; index < pour.frame_count(); ++index) {
     const Liquid& liquid = score.frames[index];
-    fmt::print("  {:3} {:8.2f} ml ({:.2f} to {:.2f}) for {:8.2f}; {:8.2f} ml/s for {:8.2f}; doubts {}\n",
-               index, liquid.volume_ml, liquid.volume_low_ml, liquid.volume_high_ml,
-               pour.true_ml(index), liquid.flow_ml_per_s, pour.true_flow_ml_per_s(index),
-               liquid.doubts);
+    fmt::print(
+        "  {:3} {:8.2f} ml ({:.2f} to {:.2f}) for {:8.2f}; {:8.2f} ml/s for {:8.2f}; doubts {}\n",
+        index, liquid.volume_ml, liquid.volume_low_ml, liquid.volume_high_ml, pour.true_ml(index),
+        liquid.flow_ml_per_s, pour.true_flow_ml_per_s(index), liquid.doubts);
   }
 }
 
@@ -52,7 +52,9 @@ int run(int argc, char** argv) {
     std::fflush(stdout);
   }
   const auto is_far_off = [](const DrawnScore& score) { return score.ml_error > kLargeError; };
-  const auto is_silently_off = [&](const DrawnScore& s) { return is_far_off(s) && !s.is_warned_of; };
+  const auto is_silently_off = [&](const DrawnScore& s) {
+    return is_far_off(s) && !s.is_warned_of;
+  };
   fmt::print(
       "Median ml_error {:.4f}, mean coverage {:.3f}, median width {:.3f}. Of {} runs {} are warned "
       "of; {} are over {}, and {} of those are silent.\n",

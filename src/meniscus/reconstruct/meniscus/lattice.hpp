@@ -19,7 +19,8 @@ struct Lattice {
     constexpr float kRowShare = 0.8660254F, kLayerShare = 0.8164966F;  // √(3/4) and √(2/3)
     constexpr float kRoundingUp = 0.7F;  // a layer that is too crowded buckles
     const Vec3f span = box.high - box.low;
-    const int layers = greater(floor_to_int(span.z / (kParticleSpacing * kLayerShare) + kRoundingUp), 1);
+    const int layers =
+        greater(floor_to_int(span.z / (kParticleSpacing * kLayerShare) + kRoundingUp), 1);
     const float layer = span.z / static_cast<float>(layers);
     const float spacing = std::sqrt(kParticleVolume / (layer * kRowShare));
     return {{box.low.x, box.low.y, box.high.z - layer / 2},

@@ -2,9 +2,9 @@
 
 #include "meniscus/reconstruct/meniscus/correction/outline_fit.hpp"
 #include "meniscus/reconstruct/meniscus/correction/reseed.hpp"
+#include "meniscus/reconstruct/meniscus/estimator/accounts.hpp"
 #include "meniscus/reconstruct/meniscus/masks/mask_reader.hpp"
 #include "meniscus/reconstruct/meniscus/options.hpp"
-#include "meniscus/reconstruct/meniscus/estimator/accounts.hpp"
 #include "meniscus/reconstruct/meniscus/streams/taps.hpp"
 #include "meniscus/reconstruct/method.hpp"
 

@@ -14,8 +14,8 @@ namespace meniscus {
 namespace {
 
 constexpr int kMostOutlinePasses = 2;
-constexpr float kOnePassMends = 0.35F;    // in h: a mean misfit that needs no second pass
-constexpr float kLandedDensity = 0.95F;   // a particle with so many neighbours is not in the air
+constexpr float kOnePassMends = 0.35F;   // in h: a mean misfit that needs no second pass
+constexpr float kLandedDensity = 0.95F;  // a particle with so many neighbours is not in the air
 // Particles. The first drop of a pour is no heap, and its outline cannot tell a viscosity.
 constexpr std::size_t kFewestInHeap = 100;
 constexpr float kYoungHeap = 0.12F;  // in s: by then a heap of water has plainly collapsed
@@ -41,7 +41,8 @@ Masks MeniscusMethod::read_masks() {
 
 MeniscusMethod::Fit MeniscusMethod::start(Masks& masks, bool is_still) {
   const auto h = static_cast<float>(stage_.interaction_radius());
-  const float viscosity = options_.viscosity > 0 ? options_.viscosity / (h * h) : usual_viscosity(stage_.gravity());
+  const float viscosity =
+      options_.viscosity > 0 ? options_.viscosity / (h * h) : usual_viscosity(stage_.gravity());
   memory_ = {.source = memory_.source, .viscosity = viscosity, .has_started = memory_.has_started};
   taps_.clear();
   std::vector<PoolReading> pools = pools_.read({}, masks.views);
@@ -52,7 +53,8 @@ MeniscusMethod::Fit MeniscusMethod::start(Masks& masks, bool is_still) {
   std::vector<Body> bodies = find_streams(masks);
   if (!taps_.all().empty()) reader_.fit_scale(masks, taps_.all().front().fall.start);
   if (!bodies.empty()) reader_.fit_scale(masks, bodies.front().balls.front().centre);
-  if (options_.heaps && taps_.jug() == kNoContainer && add_heap(masks, pools, !bodies.empty())) bodies.clear();
+  if (options_.heaps && taps_.jug() == kNoContainer && add_heap(masks, pools, !bodies.empty()))
+    bodies.clear();
   Fit fit = reseed_liquid(masks, bodies, pools, true);
   memory_.leftover = {};
 
@@ -70,8 +72,9 @@ bool MeniscusMethod::add_heap(const Masks& masks, const std::vector<PoolReading>
     for (const Vec3f site : sites_in_pool(reading, stage_)) drawn.push_back({site});
   }
   const Solids solids = stage_.solids();
-  const std::vector<Vec3f> heap = find_standing_body(device_, masks, painter_.draw(drawn, masks),
-                                                     solids, stage_.gravity(), options_.max_particles);
+  const std::vector<Vec3f> heap =
+      find_standing_body(device_, masks, painter_.draw(drawn, masks), solids, stage_.gravity(),
+                         options_.max_particles);
   if (heap.empty() || (heap.size() < kFewestInHeap && has_bodies)) return false;
   liquid_ = solver_.settle(add_at_sites(std::move(liquid_), heap, memory_.source), {}, solids);
   if (heap.size() >= kFewestInHeap) memory_.heap_age = 0;
@@ -86,8 +89,7 @@ Particles MeniscusMethod::advanced(Particles liquid, const std::vector<Arrival>&
 }
 
 float MeniscusMethod::outline_distance(const Particles& liquid, const Masks& masks) {
-  return outline_fit_.measure(liquid, {}, masks, stage_.solids(), stage_.gravity())
-      .mean_distance();
+  return outline_fit_.measure(liquid, {}, masks, stage_.solids(), stage_.gravity()).mean_distance();
 }
 
 // In one short step even water hardly moves, so a young heap is tried again if it seems to stand.
@@ -138,8 +140,8 @@ std::vector<Body> MeniscusMethod::find_streams(const Masks& masks) {
   Particles settled = liquid_;
   std::erase_if(settled, [](const Particle& particle) { return particle.is_provisional != 0; });
   const Drawing drawing = painter_.draw(settled, masks);
-  std::vector<Body> bodies = body_finder_.find(
-      masks, drawing, {stage_.depth_hint(), pools_.likely_landing(), up()});
+  std::vector<Body> bodies =
+      body_finder_.find(masks, drawing, {stage_.depth_hint(), pools_.likely_landing(), up()});
   // What the particles miss of a jug's pour is no tap.
   if (!options_.free_fall || (accounts_.is_jug_spilling() && taps_.all().empty())) return bodies;
   bodies = taps_.update(std::move(bodies), settled, masks, drawing);
@@ -163,7 +165,8 @@ const Amounts& MeniscusMethod::estimate_volumes(const Masks& masks,
                                                 const std::vector<PoolReading>& pools,
                                                 bool is_still, bool is_placed) {
   std::vector<bool> is_due(stage_.container_count());
-  for (int c = 0; c < std::ssize(is_due); ++c) is_due[c] = !masks.empty() && (!options_.pools || pools_.is_due(c));
+  for (int c = 0; c < std::ssize(is_due); ++c)
+    is_due[c] = !masks.empty() && (!options_.pools || pools_.is_due(c));
   const bool is_first = !memory_.has_started || (!options_.memory && !masks.empty());
   memory_.has_started |= !masks.empty();
   const Continuity continuity = is_first   ? Continuity::kFirst
@@ -228,7 +231,8 @@ void MeniscusMethod::follow_outlines(const Masks& masks) {
 }
 
 MeniscusMethod::Fit MeniscusMethod::reseed_liquid(const Masks& masks,
-                                                  const std::vector<Body>& bodies, const std::vector<PoolReading>& pools,
+                                                  const std::vector<Body>& bodies,
+                                                  const std::vector<PoolReading>& pools,
                                                   bool may_move) {
   if (masks.empty()) return {};
   // A pool that has too few particles to cover its pixels looks like a large drop.
@@ -237,8 +241,9 @@ MeniscusMethod::Fit MeniscusMethod::reseed_liquid(const Masks& masks,
   });
   // Nor is a sheet that pours over a lip as deep as it is wide.
   const bool is_flat = has_thin_pool || taps_.jug() != kNoContainer;
-  const Discrepancies found = discrepancies_.find(liquid_, taps_.streams(), bodies, masks,
-                                                  stage_.solids(), stage_.gravity(), {memory_.is_calm, !is_flat});
+  const Discrepancies found =
+      discrepancies_.find(liquid_, taps_.streams(), bodies, masks, stage_.solids(),
+                          stage_.gravity(), {memory_.is_calm, !is_flat});
   memory_.leftover.bare_volume = 0;
   if (!options_.reseed || !may_move) return {{}, found.misfit};
   Reseeded reseeded = reseed(liquid_, found, pools, stage_, memory_.source);

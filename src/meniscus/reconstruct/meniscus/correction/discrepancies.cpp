@@ -110,8 +110,8 @@ void mark_clumps(const Particles& liquid, std::vector<Standing>& standing) {
 
 // Masks often lack a thin jet or spray, and moving it would take the momentum out of a pour.
 bool is_spray(const Particle& particle, Vec3f gravity) {
-  return particle.is_provisional == 0 && particle.frames_spared < kMostFramesSpared && particle.density < kCrowded &&
-         norm(particle.velocity) > least_falling_speed(gravity);
+  return particle.is_provisional == 0 && particle.frames_spared < kMostFramesSpared &&
+         particle.density < kCrowded && norm(particle.velocity) > least_falling_speed(gravity);
 }
 
 bool is_ruled_out(Standing standing) {
@@ -152,7 +152,8 @@ Discrepancies DiscrepancyFinder::find(const Particles& liquid, const Particles& 
       FindVacancy{masks.views, drawing, solids, -down, painter_.positions(), balls_, films_}, 1024);
 
   // The balls' sites are judged in the same launch as the particles.
-  const std::vector<Vec3f> sites = expected.has_round_bodies ? sites_in_balls(balls, all) : std::vector<Vec3f>{};
+  const std::vector<Vec3f> sites =
+      expected.has_round_bodies ? sites_in_balls(balls, all) : std::vector<Vec3f>{};
   std::vector<Vec3f> judged = positions_of(liquid);
   judged.insert(judged.end(), sites.begin(), sites.end());
   judged_.upload(judged);

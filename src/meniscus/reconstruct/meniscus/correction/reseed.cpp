@@ -74,13 +74,15 @@ std::vector<char> are_open(const std::vector<Move>& moves, const Stage& stage) {
 Reseeded reseed(const Particles& liquid, const Discrepancies& found,
                 const std::vector<PoolReading>& pools, const Stage& stage, ParticleSource& source) {
   const int count = static_cast<int>(liquid.size());
-  const bool needs_donors = !found.vacancies.empty() || std::ranges::count(found.standing, Standing::kStray) > 0;
+  const bool needs_donors =
+      !found.vacancies.empty() || std::ranges::count(found.standing, Standing::kStray) > 0;
   Donors donors(liquid, found.standing, needs_donors);
   std::vector<int> donor_of;
   std::vector<Move> moves;
   for (const Vacancy& vacancy : found.vacancies) {
     int donor = donors.take_stray(vacancy.position);
-    if (donor == PointHash::kNone && !vacancy.at_border) donor = donors.take_inner(vacancy.position);
+    if (donor == PointHash::kNone && !vacancy.at_border)
+      donor = donors.take_inner(vacancy.position);
     donor_of.push_back(donor);
     moves.push_back(
         {donor == PointHash::kNone ? vacancy.position : liquid[donor].position, vacancy.position});
@@ -93,7 +95,8 @@ Reseeded reseed(const Particles& liquid, const Discrepancies& found,
     const Vacancy& vacancy = found.vacancies[v];
     const int donor = donor_of[v];
     const bool has_neighbour = vacancy.neighbour >= 0 && vacancy.neighbour < count;
-    Particle particle = source.at(vacancy.position, has_neighbour ? liquid[vacancy.neighbour].velocity : Vec3f{});
+    Particle particle =
+        source.at(vacancy.position, has_neighbour ? liquid[vacancy.neighbour].velocity : Vec3f{});
     particle.is_provisional = 1;
     if (donor == PointHash::kNone) {
       const bool is_thin = is_in_a_pool(vacancy.position, pools) ||
@@ -115,10 +118,12 @@ Reseeded reseed(const Particles& liquid, const Discrepancies& found,
   for (int i = 0; i < count; ++i) {
     if (donors.is_used(i) || found.standing[i] == Standing::kGone) continue;
     Particles& kept = found.standing[i] == Standing::kStray ? result.lost : result.liquid;
-    kept.emplace_back(liquid[i]).frames_spared = static_cast<std::int8_t>(found.standing[i] == Standing::kSpared ? std::min(liquid[i].frames_spared + 1, 100) : 0);
+    kept.emplace_back(liquid[i]).frames_spared = static_cast<std::int8_t>(
+        found.standing[i] == Standing::kSpared ? std::min(liquid[i].frames_spared + 1, 100) : 0);
   }
   std::erase_if(result.lost, [&](const Particle& stray) {
-    const int inner = stray.home == kNoContainer ? PointHash::kNone : donors.take_inner(stray.position);
+    const int inner =
+        stray.home == kNoContainer ? PointHash::kNone : donors.take_inner(stray.position);
     if (inner == PointHash::kNone || liquid[inner].home != stray.home) return false;
     placed.push_back(source.beside(liquid[inner]));
     return true;

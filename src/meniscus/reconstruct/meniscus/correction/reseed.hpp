@@ -15,9 +15,9 @@ struct Reseeded {
   bool has_placed = false;
 };
 
-/// Moves strays to vacancies, and never through a wall. A vacancy that is left takes a particle from
-/// inside the liquid nearby, and a stray that is left goes back there. Only where no liquid is near
-/// does any appear.
+/// Moves strays to vacancies, and never through a wall. A vacancy that is left takes a particle
+/// from inside the liquid nearby, and a stray that is left goes back there. Only where no liquid is
+/// near does any appear.
 Reseeded reseed(const Particles& liquid, const Discrepancies& found,
                 const std::vector<PoolReading>& pools, const Stage& stage, ParticleSource& source);
 

@@ -8,9 +8,9 @@ namespace meniscus {
 
 enum class Standing : int {
   kPlausible,
-  kStray,  ///< It is in a solid, or a camera sees that there is no liquid there.
+  kStray,   ///< It is in a solid, or a camera sees that there is no liquid there.
   kSpared,  ///< A camera sees no liquid there, but it is kept for its volume and momentum.
-  kGone,  ///< It has fallen past all containers, out of sight.
+  kGone,    ///< It has fallen past all containers, out of sight.
 };
 
 struct JudgeParticles {
@@ -46,12 +46,16 @@ struct CheckMoves {
   Span<char> is_open;
 
   MENISCUS_HD void operator()(int i) const {
-    const auto is_free = [&](Vec3f a, Vec3f b) { return a == b || solids.trace(a, b - a, 1) >= kFar; };
+    const auto is_free = [&](Vec3f a, Vec3f b) {
+      return a == b || solids.trace(a, b - a, 1) >= kFar;
+    };
     const Vec3f from = moves[i].from, to = moves[i].to;
     const float top = greater(dot(from, up), dot(to, up)) + kHighestLip;
-    const Vec3f over_from = from + up * (top - dot(from, up)), over_to = to + up * (top - dot(to, up));
-    is_open[i] = static_cast<char>(is_free(from, to) || (is_free(from, over_from) &&
-                                   is_free(over_from, over_to) && is_free(over_to, to)));
+    const Vec3f over_from = from + up * (top - dot(from, up)),
+                over_to = to + up * (top - dot(to, up));
+    is_open[i] = static_cast<char>(
+        is_free(from, to) ||
+        (is_free(from, over_from) && is_free(over_from, over_to) && is_free(over_to, to)));
   }
 };
 

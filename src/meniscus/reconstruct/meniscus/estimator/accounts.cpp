@@ -7,7 +7,8 @@ namespace meniscus {
 namespace {
 
 constexpr float kCarryingSeconds = 0.1F;  // over which the particles' flows are averaged
-constexpr float kStreamError = 0.3F;  // of a stream's volume, nine times in tenconstexpr float kMostInJug = 4;  // times what its level shows
+constexpr float kStreamError = 0.3F;      // of a stream's volume, nine times in tenconstexpr float
+                                          // kMostInJug = 4;  // times what its level shows
 
 // Masks that no liquid explains show that the set-up is worse than its tolerances. The range then
 // reaches this times the root of their share to each side, as found on roughened datasets.
@@ -15,7 +16,7 @@ constexpr float kRangeByMisfit = 1.2F, kMisfitSeconds = 1;
 
 constexpr float kMostInJug = 4;  // times what its level shows
 
-constexpr float kNarrowestPool = 12;     // the area in h² of one that is 4h wide
+constexpr float kNarrowestPool = 12;         // the area in h² of one that is 4h wide
 constexpr float kLargestPixelShare = 0.03F;  // of a container's capacity
 
 std::uint32_t doubts_of_size(const PoolReading& reading, float capacity) {
@@ -24,7 +25,9 @@ std::uint32_t doubts_of_size(const PoolReading& reading, float capacity) {
   const RaySlopes slopes = reading.slopes();
   const float pixel = slopes.by_pixel / std::max(slopes.rays, 1.0F);
   return (shape.capacity() < kNarrowestPool * (shape.top() - shape.bottom) ? doubt::kCoarse : 0) |
-         (pixel * shape.area_at(reading.pool.level) > kLargestPixelShare * capacity ? doubt::kFewPixels : 0);
+         (pixel * shape.area_at(reading.pool.level) > kLargestPixelShare * capacity
+              ? doubt::kFewPixels
+              : 0);
 }
 
 void widen(Amount& amount, float share) {
@@ -33,7 +36,8 @@ void widen(Amount& amount, float share) {
 }
 
 void shift(Amount& amount, float by) {
-  for (float* value : {&amount.volume, &amount.low, &amount.high}) *value = std::max(*value + by, 0.0F);
+  for (float* value : {&amount.volume, &amount.low, &amount.high})
+    *value = std::max(*value + by, 0.0F);
 }
 
 }  // namespace
@@ -49,7 +53,8 @@ void Accounts::count(Particles& liquid) {
     // What the masks have put in the air stays the air's until it lands.
     const bool is_unlanded = particle.is_provisional != 0 && particle.home == kNoContainer;
     particle.holder = static_cast<std::int8_t>(is_unlanded ? kNoContainer : holders[i]);
-    if (particle.holder != kNoContainer && particle.is_provisional == 0) particle.home = particle.holder;
+    if (particle.holder != kNoContainer && particle.is_provisional == 0)
+      particle.home = particle.holder;
   }
 }
 
@@ -152,7 +157,8 @@ Reading Accounts::read(int container, float held, const std::vector<PoolReading>
     book.doubts |= doubts_of_size(reading, book.capacity);
   }
   const bool is_heap = rest.volume > held / 2;
-  const bool is_stirred = std::ranges::any_of(own, [](const auto& each) { return each.mean_speed > kRestingSpeed; });
+  const bool is_stirred =
+      std::ranges::any_of(own, [](const auto& each) { return each.mean_speed > kRestingSpeed; });
   book.may_overflow = is_heap || (book.has_moved != 0 && is_stirred) ? 1 : 0;
   if (is_heap) {
     rest.outline_gap = leftover.outline_gap;
@@ -163,7 +169,8 @@ Reading Accounts::read(int container, float held, const std::vector<PoolReading>
   const auto spills = [](const PoolReading& each) {
     return each.shape().parent == kNoBasin && each.pool.level > each.gauge->rim_of(each.shape());
   };
-  if (!own.empty()) book.is_spilling = book.has_moved != 0 && air() > 1 && std::ranges::any_of(own, spills) ? 1 : 0;
+  if (!own.empty())
+    book.is_spilling = book.has_moved != 0 && air() > 1 && std::ranges::any_of(own, spills) ? 1 : 0;
   book.is_jug |= book.is_spilling;
   if (book.is_spilling != 0 && book.began_spilling != 0 && !is_first) {
     reading.high = kMostInJug * std::max(reading.high, held);
@@ -183,15 +190,17 @@ const Amounts& Accounts::update(const Particles& liquid, const std::vector<PoolR
     HolderEvidence& own = evidence.holders[holder];
     Book& book = books_[holder];
     if (continuity == Continuity::kFirst) book = {};
-    if (holder != air() && (stage_.has_moved(holder) || holder == taps.jug())) book.has_moved = book.may_overflow = 1;
+    if (holder != air() && (stage_.has_moved(holder) || holder == taps.jug()))
+      book.has_moved = book.may_overflow = 1;
     if (holder == taps.jug()) book.is_jug = 1;
     if (holder == taps.jug() && continuity == Continuity::kFirst) book.began_spilling = 1;
     book.surface.let_waves_fade(evidence.seconds);
     own.carried = follows ? held[holder] - book.balance : 0;
     own.is_read = holder == air() || is_due[holder] ? 1 : 0;
     if (own.is_read != 0) {
-      own.reading = holder == air() ? read_air(held[holder])
-                                    : read(holder, held[holder], pools, leftover, !follows, is_placed);
+      own.reading = holder == air()
+                        ? read_air(held[holder])
+                        : read(holder, held[holder], pools, leftover, !follows, is_placed);
     }
     own.scale = std::max({book.capacity, own.reading.low, amounts_.total.volume, kLargestDent});
     if (book.capacity > 0) own.scale = book.capacity;
@@ -200,8 +209,17 @@ const Amounts& Accounts::update(const Particles& liquid, const std::vector<PoolR
   add_taps(taps, landings, evidence);
   add_jug(evidence);
   const Amounts before = std::exchange(amounts_, estimator_.update(evidence));
-  if (getenv("DUMP")) for (int c = 0; c <= air(); ++c) { const auto& e = evidence.holders[c]; const auto& a = amounts_.holders[c];
-    fprintf(stderr, "%s held %.0f car %.1f tap %.0f sw%d rd%d z %.1f..%.1f n %.1f l %.1f -> %.1f q %.0f%s", c == 0 ? "D" : " |", held[c], e.carried, e.tap_flow, e.tap_switched, e.is_read, e.reading.low, e.reading.high, e.reading.noise, e.reading.lasting, a.volume, a.flow, c == air() ? (amounts_.has_outlier ? " OUT\n" : "\n") : ""); }
+  if (getenv("DUMP"))
+    for (int c = 0; c <= air(); ++c) {
+      const auto& e = evidence.holders[c];
+      const auto& a = amounts_.holders[c];
+      fprintf(
+          stderr,
+          "%s held %.0f car %.1f tap %.0f sw%d rd%d z %.1f..%.1f n %.1f l %.1f -> %.1f q %.0f%s",
+          c == 0 ? "D" : " |", held[c], e.carried, e.tap_flow, e.tap_switched, e.is_read,
+          e.reading.low, e.reading.high, e.reading.noise, e.reading.lasting, a.volume, a.flow,
+          c == air() ? (amounts_.has_outlier ? " OUT\n" : "\n") : "");
+    }
   is_foreseen_ = !foreseen_.empty();
   if (is_foreseen_) {
     amounts_ = foreseen_.back();
@@ -214,12 +232,14 @@ const Amounts& Accounts::update(const Particles& liquid, const std::vector<PoolR
                          std::ranges::none_of(evidence.holders, &HolderEvidence::tap_switched);
   // Between containers, the estimator's corrections are flows that the particles missed.
   const auto containers = std::span(evidence.holders).first(air());
-  const bool is_pouring = std::ranges::count_if(containers, [](const auto& own) { return own.carried != 0; }) > 1;
+  const bool is_pouring =
+      std::ranges::count_if(containers, [](const auto& own) { return own.carried != 0; }) > 1;
   const float weight = std::min(evidence.seconds / kCarryingSeconds, 1.0F);
   for (int holder = 0; holder <= air() && is_steady; ++holder) {
     const Amount& now = amounts_.holders[holder];
-    const float flow = is_pouring ? (now.volume - before.holders[holder].volume) / evidence.seconds - now.flow
-                                  : evidence.holders[holder].carried / evidence.seconds;
+    const float flow =
+        is_pouring ? (now.volume - before.holders[holder].volume) / evidence.seconds - now.flow
+                   : evidence.holders[holder].carried / evidence.seconds;
     books_[holder].carried_flow = std::lerp(books_[holder].carried_flow, flow, weight);
   }
   return amounts_;
@@ -252,7 +272,8 @@ void Accounts::report(const Particles& liquid, const Taps& taps, Estimate& estim
     if (holder == air()) break;
     // What stands above a rim is about to spill. A container that moves holds more than its level.
     if (book.capacity > 0 && book.may_overflow == 0) {
-      for (float* value : {&amount.volume, &amount.low, &amount.high}) *value = std::min(*value, book.capacity);
+      for (float* value : {&amount.volume, &amount.low, &amount.high})
+        *value = std::min(*value, book.capacity);
     }
     estimate.containers.push_back(amount);
     estimate.doubts |= book.doubts;
@@ -263,11 +284,13 @@ void Accounts::report(const Particles& liquid, const Taps& taps, Estimate& estim
   widen(total, least_range);
   const float streams = volume_of(taps.streams().size());
   estimate.volume = total.volume + streams;
-  estimate.volume_range = {estimate.volume - std::hypot(total.volume - total.low, kStreamError * streams),
-                           estimate.volume + std::hypot(total.high - total.volume, kStreamError * streams)};
+  estimate.volume_range = {
+      estimate.volume - std::hypot(total.volume - total.low, kStreamError * streams),
+      estimate.volume + std::hypot(total.high - total.volume, kStreamError * streams)};
   estimate.volume_range->first = std::max(estimate.volume_range->first, 0.0);
   float in_air = 0;
-  for (const Tap& tap : taps.all()) in_air += tap.is_landing() || tap.seconds_unseen > 0 ? 0 : tap.flow;
+  for (const Tap& tap : taps.all())
+    in_air += tap.is_landing() || tap.seconds_unseen > 0 ? 0 : tap.flow;
   estimate.flow = total.flow + (air() == 0 ? taps.flow() - books_[0].carried_flow : in_air);
   if (amounts_.has_outlier != 0) estimate.doubts |= doubt::kSurprise;
 }

@@ -50,7 +50,7 @@ class Accounts {
     float balance = 0;       // the particles' volume at the last `close`, less what was given back
     float fed = 0;           // the flow of the taps that land in it
     float carried_flow = 0;  // averaged over a few frames
-    float capacity = 0;  // the most that it held up to its rims, however it has been tilted
+    float capacity = 0;      // the most that it held up to its rims, however it has been tilted
     std::int32_t is_fed = 0, has_moved = 0;
     std::int32_t is_jug = 0, is_spilling = 0, began_spilling = 0;
     std::int32_t may_overflow = 0;  // 1 for a heap, and for a jug until it has come to rest
@@ -72,8 +72,8 @@ class Accounts {
   std::array<Book, kMostHolders> books_;
   Amounts amounts_;
   std::vector<Amounts> foreseen_;  // by hindsight, for the frames to come; the next one last
-  float unexplained_ = 0;  // averaged over a second
-  bool is_first_ = true;  // whether this frame does not follow on from the last
+  float unexplained_ = 0;          // averaged over a second
+  bool is_first_ = true;           // whether this frame does not follow on from the last
   bool is_foreseen_ = false;       // whether `amounts_` are
 };
 

@@ -54,8 +54,7 @@ class Mixture {
 
 }  // namespace
 
-Estimator::Estimator(int containers)
-    : model_(containers), hypotheses_{{model_.nothing_known()}} {}
+Estimator::Estimator(int containers) : model_(containers), hypotheses_{{model_.nothing_known()}} {}
 
 // Every hypothesis goes on with no event, and the likeliest one with each possible event too.
 std::vector<Estimator::Hypothesis> Estimator::successors(const Evidence& evidence) {
@@ -154,12 +153,15 @@ std::vector<Amounts> Estimator::hindsight() const {
   }
   // Flows become the slopes of the smoothed volumes, which hold what the particles carried too.
   for (std::size_t frame = 0; frame < amounts.size(); ++frame) {
-    const std::size_t before = frame > 0 ? frame - 1 : 0, after = std::min(frame + 1, amounts.size() - 1);
+    const std::size_t before = frame > 0 ? frame - 1 : 0,
+                      after = std::min(frame + 1, amounts.size() - 1);
     if (before == after || history_[after].continuity == Continuity::kFirst) continue;
-    const float seconds = (before < frame ? history_[frame].seconds : 0) + (frame < after ? history_[after].seconds : 0);
+    const float seconds = (before < frame ? history_[frame].seconds : 0) +
+                          (frame < after ? history_[after].seconds : 0);
     amounts[frame].total.flow = 0;
     for (int holder = 0; holder < model_.holders(); ++holder) {
-      const float gain = amounts[after].holders[holder].volume - amounts[before].holders[holder].volume;
+      const float gain =
+          amounts[after].holders[holder].volume - amounts[before].holders[holder].volume;
       amounts[frame].holders[holder].flow = gain / seconds;
       amounts[frame].total.flow += gain / seconds;
     }

@@ -32,13 +32,13 @@ struct Reading {
 };
 
 struct HolderEvidence {
-  float scale = 1;    ///< The most that it is likely to hold, which sets how large flows may be.
-  float carried = 0;  ///< What particles have brought since the last frame, less what they took.
-  float tap_flow = 0;              ///< Of the streams that land in it, as measured in this frame.
-  std::int32_t tap_switched = 0;   ///< 1 if one has begun or ceased to land.
-  std::int32_t tap_shows = 0;   ///< 1 if some of one is in view, so that it has not stopped.
-  std::int32_t is_jug = 0;  ///< 1 if it has been tilted until it spills.
-  std::int32_t is_read = 0;        ///< 1 if there is a `reading`.
+  float scale = 1;     ///< The most that it is likely to hold, which sets how large flows may be.
+  float carried = 0;   ///< What particles have brought since the last frame, less what they took.
+  float tap_flow = 0;  ///< Of the streams that land in it, as measured in this frame.
+  std::int32_t tap_switched = 0;  ///< 1 if one has begun or ceased to land.
+  std::int32_t tap_shows = 0;     ///< 1 if some of one is in view, so that it has not stopped.
+  std::int32_t is_jug = 0;        ///< 1 if it has been tilted until it spills.
+  std::int32_t is_read = 0;       ///< 1 if there is a `reading`.
   Reading reading;
 };
 

@@ -29,9 +29,11 @@ void VolumeMatch::match(int container, float volume, const std::vector<PoolReadi
     shown += reading.pool.volume;
   }
   const float wanted = volume_of(std::max<std::int64_t>(std::ssize(pooled) + missing, 0));
-  if (shown > 0 && (is_calm || static_cast<float>(missing) > kMostTwins * static_cast<float>(own.size()))) {
+  if (shown > 0 &&
+      (is_calm || static_cast<float>(missing) > kMostTwins * static_cast<float>(own.size()))) {
     for (const PoolReading& reading : pools) {
-      if (reading.container == container) lay(reading, wanted * reading.pool.volume / shown, liquid, is_removed);
+      if (reading.container == container)
+        lay(reading, wanted * reading.pool.volume / shown, liquid, is_removed);
     }
     return;
   }
@@ -40,10 +42,12 @@ void VolumeMatch::match(int container, float volume, const std::vector<PoolReadi
   for (int k = 0; k < missing && !members.empty(); ++k) {
     // The solver parts a twin most easily away from the walls.
     const auto any = [&] { return liquid[members[source.random.next() % members.size()]]; };
-    liquid.push_back(source.beside(std::ranges::max({any(), any(), any()}, {}, &Particle::clearance)));
+    liquid.push_back(
+        source.beside(std::ranges::max({any(), any(), any()}, {}, &Particle::clearance)));
   }
   if (missing > 0) return;
-  std::ranges::stable_sort(members, {}, [&](int i) { return dot(liquid[i].position, stage.gravity()); });
+  std::ranges::stable_sort(members, {},
+                           [&](int i) { return dot(liquid[i].position, stage.gravity()); });
   for (int k = 0; k < -missing; ++k) is_removed[members[k]] = true;
 }
 

@@ -10,25 +10,26 @@ constexpr double kNineInTen = 1.645;  // standard deviations to each side
 
 // Standard deviations, as shares of the volume of liquid that has no level.
 constexpr float kOneSideShape = 0.15F, kTwoSidesShape = 0.08F;  // its depth, which stays unseen
-constexpr float kTwoSides = 0.7F;     // the cosine of 45°, between two cameras' axes
-constexpr float kHullNoise = 0.04F;   // from one frame's visual hull to the next
-constexpr float kOutlineError = 0.3F;  // while it moves, and only its outlines tell its volume
+constexpr float kTwoSides = 0.7F;       // the cosine of 45°, between two cameras' axes
+constexpr float kHullNoise = 0.04F;     // from one frame's visual hull to the next
+constexpr float kOutlineError = 0.3F;   // while it moves, and only its outlines tell its volume
 constexpr float kInFlightError = 0.3F;  // it may be a sheet or a spray
 constexpr float kDrawingError = 0.08F;  // in h: how far their packing puts a drawn outline off
 constexpr float kFreeSurface = 2;  // a heap's area that can grow, over its volume to the power 2/3
-constexpr float kUnseenShare = 0.05F;   // of the room under a level that has never shown
+constexpr float kUnseenShare = 0.05F;  // of the room under a level that has never shown
 
-constexpr float kWaveError = 0.5F;     // a level's standard deviation, over its roughness
+constexpr float kWaveError = 0.5F;   // a level's standard deviation, over its roughness
 constexpr float kWorstWaves = 0.2F;  // the most that it makes of a volume
-constexpr float kErrorBySpeed = 0.01F;  // in s: liquid that moves is not level, whatever its edge shows
-constexpr float kCalmingSeconds = 0.5F;  // waves outlast a frame whose contact line is level
+constexpr float kErrorBySpeed =
+    0.01F;  // in s: liquid that moves is not level, whatever its edge shows
+constexpr float kCalmingSeconds = 0.5F;   // waves outlast a frame whose contact line is level
 constexpr float kLevelRoughness = 0.15F;  // in h: less is no wave
-constexpr float kWhollyWet = 0.9F;  // of a pool's pixels; the rest may be blur and highlights
+constexpr float kWhollyWet = 0.9F;        // of a pool's pixels; the rest may be blur and highlights
 constexpr float kLongestWave = 2;  // in h: a rougher contact line is a splash, which does not last
-constexpr float kFirstJitter = 0.03F;     // in h: a fifth of a working pixel
-constexpr float kLeastJitter = 0.2F;      // in the mask's pixels, whose rows a level steps through
-constexpr float kJitterStep = 1.1F;       // the factor by which a frame can change it
-constexpr float kLargestEdge = 1.2F;         // radius in h
+constexpr float kFirstJitter = 0.03F;  // in h: a fifth of a working pixel
+constexpr float kLeastJitter = 0.2F;   // in the mask's pixels, whose rows a level steps through
+constexpr float kJitterStep = 1.1F;    // the factor by which a frame can change it
+constexpr float kLargestEdge = 1.2F;   // radius in h
 
 bool sees_two_sides(const Stage& stage) {
   const auto axis = [&](int c) { return stage.camera(c).cam_from_world.rotate_back({0, 0, 1}); };
@@ -51,7 +52,8 @@ float bulge_of(const PoolReading& reading, float waves) {
   const float level = reading.pool.level, area = greater(shape.area_at(level - 0.5F), 1.0F);
   const float widening = shape.area_at(level) - shape.area_at(level - 1);
   const float cotangent = widening / std::sqrt(4 * std::numbers::pi_v<float> * area);
-  const float gentle = clamped((cotangent - kSteepShore) / (kGentleShore - kSteepShore), 0.0F, 1.0F);
+  const float gentle =
+      clamped((cotangent - kSteepShore) / (kGentleShore - kSteepShore), 0.0F, 1.0F);
   return gentle * std::min(2 * waves, kHighestBulge);
 }
 
@@ -68,7 +70,8 @@ float area_of(const PoolReading& reading, bool is_alone) {
   return is_alone ? area : std::min(area, volume / kLevelRoughness);
 }
 
-void add_sensitivity(const PoolReading& reading, float area, const SetupErrors& errors, Sensitivity& sum) {
+void add_sensitivity(const PoolReading& reading, float area, const SetupErrors& errors,
+                     Sensitivity& sum) {
   const RaySlopes slopes = reading.slopes();
   const float by_ray = area / std::max(slopes.rays, 1.0F);
   sum.outline += errors.outline_px * by_ray * slopes.by_pixel;
@@ -88,7 +91,9 @@ SetupErrors::SetupErrors(const Stage& stage)
       focal_length(deviation(stage.tolerances().focal_length)),
       shape(sees_two_sides(stage) ? kTwoSidesShape : kOneSideShape) {}
 
-void SurfaceReader::let_waves_fade(float seconds) { waves_ *= std::exp(-seconds / kCalmingSeconds); }
+void SurfaceReader::let_waves_fade(float seconds) {
+  waves_ *= std::exp(-seconds / kCalmingSeconds);
+}
 
 bool SurfaceReader::is_level() const { return waves_ < kLevelRoughness; }
 
@@ -101,7 +106,8 @@ void SurfaceReader::learn(const PoolReading& reading) {
   // standard deviations.
   if (jitter_ == 0) jitter_ = kFirstJitter;
   if (levels_in_a_row_++ >= 2) {
-    const bool is_larger = std::abs(pool.level - 2 * last_level_ + earlier_level_) > 1.65F * jitter_;
+    const bool is_larger =
+        std::abs(pool.level - 2 * last_level_ + earlier_level_) > 1.65F * jitter_;
     jitter_ *= is_larger ? kJitterStep : 1 / kJitterStep;
   }
   jitter_ = std::max(jitter_, kLeastJitter * pixel);
@@ -109,7 +115,8 @@ void SurfaceReader::learn(const PoolReading& reading) {
 
   // Liquid that does not wet its wall curves down to it, and steep rays see more of that curve.
   if (slopes.steep_rays == 0 || !is_level()) return;
-  const float contrast = slopes.steep_by_rounding / slopes.steep_rays - slopes.by_rounding / slopes.rays;
+  const float contrast =
+      slopes.steep_by_rounding / slopes.steep_rays - slopes.by_rounding / slopes.rays;
   const float weight = contrast / (pixel * pixel + waves_ * waves_);
   edge_sum_ += weight * (pool.level - pool.steep_level - pixel);
   edge_weight_ += weight * contrast;
@@ -143,7 +150,8 @@ Reading SurfaceReader::read(const std::vector<PoolReading>& pools, const Shapele
   }
 
   const bool is_heap = rest.volume > pooled;
-  const float surface = is_heap && !rest.is_new ? kFreeSurface * std::pow(rest.volume, 2.0F / 3) : 0;
+  const float surface =
+      is_heap && !rest.is_new ? kFreeSurface * std::pow(rest.volume, 2.0F / 3) : 0;
   Reading reading{.sensitivity = {.shape = errors.shape * rest.volume}, .is_hidden = is_hidden_};
   reading.low = reading.high = rest.volume + rest.bare_volume + surface * rest.outline_gap;
   reading.low -= surface * kDrawingError;
@@ -153,9 +161,11 @@ Reading SurfaceReader::read(const std::vector<PoolReading>& pools, const Shapele
     const Pool& pool = each.pool;
     const float most = std::max(pool.volume, each.held());
     const float reach = area_of(each, pools.size() == 1);
-    const float by_roughness = kWaveError * reach * std::max(waves_, pool.roughness - pixel_of(each));
+    const float by_roughness =
+        kWaveError * reach * std::max(waves_, pool.roughness - pixel_of(each));
     area += reach;
-    by_waves += std::max(std::min(by_roughness, kWorstWaves * most), kErrorBySpeed * each.mean_speed * reach);
+    by_waves += std::max(std::min(by_roughness, kWorstWaves * most),
+                         kErrorBySpeed * each.mean_speed * reach);
     if (pool.seen || pool.least > 0) add_sensitivity(each, reach, errors, reading.sensitivity);
     if (!pool.seen && (is_hidden() || is_first)) {
       reading.low += each.mean_speed < kRestingSpeed ? pool.least : 0;
@@ -163,8 +173,10 @@ Reading SurfaceReader::read(const std::vector<PoolReading>& pools, const Shapele
       continue;
     }
     const RaySlopes slopes = each.slopes();
-    const float rise = !pool.seen ? 0 : std::max(bulge_of(each, waves_),
-                                edge_radius() * slopes.by_rounding / std::max(slopes.rays, 1.0F));
+    const float rise = !pool.seen
+                           ? 0
+                           : std::max(bulge_of(each, waves_), edge_radius() * slopes.by_rounding /
+                                                                  std::max(slopes.rays, 1.0F));
     const float wetted = each.is_shallow() ? std::min(pool.wet_share / kWhollyWet, 1.0F) : 1;
     reading.low += (pool.volume + rise * reach) * wetted;
     reading.high += (pool.volume + rise * reach) * wetted;

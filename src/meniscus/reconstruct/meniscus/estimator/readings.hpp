@@ -13,16 +13,17 @@ namespace meniscus {
 /// The standard deviations of the set-up's errors, with lengths in h.
 struct SetupErrors {
   float outline_px, meniscus, vessel_position, vessel_size, focal_length;
-  float shape;  ///< Of the volume of liquid that has no level, which the cameras see from few sides.
+  float
+      shape;  ///< Of the volume of liquid that has no level, which the cameras see from few sides.
 
   explicit SetupErrors(const Stage& stage);
 };
 
 /// Liquid that is in no pool with a level.
 struct Shapeless {
-  float volume = 0;     ///< That of its particles.
+  float volume = 0;                        ///< That of its particles.
   float outline_gap = 0, bare_volume = 0;  ///< As in `Leftover`, if it is most of the liquid.
-  bool is_new = false;  ///< It was just placed to fit them.
+  bool is_new = false;                     ///< It was just placed to fit them.
 };
 
 /// Reads one container, and learns from frame to frame how far its levels can be trusted.

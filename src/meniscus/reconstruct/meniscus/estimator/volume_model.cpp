@@ -9,24 +9,24 @@ namespace {
 
 // Chances in one frame. A camera is set to a rate that suits what it films, so flows are judged by
 // what they bring in a frame, in a time-lapse as in slow motion.
-constexpr float kChangeChance = 0.02F;     // that a flow changes, and again that it stops
-constexpr float kUnsettledChance = 0.3F;   // the same after a start, or between stills
-constexpr float kJumpChance = 0.0005F;     // that the volume was wrong, or changes all at once
-constexpr double kOutlierChance = 0.01;    // that a reading has nothing to do with the volume
+constexpr float kChangeChance = 0.02F;    // that a flow changes, and again that it stops
+constexpr float kUnsettledChance = 0.3F;  // the same after a start, or between stills
+constexpr float kJumpChance = 0.0005F;    // that the volume was wrong, or changes all at once
+constexpr double kOutlierChance = 0.01;   // that a reading has nothing to do with the volume
 // A trickle, a pour and a gush: the shares of a container that a new flow may fill in a frame.
 constexpr float kFlowSizes[] = {0.0015F, 0.01F, 0.06F};
 
-constexpr double kPourSeconds = 1;  // in which a jug may be emptied
+constexpr double kPourSeconds = 1;      // in which a jug may be emptied
 constexpr double kFlowWander = 0.3;     // the share by which a steady flow drifts in a second
 constexpr double kWaveSeconds = 0.3;    // for which a wave, or a solver's error, lasts
-constexpr float kSplashWaves = 5;  // a splash biases a level as much as so many waves
+constexpr float kSplashWaves = 5;       // a splash biases a level as much as so many waves
 constexpr float kFromJugChance = 0.9F;  // that a new flow comes from a jug, if one is spilling
 constexpr double kCarryingError = 0.3;  // of what the particles carry from one holder to another
 // Shares of a stream's fitted flow. Its speed is only inferred from how it narrows.
 constexpr double kTapError = 0.2, kTapNoise = 0.1;
 constexpr double kTapSeconds = 2;  // for which that error lasts
 
-constexpr double kUnknownScales = 10;  // so wide that one reading decides
+constexpr double kUnknownScales = 10;                   // so wide that one reading decides
 constexpr int kSharedErrors = 4, kErrorsPerVessel = 4;  // the fields of a Sensitivity
 
 double square(double value) { return value * value; }
@@ -53,7 +53,8 @@ void take_in(Gaussian& belief, const Combination& terms, const Reading& reading,
   for (int k = 0; k < std::ssize(sensitivities); ++k) {
     variance += square(sensitivities[k] - belief.sensitivity(terms, k));
   }
-  const double blur = reading.is_hidden != 0 ? reading.noise : std::sqrt(2 * std::numbers::pi * variance);
+  const double blur =
+      reading.is_hidden != 0 ? reading.noise : std::sqrt(2 * std::numbers::pi * variance);
   const double width = reading.high - reading.low + blur;
   const double if_right = std::exp(-square(nearest - expected) / (2 * variance)) / width;
   const double if_outlier = kOutlierChance / std::max(span, width);
@@ -63,13 +64,14 @@ void take_in(Gaussian& belief, const Combination& terms, const Reading& reading,
   } else if (reading.low == reading.high || (nearest != expected && reading.is_hidden == 0)) {
     belief.measure(terms, nearest, square(reading.noise), sensitivities);
   } else if (nearest != expected) {
-    // A hidden level's bound moves the mean as a value would, but leaves the variance nearly as it is: it is
-    // taken in as a much vaguer reading from much further off.
+    // A hidden level's bound moves the mean as a value would, but leaves the variance nearly as it
+    // is: it is taken in as a much vaguer reading from much further off.
     constexpr double kVaguer = 100;
     const double usual = belief.variance(terms) + square(reading.noise);
     std::vector<double> further = sensitivities;
     for (int k = 0; k < std::ssize(further); ++k) further[k] = belief.sensitivity(terms, k);
-    belief.measure(terms, std::lerp(expected, nearest, kVaguer), kVaguer * usual - belief.variance(terms), further);
+    belief.measure(terms, std::lerp(expected, nearest, kVaguer),
+                   kVaguer * usual - belief.variance(terms), further);
   }
 }
 
@@ -98,8 +100,10 @@ std::vector<Event> VolumeModel::possible_events(const Evidence& evidence, bool u
       events.push_back({Event::kVolumeJumps, holder, own.scale, kJumpChance});
     }
     if (holder == air()) continue;
-    if (own.reading.lasting > own.reading.noise) events.push_back({Event::kSplash, holder, kSplashWaves, kChangeChance});
-    if (own.tap_shows == 0 && own.is_jug == 0) events.push_back({Event::kFlowStops, holder, 0, chance});
+    if (own.reading.lasting > own.reading.noise)
+      events.push_back({Event::kSplash, holder, kSplashWaves, kChangeChance});
+    if (own.tap_shows == 0 && own.is_jug == 0)
+      events.push_back({Event::kFlowStops, holder, 0, chance});
     if (own.is_read == 0 || own.reading.is_hidden != 0) continue;
     for (const float size : kFlowSizes) {
       events.push_back(
@@ -108,7 +112,8 @@ std::vector<Event> VolumeModel::possible_events(const Evidence& evidence, bool u
     const int jug = jug_of(evidence);
     for (std::size_t k = events.size() - std::size(kFlowSizes), end = events.size(); k < end; ++k) {
       if (jug < 0 || jug == holder) break;
-      events.push_back({Event::kFlowChanges, holder, events[k].size, events[k].chance * kFromJugChance, jug});
+      events.push_back(
+          {Event::kFlowChanges, holder, events[k].size, events[k].chance * kFromJugChance, jug});
       events[k].chance *= 1 - kFromJugChance;
     }
     if (is_still) events.push_back({Event::kFlowChanges, holder, own.scale, chance / 2});
@@ -149,7 +154,9 @@ Verdict VolumeModel::step(Gaussian& belief, const Evidence& evidence, const Even
   const int jug = evidence.continuity == Continuity::kFirst ? jug_of(evidence) : -1;
   for (int c = 0; jug >= 0 && c < containers_; ++c) {
     const double size = evidence.holders[jug].reading.noise * evidence.seconds / kPourSeconds;
-    if (c != jug) change_flow(belief, {Event::kFlowChanges, c, static_cast<float>(size), 0, jug}, evidence.seconds);
+    if (c != jug)
+      change_flow(belief, {Event::kFlowChanges, c, static_cast<float>(size), 0, jug},
+                  evidence.seconds);
   }
   return verdict;
 }
@@ -173,13 +180,16 @@ void VolumeModel::predict(Gaussian& belief, const Evidence& evidence, int holder
     belief.replace(volume, {{volume, 1}, {flow, dt / 2}}, own.carried);
     belief.replace(flow, {});
   } else {
-    belief.add_noise({{flow, 1}}, square(kFlowWander * belief.mean({{flow, 1}})) * std::min(dt, 1.0));
+    belief.add_noise({{flow, 1}},
+                     square(kFlowWander * belief.mean({{flow, 1}})) * std::min(dt, 1.0));
     belief.replace(volume, {{volume, 1}, {flow, dt}}, own.carried);
   }
-  if (event.kind == Event::kSplash) belief.add_noise({{state(holder, kWaveBias), 1}}, square(event.size));
+  if (event.kind == Event::kSplash)
+    belief.add_noise({{state(holder, kWaveBias), 1}}, square(event.size));
   if (event.kind == Event::kVolumeJumps) belief.add_noise({{volume, 1}}, square(event.size));
   if (is_first && own.is_read != 0) {
-    belief.add_noise({{volume, 1}}, square(kUnknownScales * std::max(own.scale, own.reading.noise)));
+    belief.add_noise({{volume, 1}},
+                     square(kUnknownScales * std::max(own.scale, own.reading.noise)));
   }
 }
 
@@ -188,7 +198,8 @@ void VolumeModel::change_flow(Gaussian& belief, const Event& event, double secon
   Combination with_flow, by_timing;
   for (const auto& [holder, sign] : {std::pair{event.holder, 1.0}, std::pair{event.source, -1.0}}) {
     if (holder < 0) continue;
-    with_flow.insert(with_flow.end(), {{state(holder, kVolume), sign / 2}, {state(holder, kFlow), sign / seconds}});
+    with_flow.insert(with_flow.end(),
+                     {{state(holder, kVolume), sign / 2}, {state(holder, kFlow), sign / seconds}});
     by_timing.emplace_back(state(holder, kVolume), sign);
   }
   belief.add_noise(with_flow, square(event.size));

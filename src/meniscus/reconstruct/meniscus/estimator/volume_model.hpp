@@ -16,8 +16,8 @@ struct Event {
   enum Kind : std::int32_t { kNone, kFlowChanges, kFlowStops, kVolumeJumps, kSplash };
   Kind kind = kNone;
   std::int32_t holder = 0;
-  float size = 0;    ///< The standard deviation of the volume that it adds in a frame.
-  float chance = 0;  ///< Before the frame's masks are seen.
+  float size = 0;            ///< The standard deviation of the volume that it adds in a frame.
+  float chance = 0;          ///< Before the frame's masks are seen.
   std::int32_t source = -1;  ///< The holder that a new flow comes from, if any.
 };
 

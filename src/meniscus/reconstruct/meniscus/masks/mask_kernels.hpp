@@ -46,6 +46,11 @@ struct BlockDepth {
   MENISCUS_HD bool is_traced(int column, int row) const {
     return occluder.traced.holds(column * factor, row * factor);
   }
+  MENISCUS_HD bool is_ignored(int column, int row) const {
+    const int x = lesser(column * factor + (factor - 1) / 2, occluder.camera.width - 1);
+    const int y = lesser(row * factor + (factor - 1) / 2, occluder.camera.height - 1);
+    return occluder.ignore.size > 0 && occluder.ignore[y * occluder.camera.width + x] != 0;
+  }
   MENISCUS_HD float operator()(int column, int row, float least = 0) const {
     const auto sample = [&](int within) {
       return occluder.depth(lesser(column * factor + within, occluder.camera.width - 1),
@@ -83,7 +88,8 @@ struct ShrinkOcclusion {
 
   MENISCUS_HD void operator()(int i) const {
     const int x = box.column(i), y = box.row(i);
-    occlusion[y * width + x] = depth.is_traced(x, y) ? between_coarse(x, y) : depth(x, y);
+    const bool is_traced = depth.is_traced(x, y) && !depth.is_ignored(x, y);
+    occlusion[y * width + x] = is_traced ? between_coarse(x, y) : depth(x, y);
   }
 
  private:

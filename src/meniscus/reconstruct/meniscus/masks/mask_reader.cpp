@@ -8,9 +8,9 @@
 namespace meniscus {
 namespace {
 
-constexpr float kWindowMargin = 2;         // in h: room for the liquid as it is drawn
+constexpr float kWindowMargin = 2;   // in h: room for the liquid as it is drawn
 constexpr int kLongestOutline = 12;  // in widths plus heights of the image: a longer one is noise
-constexpr int kFewestColumns = 160;        // no image is shrunk further
+constexpr int kFewestColumns = 160;  // no image is shrunk further
 constexpr int kColumnsWithoutScale = 640;  // if the scene does not tell how far the liquid is
 
 // Image pixels to h where the liquid is expected, or 0 if the scene does not tell.
@@ -65,6 +65,7 @@ MaskReader::MaskReader(const Stage& stage, float pixels_per_h, bool skip_blanks)
 Masks MaskReader::read() {
   std::vector<MaskArea> areas;
   for (int c = 0; c < stage_.camera_count(); ++c) {
+    cameras_[c].camera.cam_from_world = stage_.camera(c).cam_from_world;
     if (occlusion_version_ != stage_.occlusion_version()) update_occlusion(c);
     const float side = cameras_[c].pixel_size / static_cast<float>(images_[c].factor);
     areas.push_back({static_cast<float>(stage_.mask_extent(c).wet_pixels) * side * side,
@@ -77,12 +78,15 @@ Masks MaskReader::read() {
   const auto most_points = [](const MaskView& view) {
     return kLongestOutline * (view.camera.width + view.camera.height);
   };
-  const auto may_be_noise = [&](const MaskView& view) { return outline_.size() > most_points(view); };
+  const auto may_be_noise = [&](const MaskView& view) {
+    return outline_.size() > most_points(view);
+  };
   bool has_noise = false;
   for (int v = 0; v < std::ssize(masks.on_host); ++v) {
     const MaskView& view = masks.on_host[v];
     if (!may_be_noise(view)) continue;
-    if (std::ranges::count(outline_.download(), v, &OutlinePoint::view) <= most_points(view)) continue;
+    if (std::ranges::count(outline_.download(), v, &OutlinePoint::view) <= most_points(view))
+      continue;
     areas[view.camera_index] = {};
     has_noise = true;
   }

@@ -10,9 +10,9 @@
 namespace meniscus {
 namespace {
 
-constexpr float kCell = 0.5F;  // in h
+constexpr float kCell = 0.5F;                            // in h
 constexpr float kFewestCells = 5e4F, kMostCells = 8e6F;  // which smaller or larger cells keep to
-constexpr int kSlices = 8;          // of a layer of cells; a wide floor holds millilitres in each
+constexpr int kSlices = 8;  // of a layer of cells; a wide floor holds millilitres in each
 
 // How a cell's free part is shared among its slices, lowest first.
 std::array<float, kSlices> slices_of(CellShare cell) {

@@ -18,10 +18,10 @@ struct StepRange {
 /// How far the level that a ray gives would rise with each error, in h. It is a sum over rays.
 struct RaySlopes {
   float rays = 0, steep_rays = 0;
-  Vec3f by_shift;        ///< If the ray lay 1h further along each upright axis.
-  float by_pixel = 0;    ///< If the outline lay one pixel of the mask further out.
-  float by_focal = 0;    ///< If the picture were twice as large.
-  float by_size = 0;     ///< If the vessel were twice as large, about the middle of its floor.
+  Vec3f by_shift;      ///< If the ray lay 1h further along each upright axis.
+  float by_pixel = 0;  ///< If the outline lay one pixel of the mask further out.
+  float by_focal = 0;  ///< If the picture were twice as large.
+  float by_size = 0;   ///< If the vessel were twice as large, about the middle of its floor.
   float by_rounding = 0, steep_by_rounding = 0;  ///< If the pool's edge had 1h less radius.
 
   MENISCUS_HD RaySlopes operator+(const RaySlopes& other) const {
@@ -116,12 +116,14 @@ struct FindRayDip {
   static constexpr float kGrazing = 0.1F;  // the sine of the least angle between a ray and a wall
   static constexpr float kSteep = 1.25F;   // the tangent of 51°
 
-  // A ray r that meets a wall of normal n, and is shifted by d, meets it (z − r_z·n/(n·r))·d higher.
+  // A ray r that meets a wall of normal n, and is shifted by d, meets it (z − r_z·n/(n·r))·d
+  // higher.
   MENISCUS_HD RaySlopes slopes_at(Vec3f origin, Vec3f ray, float depth, Vec3f floor_middle) const {
     const Vec3f p = origin + ray * depth, along = normalized(ray);
     const Vec3f normal = basins.solid.probe(p).normal;
     const Vec3f by_shift =
-        Vec3f{0, 0, 1} - normal * (std::abs(along.z) / greater(std::abs(dot(normal, along)), kGrazing));
+        Vec3f{0, 0, 1} -
+        normal * (std::abs(along.z) / greater(std::abs(dot(normal, along)), kGrazing));
     const Vec3f axis = basins.upright_from_world.rotate(camera.ray(camera.cx, camera.cy));
     // A ray that comes down at the angle θ, seen along an upright wall, touches an edge of radius ρ
     // and meets the wall ρ·(1 + tan θ − sec θ) under the level.
@@ -164,7 +166,7 @@ struct KeyDips {
 struct ReadDips {
   /// In h: a mesh's depth and that of its distance field differ by less.
   static constexpr float kDepthTolerance = 1;
-  static constexpr float kSharpening = 3;       ///< Undoes the blur, which would look like waves.
+  static constexpr float kSharpening = 3;  ///< Undoes the blur, which would look like waves.
   Span<const RayDip> dips;
   MaskViews masks;
   Span<StepEvidence> evidence;
@@ -179,7 +181,8 @@ struct ReadDips {
       const float area = view.pixel_size * view.pixel_size;
       const int x = static_cast<int>(dip.at.x), y = static_cast<int>(dip.at.y);
       const float wet = clamped((view.cover_at(x, y) - 0.5F) * kSharpening + 0.5F, 0.0F, 1.0F);
-      evidence[i] = {{area, area * wet}, dip.slopes.steep_rays > 0 ? Pixels{area, area * wet} : Pixels{}};
+      evidence[i] = {{area, area * wet},
+                     dip.slopes.steep_rays > 0 ? Pixels{area, area * wet} : Pixels{}};
     }
   }
 };

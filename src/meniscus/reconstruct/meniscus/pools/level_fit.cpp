@@ -5,7 +5,7 @@
 namespace meniscus {
 namespace {
 
-constexpr float kProbe = 0.3F;  // in h: a level is seen if the masks fix it as closely
+constexpr float kProbe = 0.3F;          // in h: a level is seen if the masks fix it as closely
 constexpr float kContradiction = 0.5F;  // in h²: less may be pixels along an occluding edge
 constexpr float kFewPixels = 1;         // in h²: so little does not tell against a pool
 constexpr float kFloorDepth = 0.15F;    // in h: pixels this far over a level belong to its floor
@@ -72,7 +72,8 @@ Pool describe(int basin, float level, const BasinShape& shape, const Tally& tall
                        margin_at(level) - kContradiction / 2;
   const Pixels covered = tally.under(level).all;
   const float missed = tally.under(level + kFloorDepth).all.wet - covered.wet;
-  const float lower_quartile = tally.best(&StepEvidence::all, 0.25F, shape.volume_at(level), 0).level;
+  const float lower_quartile =
+      tally.best(&StepEvidence::all, 0.25F, shape.volume_at(level), 0).level;
   return {.basin = basin,
           .level = level,
           .volume = shape.volume_at(level),

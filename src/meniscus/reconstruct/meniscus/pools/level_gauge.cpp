@@ -9,7 +9,10 @@ namespace meniscus {
 
 void LevelGauge::place(const SolidView& solid, Vec3f gravity,
                        const std::vector<MaskView>& cameras) {
-  if (solid_.exists() && solid.grid_from_world == solid_.grid_from_world) return;
+  std::vector<Rigid<float>> poses{solid.grid_from_world};
+  for (const MaskView& view : cameras) poses.push_back(view.camera.cam_from_world);
+  if (poses == poses_) return;
+  poses_ = poses;
   solid_ = solid;
   const Vec3f up = normalized(solid.grid_from_world.rotate(-gravity));
   if (!(up == up_)) find_basins(up);
@@ -40,8 +43,8 @@ void LevelGauge::cast_rays(const std::vector<MaskView>& cameras) {
                                 container_depth_.resize(box.count())});
     compactor_.append(
         dips_, box.count(),
-        FindRayDip{view.camera, view.camera_index, view.shrinking, box, container_depth_, map_.view(solid_),
-                   map_.wide_label(), bounds.low, bounds.high, device_steps_});
+        FindRayDip{view.camera, view.camera_index, view.shrinking, box, container_depth_,
+                   map_.view(solid_), map_.wide_label(), bounds.low, bounds.high, device_steps_});
   }
   const int count = dips_.size();
   parallel_for(device_, count, KeyDips{dips_, dip_step_.resize(count), order_.resize(count)},
@@ -73,10 +76,10 @@ float LevelGauge::capacity() const {
   return sum;
 }
 
-std::vector<Pool> LevelGauge::read(MaskViews masks, const std::vector<float>& expected, float weight) {
+std::vector<Pool> LevelGauge::read(MaskViews masks, const std::vector<float>& expected,
+                                   float weight) {
   if (steps_.empty()) return {};
-  parallel_for(device_, dips_.size(), ReadDips{dips_, masks, by_dip_.resize(dips_.size())},
-               1024);
+  parallel_for(device_, dips_.size(), ReadDips{dips_, masks, by_dip_.resize(dips_.size())}, 1024);
   parallel_for(device_, step_count_,
                SumEvidence{step_start_, order_, by_dip_, by_step_.resize(step_count_)}, 16);
   const std::vector<StepEvidence> all = by_step_.download();

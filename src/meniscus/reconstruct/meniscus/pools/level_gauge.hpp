@@ -14,8 +14,8 @@ class LevelGauge {
   LevelGauge(Device& device, bool opaque, float brim)
       : device_(device), opaque_(opaque), brim_(brim) {}
 
-  /// Finds the basins and the rays' dips for the container where it stands, unless it stood there
-  /// the last time.
+  /// Finds the basins and the rays' dips for the container where it stands, unless it and the
+  /// cameras stood there the last time.
   void place(const SolidView& solid, Vec3f gravity, const std::vector<MaskView>& cameras);
   /// `expected` and `weight` are as for `fit_levels`.
   std::vector<Pool> read(MaskViews masks, const std::vector<float>& expected, float weight);
@@ -36,7 +36,8 @@ class LevelGauge {
   bool opaque_;
   float brim_;
   SolidView solid_;
-  Vec3f up_;  // in the frame of the solid's grid
+  std::vector<Rigid<float>> poses_;  // its own and the cameras', when the rays were cast
+  Vec3f up_;                         // in the frame of the solid's grid
   BasinMap map_{device_};
   std::vector<StepRange> steps_;
   int step_count_ = 0;

@@ -36,8 +36,10 @@ struct PoolReading {
   /// Whether the pool accounts for the masks in its basin, as a film on a dry floor would not.
   /// Nor would a low level beside a heap that stands in a corner.
   bool is_credible() const {
-    const bool is_beside_heap = pool.explained_share < 0.5F && held() > 2 * pool.volume + kLargestDent;
-    return pool.wet_share >= (is_shallow() ? kLeastShallowWetShare : kLeastWetShare) && !is_beside_heap;
+    const bool is_beside_heap =
+        pool.explained_share < 0.5F && held() > 2 * pool.volume + kLargestDent;
+    return pool.wet_share >= (is_shallow() ? kLeastShallowWetShare : kLeastWetShare) &&
+           !is_beside_heap;
   }
 };
 

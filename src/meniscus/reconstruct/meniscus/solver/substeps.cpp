@@ -12,7 +12,7 @@ constexpr float kMostPressure = 0.14F;
 constexpr float kLongestTravel = 0.5F;  // in h; with more, an impact loses its sideways speed
 // So many particles may pass each limit, since a few in a crevice or in spray do no harm.
 constexpr float kDeepestShare = 0.1F, kFastestShare = 0.02F;
-constexpr float kMostWeight = 2;  // times that of the liquid's height, as in a jolt
+constexpr float kMostWeight = 2;   // times that of the liquid's height, as in a jolt
 constexpr float kMostDivided = 4;  // for speed; it bounds a frame's time
 // With fewer iterations, the running mean of the pressure outruns them, and a pool boils.
 constexpr float kFewestIterations = 5, kIterationsByDepth = 0.6F;  // for each h
@@ -30,8 +30,10 @@ float upper_quantile(const Particles& particles, float share, const Value& value
 // The pressure deep in the liquid, in h²/s². A runaway must not make a frame endless.
 float deep_pressure(const Particles& particles, Vec3f gravity) {
   if (particles.empty()) return 1;
-  const auto [lowest, highest] = std::ranges::minmax(
-      particles | std::views::transform([&](const Particle& p) { return dot(p.position, gravity); }));
+  const auto [lowest, highest] =
+      std::ranges::minmax(particles | std::views::transform([&](const Particle& p) {
+                            return dot(p.position, gravity);
+                          }));
   return std::min(
       upper_quantile(particles, kDeepestShare, [](const Particle& p) { return p.mean_pressure; }),
       std::max(highest - lowest, effective_gravity(gravity)) * kMostWeight);

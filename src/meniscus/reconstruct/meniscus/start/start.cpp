@@ -16,8 +16,8 @@ bool is_clear_pool(const PoolReading& reading) {
   return reading.pool.volume > 0 && reading.pool.wet_share >= kSureWetShare;
 }
 
-Particles fill_pools(const std::vector<PoolReading>& readings, const Stage& stage, int max_particles,
-                     ParticleSource& source) {
+Particles fill_pools(const std::vector<PoolReading>& readings, const Stage& stage,
+                     int max_particles, ParticleSource& source) {
   Particles liquid;
   for (const PoolReading& reading : readings) {
     if (!is_clear_pool(reading)) continue;

@@ -11,8 +11,8 @@ namespace meniscus {
 bool is_clear_pool(const PoolReading& reading);
 
 /// The particles of the clear pools.
-Particles fill_pools(const std::vector<PoolReading>& readings, const Stage& stage, int max_particles,
-                     ParticleSource& source);
+Particles fill_pools(const std::vector<PoolReading>& readings, const Stage& stage,
+                     int max_particles, ParticleSource& source);
 
 /// Adds a particle at each site that is clear of those that there are.
 Particles add_at_sites(Particles liquid, const std::vector<Vec3f>& sites, ParticleSource& source);

@@ -75,11 +75,11 @@ std::vector<Ball> steady_depths(std::vector<Ball> balls, Vec3f up) {
   return balls;
 }
 
-std::vector<Body> BodyFinder::find(const Masks& masks, 
-                                   const Drawing& drawing, const DepthGuess& guess) {
+std::vector<Body> BodyFinder::find(const Masks& masks, const Drawing& drawing,
+                                   const DepthGuess& guess) {
   chords_.resize(0);
-  const int count =
-      compactor_.append(chords_, masks.outline.size, FindChord{masks.views, drawing, masks.outline});
+  const int count = compactor_.append(chords_, masks.outline.size,
+                                      FindChord{masks.views, drawing, masks.outline});
   parallel_for(device_, count, TriangulateChord{masks.views, chords_, placed_.resize(count)}, 16);
   const std::vector<Chord> chords = placed_.download();
 

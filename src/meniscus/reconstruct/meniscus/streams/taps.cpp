@@ -144,8 +144,8 @@ std::vector<Body> Taps::update(std::vector<Body> bodies, const Particles& liquid
   return bodies;
 }
 
-// A jug's particles may be far from its lip, but a stream that begins at one vessel and ends outside
-// it comes from there, if that vessel holds liquid.
+// A jug's particles may be far from its lip, but a stream that begins at one vessel and ends
+// outside it comes from there, if that vessel holds liquid.
 int Taps::vessel_at_start(const Tap& tap, const Particles& liquid) const {
   const Vec3f end = tap.fall.position_at(tap.landing_age);
   const Solids solids = stage_.solids();
@@ -234,7 +234,9 @@ void Taps::trace(std::vector<Tap>& taps, const Particles& liquid, const Masks& m
   }
 }
 
-void Taps::set_hidden_flow(int tap, float flow) { taps_[tap].change_flow(flow, stage_.time_step()); }
+void Taps::set_hidden_flow(int tap, float flow) {
+  taps_[tap].change_flow(flow, stage_.time_step());
+}
 
 Particles Taps::streams() const {
   Particles particles;
