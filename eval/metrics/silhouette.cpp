@@ -4,6 +4,7 @@
 #include <bit>
 #include <cstring>
 #include <limits>
+#include <utility>
 
 #include "eval/metrics/layer.hpp"
 #include "meniscus/core/constants.hpp"
@@ -71,20 +72,26 @@ Silhouette::Silhouette(const DatasetHeader& dataset, int camera)
 }
 
 void Silhouette::choose_occlusion(const Frame& frame) {
+  const Scene& scene = dataset_.scene;
+  const Pose last_place = std::exchange(camera_, camera_in(scene, frame, index_)).cam_from_world;
+  const Mask* ignore =
+      frame.ignore.empty() || frame.ignore[index_].empty() ? nullptr : &frame.ignore[index_];
+  if (std::exchange(ignore_, ignore) || ignore || last_place != camera_.cam_from_world)
+    tiles_.clear();
   if (!frame.occlusion.empty()) {
     map_ = &frame.occlusion[index_];
     lay_tiles();
     return;
   }
-  const Scene& scene = dataset_.scene;
   const DepthMap* map = scene.occlusion.empty() ? nullptr : &scene.occlusion[index_];
-  // The scene's map shows the containers where the scene put them.
+  // The scene's map shows the containers where the scene put them, from where it put the camera.
+  const bool has_map =
+      map != nullptr && camera_.cam_from_world == scene.cameras[index_].cam_from_world;
   const std::vector<Pose> poses = poses_in(scene, frame);
   for (std::size_t i = 0; i < poses.size(); ++i) {
     const Container& container = scene.containers[i];
-    if (!container.opaque || (map != nullptr && poses[i] == container.world_from_container))
-      continue;
-    if (map_ != &redrawn_ || redrawn_poses_ != poses) redraw_containers(poses);
+    if (!container.opaque || (has_map && poses[i] == container.world_from_container)) continue;
+    if (tiles_.empty() || map_ != &redrawn_ || redrawn_poses_ != poses) redraw_containers(poses);
     return;
   }
   if (map == map_ && !tiles_.empty()) return;
@@ -116,7 +123,7 @@ void Silhouette::lay_tiles() {
   for (int y = 0; y < camera_.height; ++y) {
     for (int x = 0; x < camera_.width; ++x) {
       const float depth = depth_at(x, y);
-      if (!(depth > 0)) continue;
+      if (!(depth > 0) || (ignore_ && ignore_->at(x, y))) continue;
       Tile& tile = tiles_[y / 8 * columns_ + x / 8];
       tile.counted |= bit_of(x, y);
       tile.nearest = std::min(tile.nearest, depth);

@@ -21,7 +21,7 @@ class Silhouette {
   /// `mask` holds 0 and 1. Nothing if it was dropped, or if it and the drawing are both empty.
   std::optional<double> iou(const Mask& mask) const;
 
-  /// False where the occlusion depth is 0.
+  /// False where the occlusion depth is 0, or the frame's `ignore` is set.
   bool counts(int x, int y) const { return tile_of(x, y).counted & bit_of(x, y); }
   bool covers(int x, int y) const { return counts(x, y) && (tile_of(x, y).drawn & bit_of(x, y)); }
 
@@ -42,7 +42,7 @@ class Silhouette {
 
   const DatasetHeader& dataset_;
   int index_;
-  const Camera& camera_;
+  Camera camera_;  // where it stands in the frame
   double radius_;
   int columns_;
   std::vector<Tile> tiles_;
@@ -50,6 +50,7 @@ class Silhouette {
   const DepthMap* map_ = nullptr;
   DepthMap redrawn_;  // for containers that have no map where they stand
   std::vector<Pose> redrawn_poses_;
+  const Mask* ignore_ = nullptr;
 };
 
 }  // namespace meniscus::metrics

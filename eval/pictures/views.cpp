@@ -177,7 +177,9 @@ metrics::Layer Views::container_layer(const Moment& moment, const Camera& view) 
 
 Picture Views::overlay(const Moment& moment, int camera) const {
   const Scene& scene = dataset_.header().scene;
-  const Camera &whole = scene.cameras[camera], &view = cropped_[camera];
+  const Camera whole = camera_in(scene, moment.seen, camera);
+  Camera view = cropped_[camera];
+  view.cam_from_world = whole.cam_from_world;
   const Mask& mask = moment.seen.masks[camera];
   metrics::Silhouette silhouette(dataset_.header(), camera);
   silhouette.draw(moment.run.liquid.position, moment.seen);

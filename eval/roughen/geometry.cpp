@@ -58,8 +58,10 @@ WrongGeometry::WrongGeometry(const DatasetHeader& clean, const Faults& faults, i
   if (!is_wrong_) return;
   Scene& scene = header_.scene;
   for (std::size_t i = 0; i < scene.cameras.size(); ++i) {
+    const Pose true_place = scene.cameras[i].cam_from_world.inverse();
     scene.cameras[i] = miscalibrated(scene.cameras[i], baseline_of(clean.scene.cameras, i), faults,
                                      stream_of(seed, Stream::cameras).fork(i));
+    camera_errors_.push_back((scene.cameras[i].cam_from_world * true_place).inverse());
   }
   for (std::size_t i = 0; i < clean.container_meshes.size(); ++i) {
     Random random = stream_of(seed, Stream::vessels).fork(i);
@@ -76,6 +78,9 @@ void WrongGeometry::apply(Frame& frame) const {
   for (std::size_t i = 0; i < frame.container_poses.size(); ++i) {
     frame.container_poses[i] = frame.container_poses[i] * errors_[i];
   }
+  for (std::size_t i = 0; i < frame.camera_poses.size(); ++i) {
+    frame.camera_poses[i] = frame.camera_poses[i] * camera_errors_[i];
+  }
   redraw(frame.occlusion, frame);
 }
 
@@ -84,7 +89,7 @@ void WrongGeometry::redraw(std::vector<DepthMap>& occlusion, const Frame& frame)
   const Scene& scene = header_.scene;
   const std::vector<Pose> poses = poses_in(scene, frame);
   for (std::size_t camera = 0; camera < occlusion.size(); ++camera) {
-    metrics::Layer opaque(scene.cameras[camera]);
+    metrics::Layer opaque(camera_in(scene, frame, camera));
     for (std::size_t i = 0; i < poses.size(); ++i) {
       if (scene.containers[i].opaque) opaque.draw_mesh(header_.container_meshes[i], poses[i]);
     }

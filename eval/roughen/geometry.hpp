@@ -21,6 +21,7 @@ class WrongGeometry {
 
   DatasetHeader header_;
   std::vector<Pose> errors_;  // one a container, in its own frame, so that it travels with it
+  std::vector<Pose> camera_errors_;  // in each camera's own frame
   bool is_wrong_;
 };
 

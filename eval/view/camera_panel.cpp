@@ -29,8 +29,11 @@ CameraPanel::CameraPanel(const DatasetHeader& dataset, int camera)
       panel_(thinned(dataset.scene.cameras[camera], step_)),
       silhouette_(dataset, camera) {}
 
-void CameraPanel::draw_containers(const std::vector<Pose>& poses) {
-  if (containers_ && poses == container_poses_) return;
+void CameraPanel::draw_containers(const Frame& frame) {
+  const std::vector<Pose> poses = poses_in(dataset_.scene, frame);
+  const Pose place = camera_in(dataset_.scene, frame, index_).cam_from_world;
+  if (containers_ && poses == container_poses_ && place == panel_.cam_from_world) return;
+  panel_.cam_from_world = place;
   container_poses_ = poses;
   containers_.emplace(panel_);
   for (std::size_t i = 0; i < poses.size(); ++i) {
@@ -41,7 +44,7 @@ void CameraPanel::draw_containers(const std::vector<Pose>& poses) {
 Json CameraPanel::draw(const std::vector<Vec3f>& particles, const Frame& frame) {
   const Mask& mask = frame.masks[index_];
   silhouette_.draw(particles, frame);
-  draw_containers(poses_in(dataset_.scene, frame));
+  draw_containers(frame);
   Image<std::uint8_t> bits(panel_.width, panel_.height, kIgnored);
   for (int y = 0; y < bits.height; ++y) {
     for (int x = 0; x < bits.width; ++x) {
@@ -63,7 +66,7 @@ Json CameraPanel::draw(const std::vector<Vec3f>& particles, const Frame& frame) 
 Json CameraPanel::describe() const {
   const Bounds whole{{}, {panel_.width - 1.0, panel_.height - 1.0, 0}};
   const Bounds& box = liquid_.low.x <= liquid_.high.x ? liquid_ : whole;
-  const Vec3d forward = panel_.cam_from_world.row_z;
+  const Vec3d forward = dataset_.scene.cameras[index_].cam_from_world.row_z;
   return Json::object()
       .set("name", panel_.name)
       .set("width", panel_.width)

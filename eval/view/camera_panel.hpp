@@ -20,7 +20,7 @@ class CameraPanel {
   Json describe() const;
 
  private:
-  void draw_containers(const std::vector<Pose>& poses);
+  void draw_containers(const Frame& frame);
 
   const DatasetHeader& dataset_;
   int index_;

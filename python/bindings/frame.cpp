@@ -29,10 +29,10 @@ nb::list views_of(const Frame& frame, const std::vector<Image<Pixel>>& images) {
   return views;
 }
 
-std::vector<Matrix> poses_of(const Frame& frame) {
-  std::vector<Matrix> poses;
-  for (const Pose& pose : frame.container_poses) poses.push_back(matrix_from_pose(pose));
-  return poses;
+std::vector<Matrix> matrices_of(const std::vector<Pose>& poses) {
+  std::vector<Matrix> matrices(poses.size());
+  for (std::size_t i = 0; i < poses.size(); ++i) matrices[i] = matrix_from_pose(poses[i]);
+  return matrices;
 }
 
 }  // namespace
@@ -53,7 +53,15 @@ void bind_frame(nb::module_& module) {
            })
       .def("masks", [](const Frame& frame) { return views_of(frame, frame.masks); })
       .def("occlusion", [](const Frame& frame) { return views_of(frame, frame.occlusion); })
-      .def("poses", &poses_of);
+      .def("poses", [](const Frame& frame) { return matrices_of(frame.container_poses); })
+      .def("add_ignore", [](Frame& frame, const Bytes& mask) { add_image(frame.ignore, mask); })
+      .def("add_no_ignore", [](Frame& frame) { frame.ignore.emplace_back(); })
+      .def("ignore", [](const Frame& frame) { return views_of(frame, frame.ignore); })
+      .def("add_camera_pose",
+           [](Frame& frame, const Matrix& pose) {
+             frame.camera_poses.push_back(pose_named(pose, "a camera's pose"));
+           })
+      .def("camera_poses", [](const Frame& frame) { return matrices_of(frame.camera_poses); });
 }
 
 }  // namespace meniscus::python

@@ -39,7 +39,10 @@ def _mask_bytes(value: ArrayLike, name: str) -> NDArray[np.uint8]:
 
 
 def _depths(value: ArrayLike, name: str) -> NDArray[np.float32]:
-    depths = np.ascontiguousarray(_image(value, name), np.float32)
+    image = _image(value, name)
+    if image.dtype.kind == "b":
+        raise InputError(f"{name} is boolean, but must hold depths in metres; give it as `ignore`")
+    depths = np.ascontiguousarray(image, np.float32)
     if not depths.min() >= 0:
         raise InputError(f"{name} has a depth that is negative or NaN")
     return depths
@@ -51,8 +54,10 @@ class Frame:
     `masks` has an undistorted (height, width) array for each camera, true or non-zero for liquid,
     or None where one was dropped. Floats must be 0 or 1. `time`, in seconds, is for frames that
     are not 1/fps apart. `container_poses` has a 4×4 `world_from_container` for each container, if
-    any has moved. `occlusion` has a depth map for each camera, in place of the containers' own:
-    liquid behind it is hidden, and 0 marks a pixel that says nothing.
+    any has moved. `occlusion` has depths in metres for each camera, in place of the containers' own:
+    liquid behind it is hidden, and 0 marks a pixel that says nothing. `ignore` has a mask or None
+    for each camera, true where something stands in front; it adds to what the containers hide.
+    `camera_poses` has a 4×4 `world_from_camera` for each camera, with OpenCV's axes.
     """
 
     def __init__(
@@ -62,6 +67,8 @@ class Frame:
         time: float | None = None,
         container_poses: Iterable[ArrayLike] = (),
         occlusion: Iterable[ArrayLike] = (),
+        ignore: Iterable[ArrayLike | None] = (),
+        camera_poses: Iterable[ArrayLike] = (),
     ) -> None:
         self._core = core = CoreFrame()
         self._index: int | None = None
@@ -76,6 +83,13 @@ class Frame:
             core.add_pose(check.array(pose, f"container_poses[{i}]", (4, 4)).ravel().tolist())
         for i, depths in enumerate(check.items(occlusion, "occlusion")):
             core.add_occlusion(_depths(depths, f"occlusion[{i}]"))
+        for i, mask in enumerate(check.items(ignore, "ignore")):
+            if mask is None:
+                core.add_no_ignore()
+            else:
+                core.add_ignore(_mask_bytes(mask, f"ignore[{i}]"))
+        for i, pose in enumerate(check.items(camera_poses, "camera_poses")):
+            core.add_camera_pose(check.array(pose, f"camera_poses[{i}]", (4, 4)).ravel().tolist())
 
     @classmethod
     def _stored(cls, core: CoreFrame, index: int) -> "Frame":
@@ -107,3 +121,13 @@ class Frame:
     def occlusion(self) -> list[NDArray[np.float32]]:
         """Each camera's depth map, read-only; empty if the frame has none of its own."""
         return self._core.occlusion()
+
+    @property
+    def ignore(self) -> list[NDArray[np.bool_] | None]:
+        """A boolean copy of what each camera ignores, or None; empty if none ignores anything."""
+        return [None if mask is None else mask != 0 for mask in self._core.ignore()]
+
+    @property
+    def camera_poses(self) -> list[NDArray[np.float64]]:
+        """Each camera's `world_from_camera`; empty if none has moved."""
+        return [np.reshape(pose, (4, 4)) for pose in self._core.camera_poses()]

@@ -53,7 +53,7 @@ def test_a_mistake_in_the_setup(told, tmp_path, keys, words):
         ("cup_5mm_off", "5.0 mm off"),
         ("gravity_sign", "gravity points up"),
         ("tripod_bumped", "It or a camera has moved"),
-        ("pose_log_lag", "poses keep time"),
+        ("pose_log_lag", "no row near the time of frames 41 to 44"),
     ],
 )
 def test_the_sample_mistakes(told, samples, name, words):
@@ -94,7 +94,7 @@ def test_a_fast_but_steady_motion_is_no_jump(told, tmp_path):
     assert "jumps" not in str(told(cameras=cameras, container={**PROFILE, "poses": poses}))
 
 
-def test_a_camera_that_moves(told, tmp_path):
+def test_a_marker_that_is_slid(told, tmp_path):
     before, after = (
         np.hstack([camera.picture([(7, place)]) for camera in (LEFT, RIGHT)])
         for place in (None, pose(shift=(0.01, 0, 0)))

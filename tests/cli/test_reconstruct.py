@@ -224,9 +224,9 @@ def test_files_of_version_1_still_open(meniscus, tmp_path):
 def test_a_newer_version_is_refused_by_name(meniscus, tmp_path):
     dataset = shutil.copy(TESTS / "store/dataset-v1.h5", tmp_path)
     with h5py.File(dataset, "r+") as file:
-        file.attrs["format_version"] = 3
+        file.attrs["format_version"] = 4
     refusal = meniscus("reconstruct", dataset, "-o", tmp_path / "run.h5", status=2).stderr
-    assert "meniscus-dataset format_version 3" in refusal
+    assert "meniscus-dataset format_version 4" in refusal
 
 
 def test_the_manuals_h5py_example_runs(tmp_path):

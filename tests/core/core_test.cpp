@@ -57,5 +57,21 @@ TEST(Scene, NamesWhatIsWrong) {
   EXPECT_REFUSAL(check_scene(scene), "past the limit");
 }
 
+TEST(Frame, RefusesOcclusionThatIsNoDepthInMetres) {
+  const Scene scene{.interaction_radius = 0.005, .cameras = {{"left", 2, 1, 5, 5, 1, 0}}};
+  const auto check = [&](float left, float right) {
+    DepthMap map(2, 1);
+    map.pixels = {left, right};
+    check_frame(scene, {.masks = {Mask()}, .occlusion = {map}});
+  };
+  EXPECT_REFUSAL(check(0, 1), "`ignore`");
+  EXPECT_REFUSAL(check(255, 0), "`ignore`");
+  EXPECT_REFUSAL(check(310, INFINITY), "millimetres");
+  EXPECT_NO_THROW(check(0.31F, 1000));
+  EXPECT_NO_THROW(check(1, 1));
+  EXPECT_NO_THROW(check(0, 1000));
+  EXPECT_NO_THROW(check(0, INFINITY));
+}
+
 }  // namespace
 }  // namespace meniscus

@@ -64,6 +64,20 @@ def test_a_frame_can_be_taken_apart_and_rebuilt():
     assert [container.name for container in dataset.scene.containers] == ["cup", "jug"]
 
 
+def test_ignore_masks_and_camera_poses():
+    dataset = Dataset("cup.h5")
+    masks = dataset[0].masks
+    poses = [np.linalg.inv(camera.cam_from_world) for camera in dataset.scene.cameras]
+    hand = np.zeros_like(masks[0])
+    hand[:, ::2] = True
+    frame = Frame([masks[0] & ~hand, masks[1]], ignore=[hand, None], camera_poses=poses)
+    np.testing.assert_array_equal(frame.ignore[0], hand)
+    assert frame.ignore[1] is None
+    np.testing.assert_allclose(frame.camera_poses, poses, atol=1e-12)
+    whole = Tracker(dataset.scene).track(masks).volume_ml
+    assert Tracker(dataset.scene).track(frame).volume_ml == pytest.approx(whole, rel=0.1)
+
+
 def test_arrays_outlive_their_owners():
     depths = Frame([None], occlusion=[np.full((200, 300), 0.5)]).occlusion[0]
     scene = Dataset("cup.h5").scene
@@ -182,6 +196,7 @@ def test_it_warns_of_masks_that_no_liquid_explains(cup):
         (lambda cup: Frame([np.full((4, 4), -1)]), "threshold"),
         (lambda cup: Frame([None], container_poses=[np.diag([2, 2, 2, 1])]), "rigid"),
         (lambda cup: Frame([None], occlusion=[np.full((4, 4), np.nan)]), "NaN"),
+        (lambda cup: Frame([None], occlusion=[np.ones((4, 4), bool)]), "`ignore`"),
         (lambda cup: Camera(np.transpose(K), (160, 120)), "transposed"),
         (lambda cup: Camera(K, (160.5, 120)), "whole"),
         (lambda cup: scene_of(camera=Camera(K, (0, 120)), depth_hint=1), "width"),

@@ -55,8 +55,12 @@ Json describe_dataset(const fs::path& path) {
   const DatasetHeader& header = reader.header();
   const Scene& scene = header.scene;
   Json cameras = Json::list(), containers = Json::list();
-  for (const Camera& camera : scene.cameras)
-    cameras.push(capture::to_json(capture::LensCamera{camera}));
+  Json moving = Json::list(), ignoring = Json::list();
+  for (std::size_t i = 0; i < scene.cameras.size(); ++i) {
+    cameras.push(capture::to_json(capture::LensCamera{scene.cameras[i]}));
+    if (reader.camera_moves(i)) moving.push(scene.cameras[i].name);
+    if (reader.has_ignore_masks(i)) ignoring.push(scene.cameras[i].name);
+  }
   const std::size_t count = scene.containers.size();
   for (std::size_t i = 0; i < count; ++i) containers.push(describe_container(reader, i));
   Json tolerances = Json::object();
@@ -77,6 +81,8 @@ Json describe_dataset(const fs::path& path) {
       .set("container", count == 1 ? containers.items()[0] : Json())
       .set("containers", containers)
       .set("cameras", cameras)
+      .set("moving_cameras", moving)
+      .set("cameras_with_ignore", ignoring)
       .set("annotations", embedded(header.annotations, path))
       .set("provenance", embedded(header.provenance, path));
 }
@@ -153,11 +159,12 @@ void add_containers(const Json& capture, Json& description) {
 /// landmarks are ready, so their fault only warns.
 bool try_landmarks(const Json& capture, std::vector<capture::LensCamera>& cameras,
                    bool may_be_scaled) {
-  if (!capture.find("landmarks")) return false;
+  if (!capture::has_landmarks(capture)) return false;
   try {
     if (cameras[0].width == 0) throw InputError("the landmarks need the size of the footage");
     Json unreported = Json::object();
-    capture::place_by_landmarks(capture, cameras, unreported, cli::warn);
+    std::vector<capture::PoseSeries> paths;
+    capture::place_by_landmarks(capture, cameras, paths, unreported, cli::warn);
   } catch (const InputError& error) {
     cli::warn(std::string("the cameras are not placed in the world: ") + error.what());
     return false;
@@ -180,7 +187,18 @@ Json describe_calibration(const std::vector<fs::path>& paths,
       spec = capture::CalibrationSpec::from_json(*named);
   }
   std::vector<capture::LensCamera> cameras = capture::read_calibration(spec, sizes, cli::warn);
-  capture::make_first_the_world(cameras);
+  const Json* entries = capture.find("cameras");
+  std::vector<fs::path> files;
+  for (std::size_t i = 0;
+       entries && entries->is_list() && i < std::min(cameras.size(), entries->items().size());
+       ++i) {
+    if (const Json* poses = entries->items()[i].find("poses")) {
+      cameras[i].cam_from_world = capture::read_poses(*poses, files).poses[0].inverse();
+    }
+  }
+  // A camera's own landmarks place it among the others as they are stated.
+  if (capture.find("landmarks") || !capture::has_landmarks(capture))
+    capture::make_first_the_world(cameras);
   const bool placed = try_landmarks(capture, cameras, spec.size && sizes.empty());
   Json list = Json::list();
   for (const capture::LensCamera& camera : cameras) list.push(capture::to_json(camera));

@@ -1,5 +1,7 @@
 #include "meniscus/core/scene.hpp"
 
+#include <algorithm>
+
 #include "meniscus/core/error.hpp"
 #include "meniscus/core/fields.hpp"
 #include "meniscus/core/limits.hpp"
@@ -70,6 +72,27 @@ void check_images(const Scene& scene, const std::vector<Image<T>>& images, const
   }
 }
 
+/// A mask, or depths in millimetres, would hide the wrong pixels without any sign of it.
+void check_depths(const Scene& scene, const DepthMap& map, const std::string& camera) {
+  constexpr double kFarthestInH = 1e4;    // no camera resolves h from there
+  constexpr float kAsIfInfinite = 65535;  // the most that a depth camera stores
+  float nearest = INFINITY, farthest = 0;
+  bool has_zero = false;
+  for (const float depth : map.pixels) {
+    has_zero = has_zero || depth == 0;
+    if (depth > 0) nearest = std::min(nearest, depth);
+    farthest = std::max(farthest, depth);
+  }
+  const std::string name = "the occlusion map of camera '" + camera + "'";
+  require(!has_zero || nearest != farthest || (nearest != 1 && nearest != 255),
+          name + " is a mask, but must hold depths in metres; give a mask as `ignore`");
+  // One value alone, however large, only says that nothing is in the way.
+  require(nearest >= farthest || nearest >= kAsIfInfinite ||
+              nearest <= kFarthestInH * scene.interaction_radius,
+          name + " has no depth below " + std::to_string(std::lround(nearest)) +
+              ", so it seems to be in millimetres; give metres");
+}
+
 }  // namespace
 
 std::span<const Container> containers_of(const Scene& scene) {
@@ -109,6 +132,9 @@ void check_scene(const Scene& scene) {
 void check_frame(const Scene& scene, const Frame& frame) {
   check_images(scene, frame.masks, "mask", true);
   if (!frame.occlusion.empty()) check_images(scene, frame.occlusion, "occlusion map", false);
+  for (std::size_t i = 0; i < frame.occlusion.size(); ++i) {
+    check_depths(scene, frame.occlusion[i], scene.cameras[i].name);
+  }
   if (!frame.ignore.empty()) check_images(scene, frame.ignore, "ignore mask", true);
   require(frame.camera_poses.empty() || frame.camera_poses.size() == scene.cameras.size(),
           "the scene has " + std::to_string(scene.cameras.size()) + " cameras, but the frame has " +

@@ -34,6 +34,8 @@ struct TruthFrame {
 /// Where each container stands in `frame`, whether it moves or not. Both are as a
 /// DatasetReader gives them.
 std::vector<Pose> poses_in(const Scene& scene, const Frame& frame);
+/// Camera `index` where it stands in `frame`.
+Camera camera_in(const Scene& scene, const Frame& frame, std::size_t index);
 
 /// Writes a dataset frame by frame. Nothing appears at `path` until `finish`, and a second writer
 /// to it is refused. Depths and distances are rounded to steps of at most h/512.
@@ -42,7 +44,8 @@ class DatasetWriter {
   DatasetWriter(const std::filesystem::path& path, const DatasetHeader& header);
   ~DatasetWriter();
 
-  /// Every frame has truth or none has; the same holds for samples, poses, occlusion and times.
+  /// Every frame has truth or none has; the same holds for samples, containers' poses, occlusion
+  /// and times. Without `camera_poses` the cameras stay where they last were.
   void append(const Frame& frame, const std::optional<TruthFrame>& truth);
   /// `provenance` replaces the header's, since some checks end only with the last frame.
   void finish(const std::string& provenance);
@@ -63,6 +66,8 @@ class DatasetReader {
   int frame_count() const;
   /// Whether the dataset has a pose for each frame of the scene's container `index`.
   bool container_moves(std::size_t index) const;
+  bool camera_moves(std::size_t index) const;
+  bool has_ignore_masks(std::size_t camera) const;
   bool has_truth() const;
   /// False if the frames are simply 1/fps apart.
   bool has_times() const;

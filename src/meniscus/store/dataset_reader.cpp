@@ -79,7 +79,7 @@ TriangleMesh read_mesh(const hdf5::File& file, const std::string& group) {
 
 struct StoredCamera {
   hdf5::Array masks, dropped;
-  std::optional<hdf5::Array> frame_occlusion;
+  std::optional<hdf5::Array> frame_occlusion, ignore, poses;
 };
 
 struct TruthArrays {
@@ -142,6 +142,12 @@ struct DatasetReader::File {
     own.masks =
         file.open(group + "masks", {frames, camera.height, packing::packed_width(camera.width)});
     own.dropped = file.open(group + "dropped", {frames});
+    if (file.has(group + "ignore")) {
+      own.ignore =
+          file.open(group + "ignore", {frames, camera.height, packing::packed_width(camera.width)});
+    }
+    if (file.has(group + "frame_poses"))
+      own.poses = file.open(group + "frame_poses", {frames, 4, 4});
     if (file.has(group + "frame_occlusion")) {
       own.frame_occlusion =
           file.open(group + "frame_occlusion", {frames, camera.height, camera.width});
@@ -215,6 +221,19 @@ struct DatasetReader::File {
     return result;
   }
 
+  /// Empty if no camera moves.
+  std::vector<Pose> read_camera_poses(int index) const {
+    if (std::ranges::none_of(cameras, [](const auto& own) { return own.poses.has_value(); }))
+      return {};
+    std::vector<Pose> result(cameras.size());
+    for (std::size_t i = 0; i < cameras.size(); ++i) {
+      result[i] = cameras[i].poses ? to_pose(file, fmt::format("cameras/{}/frame_poses", i),
+                                             cameras[i].poses->read<double>(index, 1))
+                                   : header.scene.cameras[i].cam_from_world.inverse();
+    }
+    return result;
+  }
+
   std::optional<TruthSamples> read_samples(int index) const {
     if (!samples) return std::nullopt;
     const auto ends = samples->offsets.read<std::int64_t>(index, 2);
@@ -276,6 +295,12 @@ int DatasetReader::frame_count() const { return file_->frames; }
 bool DatasetReader::container_moves(std::size_t index) const {
   return file_->poses.at(index).has_value();
 }
+bool DatasetReader::camera_moves(std::size_t index) const {
+  return file_->cameras.at(index).poses.has_value();
+}
+bool DatasetReader::has_ignore_masks(std::size_t camera) const {
+  return file_->cameras.at(camera).ignore.has_value();
+}
 bool DatasetReader::has_truth() const { return file_->truth.has_value(); }
 bool DatasetReader::has_times() const { return !file_->times.empty(); }
 std::string DatasetReader::fingerprint() const { return file_->fingerprint; }
@@ -297,6 +322,11 @@ Frame DatasetReader::frame(int index) const {
       mask =
           packing::unpack_bits(own.masks.read<std::uint8_t>(index, 1), camera.width, camera.height);
     }
+    if (own.ignore) {
+      frame.ignore.resize(self.cameras.size());
+      frame.ignore[i] = packing::unpack_bits(own.ignore->read<std::uint8_t>(index, 1), camera.width,
+                                             camera.height);
+    }
     if (own.frame_occlusion) {
       DepthMap& depth = frame.occlusion.emplace_back(camera.width, camera.height);
       packing::from_differences(own.frame_occlusion->read<std::int32_t>(index, 1), camera.width,
@@ -304,6 +334,7 @@ Frame DatasetReader::frame(int index) const {
     }
   }
   frame.container_poses = self.read_poses(index);
+  frame.camera_poses = self.read_camera_poses(index);
   if (!self.times.empty()) frame.time = self.times[index];
   return frame;
 }
@@ -326,6 +357,15 @@ std::vector<Pose> poses_in(const Scene& scene, const Frame& frame) {
     poses.push_back(container.world_from_container);
   }
   return poses;
+}
+
+Camera camera_in(const Scene& scene, const Frame& frame, std::size_t index) {
+  Camera camera = scene.cameras[index];
+  // One that has stayed keeps its last bits, which inverting twice would change.
+  if (!frame.camera_poses.empty() && frame.camera_poses[index] != camera.cam_from_world.inverse()) {
+    camera.cam_from_world = frame.camera_poses[index].inverse();
+  }
+  return camera;
 }
 
 void keep_frames_on_the_heap() {

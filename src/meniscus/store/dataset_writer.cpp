@@ -32,6 +32,7 @@ void set_vector(hdf5::File& file, const std::string& name, Vec3d vector) {
 
 struct CameraArrays {
   hdf5::Array masks, dropped, frame_occlusion;
+  std::optional<hdf5::Array> ignore, poses;  // once a frame has needed them
 };
 
 /// Which of the optional parts a frame has.
@@ -50,6 +51,7 @@ struct DatasetWriter::File {
   int frames = 0;
   double last_time = 0;
   Parts parts;
+  std::vector<Pose> camera_poses;  // the last that a frame has given
   struct Arrays {
     std::vector<CameraArrays> cameras;
     std::vector<std::optional<hdf5::Array>> poses;  // of each container that has moved
@@ -60,6 +62,7 @@ struct DatasetWriter::File {
   File(const std::filesystem::path& path, const Scene& whole)
       : output(path), file(output), step(packing::length_step(whole.interaction_radius)) {
     scene.cameras = whole.cameras;
+    scene.interaction_radius = whole.interaction_radius;
     for (const Container& container : containers_of(whole)) {
       scene.containers.push_back({.world_from_container = container.world_from_container});
     }
@@ -148,15 +151,44 @@ struct DatasetWriter::File {
     }
   }
 
+  /// A table that is begun late has `place` for the frames so far.
+  hdf5::Array create_poses(const std::string& group, const Pose& place) {
+    hdf5::Array table = file.create<double>(group + "frame_poses", {4, 4}, {kFramesPerChunk, 4, 4});
+    for (int k = 0; k < frames; ++k) table.append(matrix_from_pose(place).data(), 1);
+    return table;
+  }
+
+  void append_camera_pose(std::size_t index) {
+    std::optional<hdf5::Array>& table = arrays.cameras[index].poses;
+    const Pose place = scene.cameras[index].cam_from_world.inverse();
+    if (!table && camera_poses[index] == place) return;
+    if (!table) table = create_poses(fmt::format("cameras/{}/", index), place);
+    table->append(matrix_from_pose(camera_poses[index]).data(), 1);
+  }
+
+  void append_ignore(const Frame& frame, std::size_t index) {
+    std::optional<hdf5::Array>& masks = arrays.cameras[index].ignore;
+    const bool hides =
+        !frame.ignore.empty() && std::ranges::any_of(frame.ignore[index].pixels, std::identity());
+    if (!masks && !hides) return;
+    const int rows = scene.cameras[index].height;
+    const int bytes = packing::packed_width(scene.cameras[index].width);
+    const std::vector<std::uint8_t> blank(static_cast<std::size_t>(rows) * bytes);
+    if (!masks) {
+      masks = file.create<std::uint8_t>(fmt::format("cameras/{}/ignore", index), {rows, bytes},
+                                        {1, rows, bytes});
+      for (int k = 0; k < frames; ++k) masks->append(blank.data(), 1);
+    }
+    masks->append((hides ? packing::pack_bits(frame.ignore[index]) : blank).data(), 1);
+  }
+
   /// Of several containers, one gets a table of poses only once it has left its place.
   void append_pose(std::size_t index, const Pose& pose) {
     std::optional<hdf5::Array>& table = arrays.poses[index];
     const Pose& place = scene.containers[index].world_from_container;
     if (!table) {
       if (pose == place && arrays.poses.size() > 1) return;
-      table = file.create<double>(container_group(index, arrays.poses.size()) + "frame_poses",
-                                  {4, 4}, {kFramesPerChunk, 4, 4});
-      for (int k = 0; k < frames; ++k) table->append(matrix_from_pose(place).data(), 1);
+      table = create_poses(container_group(index, arrays.poses.size()), place);
     }
     table->append(matrix_from_pose(pose).data(), 1);
   }
@@ -179,6 +211,8 @@ struct DatasetWriter::File {
     const std::vector<std::uint8_t> bits =
         dropped ? packing::pack_bits(Mask(camera.width, camera.height)) : packing::pack_bits(mask);
     own.masks.append(bits.data(), 1);
+    append_ignore(frame, index);
+    if (!camera_poses.empty()) append_camera_pose(index);
     if (parts.occlusion) {
       own.frame_occlusion.append(
           packing::to_differences(frame.occlusion[index].pixels, camera.width, step).data(), 1);
@@ -215,7 +249,7 @@ DatasetWriter::DatasetWriter(const std::filesystem::path& path, const DatasetHea
   }
   file_ = std::make_unique<File>(path, scene);
   hdf5::File& file = file_->file;
-  begin_format(file, file_->output, kDatasetFormat);
+  begin_format(file, file_->output, kPlainDatasetFormat);
   file.set_text("name", header.name);
   file.set_text("annotations", header.annotations);
   file.set_number("fps", scene.fps);
@@ -258,6 +292,7 @@ void DatasetWriter::append(const Frame& frame, const std::optional<TruthFrame>& 
                     self.frames));
   }
   if (frame.time) self.append_time(*frame.time);
+  if (!frame.camera_poses.empty()) self.camera_poses = frame.camera_poses;
   for (std::size_t i = 0; i < self.scene.cameras.size(); ++i) self.append_view(frame, i);
   for (std::size_t i = 0; i < poses.size(); ++i) self.append_pose(i, poses[i]);
   if (truth) self.append_truth(*truth);
@@ -269,6 +304,10 @@ void DatasetWriter::finish(const std::string& provenance) {
   if (self.frames == 0) throw InputError("a dataset needs at least one frame");
   self.file.set_number<std::int32_t>("frame_count", self.frames);
   self.file.set_text("provenance", provenance);
+  if (std::ranges::any_of(self.arrays.cameras,
+                          [](const auto& own) { return own.ignore || own.poses; })) {
+    self.file.set_number<std::int32_t>("format_version", kDatasetFormat.version);
+  }
   self.file.flush();
   self.arrays = {};
   self.file.close();

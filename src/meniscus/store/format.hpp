@@ -14,7 +14,9 @@ struct Format {
   const char* name;
   int version;
 };
-constexpr Format kDatasetFormat{"meniscus-dataset", 2};
+constexpr Format kDatasetFormat{"meniscus-dataset", 3};
+/// For a dataset without `ignore` masks or moving cameras, so that older readers still open it.
+constexpr Format kPlainDatasetFormat{kDatasetFormat.name, 2};
 constexpr Format kRunFormat{"meniscus-run", 1};
 
 constexpr std::int64_t kFramesPerChunk = 256;  // of arrays with a few numbers a frame

@@ -243,6 +243,9 @@ void File::set_attribute(const std::string& name, std::int64_t type, const Shape
                          const void* values) {
   const auto [owner, leaf] = owner_and_leaf(name);
   require_group(*this, handle_, owner);
+  if (has_attribute(name)) {
+    checked(H5Adelete_by_name(handle_, owner.c_str(), leaf.c_str(), H5P_DEFAULT), name);
+  }
   const Handle attribute(
       checked(H5Acreate_by_name(handle_, owner.c_str(), leaf.c_str(), type, space_of(shape),
                                 H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT),

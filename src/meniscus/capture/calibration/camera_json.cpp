@@ -10,8 +10,8 @@ namespace meniscus::capture {
 namespace {
 
 LensCamera camera_from_json(const Json& entry, std::size_t index) {
-  entry.allow_keys(
-      {"name", "size", "K", "distortion", "distortion_model", "cam_from_world", "masks", "video"});
+  entry.allow_keys({"name", "size", "K", "distortion", "distortion_model", "cam_from_world",
+                    "masks", "video", "ignore", "poses", "landmarks"});
   LensCamera camera;
   camera.name = entry.find("name") ? entry.at("name").string() : fmt::format("cam{}", index);
   if (const Json* size = entry.find("size")) {
@@ -75,7 +75,8 @@ std::vector<LensCamera> cameras_from_json(const Json& list) {
     for (const LensCamera& other : cameras) {
       if (other.name == camera.name) entry.refuse("has the name of another camera; rename it");
     }
-    if (entries.size() > 1 || entry.find("cam_from_world")) {
+    const Json* place = entry.find_any({"cam_from_world", "poses", "landmarks"});
+    if (place ? place->key() == "cam_from_world" : entries.size() > 1) {
       camera.cam_from_world = pose_from_json(entry.at("cam_from_world"));
     }
     cameras.push_back(camera);

@@ -24,7 +24,7 @@ Pose pose_from_json(const Json& matrix);
 ImageSize size_from_json(const Json& size);
 /// Whether a lens model's name, as OpenCV, ROS or Kalibr spell it, means a fisheye.
 bool is_fisheye_model(const Json& name);
-/// A capture's `cameras`. A lone camera may lack a pose.
+/// A capture's `cameras`. A lone camera may lack a pose, as may one with `poses` or `landmarks`.
 std::vector<LensCamera> cameras_from_json(const Json& list);
 
 Json to_json(const Pose& pose);

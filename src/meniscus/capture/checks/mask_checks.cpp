@@ -76,22 +76,22 @@ std::optional<double> epipolar_error_px(const Camera& first, const Outline& in_f
 }  // namespace
 
 MaskChecks::MaskChecks(const std::vector<Camera>& cameras) {
-  for (const Camera& camera : cameras) views_.push_back({camera});
+  for (const Camera& camera : cameras) views_.push_back({camera.name});
 }
 
-void MaskChecks::add(const std::vector<Mask>& masks) {
-  const Camera& first = views_[0].camera;
+void MaskChecks::add(const std::vector<Mask>& masks, const std::vector<Camera>& cameras) {
+  const Camera& first = cameras[0];
   const Outline in_first = outline_of(masks[0], first);
   for (std::size_t i = 0; i < views_.size(); ++i) {
     View& view = views_[i];
-    const Outline outline = i == 0 ? in_first : outline_of(masks[i], view.camera);
+    const Outline outline = i == 0 ? in_first : outline_of(masks[i], cameras[i]);
     if (outline.area == 0) continue;
     ++view.frames_with_liquid;
     if (outline.area > 0.6 * static_cast<double>(masks[i].pixels.size())) ++view.frames_flooded;
     if (i == 0 || in_first.area == 0) continue;
-    if (const auto error = epipolar_error_px(first, in_first, view.camera, outline)) {
+    if (const auto error = epipolar_error_px(first, in_first, cameras[i], outline)) {
       view.epipolar_px.push_back(*error);
-      if (depth_of_meeting(first, in_first.centre, view.camera, outline.centre) < 0) {
+      if (depth_of_meeting(first, in_first.centre, cameras[i], outline.centre) < 0) {
         ++view.frames_behind;
       }
     }
@@ -101,7 +101,7 @@ void MaskChecks::add(const std::vector<Mask>& masks) {
 void MaskChecks::report(Json& checks, const Warn& warn) const {
   std::optional<double> worst;
   for (const View& view : views_) {
-    const std::string& name = view.camera.name;
+    const std::string& name = view.name;
     if (view.frames_with_liquid == 0) {
       warn(
           fmt::format("camera '{}' sees no liquid in any frame; check its masks or the "
@@ -115,7 +115,7 @@ void MaskChecks::report(Json& checks, const Warn& warn) const {
                       name));
     }
     if (view.epipolar_px.empty()) continue;
-    const std::string pair = fmt::format("cameras '{}' and '{}'", views_[0].camera.name, name);
+    const std::string pair = fmt::format("cameras '{}' and '{}'", views_[0].name, name);
     const double error = median(view.epipolar_px);
     worst = std::max(worst.value_or(0), error);
     if (error > kLargeEpipolarPx) {

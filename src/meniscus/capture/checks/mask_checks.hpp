@@ -11,13 +11,14 @@ class MaskChecks {
  public:
   explicit MaskChecks(const std::vector<Camera>& cameras);
 
-  void add(const std::vector<Mask>& masks);
+  /// `cameras` stand as they did for these masks.
+  void add(const std::vector<Mask>& masks, const std::vector<Camera>& cameras);
   /// Adds "epipolar_error_px", the worst camera's median over the frames, if it was measured.
   void report(Json& checks, const Warn& warn) const;
 
  private:
   struct View {
-    Camera camera;
+    std::string name;
     int frames_with_liquid = 0;
     int frames_flooded = 0;
     std::vector<double> epipolar_px;  // against the first camera

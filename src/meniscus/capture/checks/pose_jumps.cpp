@@ -30,8 +30,7 @@ void PoseJumps::add(int frame, double time, const Pose& pose) {
     const Vec3d coasted =
         earlier ? (last->pose * point - earlier->pose * point) * (step / earlier_step) : Vec3d{};
     if (norm(moved) <= reach || norm(moved - coasted) <= reach) continue;
-    if (frames_.empty() || frames_.back().second < frame - 1) frames_.emplace_back(frame, frame);
-    frames_.back().second = frame;
+    warnings::add_frame(frames_, frame);
     longest_ = std::max(longest_, norm(moved));
   }
 }

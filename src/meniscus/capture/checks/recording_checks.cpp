@@ -34,13 +34,13 @@ RecordingChecks::RecordingChecks(const Manifest& manifest, const ContainerSet& c
   }
 }
 
-void RecordingChecks::add(int frame, double time, const std::vector<Mask>& masks,
+void RecordingChecks::add(int frame, double time, const Frame& seen,
                           const std::vector<Pose>& poses) {
   if (frames_ > 0 && frames_ % kFramesInPart == 0) end_part();
   if (frames_ % kFramesInPart == kFramesToExamine) collect_findings();
   ++frames_;
-  masks_.add(masks);
-  samples_.add(frame, masks, poses);
+  masks_.add(seen.masks, samples_.cameras_in(seen));
+  samples_.add(frame, seen, poses);
   for (std::size_t i = 0; i < poses.size(); ++i) jumps_[i].add(frame, time, poses[i]);
 }
 

@@ -19,7 +19,7 @@ class RecordingChecks {
                   const std::vector<Undistortion>& lenses, Warn warn);
 
   /// `poses` has one for each container. `time` is in seconds.
-  void add(int frame, double time, const std::vector<Mask>& masks, const std::vector<Pose>& poses);
+  void add(int frame, double time, const Frame& seen, const std::vector<Pose>& poses);
   /// After the last frame. Adds what was measured to `checks`.
   void report(Json& checks);
 

@@ -97,7 +97,9 @@ ContainerSpec read_container(const Json& value, double interaction_radius,
     if (one_matrix) {
       spec.world_from_container = pose_from_json(*place);
     } else {
-      spec.poses = read_poses(*place, files);
+      PoseSeries series = read_poses(*place, files);
+      spec.poses = std::move(series.poses);
+      spec.pose_times = std::move(series.times);
     }
   }
   if (const Json* offset = value.find("marker_from_container")) {

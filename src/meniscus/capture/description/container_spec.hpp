@@ -34,6 +34,7 @@ struct ContainerSpec {
   std::optional<Vec3d> box;  ///< The inside's length, width and height.
   Pose container_from_mesh;  ///< The turn that `up` asks for.
   bool refine = false;
+  std::vector<double> pose_times;  ///< As in `PoseSeries`.
 
   bool moves() const { return marker || !poses.empty(); }
   /// What messages call it.

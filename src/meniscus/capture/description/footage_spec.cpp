@@ -134,6 +134,12 @@ class SpecReader {
   bool masks_, chapters_;
 };
 
+FootageSpec read_for_cameras(const Json& value, const Json* cameras, bool masks) {
+  FootageSpec footage = SpecReader(masks, true).read(value);
+  if (!cameras || footage.view_count() >= cameras->items().size()) return footage;
+  return SpecReader(masks, false).read(value);  // the inner lists only group cameras
+}
+
 }  // namespace
 
 std::optional<FootageSpec> find_footage(const Json& document, const std::string& key) {
@@ -150,12 +156,26 @@ std::optional<FootageSpec> find_footage(const Json& document, const std::string&
   }
   if (!shared && sources.items().empty()) return std::nullopt;
   const bool masks = key == "masks";
-  FootageSpec footage = SpecReader(masks, true).read(shared ? *shared : sources);
-  if (shared && cameras && footage.view_count() < cameras->items().size()) {
-    footage = SpecReader(masks, false).read(*shared);  // the inner lists only group cameras
-  }
+  FootageSpec footage =
+      shared ? read_for_cameras(*shared, cameras, masks) : SpecReader(masks, true).read(sources);
   if (masks && segmentation) read_mask_options(*segmentation, footage);
   return footage;
+}
+
+std::vector<IgnoreSpec> find_ignore(const Json& document) {
+  const Json *shared = document.find("ignore"), *cameras = document.find("cameras");
+  std::vector<IgnoreSpec> specs;
+  if (shared) specs.push_back({.footage = read_for_cameras(*shared, cameras, true)});
+  for (std::size_t i = 0; cameras && i < cameras->items().size(); ++i) {
+    const Json* own = cameras->items()[i].find("ignore");
+    if (!own) continue;
+    if (shared) shared->refuse("is also given in the cameras; keep one");
+    specs.push_back({SpecReader(true, true).read(Json::list().push(*own)), i});
+  }
+  for (IgnoreSpec& spec : specs) {
+    for (MaskOptions& options : spec.footage.mask_options) options.any_label = true;
+  }
+  return specs;
 }
 
 }  // namespace meniscus::capture

@@ -1,6 +1,6 @@
 #pragma once
 
-// The keys "video" and "masks" of a capture. See docs/capture.md.
+// The keys "video", "masks" and "ignore" of a capture. See docs/capture.md.
 
 #include <atomic>
 #include <filesystem>
@@ -24,6 +24,7 @@ struct MaskOptions {
   std::vector<Label> labels;        ///< Those that are liquid.
   std::optional<double> threshold;  ///< A stored value; or a share of the full scale, if below 1.
   bool invert = false;
+  bool any_label = false;  ///< Several labels are no cause for doubt.
 };
 
 /// How long a pipe or camera may send nothing.
@@ -52,5 +53,14 @@ struct FootageSpec {
 /// The capture's "video" or "masks": given once for all cameras, or in each camera. Throws
 /// InputError.
 std::optional<FootageSpec> find_footage(const Json& document, const std::string& key);
+
+/// Masks of what stands in front, for as many cameras as they have views.
+struct IgnoreSpec {
+  FootageSpec footage;
+  std::optional<std::size_t> camera;  ///< Nothing if they are for all.
+};
+
+/// The capture's "ignore", or that of each camera that has one. Throws InputError.
+std::vector<IgnoreSpec> find_ignore(const Json& document);
 
 }  // namespace meniscus::capture

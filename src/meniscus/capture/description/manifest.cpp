@@ -102,6 +102,22 @@ SegmentationSpec read_segmentation(const Json& value, bool ready_masks) {
   return spec;
 }
 
+void read_camera_paths(const Json& cameras, Manifest& manifest) {
+  for (std::size_t i = 0; i < manifest.cameras.size(); ++i) {
+    const Json& entry = cameras.items()[i];
+    if (entry.find("landmarks") && manifest.document.find("marker")) {
+      entry.at("landmarks").refuse("and 'marker' both fix the world; remove one");
+    }
+    const Json* poses = entry.find("poses");
+    if (!poses) continue;
+    if (const Json* other = manifest.document.find("landmarks")) {
+      other->refuse("and a camera's 'poses' both fix the world; remove one");
+    }
+    manifest.camera_paths.resize(manifest.cameras.size());
+    manifest.camera_paths[i] = read_poses(*poses, manifest.files);
+  }
+}
+
 }  // namespace
 
 Manifest Manifest::read(const fs::path& path) {
@@ -118,7 +134,8 @@ Manifest Manifest::from_json(Json document, const fs::path& path) {
                    "container", "containers", "cameras",      "calibration",
                    "video",     "masks",      "segmentation", "marker",
                    "truth",     "depth_hint", "description",  "simulated",
-                   "events",    "provenance", "landmarks",    "tolerances"});
+                   "events",    "provenance", "landmarks",    "tolerances",
+                   "ignore"});
   manifest.name = root.find("name") ? root.at("name").string()
                                     : fs::absolute(path).parent_path().filename().string();
   const std::vector<double> gravity = root.at("gravity").numbers(3);
@@ -131,11 +148,13 @@ Manifest Manifest::from_json(Json document, const fs::path& path) {
   if (!cameras) root.refuse("lacks the key 'cameras'; add it, or 'calibration' and 'video'");
   if (cameras->key() == "cameras") {
     manifest.cameras = cameras_from_json(*cameras);
+    read_camera_paths(*cameras, manifest);
   } else {
     manifest.calibration = CalibrationSpec::from_json(*cameras);
   }
   manifest.video = find_footage(root, "video");
   manifest.masks = find_footage(root, "masks");
+  manifest.ignore = find_ignore(root);
   const bool masks = manifest.masks.has_value();
   if (!masks && !manifest.video) {
     root.refuse("has neither 'masks' for its cameras nor a 'video'; add one");

@@ -8,6 +8,7 @@
 #include "meniscus/capture/calibration/calibration_spec.hpp"
 #include "meniscus/capture/description/container_spec.hpp"
 #include "meniscus/capture/description/footage_spec.hpp"
+#include "meniscus/capture/description/pose_table.hpp"
 
 namespace meniscus::capture {
 
@@ -58,10 +59,13 @@ struct Manifest {
   std::vector<ContainerSpec> containers;
   std::optional<TruthSpec> truth;
   std::vector<std::filesystem::path> files;  ///< All that it names, less the numbered series.
+  std::vector<IgnoreSpec> ignore;
+  /// Each camera's `world_from_camera`, or no poses for one that stays. Empty if all do.
+  std::vector<PoseSeries> camera_paths;
 
-  bool has_marker() const {
-    return marker ||
-           std::ranges::any_of(containers, [](const auto& one) { return one.marker.has_value(); });
+  bool has_marker() const { return marker || has_marked_container(); }
+  bool has_marked_container() const {
+    return std::ranges::any_of(containers, [](const auto& one) { return one.marker.has_value(); });
   }
   bool has_moving_container() const {
     return std::ranges::any_of(containers, &ContainerSpec::moves);

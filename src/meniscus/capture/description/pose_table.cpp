@@ -18,6 +18,9 @@ using Numbers = std::vector<double>;
 using Cells = std::vector<std::string>;
 
 constexpr double kUnitLengthTolerance = 0.01;  // of a quaternion that was rounded
+/// How the name of a column of times may end.
+constexpr std::array<std::pair<const char*, double>, 5> kTimeUnits{
+    {{"", 1}, {"s", 1}, {"ms", 1e-3}, {"us", 1e-6}, {"ns", 1e-9}}};
 
 /// A row of a table without its comment and quotes, and with spaces between its cells.
 std::string spaced_cells(std::string_view row) {
@@ -75,16 +78,22 @@ class Columns {
  public:
   explicit Columns(std::vector<std::string> names) : names_(std::move(names)) {
     frame_ = find({"frame", "frameid", "frameno", "framenumber", "frameindex", "index", "idx"});
-    const auto time = find({"t", "time", "times", "timems", "timestamp", "stamp", "seconds"});
+    for (const auto& [suffix, seconds] : kTimeUnits) {
+      for (const std::string name : {"t", "time", "timestamp", "stamp", "seconds"}) {
+        if (time_) break;
+        time_ = find({name + suffix});
+        seconds_a_unit_ = seconds;
+      }
+    }
     position_ = {find({"x", "tx", "px", "posx"}), find({"y", "ty", "py", "posy"}),
                  find({"z", "tz", "pz", "posz"})};
     quaternion_ = {find({"qw"}), find({"qx"}), find({"qy"}), find({"qz"})};
     for (std::size_t i = 0; i < names_.size(); ++i) {
       const bool in_position = all_found(position_) && std::ranges::count(position_, i) > 0;
-      if (i != frame_ && i != time && !in_position && !names_[i].empty()) matrix_.push_back(i);
+      if (i != frame_ && i != time_ && !in_position && !names_[i].empty()) matrix_.push_back(i);
     }
     order_by_indices();
-    if (!all_found(position_) && !frame_ && !time &&
+    if (!all_found(position_) && !frame_ && !time_ &&
         (matrix_.size() == 13 || matrix_.size() == 17)) {
       matrix_.erase(matrix_.begin());  // a frame or a time, by some other name
     }
@@ -94,6 +103,13 @@ class Columns {
 
   std::optional<double> frame_in(const Cells& row) const {
     return frame_ ? std::optional(number_in(row[*frame_])) : std::nullopt;
+  }
+
+  std::optional<double> time_in(const Cells& row) const {
+    if (!time_) return std::nullopt;
+    std::string cell = row[*time_];
+    std::ranges::replace(cell, ',', '.');
+    return parse_number(trimmed(cell)).value_or(NAN) * seconds_a_unit_;
   }
 
   Pose pose_in(const Cells& row) const {
@@ -154,7 +170,8 @@ class Columns {
   }
 
   std::vector<std::string> names_;
-  std::optional<std::size_t> frame_;
+  std::optional<std::size_t> frame_, time_;
+  double seconds_a_unit_ = 1;
   Places position_, quaternion_;
   std::vector<std::size_t> matrix_;
 };
@@ -178,39 +195,46 @@ class PoseTable {
     if (words.empty()) return;
     const Cells cells = cells_of(line.substr(0, line.find(" #")));
     if (columns_ && cells.size() == columns_->count() && cells.size() > 4) {
-      keep(columns_->pose_in(cells), columns_->frame_in(cells));
+      keep({columns_->pose_in(cells), columns_->time_in(cells)}, columns_->frame_in(cells));
       return;
     }
     for (const std::string_view word : words) numbers_.push_back(number_in(std::string(word)));
     if (words.size() <= 4 && numbers_.size() < 16) return;  // a matrix on four lines
-    keep(pose_from_numbers(numbers_), std::nullopt);
+    keep({pose_from_numbers(numbers_), std::nullopt}, std::nullopt);
     numbers_.clear();
   }
 
   bool is_whole() const { return !poses_.empty() && numbers_.empty(); }
 
   /// In the order of the frame column, which may count from anywhere in even steps.
-  std::vector<Pose> poses(const fs::path& path) const {
-    std::vector<Pose> poses;
+  PoseSeries series(const fs::path& path) const {
+    PoseSeries series;
     double step = INFINITY, last = -INFINITY;
-    for (const auto& [frame, pose] : poses_)
+    for (const auto& [frame, row] : poses_)
       step = std::min(step, frame - std::exchange(last, frame));
-    for (const auto& [frame, pose] : poses_) {
-      if (!poses.empty() && frame - last > 1.5 * step) {
+    for (const auto& [frame, row] : poses_) {
+      if (!series.poses.empty() && frame - last > 1.5 * step) {
         throw InputError(fmt::format(
             "{} has no row for frame {:g}. Add it; or, if the footage lacks that frame too, remove "
             "the frame column",
             path.string(), last + step));
       }
       last = frame;
-      poses.push_back(pose);
+      series.poses.push_back(row.pose);
+      if (row.time) series.times.push_back(*row.time);
     }
-    return poses;
+    if (!series.times.empty()) series.times.resize(series.poses.size(), NAN);
+    return series;
   }
 
  private:
-  void keep(const Pose& pose, std::optional<double> frame) {
-    if (poses_.emplace(frame.value_or(static_cast<double>(count())), pose).second) return;
+  struct Row {
+    Pose pose;
+    std::optional<double> time;
+  };
+
+  void keep(const Row& row, std::optional<double> frame) {
+    if (poses_.emplace(frame.value_or(static_cast<double>(count())), row).second) return;
     throw InputError("has the frame number of an earlier row");
   }
 
@@ -230,16 +254,16 @@ class PoseTable {
   std::optional<Columns> columns_;
   bool named_ = false;  // the last heading was no mere title
   Numbers numbers_;
-  std::map<double, Pose> poses_;
+  std::map<double, Row> poses_;
 };
 
 }  // namespace
 
-std::vector<Pose> read_poses(const Json& value, std::vector<fs::path>& files) {
+PoseSeries read_poses(const Json& value, std::vector<fs::path>& files) {
   if (!value.is_string()) {
     std::vector<Pose> poses;
     for (const Json& matrix : value.one_or_more()) poses.push_back(pose_from_json(matrix));
-    return poses;
+    return {.poses = poses};
   }
   const fs::path path = files.emplace_back(value.path());
   std::string text = read_text(path);
@@ -260,7 +284,7 @@ std::vector<Pose> read_poses(const Json& value, std::vector<fs::path>& files) {
     throw InputError(fmt::format("{}: line {}: the pose of frame {} {}", path.string(), line_number,
                                  table.count(), error.what()));
   }
-  return table.poses(path);
+  return table.series(path);
 }
 
 }  // namespace meniscus::capture

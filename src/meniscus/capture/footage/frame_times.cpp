@@ -12,28 +12,22 @@ namespace {
 
 constexpr double kRateAsTyped = 0.01;  // people write 30 for 29.97
 
-/// All instants of some footage.
-struct Timeline {
-  std::vector<double> times;
-  std::vector<int> positions, beats;
-  int stored = 0;  // frames in the first source, past its offset
-
-  explicit Timeline(const FootageSpec& spec) {
-    PairedSources sources(spec, ignore_warning);
-    const double period = sources.clock().period;
-    do {
-      const double beat = std::min<double>(sources.time() / period, limits::kFrames);
-      times.push_back(sources.time());
-      positions.push_back(sources.position());
-      beats.push_back(positions[0] + static_cast<int>(std::lround(beat)));
-    } while (sources.index() < limits::kFrames && sources.advance());
-    stored = sources.position() + 1;
-  }
-
-  bool has_gaps() const { return beats.back() - beats.front() >= std::ssize(beats); }
-};
-
 }  // namespace
+
+Timeline::Timeline(const FootageSpec& spec) {
+  PairedSources sources(spec, ignore_warning);
+  const double period = sources.clock().period;
+  if (const SourceClock& own = sources[0].clock(); own.in_seconds) {
+    start = static_cast<double>(own.start) + sources[0].time();
+  }
+  do {
+    const double beat = std::min<double>(sources.time() / period, limits::kFrames);
+    times.push_back(sources.time());
+    positions.push_back(sources.position());
+    beats.push_back(positions[0] + static_cast<int>(std::lround(beat)));
+  } while (sources.index() < limits::kFrames && sources.advance());
+  stored = sources.position() + 1;
+}
 
 FrameTimes::FrameTimes(const Manifest& manifest, const Footage& footage, const Warn& warn)
     : footage_(footage) {
@@ -84,22 +78,14 @@ std::optional<double> FrameTimes::now() const {
   return footage_.sources().time() * seconds_a_unit_;
 }
 
-void fit_poses_to_frames(Manifest& manifest) {
-  std::optional<Timeline> timeline;
-  for (ContainerSpec& container : manifest.containers) {
-    if (container.poses.empty()) continue;
-    if (!timeline) timeline.emplace(manifest.masks ? *manifest.masks : *manifest.video);
-    const auto rows = std::ssize(container.poses);
-    const bool by_beat = rows != timeline->stored && rows > timeline->beats.back();
-    const std::vector<int>& used = by_beat ? timeline->beats : timeline->positions;
-    if (rows == std::ssize(used) || rows <= used.back()) continue;
-    std::vector<Pose> poses;
-    poses.reserve(rows);
-    for (const int row : used) poses.push_back(container.poses[row]);
-    // Spare rows stay, to be warned of.
-    poses.insert(poses.end(), container.poses.begin() + used.back() + 1, container.poses.end());
-    container.poses = std::move(poses);
+std::vector<double> FrameTimes::seconds_of(const Timeline& timeline) const {
+  const bool steady = borrowed_.empty() && footage_.sources().clock().steady;
+  std::vector<double> seconds = borrowed_.empty() ? timeline.times : borrowed_;
+  seconds.resize(timeline.times.size());
+  for (int k = 0; k < std::ssize(seconds); ++k) {
+    seconds[k] = steady ? k / fps_ : seconds[k] * seconds_a_unit_;
   }
+  return seconds;
 }
 
 }  // namespace meniscus::capture

@@ -4,6 +4,19 @@
 
 namespace meniscus::capture {
 
+/// All instants of some footage in files.
+struct Timeline {
+  std::vector<double> times;   ///< Since the first, in the unit of the footage's clock.
+  std::vector<int> positions;  ///< Among the first source's frames.
+  std::vector<int> beats;      ///< Among those that it would have had without gaps.
+  int stored = 0;              ///< Frames in the first source, past its offset.
+  double start = 0;            ///< Its clock's seconds at the first instant, such as a Unix time.
+
+  explicit Timeline(const FootageSpec& spec);
+
+  bool has_gaps() const { return beats.back() - beats.front() >= std::ssize(beats); }
+};
+
 /// When each of a capture's frames was filmed, by its footage and its "fps".
 class FrameTimes {
  public:
@@ -14,6 +27,8 @@ class FrameTimes {
   double fps() const { return fps_; }
   /// Of the footage's present frame, in seconds. Nothing if all frames are 1/fps apart.
   std::optional<double> now() const;
+  /// Of all frames. `timeline` is of the same footage.
+  std::vector<double> seconds_of(const Timeline& timeline) const;
 
  private:
   void settle_rate(const Manifest& manifest, const Footage& timed, const Warn& warn);
@@ -23,10 +38,5 @@ class FrameTimes {
   double seconds_a_unit_ = 1;
   std::vector<double> borrowed_;  // from the video behind the masks
 };
-
-/// A table of poses may have a row for each frame that is used, for each frame in the first
-/// camera's files, or for each beat of its rate, gaps included. Its length tells which. This leaves
-/// each of the manifest's tables with a row for each frame that is used.
-void fit_poses_to_frames(Manifest& manifest);
 
 }  // namespace meniscus::capture

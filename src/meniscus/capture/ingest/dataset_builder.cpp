@@ -22,6 +22,16 @@ std::size_t batch_size_for(const std::vector<Undistortion>& lenses) {
   return std::clamp<std::size_t>(kMostBytesInBatch / bytes, 1, kMostFramesInBatch);
 }
 
+std::vector<Mask> unpacked(const std::vector<std::vector<std::uint8_t>>& bits,
+                           const std::vector<Camera>& cameras) {
+  std::vector<Mask> masks(bits.size());
+  for (std::size_t i = 0; i < bits.size(); ++i) {
+    if (!bits[i].empty())
+      masks[i] = packing::unpack_bits(bits[i], cameras[i].width, cameras[i].height);
+  }
+  return masks;
+}
+
 }  // namespace
 
 DatasetBuilder::DatasetBuilder(std::filesystem::path path, CaptureStream& stream,
@@ -51,12 +61,8 @@ DatasetBuilder::Warnings DatasetBuilder::make_header() {
 
 Frame DatasetBuilder::unpack(const Queued& queued) const {
   Frame frame = queued.rest;
-  for (std::size_t i = 0; i < queued.masks.size(); ++i) {
-    const Camera& camera = header_.scene.cameras[i];
-    const std::vector<std::uint8_t>& bits = queued.masks[i];
-    frame.masks.push_back(bits.empty() ? Mask()
-                                       : packing::unpack_bits(bits, camera.width, camera.height));
-  }
+  frame.masks = unpacked(queued.masks, header_.scene.cameras);
+  frame.ignore = unpacked(queued.ignore, header_.scene.cameras);
   return frame;
 }
 
@@ -106,9 +112,11 @@ void DatasetBuilder::hand_over() {
 
 void DatasetBuilder::add(Frame frame, int truth_index) {
   const std::vector<Mask> masks = std::exchange(frame.masks, {});
+  const std::vector<Mask> ignore = std::exchange(frame.ignore, {});
   Queued& queued =
       batch_.emplace_back(Queued{.rest = std::move(frame), .truth_index = truth_index});
   for (const Mask& mask : masks) queued.masks.push_back(packing::pack_bits(mask));
+  for (const Mask& mask : ignore) queued.ignore.push_back(packing::pack_bits(mask));
   if (batch_.size() == batch_size_) hand_over();
 }
 

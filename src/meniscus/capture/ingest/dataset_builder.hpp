@@ -35,7 +35,7 @@ class DatasetBuilder {
 
   /// A frame that waits to be written, with a bit a pixel.
   struct Queued {
-    std::vector<std::vector<std::uint8_t>> masks;  // an empty one was dropped
+    std::vector<std::vector<std::uint8_t>> masks, ignore;  // an empty mask has no bytes
     Frame rest;
     int truth_index = 0;
   };

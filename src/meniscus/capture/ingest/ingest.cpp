@@ -1,5 +1,6 @@
 #include "meniscus/capture/ingest/ingest.hpp"
 
+#include <opencv2/core.hpp>
 #include <opencv2/imgcodecs.hpp>
 
 #include "meniscus/capture/ingest/contact_sheet.hpp"
@@ -12,25 +13,32 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// `view` is as the camera filmed it, or its ready mask.
+/// `view` is as the camera filmed it, or its ready mask. What `seen` ignores is darkened.
 void draw(ContactSheet& sheet, const CaptureStream& stream, int frame, std::size_t camera,
-          cv::Mat view, const Mask& mask) {
+          cv::Mat view, const Mask& mask, const Frame& seen) {
   const Undistortion& lens = stream.lenses()[camera];
   if (view.channels() == 1) view = cv::Mat(view.size(), CV_8UC3, cv::Scalar::all(64));
-  sheet.add(frame, lens.pinhole(), lens.apply_to_colour(view), mask,
-            stream.containers().depths(lens.pinhole(), frame),
-            stream.manifest().interaction_radius);
+  cv::Mat picture = lens.apply_to_colour(view);
+  if (!seen.ignore.empty() && !seen.ignore[camera].empty()) {
+    cv::subtract(picture, picture * 0.75, picture,
+                 cv::Mat(seen.ignore[camera].pixels).reshape(1, picture.rows));
+  }
+  Camera placed = lens.pinhole();
+  if (!seen.camera_poses.empty()) placed.cam_from_world = seen.camera_poses[camera].inverse();
+  sheet.add(frame, placed, picture, mask.empty() ? Mask(placed.width, placed.height) : mask,
+            stream.containers().depths(placed, frame), stream.manifest().interaction_radius);
 }
 
 void draw_frame(ContactSheet& sheet, CaptureStream& stream, const CaptureStream::Arrival& arrival) {
   const Footage* video = stream.video();
   const std::vector<cv::Mat>& views = (video ? *video : stream.footage()).views();
   for (std::size_t i = 0; i < views.size(); ++i) {
-    draw(sheet, stream, arrival.index, i, views[i], arrival.frame.masks[i]);
+    draw(sheet, stream, arrival.index, i, views[i], arrival.frame.masks[i], arrival.frame);
   }
 }
 
-void suggest_next_example(const CaptureStream& stream, Json& checks, ContactSheet* sheet) {
+void suggest_next_example(const CaptureStream& stream, const Frame& seen, Json& checks,
+                          ContactSheet* sheet) {
   const NextExample& next = stream.next_example();
   if (next.view.empty()) return;
   const Undistortion& lens = stream.lenses()[next.camera];
@@ -38,7 +46,7 @@ void suggest_next_example(const CaptureStream& stream, Json& checks, ContactShee
              Json::object().set("frame", next.frame).set("camera", lens.pinhole().name));
   if (!sheet) return;
   sheet->begin_row("paint next");
-  draw(*sheet, stream, next.frame, next.camera, next.view, lens.apply(next.mask));
+  draw(*sheet, stream, next.frame, next.camera, next.view, lens.apply(next.mask), seen);
 }
 
 std::string provenance_of(const CaptureStream& stream, const Json& checks) {
@@ -76,15 +84,19 @@ Json ingest(const IngestJob& job) {
   ContactSheet sheet(expected);
   DatasetBuilder builder(job.dataset, stream, truth,
                          [&](int done) { job.stream.progress("ingest", done, expected); });
+  Frame to_paint;  // the least certain so far
   while (std::optional<CaptureStream::Arrival> arrival = stream.next()) {
     if (preview && sheet.wants(arrival->index)) draw_frame(sheet, stream, *arrival);
+    if (preview && !stream.next_example().view.empty() &&
+        stream.next_example().frame == arrival->index)
+      to_paint = arrival->frame;
     builder.add(std::move(arrival->frame), footage.sources().position());
   }
   builder.hand_over();  // the last frames are deflated on one core, and the checks use the others
   Json checks = stream.finish();
   builder.wait();
 
-  suggest_next_example(stream, checks, preview ? &sheet : nullptr);
+  suggest_next_example(stream, to_paint, checks, preview ? &sheet : nullptr);
   if (preview) preview->write_at(0, sheet.encode(job.preview.extension().string()));
   builder.finish(provenance_of(stream, checks));
   if (preview) preview->commit();

@@ -5,6 +5,7 @@
 #include <opencv2/calib3d.hpp>
 
 #include "meniscus/capture/calibration/calibration.hpp"
+#include "meniscus/core/limits.hpp"
 
 namespace meniscus::capture {
 namespace {
@@ -106,72 +107,144 @@ double span_px(const std::vector<Landmark>& landmarks) {
   return span;
 }
 
-std::vector<Landmark> read_landmarks(const Json& value) {
+/// The landmarks of one picture.
+struct Picture {
+  const Json* list;
+  std::vector<const Json*> items;
+  std::string where;  ///< Such as "in frame 3 "; empty if the camera stays.
+
+  [[noreturn]] void refuse(const std::string& complaint) const { list->refuse(where + complaint); }
+};
+
+/// One for each frame from the first, or a single one if the landmarks name no frames.
+std::vector<Picture> pictures_of(const Json& list) {
+  const bool series =
+      std::ranges::any_of(list.items(), [](const Json& item) { return item.find("frame"); });
+  std::vector<Picture> pictures{{&list}};
+  for (const Json& item : list.items()) {
+    item.allow_keys({"point", "pixel", "frame"});
+    const std::size_t frame = series ? item.at("frame").integer(0, limits::kFrames) : 0;
+    if (frame >= pictures.size()) pictures.resize(frame + 1, {&list});
+    pictures[frame].items.push_back(&item);
+  }
+  for (std::size_t k = 0; series && k < pictures.size(); ++k) {
+    pictures[k].where = fmt::format("in frame {} ", k);
+  }
+  return pictures;
+}
+
+std::vector<Landmark> read_landmarks(const Picture& picture) {
   std::vector<Landmark> landmarks;
   std::vector<cv::Point3d> points, pixels;
-  for (const Json& item : value.items()) {
-    item.allow_keys({"point", "pixel"});
-    const std::vector<double> point = item.at("point").numbers(3);
-    const std::vector<double> pixel = item.at("pixel").numbers(2);
+  for (const Json* item : picture.items) {
+    const std::vector<double> point = item->at("point").numbers(3);
+    const std::vector<double> pixel = item->at("pixel").numbers(2);
     landmarks.push_back({{point[0], point[1], point[2]}, {pixel[0], pixel[1]}});
     if (std::ranges::count(points, cv::Point3d(point[0], point[1], point[2])) > 0) {
-      item.at("point").refuse("is an earlier landmark's too; give each its own");
+      item->at("point").refuse("is an earlier landmark's too; give each its own");
     }
     points.emplace_back(point[0], point[1], point[2]);
     pixels.emplace_back(pixel[0], pixel[1], 0);
   }
-  if (landmarks.size() < kFewest) value.refuse(fmt::format("needs {} points or more", kFewest));
+  if (landmarks.size() < kFewest) picture.refuse(fmt::format("needs {} points or more", kFewest));
   if (is_a_line(points) || is_a_line(pixels)) {
-    value.refuse("lie on one line, in the world or in the picture; add a point beside it");
+    picture.refuse("lie on one line, in the world or in the picture; add a point beside it");
   }
   return landmarks;
 }
 
-}  // namespace
-
-void place_by_landmarks(const Json& capture, std::vector<LensCamera>& cameras, Json& checks,
-                        const Warn& warn) {
-  if (!capture.find("landmarks")) return;
-  const Json& value = capture.at("landmarks");
-  const std::vector<Landmark> landmarks = read_landmarks(value);
-  const LensCamera& first = cameras.front();
+/// The camera's `cam_from_world`. `which` tells the picture from others in messages.
+Pose locate(const Picture& picture, const LensCamera& camera, const std::string& which,
+            Json& checks, const Warn& warn) {
+  const std::vector<Landmark> landmarks = read_landmarks(picture);
   std::vector<cv::Point2d> rays;
   Vec3d centre;
   for (const auto& [point, pixel] : landmarks) {
     const bool inside =
-        pixel.x >= -1 && pixel.y >= -1 && pixel.x <= first.width && pixel.y <= first.height;
-    const auto ray = inside ? first.ray_of(pixel, first.widest_ray()) : std::nullopt;
+        pixel.x >= -1 && pixel.y >= -1 && pixel.x <= camera.width && pixel.y <= camera.height;
+    const auto ray = inside ? camera.ray_of(pixel, camera.widest_ray()) : std::nullopt;
     if (!ray) {
-      value.items()[rays.size()].at("pixel").refuse(
-          fmt::format("lies outside the {} view of camera '{}'", first.size().text(), first.name));
+      picture.items[rays.size()]->at("pixel").refuse(fmt::format(
+          "lies outside the {} view of camera '{}'", camera.size().text(), camera.name));
     }
     rays.emplace_back(ray->x, ray->y);
     centre = centre + point * (1.0 / landmarks.size());
   }
-  const std::vector<Fit> fits = fit_poses(landmarks, first, rays);
-  if (fits.empty()) value.refuse("fit no place of the camera; check which pixel is which point's");
+  const std::vector<Fit> fits = fit_poses(landmarks, camera, rays);
+  if (fits.empty())
+    picture.refuse("fit no place of the camera; check which pixel is which point's");
 
   const Fit& best = fits.front();
-  checks.set("landmark_error_px", best.error_px).set("camera_distance_m", norm(best.eye()));
+  const Json* worst = checks.find("landmark_error_px");
+  checks.set("landmark_error_px", std::max(best.error_px, worst ? worst->number() : 0));
+  if (!checks.find("camera_distance_m")) checks.set("camera_distance_m", norm(best.eye()));
   const auto is_rival = [&](const Fit& other) {
     return other.error_px < best.error_px + kPickingNoise &&
            norm(normalized(other.eye() - centre) - normalized(best.eye() - centre)) > kSameView;
   };
   if (best.error_px > std::max(kLargeMisfit * span_px(landmarks), kPickingNoise)) {
     warn(fmt::format(
-        "the landmarks miss their pixels by {:.1f} px; check each point and its pixel, and the "
+        "the landmarks {}miss their pixels by {:.1f} px; check each point and its pixel, and the "
         "camera's calibration or field of view",
-        best.error_px));
+        which, best.error_px));
   }
   const double tilt = std::max(best.error_px, kPickingNoise) *
-                      turn_per_pixel(landmarks, best.cam_from_world, first.fx);
+                      turn_per_pixel(landmarks, best.cam_from_world, camera.fx);
   if (tilt > kLooseTilt || std::ranges::any_of(fits, is_rival)) {
-    warn(
-        "the landmarks do not settle the camera's tilt; add a point that is nearer or farther than "
-        "the others, such as the front of the rim, and check the outline in --preview");
+    warn("the landmarks " + which +
+         "do not settle the camera's tilt; add a point that is nearer or farther than "
+         "the others, such as the front of the rim, and check the outline in --preview");
   }
-  const Pose rig_from_world = first.cam_from_world.inverse() * best.cam_from_world;
-  for (LensCamera& camera : cameras) camera.cam_from_world = camera.cam_from_world * rig_from_world;
+  return best.cam_from_world;
+}
+
+const Json* own_landmarks(const Json& capture, std::size_t camera) {
+  const Json* entries = capture.find("cameras");
+  if (!entries || !entries->is_list() || camera >= entries->items().size()) return nullptr;
+  return entries->items()[camera].find("landmarks");
+}
+
+}  // namespace
+
+bool has_landmarks(const Json& capture) {
+  for (std::size_t i = 0; i < limits::kCameras; ++i) {
+    if (own_landmarks(capture, i)) return true;
+  }
+  return capture.find("landmarks") != nullptr;
+}
+
+void place_by_landmarks(const Json& capture, std::vector<LensCamera>& cameras,
+                        std::vector<PoseSeries>& paths, Json& checks, const Warn& warn) {
+  // Moves `group` as one, by what its first camera sees.
+  const auto place = [&](const Json& list, const std::vector<std::size_t>& group,
+                         const std::string& whose) {
+    const std::vector<LensCamera> rig = cameras;
+    const LensCamera& seeing = rig[group[0]];
+    const std::vector<Picture> pictures = pictures_of(list);
+    for (const Picture& picture : pictures) {
+      const Pose rig_from_world = seeing.cam_from_world.inverse() *
+                                  locate(picture, seeing, whose + picture.where, checks, warn);
+      for (const std::size_t i : group) {
+        const Pose cam_from_world = rig[i].cam_from_world * rig_from_world;
+        if (&picture == &pictures.front()) cameras[i].cam_from_world = cam_from_world;
+        if (picture.where.empty()) continue;
+        paths.resize(cameras.size());
+        paths[i].poses.push_back(cam_from_world.inverse());
+      }
+    }
+  };
+  std::vector<std::size_t> others;
+  for (std::size_t i = 0; i < cameras.size(); ++i) {
+    if (const Json* own = own_landmarks(capture, i)) {
+      place(*own, {i}, "of camera '" + cameras[i].name + "' ");
+    } else {
+      others.push_back(i);
+    }
+  }
+  const Json* shared = capture.find("landmarks");
+  if (!shared) return;
+  if (own_landmarks(capture, 0)) shared->refuse("are also given in the first camera; keep one");
+  place(*shared, others, "");
 }
 
 }  // namespace meniscus::capture

@@ -9,6 +9,7 @@
 
 #include "meniscus/capture/calibration/marker_dictionary.hpp"
 #include "meniscus/core/error.hpp"
+#include "meniscus/core/median.hpp"
 #include "meniscus/text/text.hpp"
 
 namespace meniscus::capture {
@@ -83,6 +84,28 @@ MarkerCorners refine(const cv::Mat& grey, const LensCamera& camera, double wides
 }
 
 }  // namespace
+
+double shift_px(const MarkerCorners& from, const MarkerCorners& to, const Camera& camera) {
+  std::array<double, 4> shifts{};
+  for (int k = 0; k < 4; ++k) {
+    shifts[k] = std::hypot((to[k].x - from[k].x) * camera.fx, (to[k].y - from[k].y) * camera.fy);
+  }
+  std::ranges::sort(shifts);
+  return shifts[1];
+}
+
+MarkerCorners median_corners(const std::vector<MarkerCorners>& sightings) {
+  MarkerCorners corners;
+  for (int k = 0; k < 4; ++k) {
+    std::vector<double> xs, ys;
+    for (const MarkerCorners& seen : sightings) {
+      xs.push_back(seen[k].x);
+      ys.push_back(seen[k].y);
+    }
+    corners[k] = {median(xs), median(ys)};
+  }
+  return corners;
+}
 
 struct MarkerFinder::Detector {
   MarkerSpec marker;

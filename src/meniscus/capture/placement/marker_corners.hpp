@@ -10,6 +10,16 @@ namespace meniscus::capture {
 /// The rays (x, y, 1) to a marker's top left, top right, bottom right and bottom left corners.
 using MarkerCorners = std::array<Point2, 4>;
 
+/// Less than this is the jitter of a marker that lies still before a fixed camera.
+constexpr double kMarkerMovedPx = 2;
+/// More than this is no square of the right size, or a wrong calibration.
+constexpr double kLargeMarkerErrorPx = 1.5;
+
+/// How far at least three corners have moved, since a finger may bend one.
+double shift_px(const MarkerCorners& from, const MarkerCorners& to, const Camera& camera);
+/// Each corner's median, which a hand that passes over it does not move.
+MarkerCorners median_corners(const std::vector<MarkerCorners>& sightings);
+
 /// Finds one ArUco marker or AprilTag in images. An AprilTag is upright as its official image is.
 class MarkerFinder {
  public:

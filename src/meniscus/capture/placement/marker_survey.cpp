@@ -8,14 +8,11 @@
 namespace meniscus::capture {
 namespace {
 
-constexpr double kLargeErrorPx = 1.5;
 constexpr double kLargeLengthError = 0.02;  // which is 6% of a volume
-constexpr double kMovedPx = 2;
-constexpr int kFramesBetweenLooks = 4;  // at least, once the cameras are placed
 
 void warn_of_misfit(const std::string& whose, double error_px, std::optional<double> measured,
                     double length, const Warn& warn) {
-  if (error_px > kLargeErrorPx) {
+  if (error_px > kLargeMarkerErrorPx) {
     warn(
         fmt::format("the reprojection error of {} is large: {:.1f} px. Check the calibration, its "
                     "units, the order of the views and the marker's length",
@@ -43,9 +40,13 @@ class MarkerSurvey::Sightings {
   bool wants(int frame) const { return frame >= next_frame_; }
   int count() const { return static_cast<int>(kept_.size()); }
 
-  void rest_until(int frame) { next_frame_ = std::max(next_frame_, frame); }
-
-  void add(int frame, const MarkerCorners& corners) {
+  /// Leaves out those from where the camera has gone since the first.
+  void add(int frame, const MarkerCorners& corners, const Camera& camera) {
+    next_frame_ = frame + stride_;
+    if (!kept_.empty() && shift_px(*typical(), corners, camera) >= kMarkerMovedPx) {
+      stride_ *= 2;
+      return;
+    }
     kept_.push_back(corners);
     if (kept_.size() == kMost) {
       for (std::size_t i = 0; i < kMost / 2; ++i) kept_[i] = kept_[2 * i + 1];
@@ -55,29 +56,8 @@ class MarkerSurvey::Sightings {
     next_frame_ = frame + stride_;
   }
 
-  /// The median, which a hand that passes over a corner does not move.
   std::optional<MarkerCorners> typical() const {
-    if (kept_.empty()) return std::nullopt;
-    MarkerCorners corners;
-    for (int k = 0; k < 4; ++k) {
-      std::vector<double> xs, ys;
-      for (const MarkerCorners& seen : kept_) {
-        xs.push_back(seen[k].x);
-        ys.push_back(seen[k].y);
-      }
-      corners[k] = {median(xs), median(ys)};
-    }
-    return corners;
-  }
-
-  /// How many sightings have every corner farther than `reach` from the `usual` one.
-  std::ptrdiff_t count_displaced(const MarkerCorners& usual, double reach) const {
-    return std::count_if(kept_.begin(), kept_.end(), [&](const MarkerCorners& seen) {
-      for (int k = 0; k < 4; ++k) {
-        if (std::hypot(seen[k].x - usual[k].x, seen[k].y - usual[k].y) < reach) return false;
-      }
-      return true;
-    });
+    return kept_.empty() ? std::nullopt : std::optional(median_corners(kept_));
   }
 
  private:
@@ -172,16 +152,27 @@ MarkerSurvey::MarkerSurvey(const Manifest& manifest, std::vector<LensCamera> rig
 
 MarkerSurvey::~MarkerSurvey() = default;
 
-void MarkerSurvey::add(const Footage& video) {
+void MarkerSurvey::look_for_world(const Footage& video) {
   for (std::size_t i = 0; i < sightings_.size(); ++i) {
     if (!sightings_[i].wants(video.index())) continue;
     if (const auto corners = finder_->find(video.views()[i], rig_[i])) {
-      sightings_[i].add(video.index(), *corners);
+      sightings_[i].add(video.index(), *corners, rig_[i]);
     }
-    if (!placed_by_.empty()) sightings_[i].rest_until(video.index() + kFramesBetweenLooks);
+  }
+}
+
+void MarkerSurvey::track_containers(const Footage& video, std::vector<LensCamera> cameras) {
+  for (LensCamera& camera : cameras) {
+    camera.cam_from_world = camera.cam_from_world * rig_from_world_.inverse();
   }
   for (const auto& track : tracks_) {
-    if (track) track->add(video.views(), rig_);
+    if (track) track->add(video.views(), cameras);
+  }
+}
+
+void MarkerSurvey::check_containers_seen() const {
+  for (const auto& track : tracks_) {
+    if (track && !track->latest()) throw InputError(track->explain_absence());
   }
 }
 
@@ -192,9 +183,6 @@ bool MarkerSurvey::has_seen_all() const {
 
 std::vector<LensCamera> MarkerSurvey::place_cameras(Json& checks, const Warn& warn) {
   if (finder_) locate_world(checks, warn);
-  for (const auto& track : tracks_) {
-    if (track && !track->latest()) throw InputError(track->explain_absence());
-  }
   std::vector<LensCamera> cameras = rig_;
   for (LensCamera& camera : cameras)
     camera.cam_from_world = camera.cam_from_world * rig_from_world_;
@@ -207,7 +195,6 @@ void MarkerSurvey::locate_world(Json& checks, const Warn& warn) {
     placed_by_.push_back(sightings.typical());
     count += sightings.count();
   }
-  warn_of_moved_cameras(warn);
   const double length = manifest_.marker->length;
   const std::optional<MarkerPose> pose = solve_marker_pose(rig_, placed_by_, length);
   if (!pose) throw InputError(finder_->explain_absence());
@@ -217,7 +204,7 @@ void MarkerSurvey::locate_world(Json& checks, const Warn& warn) {
   const std::optional<double> measured = triangulated_length(rig_, placed_by_);
   if (measured) checks.set("marker_length_error", *measured / length - 1);
   warn_of_misfit("the marker", pose->error_px, measured, length, warn);
-  if (pose->ambiguous && pose->error_px <= kLargeErrorPx) {
+  if (pose->ambiguous && pose->error_px <= kLargeMarkerErrorPx) {
     warn(
         "two tilts of the marker fit almost equally well; check the axes in --preview, and use a "
         "larger or nearer marker");
@@ -248,23 +235,7 @@ Pose MarkerSurvey::latest(std::size_t index) const {
   return in_world(index, *tracks_[index]->latest());
 }
 
-void MarkerSurvey::warn_of_moved_cameras(const Warn& warn) const {
-  for (std::size_t i = 0; i < sightings_.size(); ++i) {
-    const std::optional<MarkerCorners> usual =
-        placed_by_[i] ? placed_by_[i] : sightings_[i].typical();
-    if (!usual || sightings_[i].count_displaced(*usual, kMovedPx / rig_[i].fx) * 10 <=
-                      sightings_[i].count()) {
-      continue;
-    }
-    warn(
-        fmt::format("the marker moves in the picture of camera '{}'; the cameras and the "
-                    "world's marker must stay still",
-                    rig_[i].name));
-  }
-}
-
 void MarkerSurvey::report(Json& checks, const Warn& warn) const {
-  warn_of_moved_cameras(warn);
   for (const auto& track : tracks_) {
     if (track) track->report(checks, warn);
   }

@@ -13,13 +13,19 @@ class MarkerSurvey {
   MarkerSurvey(const Manifest& manifest, std::vector<LensCamera> rig);
   ~MarkerSurvey();
 
-  /// Looks at the video's present frame.
-  void add(const Footage& video);
+  /// Both look at the video's present frame. `cameras` stand as in that frame: in the world once
+  /// they are placed, and as in the rig before.
+  void look_for_world(const Footage& video);
+  void track_containers(const Footage& video, std::vector<LensCamera> cameras);
   bool has_seen_all() const;
+  /// Throws InputError if a container's marker has not been seen.
+  void check_containers_seen() const;
 
-  /// The cameras in the frame of the world's marker, by the frames so far. What was measured is
-  /// added to `checks`. Throws InputError if a marker has not been seen.
+  /// The cameras in the frame of the world's marker, as they stood when they first saw it. What was
+  /// measured is added to `checks`. Throws InputError if that marker has not been seen.
   std::vector<LensCamera> place_cameras(Json& checks, const Warn& warn);
+  /// Where each camera saw the world's marker when it was placed. Empty before, or without one.
+  const MarkerViews& placed_by() const { return placed_by_; }
   /// Follows `place_cameras`. For each container its pose in each frame so far, or none without a
   /// marker. Where a marker was hidden, the frames on both sides decide.
   std::vector<std::vector<Pose>> poses() const;
@@ -30,8 +36,7 @@ class MarkerSurvey {
   /// Where the marker of container `index` last put it.
   Pose latest(std::size_t index) const;
 
-  void warn_of_moved_cameras(const Warn& warn) const;
-  /// Warns of what the frames so far have shown of all markers.
+  /// Warns of what the frames so far have shown of the containers' markers.
   void report(Json& checks, const Warn& warn) const;
 
  private:
@@ -43,9 +48,9 @@ class MarkerSurvey {
 
   const Manifest& manifest_;
   std::vector<LensCamera> rig_;
-  std::optional<MarkerFinder> finder_;          // of the world's marker
-  std::vector<Sightings> sightings_;            // of that marker, by each camera
-  MarkerViews placed_by_;                       // where each camera saw it when it was placed
+  std::optional<MarkerFinder> finder_;  // of the world's marker
+  std::vector<Sightings> sightings_;    // of that marker, by each camera
+  MarkerViews placed_by_;
   std::vector<std::unique_ptr<Track>> tracks_;  // one a container; null without a marker
   Pose rig_from_world_;
 };

@@ -34,7 +34,7 @@ std::vector<Evidence> gather_evidence(const FrameSamples& samples, const Contain
     }
     std::vector<int> counts(frames.size());
     for (std::size_t view = 0; view < sample.views.size(); ++view) {
-      const Camera& camera = samples.cameras()[view];
+      const Camera& camera = sample.cameras[view];
       for (PoolFrame& frame : frames) frame.views.push_back({camera, sample.views[view]});
       for (const OutlinePoint& point : sample.views[view].outline(size.points_a_view)) {
         const std::size_t owner =

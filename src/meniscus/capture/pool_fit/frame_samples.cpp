@@ -19,10 +19,24 @@ FrameSamples::FrameSamples(const std::vector<Undistortion>& lenses) {
   }
 }
 
-void FrameSamples::add(int frame, const std::vector<Mask>& masks, const std::vector<Pose>& poses) {
+std::vector<Camera> FrameSamples::cameras_in(const Frame& seen) const {
+  std::vector<Camera> cameras = cameras_;
+  for (std::size_t i = 0; i < seen.camera_poses.size(); ++i) {
+    cameras[i].cam_from_world = seen.camera_poses[i].inverse();
+  }
+  return cameras;
+}
+
+void FrameSamples::add(int frame, const Frame& seen, const std::vector<Pose>& poses) {
   if (!wants(frame)) return;
-  SampledFrame sample{frame, poses};
-  for (std::size_t i = 0; i < masks.size(); ++i) sample.views.emplace_back(masks[i], seen_[i]);
+  SampledFrame sample{.index = frame, .poses = poses, .cameras = cameras_in(seen)};
+  for (std::size_t i = 0; i < seen.masks.size(); ++i) {
+    cv::Mat shown = seen_[i];
+    if (!seen.ignore.empty() && !seen.ignore[i].empty()) {
+      shown = cv::Mat(seen_[i] & (cv::Mat(seen.ignore[i].pixels).reshape(1, shown.rows) == 0));
+    }
+    sample.views.emplace_back(seen.masks[i], shown);
+  }
   if (std::ranges::all_of(sample.views, &Silhouette::empty)) return;
   kept_.push_back(std::move(sample));
   if (kept_.size() > kMostKept) {

@@ -7,6 +7,7 @@
 
 #include "meniscus/capture/calibration/calibration.hpp"
 #include "meniscus/capture/placement/landmarks.hpp"
+#include "meniscus/capture/placement/pose_timing.hpp"
 #include "meniscus/capture/placement/rig.hpp"
 #include "meniscus/capture/pool_fit/refine.hpp"
 #include "meniscus/core/error.hpp"
@@ -39,6 +40,14 @@ FootageSpec footage_of(const Manifest& manifest, const StreamJob& job) {
   return spec;
 }
 
+/// The video at `frame`; null if there is none, or it has ended.
+const Footage* caught_up(std::optional<Footage>& video, int frame) {
+  while (video && video->index() < frame) {
+    if (!video->advance()) video.reset();
+  }
+  return video ? &*video : nullptr;
+}
+
 }  // namespace
 
 CaptureStream::CaptureStream(StreamJob job)
@@ -51,7 +60,7 @@ CaptureStream::CaptureStream(StreamJob job)
       times_(manifest_, footage_, warn_) {
   if (live_ && !job_.keep_all) pacer_.emplace(1 / times_.fps(), now(), footage_.seconds_waited());
   (manifest_.masks ? manifest_.masks : manifest_.video) = spec_;
-  if (!live_) fit_poses_to_frames(manifest_);
+  fit_poses_to_frames(manifest_, times_, live_, warn_);
   place_all();
   edge_checks_.resize(lenses_.size());
   checks_.emplace(manifest_, *containers_, lenses_, warn_);
@@ -68,41 +77,67 @@ void CaptureStream::place_all() {
   if (manifest_.masks && manifest_.video && (!job_.patience || manifest_.has_marker())) {
     check_views(backdrop_.emplace(*manifest_.video, warn_), cameras);
   }
-  place_by_landmarks(manifest_.document, cameras, measured_, warn_);
+  if (manifest_.marker && !manifest_.camera_paths.empty()) {
+    warn("the cameras' \"poses\" fix the world, so the capture's \"marker\" does not");
+    manifest_.marker.reset();
+  }
+  place_by_landmarks(manifest_.document, cameras, manifest_.camera_paths, measured_, warn_);
+  CameraSet stated = start_cameras(cameras);
+  stated.move_to(0, nullptr);
+  cameras = stated.cameras();
+  if (manifest_.has_marker()) place_by_markers(cameras);
+  for (std::size_t i = 0; i < cameras.size(); ++i) {
+    lenses_.emplace_back(cameras[i], regions_.emplace_back(region_of(manifest_, cameras, i)));
+  }
   std::vector<std::vector<Pose>> tracked;
-  if (manifest_.has_marker()) {
-    markers_.emplace(manifest_, cameras);
-    const bool replayed = !live_ || manifest_.masks;
-    std::optional<Footage> ahead;
-    Footage& video = replayed ? ahead.emplace(*manifest_.video, warn_) : footage_;
-    survey_markers(video);
+  if (markers_ && sees_whole_recording()) tracked = markers_->poses();
+  containers_.emplace(manifest_, std::move(tracked), warn_);
+  cameras_.emplace(start_cameras(cameras));
+  ignore_.emplace(manifest_.ignore, cameras, warn_);
+}
+
+/// Each pass over the footage follows the cameras anew.
+CameraSet CaptureStream::start_cameras(const std::vector<LensCamera>& cameras) const {
+  return {manifest_, cameras, markers_ ? markers_->placed_by() : MarkerViews{}};
+}
+
+void CaptureStream::place_by_markers(std::vector<LensCamera>& cameras) {
+  markers_.emplace(manifest_, cameras);
+  const bool replayed = !live_ || manifest_.masks;
+  std::optional<Footage> ahead;
+  Footage& video = replayed ? ahead.emplace(*manifest_.video, warn_) : footage_;
+  // A container's marker needs the cameras of its frame, which need the world.
+  const bool world_first =
+      sees_whole_recording() && manifest_.marker && manifest_.has_marked_container();
+  survey_markers(video, cameras, !world_first);
+  const auto naming_capture = [&](const auto& step) {
     try {
-      cameras = markers_->place_cameras(measured_, warn_);
+      step();
     } catch (const InputError& error) {
       const std::string part =
           sees_whole_recording() ? "" : fmt::format("in the first {} frames, ", video.index() + 1);
       throw InputError(manifest_.path.string() + ": " + part + error.what());
     }
-    if (sees_whole_recording()) {
-      tracked = markers_->poses();
-    } else {
-      markers_->follow(replayed);
-      for (std::size_t i = 0; i < manifest_.containers.size(); ++i) {
-        ContainerSpec& container = manifest_.containers[i];
-        if (container.marker) container.world_from_container = markers_->latest(i);
-      }
-    }
+  };
+  naming_capture([&] { cameras = markers_->place_cameras(measured_, warn_); });
+  if (world_first) track_containers_ahead(cameras);
+  naming_capture([&] { markers_->check_containers_seen(); });
+  if (sees_whole_recording()) return;
+  markers_->follow(replayed);
+  for (std::size_t i = 0; i < manifest_.containers.size(); ++i) {
+    ContainerSpec& container = manifest_.containers[i];
+    if (container.marker) container.world_from_container = markers_->latest(i);
   }
-  for (std::size_t i = 0; i < cameras.size(); ++i) {
-    lenses_.emplace_back(cameras[i], regions_.emplace_back(region_of(manifest_, cameras, i)));
-  }
-  containers_.emplace(manifest_, std::move(tracked), warn_);
 }
 
-void CaptureStream::survey_markers(Footage& video) {
+void CaptureStream::survey_markers(Footage& video, const std::vector<LensCamera>& rig,
+                                   bool with_containers) {
   const bool arrives = live_ && !manifest_.masks;
+  CameraSet cameras = start_cameras(rig);
   do {
-    markers_->add(video);
+    markers_->look_for_world(video);
+    cameras.move_to(video.index(), nullptr);
+    if (with_containers) markers_->track_containers(video, cameras.cameras());
     job_.progress("markers", video.index() + 1, video.expected_count());
     if (sees_whole_recording()) continue;
     if (markers_->has_seen_all() && (arrives || video.index() + 1 >= kMarkerFrames)) return;
@@ -110,15 +145,29 @@ void CaptureStream::survey_markers(Footage& video) {
   } while (video.advance());
 }
 
+void CaptureStream::track_containers_ahead(const std::vector<LensCamera>& cameras) {
+  Footage video(*manifest_.video, warn_);
+  CameraSet followed = start_cameras(cameras);
+  do {
+    followed.move_to(video.index(), &video);
+    markers_->track_containers(video, followed.cameras());
+    job_.progress("containers", video.index() + 1, video.expected_count());
+  } while (video.advance());
+}
+
 /// Comes before the first frame, which already needs the poses. A live source has shown only that.
 void CaptureStream::refine_containers() {
-  std::optional<Footage> ahead;
+  std::optional<Footage> ahead, backdrop;
   Footage& footage = live_ ? footage_ : ahead.emplace(spec_, warn_);
+  CameraSet cameras = start_cameras(cameras_->cameras());
+  if (manifest_.masks && cameras.needs_video()) backdrop.emplace(*manifest_.video, warn_);
+  IgnoreMasks ignore(manifest_.ignore, cameras.cameras(), warn_);
   FrameSamples samples(lenses_);
   do {
     const int index = footage.index();
     if (samples.wants(index)) {
-      samples.add(index, find_liquid(footage), containers_->poses_at(index));
+      const Footage* filmed = manifest_.masks ? caught_up(backdrop, index) : &footage;
+      samples.add(index, observe(footage, filmed, cameras, ignore), containers_->poses_at(index));
     }
     job_.progress("refine", index + 1, footage.expected_count());
   } while (!live_ && footage.advance());
@@ -155,16 +204,29 @@ std::optional<CaptureStream::Arrival> CaptureStream::next() {
     ++dropped_;
     if (!footage_.advance()) return std::nullopt;
   }
-  Arrival arrival{footage_.index(), time(), {.masks = find_liquid(footage_)}};
+  const Footage* filmed = cameras_->needs_video() ? video() : nullptr;
+  Arrival arrival{footage_.index(), time(), observe(footage_, filmed, *cameras_, *ignore_)};
   arrival.frame.time = live_ ? time() : times_.now();
   const std::vector<Pose> poses = find_containers();
   if (manifest_.has_moving_container()) arrival.frame.container_poses = poses;
-  checks_->add(arrival.index, arrival.time, arrival.frame.masks, poses);
+  checks_->add(arrival.index, arrival.time, arrival.frame, poses);
   ++taken_;
-  if (markers_ && taken_ % RecordingChecks::kFramesInPart == 0) {
-    markers_->warn_of_moved_cameras(warn_);
-  }
+  if (taken_ % RecordingChecks::kFramesInPart == 0) cameras_->report(warn_);
   return arrival;
+}
+
+/// What the cameras see in the present frame of `footage`, and from where.
+Frame CaptureStream::observe(const Footage& footage, const Footage* filmed, CameraSet& cameras,
+                             IgnoreMasks& ignore) {
+  cameras.move_to(footage.index(), filmed);
+  Frame frame{.masks = find_liquid(footage), .camera_poses = cameras.poses()};
+  const std::vector<cv::Mat> hidden = ignore.at(footage.index());
+  frame.ignore.resize(hidden.size());
+  for (std::size_t i = 0; i < lenses_.size(); ++i) {
+    if (cameras.is_lost(i)) frame.masks[i] = {};
+    if (!hidden.empty() && !hidden[i].empty()) frame.ignore[i] = lenses_[i].apply(hidden[i]);
+  }
+  return frame;
 }
 
 std::vector<Mask> CaptureStream::find_liquid(const Footage& footage) {
@@ -186,9 +248,9 @@ std::vector<Mask> CaptureStream::find_liquid(const Footage& footage) {
 
 std::vector<Pose> CaptureStream::find_containers() {
   std::vector<Pose> poses = containers_->poses_at(footage_.index());
-  if (!markers_ || sees_whole_recording()) return poses;
+  if (!manifest_.has_marked_container() || sees_whole_recording()) return poses;
   const Footage* filmed = video();
-  if (filmed) markers_->add(*filmed);
+  if (filmed) markers_->track_containers(*filmed, cameras_->cameras());
   for (std::size_t i = 0; i < poses.size(); ++i) {
     if (!manifest_.containers[i].marker) continue;
     if (!filmed) throw InputError(manifest_.path.string() + ": the video ends before the masks do");
@@ -198,16 +260,17 @@ std::vector<Pose> CaptureStream::find_containers() {
 }
 
 const Footage* CaptureStream::video() {
-  if (!manifest_.masks) return &footage_;
-  while (backdrop_ && backdrop_->index() < footage_.index()) {
-    if (!backdrop_->advance()) backdrop_.reset();
-  }
-  return backdrop_ ? &*backdrop_ : nullptr;
+  return manifest_.masks ? caught_up(backdrop_, footage_.index()) : &footage_;
 }
 
 Json CaptureStream::finish() {
   if (markers_) markers_->report(measured_, warn_);
-  if (!live_ && footage_.has_ended()) containers_->check_pose_counts(taken_, warn_);
+  cameras_->report(warn_);
+  if (!live_ && footage_.has_ended()) {
+    containers_->check_pose_counts(taken_, warn_);
+    cameras_->check_pose_counts(taken_, warn_);
+    ignore_->report(taken_, warn_);
+  }
   for (std::size_t i = 0; i < lenses_.size(); ++i) {
     edge_checks_[i].report(lenses_[i].pinhole().name, warn_);
   }
@@ -230,6 +293,7 @@ std::vector<fs::path> CaptureStream::files() const {
     files.insert(files.end(), more.begin(), more.end());
   };
   add(footage_.files());
+  add(ignore_->files());
   if (manifest_.calibration) add(calibration_files(*manifest_.calibration));
   if (manifest_.video) add(backdrop_ ? backdrop_->files() : manifest_.video->paths);
   return files;

@@ -3,6 +3,8 @@
 #include "meniscus/capture/checks/edge_check.hpp"
 #include "meniscus/capture/checks/recording_checks.hpp"
 #include "meniscus/capture/footage/frame_times.hpp"
+#include "meniscus/capture/footage/ignore_masks.hpp"
+#include "meniscus/capture/placement/camera_set.hpp"
 #include "meniscus/capture/placement/marker_survey.hpp"
 #include "meniscus/capture/segmentation/next_example.hpp"
 #include "meniscus/capture/segmentation/segmenter.hpp"
@@ -63,8 +65,13 @@ class CaptureStream {
   double time() const { return times_.now().value_or(footage_.index() / times_.fps()); }
   bool sees_whole_recording() const;
   void place_all();
-  void survey_markers(Footage& video);
+  void place_by_markers(std::vector<LensCamera>& cameras);
+  void survey_markers(Footage& video, const std::vector<LensCamera>& rig, bool with_containers);
+  void track_containers_ahead(const std::vector<LensCamera>& cameras);
+  CameraSet start_cameras(const std::vector<LensCamera>& cameras) const;
   void refine_containers();
+  Frame observe(const Footage& footage, const Footage* filmed, CameraSet& cameras,
+                IgnoreMasks& ignore);
   std::vector<Mask> find_liquid(const Footage& footage);
   std::vector<Pose> find_containers();
 
@@ -86,6 +93,8 @@ class CaptureStream {
   std::vector<std::optional<Region>> regions_;
   std::optional<MarkerSurvey> markers_;
   std::optional<ContainerSet> containers_;
+  std::optional<CameraSet> cameras_;
+  std::optional<IgnoreMasks> ignore_;
 
   std::vector<EdgeCheck> edge_checks_;
   std::optional<RecordingChecks> checks_;

@@ -120,7 +120,7 @@ void MaskReader::report() const {
     warn_(fmt::format("{} has the label {} in no frame; its labels are: {}", name_, text_of(label),
                       label_list()));
   }
-  if (!options_.labels.empty() || options_.threshold) return;
+  if (!options_.labels.empty() || options_.threshold || options_.any_label) return;
   if (labels_.size() > 1 || survey_.plateaus.size() > 1) {
     warn_(fmt::format(
         "{} has several labels ({}), and {} count as liquid. Pick the liquid's with \"labels\" in "
