@@ -174,6 +174,16 @@ def test_charuco_boards_that_leave_the_picture(meniscus, calibrate, refusal, tmp
         assert "not the squares" in refusal(photo, "--board", "9x7", "--charuco", "4X4_50")
 
 
+def test_a_charuco_board_whose_ids_start_late(calibrate, tmp_path):
+    side = round(SQUARE * PIXELS_A_METRE)
+    markers = cv2.aruco.getPredefinedDictionary(cv2.aruco.DICT_4X4_50)
+    board = cv2.aruco.CharucoBoard_create(9, 6, 1, 0.6, markers)
+    board.setIds(np.arange(20, 47, dtype=np.int32))
+    poses = waved(8, distance=0.26, spread=0.08, tilt=0.4)
+    folder = LEFT.album(tmp_path / "photos", board.draw((9 * side, 6 * side)), poses)
+    LEFT.check(calibrate(folder, *BOARD, "--charuco", "4X4_50")["cameras"][0])
+
+
 def test_squares_counted_for_corners(refusal, albums):
     message = refusal(albums / "left/00.png", "--board", "9x6")
     assert "no chessboard of 9x6" in message and "shows a chessboard of 8x5" in message

@@ -1,6 +1,7 @@
 """What `meniscus calibrate` does without pictures of a board."""
 
 import json
+import subprocess
 
 import cv2
 import h5py
@@ -88,6 +89,10 @@ def photograph(folder, tags, orientation=1):
             },
             *(1, (), [360, 240], 300),
         ),
+        (
+            {FOCAL: Ratio(5), PLANE_RESOLUTION: Ratio(60), PLANE_UNIT: 4, WIDTH: 360, HEIGHT: 240},
+            *(1, (), [360, 240], 300),
+        ),
     ],
 )
 def test_a_camera_without_a_board(meniscus, tmp_path, tags, orientation, options, size, focal):
@@ -114,3 +119,11 @@ def test_a_field_of_view_that_is_not_known(meniscus, tmp_path, tags, options, wo
     arguments = photograph(tmp_path, tags), *options, "-o", tmp_path / "c.json"
     assert words in meniscus("calibrate", *arguments, status=2).stderr
     assert not (tmp_path / "c.json").exists()
+
+
+def test_pixels_that_are_not_square(meniscus, tmp_path):
+    source = "-f", "lavfi", "-i", "color=s=360x240:d=0.2", "-vf", "setsar=4/3"
+    subprocess.run(["ffmpeg", "-v", "error", *source, tmp_path / "v.mp4"], check=True)
+    meniscus("calibrate", tmp_path / "v.mp4", "--fov", 90, "-o", tmp_path / "c.json")
+    (camera,) = json.loads((tmp_path / "c.json").read_text())["cameras"]
+    assert np.diag(camera["K"]) == pytest.approx([180, 240, 1])

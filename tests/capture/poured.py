@@ -37,14 +37,14 @@ def through_cylinder(eye, rays, centre, radius, low, high):
     return np.linalg.norm(start + flat * along[..., None], axis=-1) < radius
 
 
-def pool(view, level, place=PLACE, opaque=True):
+def pool(view, level, place=PLACE, opaque=True, stream=True):
     """A level pool and the stream that falls into it."""
     eye, rays = RAYS[view]
     wet = through_cylinder(eye, rays, place, RADIUS, FLOOR, level)
     if opaque:
         wet &= through_cylinder(eye, rays, place, RADIUS, RIM, RIM)
     falling = through_cylinder(eye, rays, place + [0.004, 0.012, 0], 0.003, level, 0.12)
-    return wet | falling
+    return wet | (falling & stream)
 
 
 def heap(view, radius):

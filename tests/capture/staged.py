@@ -157,7 +157,7 @@ class Dataset:
                     self.groups[name] = dict(item.attrs)
 
             file.visititems(keep)
-        self.checks = json.loads(self.attrs["provenance"])["checks"]
+        self.checks = json.loads(self.attrs["provenance"]).get("checks")
 
     def camera(self, index):
         return self.groups[f"cameras/{index}"]

@@ -365,3 +365,31 @@ def test_scaling_to_another_aspect_is_warned_of(read, tmp_path):
     capture = described(tmp_path, path=camera_info(tmp_path).name, size=[640, 480])
     assert "another aspect" in read(capture, "--size", "640x360")[1]
     assert "another aspect" not in read(capture, "--size", "426x320")[1]
+
+
+def test_colmaps_binary_model_comes_before_its_text(meniscus, tmp_path):
+    model = colmap_binary(tmp_path)[0] / "sparse/0"
+    lenses = [struct.pack("<IiQQ4d", n, 15, WIDTH, HEIGHT, 333, 333, 200, 150) for n in (1, 2)]
+    (model / "cameras.bin").write_bytes(struct.pack("<Q", 2) + b"".join(lenses))
+    (model / "cameras.txt").write_text("1 PINHOLE 400 300 111 111 200 150\n")
+    (model / "images.txt").write_text("1 1 0 0 0 0 0 0 1 stale.png\n")
+    first = json.loads(meniscus("info", model, "--json").stdout)["cameras"][0]
+    assert (first["K"][0][0], first["distortion_model"]) == (333, "fisheye")
+
+
+@pytest.mark.parametrize("word", ["false", "true"])
+def test_opencv_5s_booleans(meniscus, tmp_path, word):
+    text = f"%YAML 1.2\n---\nimage_width: 400\nimage_height: 300\nfisheye_model: {word}\n"
+    text += "camera_matrix: [420, 0, 203, 0, 400, 147, 0, 0, 1]\n"
+    text += "distortion_coefficients: [0.1, 0, 0, 0]\n"
+    (camera,) = json.loads(meniscus("info", save(tmp_path / "c.yml", text), "--json").stdout)[
+        "cameras"
+    ]
+    assert ("distortion_model" in camera) == (word == "true")
+
+
+def test_a_zed_with_one_lens(meniscus, tmp_path):
+    text = "[CAM_SVGA]\nfx=365\nfy=366\ncx=481\ncy=299\n[DISTO]\nk1=0.2\nk2=0.1\np1=0.001\n"
+    result = meniscus("info", save(tmp_path / "SN1.conf", text), "--size", "960x600", "--json")
+    (camera,) = json.loads(result.stdout)["cameras"]
+    assert (camera["K"][1], camera["distortion"][:3]) == ([0, 366, 299], [0.2, 0.1, 0.001])

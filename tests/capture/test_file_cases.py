@@ -2,9 +2,10 @@
 
 import json
 
+import cv2
 import numpy as np
 import pytest
-from staged import Dataset
+from staged import Dataset, iou
 
 
 @pytest.fixture
@@ -70,3 +71,15 @@ def test_glb_mesh(ingested):
     scanned, control = (ingested(f"{name}/capture.json") for name in ("glb_mesh", "control_masks"))
     for point in ([0, 0, 0.001], [0, 0, 0.02], [0.041, 0, 0.04], [0, 0.035, 0.07]):
         assert scanned.distance(point) == pytest.approx(control.distance(point), abs=1e-4)
+
+
+def test_newer_calibration_files(read):
+    assert read("colmap_both/model")[0]["K"][0][0] == 520
+    assert read("colmap_fisheye/model")[0]["distortion_model"] == "fisheye"
+    assert read("opencv5_bool/out_camera_data.yml")[0]["distortion"][:2] == [0.05, -0.02]
+    assert read("zed_x_one/SN300001_mono.conf", "--size", "1920x1200")[0]["K"][1][2] == 601.4
+
+
+def test_onnx_channels_last(ingested, samples):
+    true = cv2.imread(str(samples / "cases/onnx_channels_last/pytorch_mask.png"), 0) > 0
+    assert iou(ingested("onnx_channels_last").masks(0)[0], true) > 0.99

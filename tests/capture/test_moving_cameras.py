@@ -126,6 +126,12 @@ def test_the_marker_follows_a_bumped_camera(filmed):
     assert found == pytest.approx(np.array(true), abs=0.006)
 
 
+def test_the_marker_follows_a_camera_that_never_rests(filmed):
+    dataset = filmed([LEFT.picture(), TIPPED.picture()] * 40)
+    found = np.linalg.inv(dataset.arrays["cameras/0/frame_poses"])
+    assert found[-2:] == pytest.approx(found[:2], abs=1e-4)
+
+
 def test_one_of_two_cameras_is_bumped(filmed):
     right = RIGHT.picture()
     before, after = (np.hstack([left.picture(), right]) for left in (LEFT, TIPPED))

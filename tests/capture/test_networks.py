@@ -24,8 +24,8 @@ def message(*fields):
     return data
 
 
-def write_onnx(path, size, classes, last, beside):
-    """One 1 by 1 convolution that scores red less blue."""
+def write_onnx(path, size, classes, last, beside, *more):
+    """One 1 by 1 convolution that scores red less blue. `more` are fields of the last node."""
 
     def tensor(name, values):
         data, head = np.float32(values).tobytes(), [(1, side) for side in np.shape(values)]
@@ -43,11 +43,16 @@ def write_onnx(path, size, classes, last, beside):
     weights, bias = [[0, 0, 0], [9, 0, -9]][-classes:], [0, -3][-classes:]
     graph = message(
         (1, message((1, "x"), (1, "w"), (1, "b"), (2, "s"), (4, "Conv"))),
-        (1, message((1, "s"), (2, "y"), (4, last))),
+        (1, message((1, "s"), (2, "y"), (4, last), *more)),
         (5, tensor("w", np.reshape(weights, (classes, 3, 1, 1)))),
         (5, tensor("b", bias)),
         (11, value("x", ["batch", 3, *size])),
-        (12, value("y", ["batch", classes, *size])),
+        (
+            12,
+            value(
+                "y", ["batch", *size, classes] if last == "Transpose" else ["batch", classes, *size]
+            ),
+        ),
     )
     path.write_bytes(message((1, 7), (7, graph), (8, message((2, 13)))))
 
@@ -72,6 +77,22 @@ def test_onnx(ingest, using, tmp_path, size, classes, last, beside):
     red, blue = ingest(**using("net.onnx")).masks(0)
     assert iou(red, mask(3) > 0) > 0.95
     assert not blue.any()
+
+
+@pytest.mark.parametrize("classes", [1, 2])
+def test_onnx_with_its_classes_last(ingest, using, tmp_path, classes):
+    order = message((1, "perm"), *((8, axis) for axis in (0, 2, 3, 1)), (20, 7))
+    write_onnx(tmp_path / "net.onnx", (64, 96), classes, "Transpose", False, (5, order))
+    assert iou(ingest(**using("net.onnx")).masks(0)[0], mask(3) > 0) > 0.95
+
+
+@pytest.mark.parametrize(
+    ("last", "field"),
+    [("ReduceMean", (1, "b")), ("Resize", (5, message((1, "antialias"), (3, 1), (20, 2))))],
+)
+def test_what_opencv_computes_wrongly(refusal, using, tmp_path, last, field):
+    write_onnx(tmp_path / "net.onnx", (64, 96), 1, last, False, field)
+    assert f"computes its {last} wrongly" in refusal(**using("net.onnx"))
 
 
 def test_bad_onnx(refusal, using, tmp_path):

@@ -96,12 +96,14 @@ void write_nominal_camera(const Request& request) {
               "several cameras need pictures of a board, and its --board and --square");
         }
         const capture::ImageSize size{shots[0].bgr.cols, shots[0].bgr.rows};
-        const double diagonal = std::hypot(size.width, size.height);
+        const double width = size.width * shots[0].pixel_aspect;
+        const double diagonal = std::hypot(width, size.height);
         lens = calibrate::nominal_lens(
-            size, !request.has_fov() ? calibrate::focal_from_exif(shots[0].file, size)
-                  : std::isnan(request.fov)
-                      ? calibrate::focal_from_angle(request.diagonal_fov, diagonal)
-                      : calibrate::focal_from_angle(request.fov, size.width));
+            size,
+            !request.has_fov()        ? calibrate::focal_from_exif(shots[0].file, size)
+            : std::isnan(request.fov) ? calibrate::focal_from_angle(request.diagonal_fov, diagonal)
+                                      : calibrate::focal_from_angle(request.fov, width),
+            shots[0].pixel_aspect);
         return false;
       });
   lens.name = summary.camera_names[0];

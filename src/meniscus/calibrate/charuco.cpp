@@ -63,10 +63,12 @@ cv::Point2f centre_of(std::pair<int, int> cell) {
   return {static_cast<float>(cell.first) - 0.5F, static_cast<float>(cell.second) - 0.5F};
 }
 
-Layout lay_out(const Markers& markers, const std::vector<Cell>& cells) {
+Layout lay_out(const Markers& markers, const std::vector<Cell>& cells, int first_id) {
   Layout layout;
   for (const auto& [id, outline] : markers) {
-    if (id < std::ssize(cells)) layout.outlines[{cells[id].column, cells[id].row}] = outline;
+    const int place = id - first_id;
+    if (place < std::ssize(cells))
+      layout.outlines[{cells[place].column, cells[place].row}] = outline;
   }
   if (layout.outlines.size() < kFewestMarkers) return layout;
   Outline pixels, places;
@@ -93,17 +95,33 @@ Layout lay_out(const Markers& markers, const std::vector<Cell>& cells) {
   return layout;
 }
 
-Layout best_layout(const Markers& markers, const Board& board) {
+Layout layout_from(int first_id, const Markers& markers, const Board& board) {
   Layout best;
   for (const auto& [columns, rows] :
        {std::pair{board.columns + 1, board.rows + 1}, {board.rows + 1, board.columns + 1}}) {
     for (const bool starts_black : {true, false}) {
       if (!starts_black && rows % 2 == 1) continue;  // OpenCV's patterns differ only in even rows
-      Layout layout = lay_out(markers, marker_cells(columns, rows, starts_black));
+      Layout layout = lay_out(markers, marker_cells(columns, rows, starts_black), first_id);
       if (layout.misfit < best.misfit) best = std::move(layout);
     }
   }
   return best.misfit < kLargestMisfit ? best : Layout{};
+}
+
+/// A board's ids may start anywhere. Then enough of it must be seen to leave only one start, or
+/// two cameras could take one corner for different ones.
+Layout best_layout(const Markers& markers, const Board& board) {
+  Layout best = layout_from(0, markers, board);
+  if (std::isfinite(best.misfit) || markers.empty()) return best;
+  const int count = (board.columns + 1) * (board.rows + 1) / 2;
+  for (int first = std::max(markers.rbegin()->first - count + 1, 1);
+       first <= markers.begin()->first; ++first) {
+    Layout layout = layout_from(first, markers, board);
+    if (!std::isfinite(layout.misfit)) continue;
+    if (std::isfinite(best.misfit)) return {};
+    best = std::move(layout);
+  }
+  return best;
 }
 
 /// The corner between two markers that touch it from opposite sides.

@@ -67,17 +67,18 @@ double focal_from_exif(const std::filesystem::path& photograph, capture::ImageSi
   if (const double film = exif.number(EXIF_TAG_FOCAL_LENGTH_IN_35MM_FILM); film > 0) {
     return film / kFilmDiagonal * diagonal;
   }
-  const bool per_cm = exif.number(EXIF_TAG_FOCAL_PLANE_RESOLUTION_UNIT) == 3;  // else per inch
+  const double unit = exif.number(EXIF_TAG_FOCAL_PLANE_RESOLUTION_UNIT);
+  const double mm_a_unit = unit == 3 ? 10 : unit == 4 ? 1 : unit == 5 ? 0.001 : 25.4;
   const double focal = exif.number(EXIF_TAG_FOCAL_LENGTH) *
-                       exif.number(EXIF_TAG_FOCAL_PLANE_X_RESOLUTION) / (per_cm ? 10 : 25.4);
+                       exif.number(EXIF_TAG_FOCAL_PLANE_X_RESOLUTION) / mm_a_unit;
   if (focal > 0 && sized) return focal * diagonal / std::hypot(width, height);
   throw InputError(fmt::format("{} has no EXIF data that tell its field of view; {}",
                                photograph.string(), kOtherWays));
 }
 
-capture::LensCamera nominal_lens(capture::ImageSize size, double focal) {
-  return {
-      {"", size.width, size.height, focal, focal, (size.width - 1) / 2.0, (size.height - 1) / 2.0}};
+capture::LensCamera nominal_lens(capture::ImageSize size, double focal, double pixel_aspect) {
+  return {{"", size.width, size.height, focal / pixel_aspect, focal, (size.width - 1) / 2.0,
+           (size.height - 1) / 2.0}};
 }
 
 }  // namespace meniscus::calibrate

@@ -1,6 +1,6 @@
 #pragma once
 
-// A camera without a calibration: a pinhole with square pixels, centred on its picture.
+// A camera without a calibration: a pinhole, centred on its picture.
 
 #include <filesystem>
 
@@ -14,6 +14,7 @@ double focal_from_angle(double degrees, double pixels);
 /// In pixels of a photograph of `size`, from its EXIF data. Throws InputError if they do not say.
 double focal_from_exif(const std::filesystem::path& photograph, capture::ImageSize size);
 
-capture::LensCamera nominal_lens(capture::ImageSize size, double focal);
+/// `focal` is in pixels' heights, and `pixel_aspect` is their width in those.
+capture::LensCamera nominal_lens(capture::ImageSize size, double focal, double pixel_aspect);
 
 }  // namespace meniscus::calibrate

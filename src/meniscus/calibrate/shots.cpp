@@ -189,7 +189,8 @@ ShotSummary read_videos(const ShotSpec& spec, const Warn& warn, const Visit& vis
     std::vector<Shot> shots;
     for (const cv::Mat& view : footage.views()) {
       const std::size_t source = shots.size() * spec.sources.size() / footage.views().size();
-      shots.push_back({view, fmt::format("frame {}", footage.index()), spec.sources[source]});
+      shots.push_back({view, fmt::format("frame {}", footage.index()), spec.sources[source],
+                       footage.sources()[source].pixel_aspect()});
     }
     if (!visit(shots, (frames + step - 1) / step)) break;
   } while (footage.advance());

@@ -25,6 +25,7 @@ struct Shot {
   cv::Mat bgr;        ///< Empty if it has no picture of this instant.
   std::string label;  ///< The photograph's name, or such as "frame 12".
   std::filesystem::path file;
+  double pixel_aspect = 1;  ///< Width over height.
 };
 
 struct ShotSummary {

@@ -28,27 +28,39 @@ std::optional<long long> whole_number(const std::string& digits) {
   return number;
 }
 
-std::optional<long long> nanoseconds(const std::string& seconds) {
-  const std::size_t point = std::min(seconds.find('.'), seconds.size());
-  std::string fraction = seconds.substr(std::min(point + 1, seconds.size()));
-  if (point == 0 || fraction.find_first_not_of(kDigits) != kNowhere) return {};
-  fraction.resize(kNanosecondDigits, '0');
-  return whole_number(seconds.substr(0, point) + fraction);
+/// RealSense's rs-convert follows a stream's name with milliseconds, by any clock.
+bool counts_milliseconds(std::string_view prefix) {
+  return prefix.ends_with("_Color_") || prefix.ends_with("_Infrared_") ||
+         prefix.ends_with("_Depth_");
 }
+
+std::optional<long long> nanoseconds(const std::string& time, std::string_view prefix) {
+  const std::size_t point = std::min(time.find('.'), time.size());
+  std::string fraction = time.substr(std::min(point + 1, time.size()));
+  if (point == 0 || fraction.find_first_not_of(kDigits) != kNowhere) return {};
+  const bool milliseconds = counts_milliseconds(prefix) || point == kUnixTimeDigits + 3;
+  fraction.resize(kNanosecondDigits - (milliseconds ? 3 : 0), '0');
+  return whole_number(time.substr(0, point) + fraction);
+}
+
+/// Label Studio exports "task-7-annotation-3-by-1-tag-liquid-0.png", where the task is the frame.
+constexpr const char *kTaskPrefix = "task-", *kTaskSuffix = "-annotation-";
 
 struct Pattern {
   std::string prefix, suffix;
   std::size_t width = 0;
   bool fractions = false;
+  bool open_ended = false;  ///< Anything may follow the suffix.
 
   std::string name(long long number) const {
     return fmt::format("{}{:0{}}{}", prefix, number, std::max<std::size_t>(width, 1), suffix);
   }
-  std::optional<long long> number_in(const std::string& file) const {
+  std::optional<long long> number_in(std::string file) const {
+    if (open_ended) file = file.substr(0, file.find(suffix) + suffix.size());
     const std::size_t fixed = prefix.size() + suffix.size();
     if (file.size() <= fixed || !file.starts_with(prefix) || !file.ends_with(suffix)) return {};
     const std::string digits = file.substr(prefix.size(), file.size() - fixed);
-    return fractions ? nanoseconds(digits) : whole_number(digits);
+    return fractions ? nanoseconds(digits, prefix) : whole_number(digits);
   }
 };
 
@@ -71,7 +83,8 @@ Pattern pattern_around(const std::string& name, std::size_t first, std::size_t l
                        bool allow_fractions) {
   if (allow_fractions && first >= 2 && name[first - 1] == '.') {
     const std::size_t whole = name.find_last_not_of(kDigits, first - 2) + 1;
-    if (whole == 0 || first - 1 - whole >= kUnixTimeDigits) {
+    if (whole == 0 || first - 1 - whole >= kUnixTimeDigits ||
+        counts_milliseconds(name.substr(0, whole))) {
       return {name.substr(0, whole), name.substr(last + 1), 0, true};
     }
   }
@@ -86,8 +99,20 @@ Pattern only_series(const std::vector<std::string>& names, const fs::path& folde
     const std::size_t last = name.find_last_of(kDigits, name.rfind('.'));
     if (last == kNowhere || name.starts_with('.')) continue;
     const std::size_t first = name.find_last_not_of(kDigits, last) + 1;
-    if (!series) series = pattern_around(name, first, last, allow_fractions);
+    if (!series) {
+      const Pattern tasks{.prefix = kTaskPrefix, .suffix = kTaskSuffix, .open_ended = true};
+      series = tasks.number_in(name) ? tasks : pattern_around(name, first, last, allow_fractions);
+    }
     if (series->number_in(name)) continue;
+    const auto is_member = [&](const std::string& one) {
+      return series->number_in(one).has_value();
+    };
+    if (series->open_ended || (names.size() > 2 && std::ranges::count_if(names, is_member) == 1)) {
+      throw InputError(fmt::format(
+          "{} holds several series of files, or names that differ in more than their last number, "
+          "such as {}; give a pattern with %d for the frame's number, or rename them",
+          folder.string(), name));
+    }
     throw InputError(fmt::format("{} holds several series of files; name one, such as {}%d{}",
                                  folder.string(), series->prefix, series->suffix));
   }

@@ -23,7 +23,7 @@ class NumberedFiles {
   int count() const { return static_cast<int>(names_.size()); }
   /// The number in the first file's name.
   long long first_number() const { return numbers_.front(); }
-  /// One a file, rising. Seconds with a fraction are given as nanoseconds.
+  /// One a file, rising. Seconds or milliseconds with a fraction are given as nanoseconds.
   const std::vector<long long>& numbers() const { return numbers_; }
   bool has_fractions() const { return has_fractions_; }
   /// `index` counts from 0, whatever the first number is.

@@ -15,7 +15,7 @@ std::vector<fs::path> calibration_files(const CalibrationSpec& spec) {
   std::error_code ignored;
   const bool folder = fs::is_directory(path, ignored);
   const fs::path model = folder ? path : path.parent_path();
-  for (const std::string extension : {".txt", ".bin"}) {
+  for (const std::string extension : {".bin", ".txt"}) {  // as COLMAP chooses
     const std::string cameras = "cameras" + extension, images = "images" + extension;
     if (!folder && path.filename() != cameras && path.filename() != images) continue;
     for (const fs::path& place : {model, model / "0", model / "sparse" / "0", model / "sparse"}) {

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "meniscus/capture/pool_fit/refine.hpp"
+#include "meniscus/capture/pool_fit/size_fit.hpp"
 #include "meniscus/geometry/axis.hpp"
 #include "meniscus/geometry/mesh_repair.hpp"
 
@@ -64,6 +66,7 @@ class Examination {
   std::optional<Mend> examine_vessel() const {
     const PoseFit placed = best_place(subject_.model(), {.up = up_});
     std::optional<Mend> best = misplacement(placed);
+    if (best) best = measured_outside(placed).value_or(*best);
     double to_beat = std::max(stated_, placed.explained) + kClearGain;
     const auto consider = [&](const Mend& mend) {
       if (mend.explained < std::max(to_beat, kPoolFound)) return;
@@ -117,10 +120,7 @@ class Examination {
     return turned.explained > best.explained + least_gain ? turned : best;
   }
 
-  std::string gain_text(double explained) const {
-    return fmt::format("a level pool then explains {:.0f}% of the masks' outline, against {:.0f}%",
-                       100 * explained, 100 * stated_);
-  }
+  std::string gain_text(double explained) const { return capture::gain_text(explained, stated_); }
 
   static bool matters(const Displacement& moved, double least_shift) {
     return norm(moved.shift_mm) > 1000 * least_shift || moved.degrees > kLeastDegrees;
@@ -169,7 +169,30 @@ class Examination {
                     "z{}: {}. Correct its {}{}",
                     title_, fault_text(moved), vector_text(moved.shift_mm, 1),
                     moved.degrees > kLeastDegrees ? ", and turn it" : "", gain_text(fit.explained),
-                    pose_key(), subject_.spec.refine ? "" : ", or give it \"refine\": true")};
+                    pose_key(), other_remedy(moved))};
+  }
+
+  const char* other_remedy(const Displacement& moved) const {
+    // In one view of a glass, a thick floor or a dark bottom passes for a vessel that stands
+    // higher.
+    const double rise = dot(moved.shift_mm, up_);
+    if (!subject_.spec.opaque && subject_.has_one_view() &&
+        rise > norm(moved.shift_mm) * M_SQRT1_2) {
+      return ", unless its floor is thicker than stated, or the masks miss the liquid's bottom";
+    }
+    return subject_.spec.refine || !is_within_reach(moved) ? "" : ", or give it \"refine\": true";
+  }
+
+  std::optional<Mend> measured_outside(const PoseFit& placed) const {
+    const std::optional<SmallerInside> inside = find_smaller_inside(subject_, placed);
+    if (!inside) return std::nullopt;
+    return Mend{.explained = inside->explained,
+                .message = fmt::format(
+                    "the size of {} seems too large, as when it is measured on its outside, so "
+                    "volumes will be wrong. Measure its inside, which seems about {:.0f} mm "
+                    "narrower, with a floor {:.0f} mm higher: {}",
+                    title_, 1000 * inside->narrower, 1000 * inside->floor_higher,
+                    gain_text(inside->explained))};
   }
 
   Mend other_opacity() const {
@@ -183,12 +206,7 @@ class Examination {
   }
 
   Mend half_as_wide() const {
-    TriangleMesh mesh = subject_.mesh;
-    for (Vec3d& vertex : mesh.vertices) vertex = {vertex.x / 2, vertex.y / 2, vertex.z};
-    const RayCaster solid(mesh);
-    const Hollow hollow(mesh, solid, {0, 0, 1}, subject_.column_spacing() / 2);
-    const PoolModel model{&solid, &hollow, subject_.spec.opaque};
-    const double explained = subject_.fit(model, {Freedom::shift, up_}).explained;
+    const double explained = explained_if_stretched(subject_, {0.5, 0.5, 1}, {}, Freedom::shift);
     return {.explained = explained,
             .message = fmt::format("the profile of {} seems to give diameters, which makes volumes "
                                    "four times too large. Halve them to radii: {}",

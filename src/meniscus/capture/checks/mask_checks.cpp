@@ -44,33 +44,46 @@ Outline outline_of(const Mask& mask, const Camera& camera) {
   return outline;
 }
 
-/// Both views of one body touch the same two planes through the baseline. The container may hide
-/// one end from one camera, so the end that agrees better is the measure.
+/// The planes through two cameras' baseline. Both views of one body touch the same two of them.
+class EpipolarPlanes {
+ public:
+  /// Angles count from `middle`, a ray in the frame of `first`.
+  EpipolarPlanes(const Camera& first, const Camera& second, Vec3d middle) {
+    const Vec3d baseline = normalized(second.cam_from_world.inverse().translation -
+                                      first.cam_from_world.inverse().translation);
+    middle = first.cam_from_world.rotate_back(middle);
+    across_ = normalized(cross(baseline, middle));
+    ahead_ = cross(across_, baseline);
+    const Vec3d sideways = first.cam_from_world.rotate(across_);
+    pixels_a_radian_ =
+        dot(middle, ahead_) * std::hypot(first.fx * sideways.x, first.fy * sideways.y);
+  }
+
+  /// Nothing if there is no liquid, or it lies around the epipole.
+  std::optional<SyncCheck::Angles> touching(const Camera& camera, const Outline& outline) const {
+    double low = M_PI, high = -M_PI;
+    for (const Point2 ray : outline.rays) {
+      const Vec3d d = camera.cam_from_world.rotate_back({ray.x, ray.y, 1});
+      const double angle = std::atan2(dot(d, across_), dot(d, ahead_));
+      low = std::min(low, angle);
+      high = std::max(high, angle);
+    }
+    if (outline.area == 0 || across_ == Vec3d{} || high - low > M_PI / 2 + 0.5) return std::nullopt;
+    return SyncCheck::Angles{low * pixels_a_radian_, high * pixels_a_radian_};
+  }
+
+ private:
+  Vec3d across_, ahead_;
+  double pixels_a_radian_;
+};
+
+/// The container may hide one end from one camera, so the end that agrees better is the measure.
 std::optional<double> epipolar_error_px(const Camera& first, const Outline& in_first,
                                         const Camera& second, const Outline& in_second) {
-  const auto direction = [](const Camera& camera, Point2 ray) {
-    return camera.cam_from_world.rotate_back({ray.x, ray.y, 1});
-  };
-  const Vec3d baseline = normalized(second.cam_from_world.inverse().translation -
-                                    first.cam_from_world.inverse().translation);
-  const Vec3d middle = direction(first, in_first.centre);
-  const Vec3d across = normalized(cross(baseline, middle)), ahead = cross(across, baseline);
-  const auto angles = [&](const Camera& camera, const Outline& outline) {
-    std::pair<double, double> range{M_PI, -M_PI};
-    for (const Point2 ray : outline.rays) {
-      const Vec3d d = direction(camera, ray);
-      const double angle = std::atan2(dot(d, across), dot(d, ahead));
-      range = {std::min(range.first, angle), std::max(range.second, angle)};
-    }
-    return range;
-  };
-  const auto [low, high] = angles(first, in_first);
-  if (across == Vec3d{} || high - low > M_PI / 2 + 0.5) return std::nullopt;  // around the epipole
-  const auto [other_low, other_high] = angles(second, in_second);
-  const Vec3d sideways = first.cam_from_world.rotate(across);
-  const double pixels_a_radian =
-      dot(middle, ahead) * std::hypot(first.fx * sideways.x, first.fy * sideways.y);
-  return std::min(std::abs(low - other_low), std::abs(high - other_high)) * pixels_a_radian;
+  const EpipolarPlanes planes(first, second, {in_first.centre.x, in_first.centre.y, 1});
+  const auto ours = planes.touching(first, in_first), theirs = planes.touching(second, in_second);
+  if (!ours || !theirs) return std::nullopt;
+  return std::min(std::abs((*ours)[0] - (*theirs)[0]), std::abs((*ours)[1] - (*theirs)[1]));
 }
 
 }  // namespace
@@ -79,16 +92,24 @@ MaskChecks::MaskChecks(const std::vector<Camera>& cameras) {
   for (const Camera& camera : cameras) views_.push_back({camera.name});
 }
 
-void MaskChecks::add(const std::vector<Mask>& masks, const std::vector<Camera>& cameras) {
+void MaskChecks::add(const std::vector<Mask>& masks, const std::vector<Camera>& cameras,
+                     bool whole) {
   const Camera& first = cameras[0];
   const Outline in_first = outline_of(masks[0], first);
+  if (!first_liquid_ && in_first.area > 0)
+    first_liquid_ = {in_first.centre.x, in_first.centre.y, 1};
   for (std::size_t i = 0; i < views_.size(); ++i) {
     View& view = views_[i];
     const Outline outline = i == 0 ? in_first : outline_of(masks[i], cameras[i]);
+    if (i > 0) {
+      const EpipolarPlanes planes(first, cameras[i], first_liquid_.value_or(Vec3d{0, 0, 1}));
+      view.sync.add(whole ? planes.touching(first, in_first) : std::nullopt,
+                    planes.touching(cameras[i], outline));
+    }
     if (outline.area == 0) continue;
     ++view.frames_with_liquid;
     if (outline.area > 0.6 * static_cast<double>(masks[i].pixels.size())) ++view.frames_flooded;
-    if (i == 0 || in_first.area == 0) continue;
+    if (i == 0 || !whole || in_first.area == 0) continue;
     if (const auto error = epipolar_error_px(first, in_first, cameras[i], outline)) {
       view.epipolar_px.push_back(*error);
       if (depth_of_meeting(first, in_first.centre, cameras[i], outline.centre) < 0) {
@@ -116,6 +137,13 @@ void MaskChecks::report(Json& checks, const Warn& warn) const {
     }
     if (view.epipolar_px.empty()) continue;
     const std::string pair = fmt::format("cameras '{}' and '{}'", views_[0].name, name);
+    if (const std::optional<int> lag = view.sync.lag()) {
+      warn(fmt::format(
+          "the masks of {0} agree only if '{1}' started {2} frame(s) late, so volumes will be "
+          "wrong. Add {2} to the \"offset\" of the footage of '{3}'",
+          pair, *lag > 0 ? name : views_[0].name, std::abs(*lag),
+          *lag > 0 ? views_[0].name : name));
+    }
     const double error = median(view.epipolar_px);
     worst = std::max(worst.value_or(0), error);
     if (error > kLargeEpipolarPx) {

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <opencv2/imgproc.hpp>
+
 namespace meniscus::capture {
 namespace {
 
@@ -18,6 +20,15 @@ void check_gravity(Vec3d gravity, const Warn& warn) {
   } else if (norm(gravity) > kMostGravity) {
     warn(fmt::format("gravity is {:.4g}; check that its units are m/s²", norm(gravity)));
   }
+}
+
+/// Whether something stands before or beside the liquid, whose outline is then not its own.
+bool cuts_liquid(const Mask& ignore, const Mask& mask) {
+  if (ignore.empty() || mask.empty()) return false;
+  const cv::Mat hidden = cv::Mat(ignore.pixels).reshape(1, ignore.height);
+  const cv::Rect liquid = cv::boundingRect(cv::Mat(mask.pixels).reshape(1, mask.height));
+  const cv::Rect around = (liquid - cv::Point(1, 1) + cv::Size(2, 2)) & cv::Rect({}, hidden.size());
+  return !liquid.empty() && cv::countNonZero(hidden(around)) > 0;
 }
 
 }  // namespace
@@ -39,7 +50,10 @@ void RecordingChecks::add(int frame, double time, const Frame& seen,
   if (frames_ > 0 && frames_ % kFramesInPart == 0) end_part();
   if (frames_ % kFramesInPart == kFramesToExamine) collect_findings();
   ++frames_;
-  masks_.add(seen.masks, samples_.cameras_in(seen));
+  bool whole = true;
+  for (std::size_t i = 0; i < seen.ignore.size(); ++i)
+    whole = whole && !cuts_liquid(seen.ignore[i], seen.masks[i]);
+  masks_.add(seen.masks, samples_.cameras_in(seen), whole);
   samples_.add(frame, seen, poses);
   for (std::size_t i = 0; i < poses.size(); ++i) jumps_[i].add(frame, time, poses[i]);
 }

@@ -4,6 +4,8 @@
 
 #include <climits>
 
+#include "meniscus/capture/checks/conventions.hpp"
+
 namespace meniscus::capture {
 namespace {
 
@@ -64,6 +66,13 @@ std::vector<std::string> SetupCheck::examine(const FrameSamples& part) {
 std::optional<std::string> SetupCheck::find_mistake(const Subject& subject, Record& record) {
   const auto [cause, message, explained] = diagnose(subject, surroundings_);
   explained_ = std::max(explained_, explained);
+  const auto convention =
+      explained < kCleanFit ? find_wrong_convention(subject, manifest_) : std::nullopt;
+  if (convention) {
+    record.blamed = true;
+    gravity_named_ = gravity_named_ || convention->of_cameras;  // which made it seem wrong
+    return convention->message;
+  }
   if (cause == Diagnosis::Cause::none) return std::nullopt;
   record.blamed = true;
   if (cause == Diagnosis::Cause::gravity && std::exchange(gravity_named_, true))

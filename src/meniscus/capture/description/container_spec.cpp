@@ -100,6 +100,7 @@ ContainerSpec read_container(const Json& value, double interaction_radius,
       PoseSeries series = read_poses(*place, files);
       spec.poses = std::move(series.poses);
       spec.pose_times = std::move(series.times);
+      spec.has_quaternions = series.has_quaternions;
     }
   }
   if (const Json* offset = value.find("marker_from_container")) {

@@ -35,6 +35,7 @@ struct ContainerSpec {
   Pose container_from_mesh;  ///< The turn that `up` asks for.
   bool refine = false;
   std::vector<double> pose_times;  ///< As in `PoseSeries`.
+  bool has_quaternions = false;
 
   bool moves() const { return marker || !poses.empty(); }
   /// What messages call it.

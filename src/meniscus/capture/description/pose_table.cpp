@@ -100,6 +100,7 @@ class Columns {
   }
 
   std::size_t count() const { return names_.size(); }
+  bool has_quaternions() const { return all_found(quaternion_); }
 
   std::optional<double> frame_in(const Cells& row) const {
     return frame_ ? std::optional(number_in(row[*frame_])) : std::nullopt;
@@ -208,7 +209,7 @@ class PoseTable {
 
   /// In the order of the frame column, which may count from anywhere in even steps.
   PoseSeries series(const fs::path& path) const {
-    PoseSeries series;
+    PoseSeries series{.has_quaternions = columns_ && columns_->has_quaternions()};
     double step = INFINITY, last = -INFINITY;
     for (const auto& [frame, row] : poses_)
       step = std::min(step, frame - std::exchange(last, frame));

@@ -12,6 +12,7 @@ struct PoseSeries {
   std::vector<Pose> poses;
   /// One a pose, if the table has a column of them: in seconds, or NaN for what is no number.
   std::vector<double> times;
+  bool has_quaternions = false;
 };
 
 /// A list of matrices, or the path of a JSON list or of a table. A table has 12 or 16 numbers a

@@ -73,6 +73,7 @@ class Chapters final : public FrameSource {
   StoredImage stored() override { return current_->stored(); }
   std::string name() const override { return current_->name(); }
   const SourceClock& clock() const override { return *clock_; }
+  double pixel_aspect() const override { return current_->pixel_aspect(); }
   int stated_count() const override { return stated_count_; }
   std::vector<fs::path> files() const override { return files_; }
 

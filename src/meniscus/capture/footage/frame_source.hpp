@@ -55,6 +55,8 @@ class FrameSource {
   virtual std::vector<std::filesystem::path> files() const = 0;
   /// The numbers in the names of a series of images; otherwise empty.
   virtual std::vector<long long> numbers() const { return {}; }
+  /// An upright pixel's width over its height.
+  virtual double pixel_aspect() const { return 1; }
   /// For a pipe or camera to go on, since it began.
   virtual double seconds_waited() const { return 0; }
 };

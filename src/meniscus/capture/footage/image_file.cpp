@@ -7,6 +7,7 @@
 
 #include "meniscus/capture/calibration/lens.hpp"
 #include "meniscus/capture/footage/orientation.hpp"
+#include "meniscus/capture/footage/tiff_array.hpp"
 #include "meniscus/core/error.hpp"
 #include "meniscus/text/text.hpp"
 
@@ -90,6 +91,7 @@ cv::Mat read_colour_image(const std::filesystem::path& path) {
 }
 
 StoredImage read_stored_image(const std::filesystem::path& path) {
+  if (std::optional<TiffArray> array = TiffArray::open(path)) return array->page(0);
   const std::string bytes = read_bytes(path, kMaxImageBytes);
   StoredImage image = has_palette(bytes)
                           ? decode_with_palette(bytes, path.string())

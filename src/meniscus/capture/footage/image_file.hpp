@@ -14,8 +14,9 @@ struct StoredImage {
 
   cv::Mat pixels;  ///< Grey, BGR or BGRA, of any depth. A palette is looked up.
   Fidelity fidelity = Fidelity::exact;
-  cv::Mat indices;         ///< Into the palette; empty without one.
-  cv::Vec3b first_colour;  ///< Of the palette.
+  cv::Mat indices;                 ///< Into the palette; empty without one.
+  cv::Vec3b first_colour;          ///< Of the palette.
+  bool is_shown_inverted = false;  ///< Viewers show it black on white, but `pixels` are not.
 };
 
 /// 8-bit BGR.

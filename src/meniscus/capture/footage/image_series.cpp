@@ -5,6 +5,7 @@
 #include <opencv2/imgcodecs.hpp>
 
 #include "meniscus/capture/calibration/lens.hpp"
+#include "meniscus/capture/footage/tiff_array.hpp"
 #include "meniscus/capture/footage/usual_step.hpp"
 #include "meniscus/core/error.hpp"
 #include "meniscus/text/text.hpp"
@@ -15,6 +16,7 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr double kUnixTime2001 = 1e9, kUnixTime2100 = 4.1e9;
+constexpr double kSlowSeconds = 4;  // between frames; as milliseconds, 250 fps
 // OpenCV walks from a stack's first page at each call, so pages are read many at a time.
 constexpr std::size_t kBytesOfPages = 32 << 20;
 
@@ -54,6 +56,13 @@ class ImageSeries final : public FrameSource {
           "the files of {} are numbered in steps of {:g}. \"fps\" is taken as the rate of these "
           "files, not of the video that they came from",
           pattern.string(), clock_.period));
+    }
+    if (files_.has_fractions() && clock_.in_seconds && clock_.period >= kSlowSeconds &&
+        clock_.start < kUnixTime2001) {
+      warn(fmt::format(
+          "the names of {} are read as seconds, {:.4g} apart. If they are milliseconds, set "
+          "\"fps\" to {:.4g}",
+          pattern.string(), clock_.period, 1000 / clock_.period));
     }
     if (files_.count() > 1 && page_count(files_[0]) > 1) {
       warn(files_[0].string() +
@@ -136,7 +145,8 @@ std::vector<cv::Mat> read_pages(const fs::path& path, int first, int count, int 
 
 class ImageStack final : public FrameSource {
  public:
-  explicit ImageStack(fs::path path) : path_(std::move(path)), count_(page_count(path_)) {}
+  explicit ImageStack(fs::path path)
+      : path_(std::move(path)), count_(page_count(path_)), array_(TiffArray::open(path_)) {}
 
   bool next() override {
     if (index_ + 1 >= count_) return false;
@@ -147,7 +157,9 @@ class ImageStack final : public FrameSource {
   double time() const override { return index_; }
   int position() const override { return index_; }
   cv::Mat colour() override { return page(cv::IMREAD_COLOR); }
-  StoredImage stored() override { return {page(cv::IMREAD_UNCHANGED)}; }
+  StoredImage stored() override {
+    return array_ ? array_->page(index_) : StoredImage{page(cv::IMREAD_UNCHANGED)};
+  }
   std::string name() const override {
     return fmt::format("page {} of {}", index_ + 1, path_.string());
   }
@@ -172,6 +184,7 @@ class ImageStack final : public FrameSource {
 
   fs::path path_;
   int count_;
+  std::optional<TiffArray> array_;
   SourceClock clock_{.steady = true};
   int index_ = -1;
   std::vector<cv::Mat> held_;
@@ -187,6 +200,7 @@ std::unique_ptr<FrameSource> open_image_series(const fs::path& pattern, Numbered
 
 int page_count(const fs::path& path) {
   if (!lower_case(path.extension().string()).starts_with(".tif")) return 1;
+  if (std::optional<TiffArray> array = TiffArray::open(path)) return array->page_count();
   const auto count = static_cast<int>(cv::imcount(path.string(), cv::IMREAD_UNCHANGED));
   if (count < 2) return 1;
   const std::vector<cv::Mat> pages = read_pages(path, 0, 2, cv::IMREAD_UNCHANGED);

@@ -12,6 +12,9 @@
 #include <opencv2/imgproc.hpp>
 #include <optional>
 #include <stdexcept>
+#include <tuple>
+
+#include "meniscus/capture/networks/score_layout.hpp"
 
 namespace meniscus::capture {
 namespace {
@@ -62,6 +65,24 @@ void state_kernel_shapes(onnx::GraphProto& graph) {
   }
 }
 
+/// OpenCV runs these without complaint, and gives wrong numbers.
+void refuse_miscomputed(const onnx::GraphProto& graph) {
+  for (const onnx::NodeProto& node : graph.node()) {
+    const auto smooths = [](const auto& attribute) {
+      return attribute.name() == "antialias" && attribute.i() != 0;
+    };
+    const std::string wrongly = "OpenCV " CV_VERSION " computes its " + node.op_type() + " wrongly";
+    if (node.op_type().starts_with("Reduce") && node.input_size() > 1 && !node.input(1).empty()) {
+      throw std::runtime_error(
+          wrongly + ", since the axes are an input; export it with opset 11, or as TorchScript");
+    }
+    if (node.op_type() == "Resize" && std::ranges::any_of(node.attribute(), smooths)) {
+      throw std::runtime_error(
+          wrongly + ", since it is antialiased; export it without that, or as TorchScript");
+    }
+  }
+}
+
 /// Older files list their weights among the inputs.
 Shape& input_shape(onnx::GraphProto& graph) {
   for (onnx::ValueInfoProto& input : *graph.mutable_input()) {
@@ -87,6 +108,7 @@ class OnnxModel final : public SegmentationModel {
     for (onnx::TensorProto& tensor : *model_.mutable_graph()->mutable_initializer()) {
       embed_weights(tensor, path.parent_path());
     }
+    refuse_miscomputed(model_.graph());
     state_kernel_shapes(*model_.mutable_graph());
     stated_ = input_shape(*model_.mutable_graph());
     cv::utils::logging::setLogLevel(cv::utils::logging::LOG_LEVEL_SILENT);
@@ -103,7 +125,7 @@ class OnnxModel final : public SegmentationModel {
       if (input != view.size()) cv::resize(view, view, input, 0, 0, cv::INTER_AREA);
       cv::dnn::Net& network = network_for(input);
       network.setInput(cv::dnn::blobFromImage(view, 1.0 / 255));
-      liquid(network.forward(model_.graph().output(0).name()), {width, height})
+      liquid(network.forward(model_.graph().output(0).name()), input, {width, height})
           .copyTo(cv::Mat(height, width, CV_8U, mask));
     } catch (const cv::Exception& error) {
       throw std::runtime_error(
@@ -126,13 +148,17 @@ class OnnxModel final : public SegmentationModel {
     return network = cv::dnn::readNetFromONNX(bytes.data(), bytes.size());
   }
 
-  cv::Mat liquid(cv::Mat scores, cv::Size size) {
+  cv::Mat liquid(cv::Mat scores, cv::Size input, cv::Size size) {
     if (scores.dims > 4 || (scores.dims == 4 && scores.size[0] != 1)) {
       throw std::runtime_error("its output has too many axes");
     }
     if (!cv::checkRange(scores)) throw std::runtime_error("its output is not finite");
-    const int rows = scores.size[scores.dims - 2], columns = scores.size[scores.dims - 1];
-    const int classes = static_cast<int>(scores.total()) / (rows * columns);
+    int rows = scores.size[scores.dims - 2], columns = scores.size[scores.dims - 1];
+    int classes = static_cast<int>(scores.total()) / (rows * columns);
+    if (has_classes_last(classes, rows, columns, input.aspectRatio())) {
+      std::tie(rows, columns, classes) = std::tuple(classes, rows, columns);
+      scores = cv::Mat(cv::Mat(rows * columns, classes, CV_32F, scores.data).t());
+    }
     const auto scores_of = [&](int kind) {
       cv::Mat plane;
       cv::resize(cv::Mat(rows, columns, CV_32F, scores.ptr<float>() + kind * rows * columns), plane,

@@ -8,6 +8,8 @@
 #include <optional>
 #include <stdexcept>
 
+#include "meniscus/capture/networks/score_layout.hpp"
+
 namespace meniscus::capture {
 namespace {
 
@@ -59,6 +61,9 @@ class TorchScriptModel final : public SegmentationModel {
 
  private:
   at::Tensor liquid(at::Tensor scores, int width, int height) {
+    if (has_classes_last(scores.size(1), scores.size(2), scores.size(3), 1.0 * width / height)) {
+      scores = scores.permute({0, 3, 1, 2});
+    }
     // No map of logits stays within [0, 1] over a whole picture.
     if (!threshold_ && (scores.min().item<float>() < 0 || scores.max().item<float>() > 1)) {
       threshold_ = 0;

@@ -8,6 +8,16 @@ namespace meniscus::capture {
 
 using Verdict = MarkerWatch::Verdict;
 
+namespace {
+
+/// Rounding would grow with each frame, unless the rotation were made orthonormal again.
+void move_by(const MarkerPose& found, LensCamera& camera) {
+  camera.cam_from_world =
+      pose_from_matrix(matrix_from_pose(camera.cam_from_world * found.world_from_marker));
+}
+
+}  // namespace
+
 CameraSet::CameraSet(const Manifest& manifest, std::vector<LensCamera> cameras,
                      const MarkerViews& placed_by)
     : manifest_(manifest), cameras_(std::move(cameras)), records_(cameras_.size()) {
@@ -62,16 +72,14 @@ void CameraSet::follow_marker(int frame, const std::vector<cv::Mat>& pictures) {
 bool CameraSet::move_as_one(const MarkerViews& views) {
   const auto found = solve_marker_pose(cameras_, views, manifest_.marker->length, Pose{});
   if (!found || found->error_px > kLargeMarkerErrorPx) return false;
-  for (LensCamera& camera : cameras_) {
-    camera.cam_from_world = camera.cam_from_world * found->world_from_marker;
-  }
+  for (LensCamera& camera : cameras_) move_by(*found, camera);
   return true;
 }
 
 void CameraSet::move_alone(std::size_t index, const MarkerCorners& corners) {
   LensCamera& camera = cameras_[index];
   const auto found = solve_marker_pose({camera}, {corners}, manifest_.marker->length, Pose{});
-  if (found) camera.cam_from_world = camera.cam_from_world * found->world_from_marker;
+  if (found) move_by(*found, camera);
 }
 
 std::vector<Pose> CameraSet::poses() const {

@@ -3,13 +3,15 @@
 #include <fmt/format.h>
 
 #include "meniscus/capture/calibration/camera_json.hpp"
-#include "meniscus/capture/pool_fit/subject.hpp"
+#include "meniscus/capture/pool_fit/size_fit.hpp"
 #include "meniscus/geometry/axis.hpp"
 
 namespace meniscus::capture {
 namespace {
 
 constexpr EvidenceSize kEvidenceToRefine{.frames = 16, .points_a_view = 160};
+constexpr double kReachMm = 15, kReachDegrees = 5;
+constexpr double kPastReach = 1.1;  // for the fit's own error
 constexpr int kStepsAScale = 4;
 constexpr int kRounds = 2;           // the second finds the levels anew, with the vessel in place
 constexpr double kAlongAxis = 0.98;  // the cosine within which a direction is called by an axis
@@ -41,6 +43,12 @@ std::optional<PoseFit> find_pose(const Subject& subject) {
 Json report(const Subject& subject, const PoseFit& fit, const Warn& warn) {
   const Pose& stated = subject.evidence.first_pose;
   const Displacement moved(stated, fit.correction(stated));
+  if (!is_within_reach(moved)) {
+    warn(fmt::format(
+        "\"refine\" has moved {} by {:.1f} mm and {:.1f}°, past its reach of {:g} mm and {:g}°, so "
+        "the pose may be wrong. Check it with --preview, and check the container's size",
+        subject.spec.title(), norm(moved.shift_mm), moved.degrees, kReachMm, kReachDegrees));
+  }
   Json unsettled = Json::list();
   std::vector<std::string> harmful;
   for (const LooseDirection& loose : fit.loose) {
@@ -68,6 +76,11 @@ Json report(const Subject& subject, const PoseFit& fit, const Warn& warn) {
 
 }  // namespace
 
+bool is_within_reach(const Displacement& error) {
+  return norm(error.shift_mm) <= kPastReach * kReachMm &&
+         error.degrees <= kPastReach * kReachDegrees;
+}
+
 void refine_poses(ContainerSet& containers, Vec3d gravity, const FrameSamples& samples,
                   Json& checks, const Warn& warn) {
   std::vector<Evidence> evidence = gather_evidence(samples, containers, kEvidenceToRefine);
@@ -78,6 +91,12 @@ void refine_poses(ContainerSet& containers, Vec3d gravity, const FrameSamples& s
     if (gravity != Vec3d{}) {
       const Subject subject(containers, i, std::move(evidence[i]), gravity);
       if (const std::optional<PoseFit> fit = find_pose(subject)) {
+        if (find_smaller_inside(subject, *fit)) {
+          warn(spec.title() +
+               " was not refined, and keeps its stated pose: a smaller size fits the masks better "
+               "than another pose");
+          continue;
+        }
         refined.push(report(subject, *fit, warn));
         containers.correct(i, fit->correction);
         continue;

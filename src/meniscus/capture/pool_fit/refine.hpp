@@ -1,9 +1,11 @@
 #pragma once
 
-#include "meniscus/capture/placement/container_set.hpp"
-#include "meniscus/capture/pool_fit/frame_samples.hpp"
+#include "meniscus/capture/pool_fit/subject.hpp"
 
 namespace meniscus::capture {
+
+/// Whether `refine` can be trusted to undo so large an error.
+bool is_within_reach(const Displacement& error);
 
 /// Corrects the pose of each container that asks for `refine`, from the sampled masks. Adds
 /// "refined" to `checks`: how far each moved, and which directions the masks could not settle. A

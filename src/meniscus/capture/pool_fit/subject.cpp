@@ -77,6 +77,11 @@ Displacement::Displacement(const Pose& from, const Pose& to)
   degrees = std::acos(std::clamp(cosine, -1.0, 1.0)) * 180 / M_PI;
 }
 
+std::string gain_text(double explained, double stated) {
+  return fmt::format("a level pool then explains {:.0f}% of the masks' outline, against {:.0f}%",
+                     100 * explained, 100 * stated);
+}
+
 std::string vector_text(Vec3d vector, int decimals) {
   const double unit = std::pow(10, decimals);
   const auto text = [&](double value) {

@@ -47,6 +47,9 @@ struct Displacement {
   double degrees;
 };
 
+/// What a mend gains, from the shares explained with it and as stated.
+std::string gain_text(double explained, double stated);
+
 /// Such as "(0.0, -5.1, 0.2)".
 std::string vector_text(Vec3d vector, int decimals);
 

@@ -63,6 +63,7 @@ CaptureStream::CaptureStream(StreamJob job)
   fit_poses_to_frames(manifest_, times_, live_, warn_);
   place_all();
   edge_checks_.resize(lenses_.size());
+  if (!manifest_.masks && !manifest_.segmentation.model) light_checks_.resize(lenses_.size());
   checks_.emplace(manifest_, *containers_, lenses_, warn_);
   if (manifest_.has_rough_pose()) refine_containers();
 }
@@ -210,8 +211,10 @@ std::optional<CaptureStream::Arrival> CaptureStream::next() {
   const std::vector<Pose> poses = find_containers();
   if (manifest_.has_moving_container()) arrival.frame.container_poses = poses;
   checks_->add(arrival.index, arrival.time, arrival.frame, poses);
+  for (std::size_t i = 0; i < light_checks_.size(); ++i)
+    light_checks_[i].add(arrival.index, footage_.views()[i]);
   ++taken_;
-  if (taken_ % RecordingChecks::kFramesInPart == 0) cameras_->report(warn_);
+  if (taken_ % RecordingChecks::kFramesInPart == 0) report_changes();
   return arrival;
 }
 
@@ -263,9 +266,16 @@ const Footage* CaptureStream::video() {
   return manifest_.masks ? caught_up(backdrop_, footage_.index()) : &footage_;
 }
 
+void CaptureStream::report_changes() {
+  cameras_->report(warn_);
+  for (std::size_t i = 0; i < light_checks_.size(); ++i) {
+    light_checks_[i].report(lenses_[i].pinhole().name, warn_);
+  }
+}
+
 Json CaptureStream::finish() {
   if (markers_) markers_->report(measured_, warn_);
-  cameras_->report(warn_);
+  report_changes();
   if (!live_ && footage_.has_ended()) {
     containers_->check_pose_counts(taken_, warn_);
     cameras_->check_pose_counts(taken_, warn_);

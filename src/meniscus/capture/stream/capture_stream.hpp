@@ -1,6 +1,7 @@
 #pragma once
 
 #include "meniscus/capture/checks/edge_check.hpp"
+#include "meniscus/capture/checks/light_check.hpp"
 #include "meniscus/capture/checks/recording_checks.hpp"
 #include "meniscus/capture/footage/frame_times.hpp"
 #include "meniscus/capture/footage/ignore_masks.hpp"
@@ -74,6 +75,7 @@ class CaptureStream {
                 IgnoreMasks& ignore);
   std::vector<Mask> find_liquid(const Footage& footage);
   std::vector<Pose> find_containers();
+  void report_changes();
 
   StreamJob job_;
   std::vector<std::string> warnings_;
@@ -97,6 +99,7 @@ class CaptureStream {
   std::optional<IgnoreMasks> ignore_;
 
   std::vector<EdgeCheck> edge_checks_;
+  std::vector<LightCheck> light_checks_;  // one a camera, if colours find the liquid
   std::optional<RecordingChecks> checks_;
   NextExample next_example_;
   int taken_ = 0, dropped_ = 0;

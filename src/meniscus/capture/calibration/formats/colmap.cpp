@@ -22,18 +22,20 @@ struct Model {
   std::string_view name;
   std::size_t focal_lengths, terms;
 };
-constexpr std::array<Model, 9> kModels{{{"SIMPLE_PINHOLE", 1, 0},
-                                        {"PINHOLE", 2, 0},
-                                        {"SIMPLE_RADIAL", 1, 1},
-                                        {"RADIAL", 1, 2},
-                                        {"OPENCV", 2, 4},
-                                        {"FULL_OPENCV", 2, 8},
-                                        {"SIMPLE_RADIAL_FISHEYE", 1, 1},
-                                        {"RADIAL_FISHEYE", 1, 2},
-                                        {"OPENCV_FISHEYE", 2, 4}}};
+constexpr std::array<Model, 11> kModels{{{"SIMPLE_PINHOLE", 1, 0},
+                                         {"PINHOLE", 2, 0},
+                                         {"SIMPLE_RADIAL", 1, 1},
+                                         {"RADIAL", 1, 2},
+                                         {"OPENCV", 2, 4},
+                                         {"FULL_OPENCV", 2, 8},
+                                         {"SIMPLE_RADIAL_FISHEYE", 1, 1},
+                                         {"RADIAL_FISHEYE", 1, 2},
+                                         {"OPENCV_FISHEYE", 2, 4},
+                                         {"SIMPLE_FISHEYE", 1, 0},
+                                         {"FISHEYE", 2, 0}}};
 
 /// By their numbers in a binary file.
-constexpr std::array<std::string_view, 12> kModelNames{"SIMPLE_PINHOLE",
+constexpr std::array<std::string_view, 16> kModelNames{"SIMPLE_PINHOLE",
                                                        "PINHOLE",
                                                        "SIMPLE_RADIAL",
                                                        "RADIAL",
@@ -44,7 +46,11 @@ constexpr std::array<std::string_view, 12> kModelNames{"SIMPLE_PINHOLE",
                                                        "SIMPLE_RADIAL_FISHEYE",
                                                        "RADIAL_FISHEYE",
                                                        "THIN_PRISM_FISHEYE",
-                                                       "RAD_TAN_THIN_PRISM_FISHEYE"};
+                                                       "RAD_TAN_THIN_PRISM_FISHEYE",
+                                                       "SIMPLE_DIVISION",
+                                                       "DIVISION",
+                                                       "SIMPLE_FISHEYE",
+                                                       "FISHEYE"};
 
 const Model* model_named(std::string_view name) {
   for (const Model& model : kModels) {

@@ -143,7 +143,10 @@ LensCamera read_lens(const std::string& name, const Values& values, std::optiona
   blaming(*matrix, [&] { set_camera_matrix(camera, k); });
 
   if (const Json* model = values.get(Role::model); model && !fisheye) {
-    if (model->is_string()) fisheye = is_fisheye_model(*model);
+    if (model->is_string()) {  // YAML's scalars come as words
+      const std::string word = lower_case(model->string());
+      fisheye = word == "true" || (word != "false" && is_fisheye_model(*model));
+    }
     if (model->is_number()) fisheye = model->number() != 0;
     if (model->kind() == Json::Kind::boolean) fisheye = model->boolean();
   }

@@ -60,11 +60,14 @@ class Ini {
   std::map<std::pair<std::string, std::string>, std::string_view> values_;
 };
 
-Mode choose_mode(const Ini& ini, std::optional<ImageSize> size, const Warn& warn) {
+/// `side` begins the names of a camera's sections: "LEFT_", "RIGHT_", or nothing for a lone one.
+Mode choose_mode(const Ini& ini, const std::string& side, std::optional<ImageSize> size,
+                 const Warn& warn) {
   std::vector<Mode> modes{{"HD", {1280, 720}},  {"FHD", {1920, 1080}},    {"2K", {2208, 1242}},
                           {"VGA", {672, 376}},  {"SVGA", {960, 600}},     {"FHD1200", {1920, 1200}},
                           {"4k", {3840, 2160}}, {"QHDPLUS", {3200, 1800}}};
-  std::erase_if(modes, [&](const Mode& mode) { return !ini.find("LEFT_CAM_" + mode.name, "fx"); });
+  std::erase_if(modes,
+                [&](const Mode& mode) { return !ini.find(side + "CAM_" + mode.name, "fx"); });
   if (modes.empty()) throw InputError("it has no section such as [LEFT_CAM_HD] with an fx");
   std::string listed;
   for (const Mode& mode : modes) {
@@ -83,8 +86,8 @@ Mode choose_mode(const Ini& ini, std::optional<ImageSize> size, const Warn& warn
 
 LensCamera read_camera(const Ini& ini, const std::string& side, const Mode& mode,
                        const Warn& warn) {
-  const std::string section = side + "_CAM_" + mode.name;
-  LensCamera camera{{.name = lower_case(side),
+  const std::string section = side + "CAM_" + mode.name;
+  LensCamera camera{{.name = side.empty() ? "cam0" : lower_case(side.substr(0, side.size() - 1)),
                      .width = mode.size.width,
                      .height = mode.size.height,
                      .fx = ini.at(section, "fx"),
@@ -95,7 +98,7 @@ LensCamera read_camera(const Ini& ini, const std::string& side, const Mode& mode
     throw InputError("[" + section + "] needs fx and fy above 0");
 
   // Newer files have the full rational model, which the modes' five terms only approximate.
-  const std::string lens = ini.find(side + "_DISTO", "k1") ? side + "_DISTO" : section;
+  const std::string lens = ini.find(side + "DISTO", "k1") ? side + "DISTO" : section;
   const auto term = [&](const char* key) { return ini.find(lens, key).value_or(0); };
   const double k1 = ini.at(lens, "k1"), k2 = ini.at(lens, "k2");
   const bool ends_at_k4 = ini.find(lens, "k4") && !ini.find(lens, "k5");
@@ -130,14 +133,20 @@ Pose read_right_from_left(const Ini& ini, const Mode& mode, const Warn& warn) {
 
 bool is_zed(const CalibrationFile& file) {
   const std::string text = lower_case(file.text);
-  return text.find("[left_cam_") != std::string::npos || text.find("[stereo]") != std::string::npos;
+  const auto has = [&](const char* section) { return text.find(section) != std::string::npos; };
+  return has("[left_cam_") || has("[stereo]") || (has("[cam_") && file.extension() == ".conf");
 }
 
 Rig read_zed(const CalibrationFile& file, std::optional<ImageSize> size, const Warn& warn) {
   try {
     const Ini ini(file.text);
-    const Mode mode = choose_mode(ini, size, warn);
-    Rig rig{{read_camera(ini, "LEFT", mode, warn), read_camera(ini, "RIGHT", mode, warn)},
+    const std::string text = lower_case(file.text);
+    if (text.find("[cam_") != std::string::npos && text.find("[left_cam_") == std::string::npos) {
+      return {{read_camera(ini, "", choose_mode(ini, "", size, warn), warn)},
+              Rig::Unit::millimetres};
+    }
+    const Mode mode = choose_mode(ini, "LEFT_", size, warn);
+    Rig rig{{read_camera(ini, "LEFT_", mode, warn), read_camera(ini, "RIGHT_", mode, warn)},
             Rig::Unit::millimetres,
             true};
     rig.cameras[1].cam_from_world = read_right_from_left(ini, mode, warn);

@@ -39,7 +39,7 @@ cv::Mat MaskReader::read(const StoredImage& image) {
   cv::Mat liquid = !options_.labels.empty()       ? by_choice(picture)
                    : shades || options_.threshold ? by_threshold(picture)
                                                   : off_background(picture);
-  if (options_.invert) cv::bitwise_not(liquid, liquid);
+  if (options_.invert && !image.is_shown_inverted) cv::bitwise_not(liquid, liquid);
   return liquid;
 }
 

@@ -22,14 +22,30 @@ constexpr int kMostFailuresInARow = 100;  // of calls that consume nothing
   throw InputError(path.string() + " is damaged, cut short or no video that FFmpeg reads");
 }
 
-ffmpeg::Owned<AVFormatContext> open_file(const fs::path& path) {
+ffmpeg::Owned<AVFormatContext> open_file(const fs::path& path, bool with_edit_list) {
   // An absolute path is never taken for a URL, and a playlist must not reach the network.
   AVFormatContext* input = avformat_alloc_context();
   input->protocol_whitelist = av_strdup("file");
-  const int status = avformat_open_input(&input, fs::absolute(path).c_str(), nullptr, nullptr);
+  AVDictionary* options = nullptr;
+  if (!with_edit_list) av_dict_set(&options, "ignore_editlist", "1", 0);
+  const int status = avformat_open_input(&input, fs::absolute(path).c_str(), nullptr, &options);
+  av_dict_free(&options);
   ffmpeg::Owned<AVFormatContext> owned(input);
   if (status < 0 || avformat_find_stream_info(input, nullptr) < 0) refuse_unreadable(path);
   return owned;
+}
+
+/// FFmpeg plays each part of an edit list at the normal rate, so a slowed one runs on into the
+/// next.
+bool shows_a_frame_twice(const AVFormatContext& input, AVStream* stream) {
+  if (!std::string_view(input.iformat->name).starts_with("mov")) return false;
+  std::set<std::int64_t> shown;  // places in the file
+  for (int i = 0; i < avformat_index_get_entries_count(stream); ++i) {
+    const AVIndexEntry& entry = *avformat_index_get_entry(stream, i);
+    if (entry.size == 0 || (entry.flags & AVINDEX_DISCARD_FRAME)) continue;
+    if (!shown.insert(entry.pos).second) return true;
+  }
+  return false;
 }
 
 std::int64_t timestamp_of(const AVPacket& packet) {
@@ -40,8 +56,14 @@ std::int64_t timestamp_of(const AVPacket& packet) {
 
 VideoDecoder::VideoDecoder(const fs::path& path, std::optional<Patience> patience) {
   av_log_set_level(AV_LOG_QUIET);  // damage is reported with the file's name and the frame
-  input_ = patience ? live_.emplace(path, *patience).open() : open_file(path);
+  input_ = patience ? live_.emplace(path, *patience).open() : open_file(path, true);
   choose_stream(path);
+  skips_edit_list_ = !live_ && shows_a_frame_twice(*input_, stream_);
+  if (skips_edit_list_) {
+    stream_ = nullptr;
+    input_ = open_file(path, false);
+    choose_stream(path);
+  }
   open_codec(path);
   read_ahead();
 }

@@ -31,6 +31,7 @@ class VideoDecoder {
   const AVFormatContext& input() const { return *input_; }
   const AVStream& stream() const { return *stream_; }
   const AVCodecContext& codec() const { return *codec_; }
+  bool skips_edit_list() const { return skips_edit_list_; }
   /// The rising timestamps of the first frames, which were read ahead.
   const std::vector<double>& first_timestamps() const { return first_timestamps_; }
 
@@ -51,7 +52,7 @@ class VideoDecoder {
   std::deque<ffmpeg::Owned<AVPacket>> ahead_;
   std::vector<double> first_timestamps_;
   std::set<std::int64_t> awaited_;  // the timestamps of packets that have given no frame yet
-  bool draining_ = false, has_failed_ = false;
+  bool draining_ = false, has_failed_ = false, skips_edit_list_ = false;
   Damage damage_;
 };
 

@@ -10,6 +10,7 @@
 #include "meniscus/capture/footage/video/video_decoder.hpp"
 #include "meniscus/core/error.hpp"
 #include "meniscus/core/limits.hpp"
+#include "meniscus/text/text.hpp"
 
 namespace meniscus::capture {
 namespace {
@@ -53,6 +54,17 @@ double stated_seconds(const VideoDecoder& video) {
   // Matroska's length counts from 0, wherever its first frame is.
   const double first = stream.start_time > 0 ? stream.start_time * av_q2d(stream.time_base) : 0;
   return std::max(static_cast<double>(microseconds) / AV_TIME_BASE - first, 0.0);
+}
+
+/// The rate at which a phone says that it filmed, if it stored the frames at quite another.
+std::optional<double> capture_rate(const AVFormatContext& input, double stored_rate) {
+  constexpr double kLeastRatio = 1.9;  // dim light lowers the rate of an ordinary video too
+  const AVDictionaryEntry* tag = av_dict_get(input.metadata, "com.android.capture.fps", nullptr, 0);
+  const double rate = tag ? parse_number(tag->value).value_or(0) : 0;
+  const bool usable = std::isnormal(rate) && rate > 0;
+  if (!usable || std::max(rate / stored_rate, stored_rate / rate) < kLeastRatio)
+    return std::nullopt;
+  return rate;
 }
 
 StoredImage::Fidelity fidelity_of(const AVCodecContext& codec) {
@@ -107,6 +119,14 @@ class VideoSource final : public FrameSource {
     return video_.live() ? video_.live()->seconds_waited() : 0;
   }
 
+  double pixel_aspect() const override {
+    const double stated = value_of(video_.stream().sample_aspect_ratio);
+    const double aspect = stated > 0 ? stated : value_of(video_.frame().sample_aspect_ratio);
+    if (aspect == 0) return 1;
+    const bool on_its_side = orientation_.upright(cv::Mat::zeros(1, 2, CV_8U)).rows == 2;
+    return on_its_side ? 1 / aspect : aspect;
+  }
+
   int stated_count() const override {
     auto count = static_cast<double>(video_.stream().nb_frames);
     if (count <= 0 && stamped_) count = std::round(usual_rate(video_) * stated_seconds(video_));
@@ -117,21 +137,33 @@ class VideoSource final : public FrameSource {
   std::optional<double> timestamp() const {
     const std::int64_t ticks = video_.frame().best_effort_timestamp;
     if (!stamped_ || ticks == AV_NOPTS_VALUE) return std::nullopt;
-    return static_cast<double>(ticks) * av_q2d(video_.stream().time_base);
+    return static_cast<double>(ticks) * av_q2d(video_.stream().time_base) * time_scale_;
   }
 
   void start() {
     const AVFrame& frame = video_.frame();
     const AVInputFormat& format = *video_.input().iformat;
     // A bare stream may state a rate in its own headers.
-    const double rate = stamped_ ? usual_rate(video_) : value_of(video_.codec().framerate);
+    double rate = stamped_ ? usual_rate(video_) : value_of(video_.codec().framerate);
     stamped_ = stamped_ && rate > 0;
+    if (const auto filmed = stamped_ ? capture_rate(video_.input(), rate) : std::nullopt) {
+      warn_(
+          fmt::format("{} plays at {:.4g} fps, but its tag says that it was filmed at {:.4g}; "
+                      "that rate holds unless \"fps\" gives another",
+                      name(), rate, *filmed));
+      time_scale_ = std::exchange(rate, *filmed) / *filmed;
+    }
+    if (video_.skips_edit_list()) {
+      warn_(name() +
+            " has an edit list that slows or repeats a part. It is not applied, nor are "
+            "its cuts: each frame is read once, at the time when it was filmed");
+    }
     origin_ = timestamp().value_or(0);
     clock_ = {.in_seconds = rate > 0, .period = rate > 0 ? 1 / rate : 1, .steady = !stamped_};
     if (stamped_) {
-      clock_.tick = av_q2d(video_.stream().time_base);
-      clock_.other_rates = {value_of(video_.stream().avg_frame_rate),
-                            value_of(video_.stream().r_frame_rate)};
+      clock_.tick = av_q2d(video_.stream().time_base) * time_scale_;
+      clock_.other_rates = {value_of(video_.stream().avg_frame_rate) / time_scale_,
+                            value_of(video_.stream().r_frame_rate) / time_scale_};
       // A broadcast stream's clock starts anywhere, and AVI's runs late by the codec's reordering.
       if (!(format.flags & AVFMT_TS_DISCONT) && frame.pts != AV_NOPTS_VALUE) {
         clock_.shared_name = format.name;
@@ -196,7 +228,8 @@ class VideoSource final : public FrameSource {
 
     // Of a cut AVI, FFmpeg shortens the duration to match.
     const bool shortened = std::string_view(video_.input().iformat->name) == "avi";
-    const double expected = shortened ? stated * clock_.period : stated_seconds(video_);
+    const double expected =
+        shortened ? stated * clock_.period : stated_seconds(video_) * time_scale_;
     if (time_ + 2.5 * clock_.period >= expected) return;
     warn_(fmt::format("{} states {} frames, but only {} could be decoded; it may be cut short",
                       name(), stated, decoded));
@@ -215,6 +248,7 @@ class VideoSource final : public FrameSource {
   Orientation orientation_;
   SourceClock clock_;
   double origin_ = 0, time_ = 0;
+  double time_scale_ = 1;  // real seconds in one of the file's
   int position_ = -1, damage_count_ = 0;
   std::optional<int> error_at_;  // not yet reported
   bool ended_ = false, warned_of_order_ = false;
