@@ -1,1 +1,1 @@
-meniscus_test(engine pour_cases)
+meniscus_test(engine pour_cases drawn_pours)

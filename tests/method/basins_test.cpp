@@ -75,7 +75,7 @@ class PartedTank : public ::testing::Test {
   void show(int basin, float depth) {
     for (std::size_t k = 0; k < evidence[basin].size(); ++k) {
       const float level = map.shapes()[basin].bottom + kLevelStep * static_cast<float>(k);
-      evidence[basin][k] = {.area = 1, .wet = level < kFloor + depth ? 1.0F : 0.0F};
+      evidence[basin][k].all = {.area = 1, .wet = level < kFloor + depth ? 1.0F : 0.0F};
     }
   }
 

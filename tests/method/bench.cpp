@@ -77,13 +77,6 @@ Particles Bench::fill(const Box& box) {
   return particles;
 }
 
-Span<const OutlinePoint> Bench::outline() {
-  outline_.resize(0);
-  Compactor<OutlinePoint>(*device).append(outline_, masks.views.pixel_count,
-                                          FindOutlinePoint{masks.views});
-  return outline_;
-}
-
 Vec3f centre_of(const Particles& particles) {
   Vec3f sum;
   for (const Particle& particle : particles) sum += particle.position;

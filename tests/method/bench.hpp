@@ -32,7 +32,6 @@ class Bench {
   void show(const std::vector<Box>& liquid);
   /// A lattice of particles.
   Particles fill(const Box& box);
-  Span<const OutlinePoint> outline();
 
   std::unique_ptr<Device> device = make_device(Backend::cpu, 1);
   Stage stage;
@@ -40,9 +39,6 @@ class Bench {
   Masks masks;
   Painter painter{*device};
   ParticleSource source;
-
- private:
-  Buffer<OutlinePoint> outline_{*device};
 };
 
 Vec3f centre_of(const Particles& particles);

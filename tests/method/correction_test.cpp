@@ -15,7 +15,7 @@ namespace {
 class CorrectionInTank : public ::testing::Test, protected Bench {
  protected:
   OutlineMisfit misfit_of(const Particles& liquid) {
-    return OutlineFit(*device).measure(liquid, {}, masks, outline(), stage.solids(), kGravity);
+    return OutlineFit(*device).measure(liquid, {}, masks, stage.solids(), kGravity);
   }
   Discrepancies discrepancies_of(const Particles& liquid) {
     return DiscrepancyFinder(*device, true).find(liquid, {}, {}, masks, stage.solids(), kGravity);
@@ -37,20 +37,21 @@ TEST_F(CorrectionInTank, OutlinesShiftABlobToWhereItIsSeen) {
 TEST_F(CorrectionInTank, TheGapTellsThatAHeapHasGrown) {
   const Box blob{{-2, -1.5F, 3}, {2, 1.5F, 7}};
   show({blob});
-  const float before = misfit_of(fill(blob)).gap().mean;
+  const float before = misfit_of(fill(blob)).mean_gap();
   show({blob.grown(0.5F)});
-  EXPECT_NEAR(misfit_of(fill(blob)).gap().mean - before, 0.5, 0.12);
+  EXPECT_NEAR(misfit_of(fill(blob)).mean_gap() - before, 0.5, 0.12);
 }
 
 TEST_F(CorrectionInTank, ReseedingMovesLiquidAndKeepsItsVolume) {
   show({pool_of(3), {{-6, -3, 3}, {-4, 3, 4.5F}}});
   Particles liquid = Solver(*device).settle(fill(pool_of(3)), kGravity, stage.solids());
   liquid.push_back(source.at({3, 0, 5}));
+  for (Particle& particle : liquid) particle.home = 0;
   const Discrepancies found = discrepancies_of(liquid);
   EXPECT_EQ(found.standing.back(), Standing::kStray);
   EXPECT_GT(found.vacancies.size(), 3U);
 
-  const Particles mended = reseed(liquid, found, {}, source).liquid;
+  const Particles mended = reseed(liquid, found, {}, stage, source).liquid;
   EXPECT_EQ(mended.size(), liquid.size());
   EXPECT_LT(discrepancies_of(mended).misfit, found.misfit / 3);
 }
@@ -63,10 +64,22 @@ TEST_F(CorrectionInTank, FastSprayThatTheMasksLackStaysUnlessItIsInASolid) {
   liquid.push_back(source.at(in_the_air, fast));
   const Discrepancies found = discrepancies_of(liquid);
   EXPECT_EQ(found.standing[liquid.size() - 2], Standing::kStray);
-  EXPECT_EQ(found.standing.back(), Standing::kDoubtful);
+  EXPECT_EQ(found.standing.back(), Standing::kSpared);
 
-  const Particles mended = reseed(liquid, found, {}, source).liquid;
+  const Particles mended = reseed(liquid, found, {}, stage, source).liquid;
   EXPECT_EQ(std::ranges::count(mended, in_the_air, &Particle::position), 1);
+  liquid.back().frames_spared = 2;
+  EXPECT_EQ(discrepancies_of(liquid).standing.back(), Standing::kStray);
+}
+
+TEST_F(CorrectionInTank, ReseedingTakesNoParticleThroughAWall) {
+  const Particles liquid{source.at({5, 0, 2})};
+  const auto position_after = [&](Vec3f vacancy) {
+    const Reseeded moved = reseed(liquid, {{Standing::kStray}, {{vacancy}}}, {}, stage, source);
+    return moved.liquid.empty() ? moved.lost.at(0).position : moved.liquid[0].position;
+  };
+  EXPECT_EQ(position_after({3, 0, 2}), (Vec3f{3, 0, 2}));
+  EXPECT_EQ(position_after({8, 0, 2}), liquid[0].position);
 }
 
 TEST_F(CorrectionInTank, MuchFastLiquidThatTheMasksLackIsNoSpray) {
@@ -75,7 +88,7 @@ TEST_F(CorrectionInTank, MuchFastLiquidThatTheMasksLackIsNoSpray) {
   for (Particle& particle : liquid) particle.velocity = {0, 0, 100};
   const Discrepancies found = discrepancies_of(liquid);
   EXPECT_GT(std::ranges::count(found.standing, Standing::kStray), 100);
-  EXPECT_EQ(std::ranges::count(found.standing, Standing::kDoubtful), 0);
+  EXPECT_EQ(std::ranges::count(found.standing, Standing::kSpared), 0);
 }
 
 TEST(VelocityFeedback, SteersOnlyFallingLiquidThatIsWellOffToOneSide) {

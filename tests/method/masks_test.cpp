@@ -23,7 +23,7 @@ TEST_F(MasksOfTank, DoubtANarrowGap) {
 
 TEST_F(MasksOfTank, HaveTheirOutlineAtTheLevel) {
   show({pool_of(5)});  // the cameras' height, so that the surface is one line
-  const Span<const OutlinePoint> points = outline();
+  const Span<const OutlinePoint> points = masks.outline;
   int on_top = 0;
   for (int k = 0; k < points.size; ++k) {
     if (points[k].outward.y > -0.99F) continue;
@@ -40,6 +40,16 @@ TEST_F(MasksOfTank, ADrawingFindsTheParticleBehindAPixel) {
   ASSERT_NE(drawing.nearest(0, at + Vec3f{2, 0, 0}, 3), nullptr);
   EXPECT_EQ(drawing.nearest(0, at + Vec3f{2, 0, 0}, 3)->particle, 1);
   EXPECT_FALSE(drawing.covers(0, at + Vec3f{4, 0, 0}, 3));
+}
+
+TEST_F(MasksOfTank, AreSkippedIfTheyAreNoise) {
+  Frame frame = frame_of({pool_of(3)});
+  for (std::uint8_t& pixel : frame.masks[0].pixels) pixel = source.random.next() % 2;
+  stage.load(frame);
+  masks = reader.read();
+  EXPECT_TRUE(masks.has_skipped);
+  ASSERT_EQ(masks.on_host.size(), 1U);
+  EXPECT_EQ(masks.on_host[0].camera_index, 1);
 }
 
 TEST(DropoutFilter, DoubtsBlankMasksOnlyForAMoment) {

@@ -4,6 +4,7 @@
 
 #include <numbers>
 
+#include "meniscus/reconstruct/meniscus/pools/pools.hpp"
 #include "meniscus/reconstruct/meniscus/solver/substeps.hpp"
 #include "tests/method/bench.hpp"
 
@@ -81,11 +82,48 @@ TEST_F(SolverInTank, MeanVelocitiesKeepTheFlowAndLoseTheJitter) {
     ASSERT_LT(norm(velocity - Vec3f{20, 0, 0}), 5);
 }
 
+TEST(Solver, LeavesStillWaterStillAtAnyDepth) {
+  for (const float depth : {12.0F, 32.0F}) {
+    SCOPED_TRACE(depth);
+    // The free space is a tube of 5h bore, above z = 0.
+    constexpr float kSpacing = 0.5F, kRadius = 2.5F;
+    constexpr int kSide = 15;
+    const Vec3i size{kSide, kSide, 4 * static_cast<int>(depth)};
+    const Vec3f corner{-3.5F, -3.5F, -1};
+    const auto clearance = [](Vec3f p) { return std::min(kRadius - std::hypot(p.x, p.y), p.z); };
+    std::vector<float> distance(static_cast<std::size_t>(size.x) * size.y * size.z);
+    for (int i = 0; i < std::ssize(distance); ++i) {
+      const Vec3i at{i % kSide, i / kSide % kSide, i / (kSide * kSide)};
+      distance[i] = clearance(corner + at.as<float>() * kSpacing);
+    }
+    Bench bench;
+    const Buffer<float> samples(*bench.device, distance);
+    const Solids tube{{{samples, size, kSpacing, {.translation = -corner}}}, 1};
+    Particles liquid = bench.fill({{-3, -3, 0}, {3, 3, depth}});
+    std::erase_if(liquid, [&](const Particle& each) { return clearance(each.position) < 0; });
+    for (Particle& particle : liquid) {
+      particle.pressure = particle.mean_pressure = 981 * (depth - particle.position.z);
+    }
+    Solver solver(*bench.device);
+    liquid = solver.settle(liquid, kGravity, tube);
+    for (int frame = 0; frame < 15; ++frame) {
+      liquid = solver.advance(liquid, {}, {1.0F / 15, kGravity, 0, [&](double) { return tube; }});
+    }
+    float speed = 0;
+    for (const Vec3f velocity : solver.mean_velocities(liquid)) speed += norm(velocity);
+    EXPECT_LT(speed / static_cast<float>(liquid.size()), kRestingSpeed);
+    EXPECT_NEAR(centre_of(liquid).z, depth / 2, 0.05 * depth);
+  }
+}
+
 TEST(Substeps, ShortenForFastLiquidAndForDeepLiquid) {
   const float usual = usual_substep(kGravity);
   EXPECT_EQ(longest_substep(Particles(100), kGravity), usual);
   EXPECT_FLOAT_EQ(longest_substep(Particles(100, {.velocity = {0, 0, 200}}), kGravity), 0.5F / 200);
-  EXPECT_LT(longest_substep(Particles(100, {.mean_pressure = 981 * 20}), kGravity), usual / 2);
+  Particles deep(100, {.mean_pressure = 981 * 20});
+  deep[0].position.z = 20;
+  EXPECT_LT(longest_substep(deep, kGravity), usual / 2);
+  EXPECT_LT(mean_pressure_gain(deep, kGravity), mean_pressure_gain(Particles(100), kGravity) / 10);
 }
 
 }  // namespace

@@ -12,10 +12,9 @@ namespace {
 
 class StartInTank : public ::testing::Test, protected Bench {
  protected:
-  Particles with_pools(const Particles& liquid, bool is_start) {
+  Particles pools_shown() {
     pools.follow_containers(reader.cameras(), true);
-    return add_missing_pools(liquid, pools.read(liquid, masks.views, painter.draw(liquid, masks)),
-                             is_start, stage, 10'000, source);
+    return fill_pools(pools.read({}, masks.views), stage, 10'000, source);
   }
   std::vector<Vec3f> body_beside(const Particles& liquid) {
     return find_standing_body(*device, masks, painter.draw(liquid, masks), stage.solids(), kGravity,
@@ -24,19 +23,17 @@ class StartInTank : public ::testing::Test, protected Bench {
   Pools pools{stage, 1, 0.02F};
 };
 
-TEST_F(StartInTank, APoolIsFilledOnceAndLeavesNoHeap) {
+TEST_F(StartInTank, APoolIsFilledAndLeavesNoHeap) {
   show({pool_of(4)});
-  const Particles pool = with_pools({}, true);
+  const Particles pool = pools_shown();
   EXPECT_NEAR(volume_of(pool.size()), 4 * kTankArea, 0.08 * kTankArea);
   EXPECT_NEAR(centre_of(pool).z, 2, 0.1);
-  EXPECT_EQ(with_pools(pool, false).size(), pool.size());
-  EXPECT_NEAR(with_pools({pool[0]}, false).size(), pool.size(), 1);
   EXPECT_TRUE(body_beside(pool).empty());
 }
 
 TEST_F(StartInTank, ABlockIsNoPoolButAStandingBody) {
   show({{kTank.low, {-2, 3, 7}}});
-  EXPECT_TRUE(with_pools({}, true).empty());
+  EXPECT_TRUE(pools_shown().empty());
   const Particles block = add_at_sites({}, body_beside({}), source);
   // Two views leave a hull that is larger than the block.
   EXPECT_NEAR(volume_of(block.size()) / (4 * 6 * 7), 1.1, 0.15);

@@ -27,9 +27,11 @@ TEST(Tap, HoldsAndDeliversItsFlow) {
   for (int frame = 0; frame < 30; ++frame) landed += tap.run(1.0F / 30).size();
   EXPECT_NEAR(volume_of(landed), 100, kParticleVolume);
 
-  tap.change_flow(-90, false, 0.01F);
+  tap.is_evident = 1;
+  tap.change_flow(10, 0.01F);
   EXPECT_NEAR(tap.flow, 30, 1e-3);
-  tap.change_flow(-20, true, 0.01F);
+  tap.is_evident = 0;
+  tap.change_flow(10, 0.01F);
   EXPECT_TRUE(tap.stream().empty());
 }
 
@@ -87,7 +89,7 @@ class StreamInTank : public ::testing::Test, protected Bench {
  protected:
   std::vector<Body> bodies_of(const std::vector<Box>& shown) {
     show(shown);
-    return BodyFinder(*device).find(masks, outline(), painter.draw({}, masks), {.up = {0, 0, 1}});
+    return BodyFinder(*device).find(masks, painter.draw({}, masks), {.up = {0, 0, 1}});
   }
   void update(const std::vector<Box>& shown, const Particles& liquid) {
     std::vector<Body> bodies = bodies_of(shown);
@@ -110,10 +112,11 @@ TEST_F(StreamInTank, IsTriangulated) {
 TEST_F(StreamInTank, IsATapUntilItIsSeenToStop) {
   update({kThread}, {});
   ASSERT_EQ(taps.all().size(), 1U);
-  EXPECT_GT(taps.inflow().seen, 0);
+  EXPECT_GT(taps.flow(), 0);
   EXPECT_TRUE(taps.holds({2, 1, 5}));
   update({}, {});
   EXPECT_TRUE(taps.all().empty());
+  EXPECT_FALSE(taps.released().empty());
 }
 
 TEST_F(StreamInTank, IsNoTapIfKnownLiquidFeedsIt) {

@@ -141,7 +141,7 @@ double DrawnVessel::distance(Vec3d point) const {
   return std::max(in_body, -std::max(aside / across, -point.z));
 }
 
-DrawnPour::DrawnPour(std::uint64_t seed, bool with_errors) {
+DrawnPour::DrawnPour(std::uint64_t seed, const Flaws& flaws) : flaws_(flaws) {
   Dice dice{Random{seed}.fork(0)};
   const bool opaque = dice.chance(0.3);
   stated_ = draw_vessel(dice, opaque);
@@ -166,7 +166,7 @@ DrawnPour::DrawnPour(std::uint64_t seed, bool with_errors) {
   }
 
   start_volume_ = dice.chance(0.2) ? 0 : capacity * dice.between(0.15, 0.8);
-  double time = 0, fill = start_volume_ / capacity, strongest = 0;
+  double time = 0, fill = start_volume_ / capacity, strongest = 0, emptiest = fill;
   for (int k = 0; k < 3; ++k) {
     const double seconds = dice.between(0.4, 1);
     const bool pauses = dice.chance(0.3) && (fill > 0 || k == 0);
@@ -177,13 +177,15 @@ DrawnPour::DrawnPour(std::uint64_t seed, bool with_errors) {
     strongest = std::max(strongest, flow);
     time += seconds;
     fill = next;
+    emptiest = std::min(emptiest, fill);
   }
+  lowest_level_ = stated_.level_of(emptiest * capacity);
   frame_count_ = static_cast<int>(time * scene_.fps);
   const double widest_stream = std::min(stated_.floor_radius, stated_.half_depth) / 3;
   spout_speed_ = std::max(std::sqrt(2 * kGravity * h * dice.between(1, 4)),
                           strongest / (kPi * widest_stream * widest_stream));
 
-  if (const Tolerances usual; with_errors) {
+  if (const Tolerances usual; flaws.setup) {
     errors_ = {dice.error(usual.outline_px),
                dice.error(usual.meniscus),
                dice.error(usual.vessel_size),
@@ -230,6 +232,8 @@ DrawnPour::Instant DrawnPour::instant_at(double time) const {
     }
     instant.level = true_.level_of(volume_at(time) - in_air);
   }
+  const double middle = stretches_.back().end / 2;
+  instant.has_hand = flaws_.hand && std::abs(time - middle) < 0.25;
   return instant;
 }
 
@@ -243,6 +247,13 @@ bool DrawnPour::sees_liquid(const Instant& instant, Vec3d eye, Vec3d ray) const 
   }
   const double seen_level = instant.level > 0 ? instant.level + errors_.meniscus : 0;
   const Stretch pool = stretch_in(true_, 0, seen_level, eye, ray);
+  const Stretch glass = stretch_in(true_, 0, true_.height, eye, ray);
+  if (!scene_.containers[0].opaque && !glass.empty()) {
+    const double entry = eye.z + ray.z * glass.first;
+    if (flaws_.label && entry > 0.2 * lowest_level_ && entry < 0.7 * lowest_level_) return false;
+    if (instant.has_hand && entry > 0.3 * instant.level) return false;
+    if (flaws_.side_alone && !pool.empty() && entry > seen_level) return false;
+  }
   if (!pool.empty() && pool.first < hidden_from) return true;
   if (instant.stream_flow == 0) return false;
 

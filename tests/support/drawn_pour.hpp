@@ -36,11 +36,18 @@ struct SetupErrors {
   Vec3d position;
 };
 
+/// What is wrong with a pour's picture. A seed has the same vessel, cameras and flows with any.
+struct Flaws {
+  bool setup = false;  ///< Errors that are drawn at the default tolerances.
+  // In a clear vessel:
+  bool side_alone = false;  ///< The masks lack the pool's top surface.
+  bool label = false;       ///< One goes round the vessel, under the lowest level.
+  bool hand = false;  ///< For half a second, it hides all from well under the level to the rim.
+};
+
 class DrawnPour {
  public:
-  /// `with_errors` draws the set-up's errors at the default tolerances. A seed has the same vessel,
-  /// cameras and flows either way.
-  DrawnPour(std::uint64_t seed, bool with_errors);
+  DrawnPour(std::uint64_t seed, const Flaws& flaws);
 
   /// As a user would state it.
   const Scene& scene() const { return scene_; }
@@ -56,6 +63,7 @@ class DrawnPour {
   struct Instant {
     double level = 0;
     double stream_top = 0, stream_bottom = 0, stream_flow = 0;
+    bool has_hand = false;
   };
 
   double volume_at(double time) const;
@@ -64,11 +72,12 @@ class DrawnPour {
   Mask render(const Instant& instant, const Camera& camera) const;
 
   DrawnVessel stated_, true_;
+  Flaws flaws_;
   SetupErrors errors_;
   Scene scene_;
   int frame_count_ = 0;
   double elevation_ = 0;
-  double start_volume_ = 0;
+  double start_volume_ = 0, lowest_level_ = 0;
   std::vector<FlowStretch> stretches_;
   double spout_height_ = 0, spout_speed_ = 0;
 };

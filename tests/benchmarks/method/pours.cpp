@@ -25,14 +25,18 @@ void print_frames(const DrawnPour& pour, const DrawnScore& score) {
 int run(int argc, char** argv) {
   std::uint64_t first = 0;
   int count = 200;
-  bool with_errors = false, hindsight = false, by_frame = false;
+  Flaws flaws;
+  bool hindsight = false, by_frame = false;
   TrackerOptions options;
   std::vector<std::string> settings;
   cli::Arguments arguments("pours_benchmark", "Score the volume on simulated pours.",
                            "pours_benchmark --first 1000 --errors");
   arguments.optional("--first", first, "The first seed");
   arguments.optional("--count", count, "How many seeds");
-  arguments.flag("--errors", with_errors, "Give the set-up errors at the default tolerances");
+  arguments.flag("--errors", flaws.setup, "Give the set-up errors at the default tolerances");
+  arguments.flag("--side-alone", flaws.side_alone, "Leave a clear vessel's top surface out of the masks");
+  arguments.flag("--label", flaws.label, "Put a label round each clear vessel");
+  arguments.flag("--hand", flaws.hand, "Hide each clear vessel's level for half a second");
   arguments.flag("--hindsight", hindsight, "Use later frames too");
   arguments.flag("--frames", by_frame, "Print every frame");
   arguments.optional("--threads", options.threads, "Threads; 0 uses all cores");
@@ -43,7 +47,7 @@ int run(int argc, char** argv) {
 
   std::vector<DrawnScore> scores;
   for (std::uint64_t seed = first; seed < first + count; ++seed) {
-    const DrawnPour pour(seed, with_errors);
+    const DrawnPour pour(seed, flaws);
     const DrawnScore& score = scores.emplace_back(score_drawn_pour(pour, options, hindsight));
     fmt::print("{} error {:.3f} coverage {:.2f} width {:.3f} flow {:.3f} {} {}\n", seed,
                score.ml_error, score.coverage, score.width, score.flow_error,

@@ -35,13 +35,14 @@ class MeniscusMethod final : public Method {
   struct Fit {
     Particles fillers;
     float unexplained = 0;
+    bool has_left_out = false;
   };
 
   Masks read_masks();
   Fit start(Masks& masks, bool is_still);
   void predict(const Masks& masks);
   std::vector<Body> find_streams(const Masks& masks);
-  std::vector<PoolReading> read_levels(const Masks& masks);
+  std::vector<PoolReading> read_levels(const Masks& masks, bool is_still);
   const Amounts& estimate_volumes(const Masks& masks, const std::vector<PoolReading>& pools,
                                   bool is_still, bool is_placed);
   void match_volumes(const Amounts& amounts, const std::vector<PoolReading>& pools);

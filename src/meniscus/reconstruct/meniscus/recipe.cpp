@@ -20,11 +20,11 @@ Estimate MeniscusMethod::step() {
 
   if (!is_still) predict(masks);
   const std::vector<Body> bodies = find_streams(masks);
-  const std::vector<PoolReading> pools = read_levels(masks);
+  const std::vector<PoolReading> pools = read_levels(masks, is_still);
   const Amounts& amounts = estimate_volumes(masks, pools, is_still, false);
   match_volumes(amounts, pools);
   const bool is_believed = amounts.has_outlier == 0;
-  if (is_believed) follow_outlines(masks);
+  if (is_believed && !is_any_partly_shown(pools) && !accounts_.is_any_covered()) follow_outlines(masks);
   return report(reseed_liquid(masks, bodies, pools, is_believed), masks);
 }
 

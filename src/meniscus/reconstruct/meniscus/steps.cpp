@@ -21,6 +21,7 @@ constexpr std::size_t kFewestInHeap = 100;
 constexpr float kYoungHeap = 0.12F;  // in s: by then a heap of water has plainly collapsed
 // In h. With more, standing still fits badly too, as when the calibration is off.
 constexpr float kStandingMisfit = 0.3F;
+constexpr float kMuchLeftOut = 0.02F;  // as a share of the particles
 
 Particles stopped(Particles particles) {
   for (Particle& particle : particles) particle.velocity = {};
@@ -58,7 +59,7 @@ MeniscusMethod::Fit MeniscusMethod::start(Masks& masks, bool is_still) {
   Fit fit = reseed_liquid(masks, bodies, pools, true);
   memory_.leftover = {};
 
-  pools = read_levels(masks);
+  pools = read_levels(masks, true);
   match_volumes(estimate_volumes(masks, pools, is_still, true), pools);
   return fit;
 }
@@ -153,10 +154,11 @@ std::vector<Body> MeniscusMethod::find_streams(const Masks& masks) {
 }
 
 // Thick liquid does not lie level.
-std::vector<PoolReading> MeniscusMethod::read_levels(const Masks& masks) {
+std::vector<PoolReading> MeniscusMethod::read_levels(const Masks& masks, bool is_still) {
   accounts_.count(liquid_);
   if (masks.empty() || is_thick(memory_.viscosity, stage_.gravity())) return {};
   std::vector<PoolReading> pools = pools_.read(liquid_, masks.views);
+  accounts_.drop_covered(pools, is_still);
   std::erase_if(pools, [](const PoolReading& reading) { return !reading.is_credible(); });
   return pools;
 }
@@ -187,7 +189,7 @@ bool MeniscusMethod::lies_calm(const std::vector<PoolReading>& pools) const {
 void MeniscusMethod::match_volumes(const Amounts& amounts, const std::vector<PoolReading>& pools) {
   check_particle_count(static_cast<std::int64_t>(amounts.total.volume / kParticleVolume),
                        options_.max_particles);
-  memory_.is_calm = lies_calm(pools);
+  if (!accounts_.is_any_covered() || taps_.flow() > 0) memory_.is_calm = lies_calm(pools);
   VolumeMatch match{stage_, memory_.source, memory_.is_calm};
   std::vector<bool> is_removed(liquid_.size());
   for (int c = 0; c < stage_.container_count(); ++c) {
@@ -234,7 +236,7 @@ MeniscusMethod::Fit MeniscusMethod::reseed_liquid(const Masks& masks,
                                                   const std::vector<Body>& bodies,
                                                   const std::vector<PoolReading>& pools,
                                                   bool may_move) {
-  if (masks.empty()) return {};
+  if (masks.empty() || accounts_.is_any_covered()) return {};
   // A pool that has too few particles to cover its pixels looks like a large drop.
   const bool has_thin_pool = std::ranges::any_of(pools, [](const PoolReading& reading) {
     return reading.pool.volume > 0 && reading.is_credible() && reading.is_shallow();
@@ -243,7 +245,7 @@ MeniscusMethod::Fit MeniscusMethod::reseed_liquid(const Masks& masks,
   const bool is_flat = has_thin_pool || taps_.jug() != kNoContainer;
   const Discrepancies found =
       discrepancies_.find(liquid_, taps_.streams(), bodies, masks, stage_.solids(),
-                          stage_.gravity(), {memory_.is_calm, !is_flat});
+                          stage_.gravity(), {memory_.is_calm, is_any_partly_shown(pools), !is_flat});
   memory_.leftover.bare_volume = 0;
   if (!options_.reseed || !may_move) return {{}, found.misfit};
   Reseeded reseeded = reseed(liquid_, found, pools, stage_, memory_.source);
@@ -252,7 +254,8 @@ MeniscusMethod::Fit MeniscusMethod::reseed_liquid(const Masks& masks,
   memory_.leftover.bare_volume = volume_of(reseeded.fillers.size());
   liquid_ = std::move(reseeded.liquid);
   if (reseeded.has_placed) liquid_ = solver_.displace(std::move(liquid_), {}, stage_.solids());
-  return {std::move(reseeded.fillers), found.unexplained};
+  const bool has_left_out = static_cast<float>(reseeded.left_out) > kMuchLeftOut * static_cast<float>(liquid_.size()) + kLargestDent;
+  return {std::move(reseeded.fillers), found.unexplained, has_left_out};
 }
 
 Estimate MeniscusMethod::report(const Fit& fit, const Masks& masks) {
@@ -271,6 +274,7 @@ Estimate MeniscusMethod::report(const Fit& fit, const Masks& masks) {
   accounts_.count(liquid_);
   estimate.unexplained = std::min(fit.unexplained, 1.0F);
   accounts_.report(liquid_, taps_, estimate);
+  if (fit.has_left_out) estimate.doubts |= doubt::kLeftOut;
   if (masks.has_skipped) estimate.doubts |= doubt::kMasksSkipped;
   return estimate;
 }

@@ -170,6 +170,9 @@ Discrepancies DiscrepancyFinder::find(const Particles& liquid, const Particles& 
     coverage.add(sites[k]);
   }
   found.standing.resize(liquid.size());
+  for (std::size_t i = 0; i < liquid.size() && expected.is_partly_shown; ++i) {
+    if (found.standing[i] == Standing::kSpared && liquid[i].holder != kNoContainer) found.standing[i] = Standing::kPlausible;
+  }
   const float stray_share =
       static_cast<float>(std::ranges::count_if(found.standing, is_ruled_out)) /
       (static_cast<float>(all.size()) + kSmallestArea / kParticleVolume);

@@ -21,6 +21,7 @@ struct Discrepancies {
 
 struct Expectation {
   bool is_calm = false;  ///< Then all particles are spared, and otherwise only a little spray.
+  bool is_partly_shown = false;  ///< Then dry pixels rule out no particle that has landed.
   bool has_round_bodies = true;  ///< Otherwise they get one layer of particles.
 };
 

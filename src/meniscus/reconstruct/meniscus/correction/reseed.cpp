@@ -69,10 +69,25 @@ std::vector<char> are_open(const std::vector<Move>& moves, const Stage& stage) {
   return is_open.download();
 }
 
+// New liquid lies in or over a container, or falls from higher up. A reflection in the table and
+// another glass do neither.
+std::vector<bool> may_hold_liquid(const std::vector<Move>& moves, Stage& stage) {
+  const Solids solids = stage.solids();
+  const Vec3f up = -normalized(stage.gravity());
+  float top = -kFar;
+  for (int k = 0; k < 8 * solids.count; ++k) top = std::max(top, dot(solids.each[k / 8].corner(k % 8), up));
+  std::vector<Vec3f> places(moves.size());
+  std::ranges::transform(moves, places.begin(), &Move::to);
+  const std::vector<int> holders = stage.holders(places, std::vector<Vec3f>(places.size()));
+  std::vector<bool> verdicts(places.size());
+  for (std::size_t k = 0; k < places.size(); ++k) verdicts[k] = holders[k] != kNoContainer || dot(places[k], up) >= top;
+  return verdicts;
+}
+
 }  // namespace
 
 Reseeded reseed(const Particles& liquid, const Discrepancies& found,
-                const std::vector<PoolReading>& pools, const Stage& stage, ParticleSource& source) {
+                const std::vector<PoolReading>& pools, Stage& stage, ParticleSource& source) {
   const int count = static_cast<int>(liquid.size());
   const bool needs_donors =
       !found.vacancies.empty() || std::ranges::count(found.standing, Standing::kStray) > 0;
@@ -88,6 +103,7 @@ Reseeded reseed(const Particles& liquid, const Discrepancies& found,
         {donor == PointHash::kNone ? vacancy.position : liquid[donor].position, vacancy.position});
   }
   const std::vector<char> is_open = are_open(moves, stage);
+  const std::vector<bool> may_hold = may_hold_liquid(moves, stage);
 
   Reseeded result;
   Particles placed;
@@ -98,12 +114,14 @@ Reseeded reseed(const Particles& liquid, const Discrepancies& found,
     Particle particle =
         source.at(vacancy.position, has_neighbour ? liquid[vacancy.neighbour].velocity : Vec3f{});
     particle.is_provisional = 1;
-    if (donor == PointHash::kNone) {
-      const bool is_thin = is_in_a_pool(vacancy.position, pools) ||
+    if (donor != PointHash::kNone && is_open[v] == 0) donors.give_back(donor);
+    if (!may_hold[v] && (donor == PointHash::kNone ? !has_neighbour : is_open[v] == 0)) {
+      ++result.left_out;
+    } else if (donor == PointHash::kNone) {
+      const bool is_thin = !may_hold[v] || is_in_a_pool(vacancy.position, pools) ||
                            (!vacancy.at_border && donors.is_near_liquid(vacancy.position));
       (is_thin ? result.fillers : placed).push_back(particle);
     } else if (is_open[v] == 0) {
-      donors.give_back(donor);
       result.fillers.push_back(particle);
     } else {
       particle.home = liquid[donor].home;

@@ -12,6 +12,7 @@ struct Reseeded {
   Particles fillers;
   /// Strays that found no place. Their volume goes back to their home, if they have one.
   Particles lost;
+  int left_out = 0;  ///< Vacancies beside or under the containers, which nothing could have filled.
   bool has_placed = false;
 };
 
@@ -19,6 +20,6 @@ struct Reseeded {
 /// from inside the liquid nearby, and a stray that is left goes back there. Only where no liquid is
 /// near does any appear.
 Reseeded reseed(const Particles& liquid, const Discrepancies& found,
-                const std::vector<PoolReading>& pools, const Stage& stage, ParticleSource& source);
+                const std::vector<PoolReading>& pools, Stage& stage, ParticleSource& source);
 
 }  // namespace meniscus

@@ -7,8 +7,7 @@ namespace meniscus {
 namespace {
 
 constexpr float kCarryingSeconds = 0.1F;  // over which the particles' flows are averaged
-constexpr float kStreamError = 0.3F;      // of a stream's volume, nine times in tenconstexpr float
-                                          // kMostInJug = 4;  // times what its level shows
+constexpr float kStreamError = 0.3F;      // of a stream's volume, nine times in ten
 
 // Masks that no liquid explains show that the set-up is worse than its tolerances. The range then
 // reaches this times the root of their share to each side, as found on roughened datasets.
@@ -77,13 +76,37 @@ void Accounts::give_back(const Particles& lost) {
   }
 }
 
+void Accounts::drop_covered(std::vector<PoolReading>& pools, bool is_still) {
+  for (int c = 0; c < air(); ++c) {
+    Book& book = books_[c];
+    book.was_covered = book.cover.is_on() ? 1 : 0;
+    if (is_still || stage_.has_moved(c) || book.is_spilling != 0) {
+      book.cover = {};
+      continue;
+    }
+    const auto is_own = [&](const PoolReading& reading) { return reading.container == c; };
+    std::vector<PoolReading> own;
+    std::ranges::copy_if(pools, std::back_inserter(own), is_own);
+    float held = 0;
+    for (const PoolReading& each : own) held += each.held();
+    const float drained = std::min(amounts_.holders[c].flow, 0.0F) * stage_.time_step();
+    book.cover.update(own, held + drained, book.surface.is_nearly_level(), stage_.time_step());
+    if (book.cover.is_on()) std::erase_if(pools, is_own);
+  }
+}
+
+bool Accounts::is_any_covered() const {
+  return std::ranges::any_of(books_, [](const Book& book) { return book.cover.is_on(); });
+}
+
 // The container that each tap's stream has reached, or else the air.
 std::vector<int> Accounts::landings_of(const Taps& taps) const {
   std::vector<Vec3f> ends;
   for (const Tap& tap : taps.all()) ends.push_back(tap.fall.position_at(tap.landing_age));
   std::vector<int> holders = stage_.holders(ends, std::vector<Vec3f>(ends.size()));
   for (std::size_t t = 0; t < holders.size(); ++t) {
-    if (holders[t] == kNoContainer || !taps.all()[t].is_landing()) holders[t] = air();
+    if (holders[t] == kNoContainer) holders[t] = air();
+    if (!taps.all()[t].is_landing() && !books_[holders[t]].cover.is_on()) holders[t] = air();
   }
   return holders;
 }
@@ -102,6 +125,12 @@ void Accounts::add_taps(const Taps& taps, const std::vector<int>& landings, Evid
     Book& book = books_[c];
     const auto is_fed = static_cast<std::int32_t>(std::ranges::count(landings, c) > 0);
     const float brought = book.fed * evidence.seconds;
+    // A cover hides where a stream lands too, so the particles tell nothing.
+    if (book.cover.is_on() || book.was_covered != 0) {
+      own.carried = 0;
+      book.is_fed = is_fed;
+      continue;
+    }
     own.tap_switched = is_fed != std::exchange(book.is_fed, is_fed) ? 1 : 0;
     if (evidence.continuity != Continuity::kNext) {
       own.tap_switched = is_fed;
@@ -144,8 +173,11 @@ void Accounts::feed_from(Taps& taps, const std::vector<int>& landings) {
 }
 
 Reading Accounts::read(int container, float held, const std::vector<PoolReading>& pools,
-                       const Leftover& leftover, bool is_first, bool is_placed) {
+                       const Leftover& leftover, bool is_first, bool is_placed, bool has_tap) {
   Book& book = books_[container];
+  if (book.cover.is_on()) {
+    return {.low = book.cover.least(), .high = book.capacity, .noise = kParticleVolume, .is_hidden = 1};
+  }
   std::vector<PoolReading> own;
   Shapeless rest{.volume = held, .is_new = is_placed};
   book.doubts = 0;
@@ -164,7 +196,8 @@ Reading Accounts::read(int container, float held, const std::vector<PoolReading>
     rest.outline_gap = leftover.outline_gap;
     rest.bare_volume = leftover.bare_volume;
   }
-  Reading reading = book.surface.read(own, rest, errors_, is_first);
+  Reading reading = book.surface.read(own, rest, errors_, is_first, has_tap);
+  if (book.surface.has_false_edge()) book.doubts |= doubt::kCovered;
   // A jug holds more than a level pool would, by all that is on its way to the lip.
   const auto spills = [](const PoolReading& each) {
     return each.shape().parent == kNoBasin && each.pool.level > each.gauge->rim_of(each.shape());
@@ -200,7 +233,7 @@ const Amounts& Accounts::update(const Particles& liquid, const std::vector<PoolR
     if (own.is_read != 0) {
       own.reading = holder == air()
                         ? read_air(held[holder])
-                        : read(holder, held[holder], pools, leftover, !follows, is_placed);
+                        : read(holder, held[holder], pools, leftover, !follows, is_placed, !taps.all().empty());
     }
     own.scale = std::max({book.capacity, own.reading.low, amounts_.total.volume, kLargestDent});
     if (book.capacity > 0) own.scale = book.capacity;
@@ -276,7 +309,7 @@ void Accounts::report(const Particles& liquid, const Taps& taps, Estimate& estim
         *value = std::min(*value, book.capacity);
     }
     estimate.containers.push_back(amount);
-    estimate.doubts |= book.doubts;
+    estimate.doubts |= book.doubts | (book.cover.is_on() ? doubt::kCovered : 0);
     if (!book.surface.is_hidden()) continue;
     if (!book.surface.has_shown()) estimate.doubts |= doubt::kUnseenRoom;
     if (amounts_.holders[holder].flow != 0) estimate.doubts |= doubt::kInferred;
@@ -289,8 +322,9 @@ void Accounts::report(const Particles& liquid, const Taps& taps, Estimate& estim
       estimate.volume + std::hypot(total.high - total.volume, kStreamError * streams)};
   estimate.volume_range->first = std::max(estimate.volume_range->first, 0.0);
   float in_air = 0;
-  for (const Tap& tap : taps.all())
-    in_air += tap.is_landing() || tap.seconds_unseen > 0 ? 0 : tap.flow;
+  for (const Tap& tap : taps.all()) {
+    if (!tap.is_landing() && tap.seconds_unseen == 0 && !is_any_covered()) in_air += tap.flow;
+  }
   estimate.flow = total.flow + (air() == 0 ? taps.flow() - books_[0].carried_flow : in_air);
   if (amounts_.has_outlier != 0) estimate.doubts |= doubt::kSurprise;
 }

@@ -3,6 +3,7 @@
 #include <array>
 #include <vector>
 
+#include "meniscus/reconstruct/meniscus/estimator/cover.hpp"
 #include "meniscus/reconstruct/meniscus/estimator/estimator.hpp"
 #include "meniscus/reconstruct/meniscus/estimator/readings.hpp"
 #include "meniscus/reconstruct/meniscus/streams/taps.hpp"
@@ -28,6 +29,10 @@ class Accounts {
   /// Credits lost strays to their homes.
   void give_back(const Particles& lost);
 
+  /// Takes out the pools of containers whose level has been covered. Stills have no cover.
+  void drop_covered(std::vector<PoolReading>& pools, bool is_still);
+  bool is_any_covered() const;
+
   /// Estimates this frame's volumes, and gives hidden taps their flows. `liquid` was just counted.
   /// `is_due` tells the containers whose masks were read, and `pools` are those with a level.
   const Amounts& update(const Particles& liquid, const std::vector<PoolReading>& pools,
@@ -47,6 +52,8 @@ class Accounts {
  private:
   struct Book {
     SurfaceReader surface;
+    Cover cover;
+    std::int32_t was_covered = 0;
     float balance = 0;       // the particles' volume at the last `close`, less what was given back
     float fed = 0;           // the flow of the taps that land in it
     float carried_flow = 0;  // averaged over a few frames
@@ -64,7 +71,7 @@ class Accounts {
   void add_jug(Evidence& evidence) const;
   void feed_from(Taps& taps, const std::vector<int>& landings);
   Reading read(int container, float held, const std::vector<PoolReading>& pools,
-               const Leftover& leftover, bool is_first, bool is_placed);
+               const Leftover& leftover, bool is_first, bool is_placed, bool has_tap);
 
   Stage& stage_;
   SetupErrors errors_;

@@ -12,7 +12,7 @@ constexpr double kNineInTen = 1.645;  // standard deviations to each side
 constexpr float kOneSideShape = 0.15F, kTwoSidesShape = 0.08F;  // its depth, which stays unseen
 constexpr float kTwoSides = 0.7F;       // the cosine of 45°, between two cameras' axes
 constexpr float kHullNoise = 0.04F;     // from one frame's visual hull to the next
-constexpr float kOutlineError = 0.3F;   // while it moves, and only its outlines tell its volume
+constexpr float kOutlineError = 0.1F;   // while it moves, and only its outlines tell its volume
 constexpr float kInFlightError = 0.3F;  // it may be a sheet or a spray
 constexpr float kDrawingError = 0.08F;  // in h: how far their packing puts a drawn outline off
 constexpr float kFreeSurface = 2;  // a heap's area that can grow, over its volume to the power 2/3
@@ -24,8 +24,8 @@ constexpr float kErrorBySpeed =
     0.01F;  // in s: liquid that moves is not level, whatever its edge shows
 constexpr float kCalmingSeconds = 0.5F;   // waves outlast a frame whose contact line is level
 constexpr float kLevelRoughness = 0.15F;  // in h: less is no wave
-constexpr float kWhollyWet = 0.9F;        // of a pool's pixels; the rest may be blur and highlights
 constexpr float kLongestWave = 2;  // in h: a rougher contact line is a splash, which does not last
+constexpr float kFrozenSeconds = 0.25F;  // no wave keeps its height for so long
 constexpr float kFirstJitter = 0.03F;  // in h: a fifth of a working pixel
 constexpr float kLeastJitter = 0.2F;   // in the mask's pixels, whose rows a level steps through
 constexpr float kJitterStep = 1.1F;    // the factor by which a frame can change it
@@ -91,11 +91,16 @@ SetupErrors::SetupErrors(const Stage& stage)
       focal_length(deviation(stage.tolerances().focal_length)),
       shape(sees_two_sides(stage) ? kTwoSidesShape : kOneSideShape) {}
 
+bool SurfaceReader::has_false_edge() const { return seconds_frozen_ > kFrozenSeconds; }
+
 void SurfaceReader::let_waves_fade(float seconds) {
+  frame_seconds_ = seconds;
   waves_ *= std::exp(-seconds / kCalmingSeconds);
 }
 
 bool SurfaceReader::is_level() const { return waves_ < kLevelRoughness; }
+
+bool SurfaceReader::is_nearly_level() const { return has_shown() && waves_ < 3 * kLevelRoughness; }
 
 void SurfaceReader::learn(const PoolReading& reading) {
   const Pool& pool = reading.pool;
@@ -129,7 +134,11 @@ float SurfaceReader::edge_radius() const {
 }
 
 Reading SurfaceReader::read(const std::vector<PoolReading>& pools, const Shapeless& rest,
-                            const SetupErrors& errors, bool is_first) {
+                            const SetupErrors& errors, bool is_first, bool has_tap) {
+  const auto roughness_of = [&](const PoolReading& each) {
+    const Pool& pool = each.pool;
+    return std::max({pool.roughness, has_tap ? 0 : pool.crest, pixel_of(each)}) - pixel_of(each);
+  };
   const PoolReading* largest = nullptr;
   float in_view = rest.volume, hidden = 0, room = 0, pooled = 0, roughness = 0;
   for (const PoolReading& each : pools) {
@@ -137,9 +146,16 @@ Reading SurfaceReader::read(const std::vector<PoolReading>& pools, const Shapele
     if (!each.pool.seen) room += each.pool.most - each.pool.least;
     if (each.pool.seen && (!largest || each.pool.volume > largest->pool.volume)) largest = &each;
     pooled += each.pool.volume;
-    roughness += each.pool.volume * std::max(each.pool.roughness - pixel_of(each), 0.0F);
+    roughness += each.pool.volume * roughness_of(each);
   }
   roughness /= std::max(pooled, kParticleVolume);
+  const bool is_frozen = roughness > 1 && std::abs(roughness - last_roughness_) < kLevelRoughness &&
+                         !std::ranges::any_of(pools, &PoolReading::is_shallow);
+  seconds_frozen_ += frame_seconds_;
+  if (!is_frozen) {
+    seconds_frozen_ = 0;
+    last_roughness_ = roughness;
+  }
   waves_ = std::max(waves_, std::min(roughness, kLongestWave));
   is_hidden_ = room > 0 && (largest == nullptr || hidden > in_view) ? 1 : 0;
   has_shown_ |= largest != nullptr ? 1 : 0;
@@ -162,7 +178,7 @@ Reading SurfaceReader::read(const std::vector<PoolReading>& pools, const Shapele
     const float most = std::max(pool.volume, each.held());
     const float reach = area_of(each, pools.size() == 1);
     const float by_roughness =
-        kWaveError * reach * std::max(waves_, pool.roughness - pixel_of(each));
+        kWaveError * reach * std::max(waves_, roughness_of(each));
     area += reach;
     by_waves += std::max(std::min(by_roughness, kWorstWaves * most),
                          kErrorBySpeed * each.mean_speed * reach);
@@ -184,8 +200,8 @@ Reading SurfaceReader::read(const std::vector<PoolReading>& pools, const Shapele
   reading.noise = std::hypot(area * jitter_ + kParticleVolume,
                              (is_heap ? kHullNoise : kInFlightError) * rest.volume,
                              is_first ? kUnseenShare * room : 0);
-  reading.lasting = std::hypot(by_waves, rest.is_new ? 0 : kOutlineError * rest.volume,
-                               is_hidden() ? 0 : kOutlineError * std::min(hidden, room));
+  reading.lasting = std::hypot(by_waves, rest.is_new ? 0 : (has_tap ? kInFlightError : kOutlineError) * rest.volume,
+                               is_hidden() ? 0 : kInFlightError * std::min(hidden, room));
   return reading;
 }
 

@@ -32,11 +32,15 @@ class SurfaceReader {
   /// `pools` are the container's own that have a level. With `is_first`, one that is hidden is
   /// taken to be as low as the masks allow.
   Reading read(const std::vector<PoolReading>& pools, const Shapeless& rest,
-               const SetupErrors& errors, bool is_first);
+               const SetupErrors& errors, bool is_first, bool has_tap);
   /// Once a frame, whether or not the container is read.
   void let_waves_fade(float seconds);
 
   bool is_level() const;
+  /// Whether the edge is far from level and yet stands still, as no liquid's does.
+  bool has_false_edge() const;
+  /// Whether it is level but for ripples, as under a stream.
+  bool is_nearly_level() const;
   /// Whether no level showed when it was last read, and whether one ever has.
   bool is_hidden() const { return is_hidden_ != 0; }
   bool has_shown() const { return has_shown_ != 0; }
@@ -48,6 +52,7 @@ class SurfaceReader {
   float waves_ = 0;   // the contact line's roughness of late, in h
   float jitter_ = 0;  // the standard deviation of the level from frame to frame, in h
   float earlier_level_ = 0, last_level_ = 0;
+  float frame_seconds_ = 0, last_roughness_ = 0, seconds_frozen_ = 0;
   float edge_sum_ = 0, edge_weight_ = 0;
   std::int32_t levels_in_a_row_ = 0, is_hidden_ = 0, has_shown_ = 0;
 };

@@ -69,6 +69,7 @@ struct FindRayDip {
   Span<const int> wide_label;
   Vec3f low, high;  ///< Around all basins.
   Span<const StepRange> steps;
+  bool at_near_wall;  ///< To find where the ray enters a basin instead.
 
   MENISCUS_HD bool operator()(int i, RayDip& dip) const {
     const int x = box.column(i), y = box.row(i);
@@ -86,10 +87,11 @@ struct FindRayDip {
       return is_free ? basins.basin_at(p) : kNoBasin;
     };
     // From the ray's low end, in half cells, and then by bisection.
-    const float stride = 0.5F * basins.cell / norm(ray) * (ray.z < 0 ? -1.0F : 1.0F);
+    const bool backwards = ray.z < 0 && !at_near_wall;
+    const float stride = 0.5F * basins.cell / norm(ray) * (backwards ? -1.0F : 1.0F);
     const int strides = static_cast<int>((last - first) / std::abs(stride));
     for (int k = 0; k <= strides; ++k) {
-      float inside = (ray.z < 0 ? last : first) + stride * static_cast<float>(k);
+      float inside = (backwards ? last : first) + stride * static_cast<float>(k);
       const int basin = basin_at(inside);
       if (basin == kNoBasin) continue;
       float outside = inside - stride;
@@ -121,9 +123,8 @@ struct FindRayDip {
   MENISCUS_HD RaySlopes slopes_at(Vec3f origin, Vec3f ray, float depth, Vec3f floor_middle) const {
     const Vec3f p = origin + ray * depth, along = normalized(ray);
     const Vec3f normal = basins.solid.probe(p).normal;
-    const Vec3f by_shift =
-        Vec3f{0, 0, 1} -
-        normal * (std::abs(along.z) / greater(std::abs(dot(normal, along)), kGrazing));
+    const float facing = dot(normal, along);
+    const Vec3f by_shift = Vec3f{0, 0, 1} - normal * (along.z / (facing < 0 ? lesser(facing, -kGrazing) : greater(facing, kGrazing)));
     const Vec3f axis = basins.upright_from_world.rotate(camera.ray(camera.cx, camera.cy));
     // A ray that comes down at the angle θ, seen along an upright wall, touches an edge of radius ρ
     // and meets the wall ρ·(1 + tan θ − sec θ) under the level.

@@ -81,6 +81,7 @@ Pool describe(int basin, float level, const BasinShape& shape, const Tally& tall
           .most = most,
           .seen = is_peak || most - least < 2 * kProbe * shape.area_at(level),
           .roughness = 2 * std::max(level - lower_quartile, 0.0F),
+          .crest = tally.best(&StepEvidence::all, 0.75F, shape.volume_at(level), 0).level - level,
           .steep_level = tally.best(&StepEvidence::steep, 0.5F, shape.volume_at(level), 0).level,
           .wet_share = (covered.wet + kFewPixels) / (covered.area + missed + kFewPixels),
           .explained_share = (covered.wet + kFewPixels) / (tally.full().all.wet + kFewPixels)};

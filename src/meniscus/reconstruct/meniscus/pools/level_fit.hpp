@@ -9,6 +9,11 @@ namespace meniscus {
 /// The step between the levels that are tried, in h.
 constexpr float kLevelStep = 1.0F / 32;
 
+/// A hollow that holds less than this, in h³, is a dent, and has no level of its own.
+constexpr float kLargestDent = 8;
+/// Of a pool's pixels; the rest may be blur and highlights.
+constexpr float kWhollyWet = 0.9F;
+
 /// Some pixels' area, and that of those which are liquid, in h².
 struct Pixels {
   float area = 0, wet = 0;
@@ -33,12 +38,15 @@ struct Pool {
   float volume = 0;
   float least = 0, most = 0;  ///< The volumes that the masks would allow as well.
   bool seen = false;          ///< They bound the level from both sides.
-  /// The spread of the contact line's heights between its quartiles. Only the lower one is used,
-  /// since a stream in front of the wall looks like a high wave.
-  float roughness = 0;
+  /// Twice the depth of the contact line's lower quartile under its median, and the height of its
+  /// upper one, which a stream in front of the wall raises too.
+  float roughness = 0, crest = 0;
   float steep_level = 0;  ///< What the steep rays alone give.
   float wet_share = 1;    ///< Of the pixels that it covers: less where a floor is still partly dry.
   float explained_share = 1;  ///< Of the basin's wet pixels, those that it covers.
+  bool is_sharp = false;  ///< The masks' edge follows its contact line.
+  bool is_partly_shown = false;  ///< Its level is from that edge alone, and dry pixels say nothing.
+  bool is_side_alone = false;    ///< The masks lack its top.
 };
 
 /// Chooses the pools that maximise wet − dry area covered − weight·|volume − expected|, exactly,

@@ -3,9 +3,15 @@
 #include <bit>
 #include <numeric>
 
+#include "meniscus/reconstruct/meniscus/pools/waterline.hpp"
 #include "meniscus/reconstruct/stage.hpp"
 
 namespace meniscus {
+namespace {
+
+constexpr float kSharper = 0.1F;  // by so much, a near waterline must beat a far one
+
+}  // namespace
 
 void LevelGauge::place(const SolidView& solid, Vec3f gravity,
                        const std::vector<MaskView>& cameras) {
@@ -14,9 +20,10 @@ void LevelGauge::place(const SolidView& solid, Vec3f gravity,
   if (poses == poses_) return;
   poses_ = poses;
   solid_ = solid;
+  cameras_ = cameras;
   const Vec3f up = normalized(solid.grid_from_world.rotate(-gravity));
   if (!(up == up_)) find_basins(up);
-  cast_rays(cameras);
+  whole_.is_cast = side_.is_cast = false;
 }
 
 void LevelGauge::find_basins(Vec3f up) {
@@ -32,30 +39,73 @@ void LevelGauge::find_basins(Vec3f up) {
   device_steps_.upload(steps_);
 }
 
-void LevelGauge::cast_rays(const std::vector<MaskView>& cameras) {
-  dips_.resize(0);
-  if (steps_.empty()) return;
+void LevelGauge::cast(Rays& rays, bool at_near_wall) {
+  rays.is_cast = true;
+  rays.dips.resize(0);
   const Box bounds = map_.bounds();
-  for (const MaskView& view : cameras) {
+  for (const MaskView& view : cameras_) {
     const PixelBox box = pixels_around(solid_, view.camera);
     parallel_for(device_, box.count(),
                  TraceContainer{view.camera, box, opaque_ ? solid_ : SolidView{},
                                 container_depth_.resize(box.count())});
-    compactor_.append(
-        dips_, box.count(),
-        FindRayDip{view.camera, view.camera_index, view.shrinking, box, container_depth_,
-                   map_.view(solid_), map_.wide_label(), bounds.low, bounds.high, device_steps_});
+    compactor_.append(rays.dips, box.count(),
+                      FindRayDip{view.camera, view.camera_index, view.shrinking, box,
+                                 container_depth_, map_.view(solid_), map_.wide_label(), bounds.low,
+                                 bounds.high, device_steps_, at_near_wall});
   }
-  const int count = dips_.size();
-  parallel_for(device_, count, KeyDips{dips_, dip_step_.resize(count), order_.resize(count)},
-               kLightGrain);
-  device_.sort_pairs(dip_step_, order_,
+  const int count = rays.dips.size();
+  parallel_for(device_, count,
+               KeyDips{rays.dips, dip_step_.resize(count), rays.order.resize(count)}, kLightGrain);
+  device_.sort_pairs(dip_step_, rays.order,
                      static_cast<int>(std::bit_width(static_cast<unsigned>(step_count_))));
   parallel_for(device_, step_count_ + 1,
-               FindKeyStarts{dip_step_, step_start_.resize(step_count_ + 1)}, kLightGrain);
+               FindKeyStarts{dip_step_, rays.step_start.resize(step_count_ + 1)}, kLightGrain);
   parallel_for(device_, step_count_,
-               SumSlopes{step_start_, order_, dips_, device_slopes_.resize(step_count_)}, 16);
-  slopes_ = device_slopes_.download();
+               SumSlopes{rays.step_start, rays.order, rays.dips, slopes_.resize(step_count_)}, 16);
+  rays.slopes = slopes_.download();
+}
+
+std::vector<LevelEvidence> LevelGauge::gather(Rays& rays, bool at_near_wall, MaskViews masks) {
+  if (!rays.is_cast) cast(rays, at_near_wall);
+  const int count = rays.dips.size();
+  parallel_for(device_, count, ReadDips{rays.dips, masks, by_dip_.resize(count)}, 1024);
+  parallel_for(device_, step_count_,
+               SumEvidence{rays.step_start, rays.order, by_dip_, by_step_.resize(step_count_)}, 16);
+  const std::vector<StepEvidence> all = by_step_.download();
+  std::vector<LevelEvidence> evidence;
+  evidence.reserve(steps_.size());
+  for (const StepRange& range : steps_) {
+    evidence.emplace_back(all.begin() + range.first, all.begin() + range.first + range.count);
+  }
+  return evidence;
+}
+
+std::vector<Pool> LevelGauge::read(MaskViews masks, const std::vector<float>& expected,
+                                   float weight) {
+  if (steps_.empty()) return {};
+  const std::vector<LevelEvidence> evidence = gather(whole_, false, masks);
+  std::vector<Pool> pools = fit_levels(map_.shapes(), evidence, expected, weight);
+  for (Pool& pool : pools) try_waterlines(pool, evidence[pool.basin], masks);
+  return pools;
+}
+
+// The far waterline is the top of a mask of the whole pool, and the near one that of its side.
+void LevelGauge::try_waterlines(Pool& pool, const LevelEvidence& whole, MaskViews masks) {
+  const BasinShape& shape = map_.shapes()[pool.basin];
+  const Waterline far = find_waterline(shape, whole);
+  pool.is_sharp = far.sharpness > 0 && std::abs(far.level - pool.level) < kSurfaceOffset;
+  if (opaque_ || shape.capacity() < kLargestDent) return;
+  if (far.sharpness < 1 - kSharper) {
+    const Waterline near = find_waterline(shape, gather(side_, true, masks)[pool.basin]);
+    const float others = std::max(far.sharpness > 0 ? far.level : shape.bottom, pool.level);
+    if (near.sharpness > std::max(far.sharpness, kSharpEdge) + kSharper && near.level >= others) {
+      set_to_waterline(pool, shape, near);
+      pool.is_side_alone = true;
+      return;
+    }
+  }
+  const bool fits = pool.is_sharp ? pool.wet_share >= kWhollyWet : far.level < pool.level;
+  if (far.sharpness > 0 && !fits) set_to_waterline(pool, shape, far);
 }
 
 // Those just over the level, since a floor under it would swamp them.
@@ -64,7 +114,7 @@ RaySlopes LevelGauge::slopes_at(const Pool& pool) const {
   const StepRange& range = steps_[pool.basin];
   const int above = floor_to_int((pool.level - range.bottom) / kLevelStep) + 1;
   const int end = std::min(above + kSteps, range.count);
-  const auto first = slopes_.begin() + range.first;
+  const auto first = (pool.is_side_alone ? side_ : whole_).slopes.begin() + range.first;
   return std::accumulate(first + std::max(end - kSteps, 0), first + end, RaySlopes{});
 }
 
@@ -74,21 +124,6 @@ float LevelGauge::capacity() const {
     if (shape.parent == kNoBasin) sum += shape.volume_at(rim_of(shape));
   }
   return sum;
-}
-
-std::vector<Pool> LevelGauge::read(MaskViews masks, const std::vector<float>& expected,
-                                   float weight) {
-  if (steps_.empty()) return {};
-  parallel_for(device_, dips_.size(), ReadDips{dips_, masks, by_dip_.resize(dips_.size())}, 1024);
-  parallel_for(device_, step_count_,
-               SumEvidence{step_start_, order_, by_dip_, by_step_.resize(step_count_)}, 16);
-  const std::vector<StepEvidence> all = by_step_.download();
-  std::vector<LevelEvidence> evidence;
-  evidence.reserve(steps_.size());
-  for (const StepRange& range : steps_) {
-    evidence.emplace_back(all.begin() + range.first, all.begin() + range.first + range.count);
-  }
-  return fit_levels(map_.shapes(), evidence, expected, weight);
 }
 
 }  // namespace meniscus

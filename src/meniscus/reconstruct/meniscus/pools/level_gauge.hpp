@@ -14,8 +14,8 @@ class LevelGauge {
   LevelGauge(Device& device, bool opaque, float brim)
       : device_(device), opaque_(opaque), brim_(brim) {}
 
-  /// Finds the basins and the rays' dips for the container where it stands, unless it and the
-  /// cameras stood there the last time.
+  /// Finds the basins for the container where it stands. The rays are cast anew if it or a camera
+  /// has moved.
   void place(const SolidView& solid, Vec3f gravity, const std::vector<MaskView>& cameras);
   /// `expected` and `weight` are as for `fit_levels`.
   std::vector<Pool> read(MaskViews masks, const std::vector<float>& expected, float weight);
@@ -29,26 +29,37 @@ class LevelGauge {
   BasinView view() const { return map_.view(solid_); }
 
  private:
+  /// The cameras' rays, sorted by the level from which a pool covers them.
+  struct Rays {
+    Buffer<RayDip> dips;
+    Buffer<int> order, step_start;
+    std::vector<RaySlopes> slopes;  // by step
+    bool is_cast = false;
+
+    explicit Rays(Device& device) : dips(device), order(device), step_start(device) {}
+  };
+
   void find_basins(Vec3f up);
-  void cast_rays(const std::vector<MaskView>& cameras);
+  void cast(Rays& rays, bool at_near_wall);
+  std::vector<LevelEvidence> gather(Rays& rays, bool at_near_wall, MaskViews masks);
+  void try_waterlines(Pool& pool, const LevelEvidence& whole, MaskViews masks);
 
   Device& device_;
   bool opaque_;
   float brim_;
   SolidView solid_;
-  std::vector<Rigid<float>> poses_;  // its own and the cameras', when the rays were cast
+  std::vector<MaskView> cameras_;
+  std::vector<Rigid<float>> poses_;  // its own and the cameras'
   Vec3f up_;                         // in the frame of the solid's grid
   BasinMap map_{device_};
   std::vector<StepRange> steps_;
   int step_count_ = 0;
-  std::vector<RaySlopes> slopes_;  // by step
+  Rays whole_{device_}, side_{device_};  // for masks of the whole pool, and of its side alone
   Compactor<RayDip> compactor_{device_};
   Buffer<StepRange> device_steps_{device_};
   Buffer<float> container_depth_{device_};
-  Buffer<RayDip> dips_{device_};
   Buffer<std::uint32_t> dip_step_{device_};
-  Buffer<int> order_{device_}, step_start_{device_};
-  Buffer<RaySlopes> device_slopes_{device_};
+  Buffer<RaySlopes> slopes_{device_};
   Buffer<StepEvidence> by_dip_{device_}, by_step_{device_};
 };
 

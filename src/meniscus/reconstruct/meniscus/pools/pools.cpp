@@ -31,6 +31,10 @@ bool is_in_a_pool(Vec3f point, const std::vector<PoolReading>& pools) {
   });
 }
 
+bool is_any_partly_shown(const std::vector<PoolReading>& pools) {
+  return std::ranges::any_of(pools, [](const PoolReading& each) { return each.pool.is_partly_shown; });
+}
+
 Pools::Pools(const Stage& stage, float brim, float memory_weight)
     : stage_(stage), memory_weight_(memory_weight) {
   for (int c = 0; c < stage.container_count() && !(stage.gravity() == Vec3f{}); ++c) {

@@ -11,8 +11,6 @@ namespace meniscus {
 
 /// Of the pixels that a level covers.
 constexpr float kLeastWetShare = 0.75F, kLeastShallowWetShare = 0.4F;
-/// A hollow that holds less than this, in h³, is a dent, and has no level of its own.
-constexpr float kLargestDent = 8;
 
 /// Particles that are slower on average, in h/s, are at rest; the solver's jitter is about 5.
 constexpr float kRestingSpeed = 8;
@@ -45,6 +43,8 @@ struct PoolReading {
 
 /// Whether a particle at a world point would be part of a pool that the masks show.
 bool is_in_a_pool(Vec3f point, const std::vector<PoolReading>& pools);
+
+bool is_any_partly_shown(const std::vector<PoolReading>& pools);
 
 /// The level gauges of all containers.
 class Pools {

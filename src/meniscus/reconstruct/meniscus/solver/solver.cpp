@@ -9,9 +9,10 @@ namespace meniscus {
 namespace {
 
 constexpr int kGrain = 256;
+constexpr int kIterations = 5;  // a substep; the mean pressure makes up for so few
+constexpr int kColdIterations = 10;  // where no pressure is known to start from
 constexpr int kDisplacingIterations = 7;  // reach as far as a shift is spread
 constexpr float kStiffness = 0.5F, kDisplacingStiffness = 0.7F;
-constexpr float kMeanGain = 0.05F;  // a substep: slower than the pool's own ringing dies away
 constexpr int kSettlingSubsteps = 8;
 // Neighbours beyond this share of the support add under 0.1% of the density.
 constexpr float kListedShare = 0.92F;
@@ -27,7 +28,7 @@ constexpr float kCreepDrag = 15;
 constexpr int kSmoothingPasses = 2;
 constexpr float kProvisionalWeight = 0.05F;  // their velocities are guesses
 
-SubstepTerms terms_for(const Surroundings& surroundings, float dt) {
+SubstepTerms terms_for(const Surroundings& surroundings, float dt, float mean_gain) {
   const float unit = std::sqrt(effective_gravity(surroundings.gravity));
   // Creeping flow depends only on gravity over viscosity, so a thicker liquid is made lighter.
   const float own = std::min(surroundings.viscosity, kThickest * unit);
@@ -40,7 +41,7 @@ SubstepTerms terms_for(const Surroundings& surroundings, float dt) {
           .grip = kNoSlipGrip * own / viscosity,
           .stiffness = kStiffness,
           .drag = lesser((1 - weight) * kCreepDrag * dt, 1.0F),
-          .mean_gain = kMeanGain};
+          .mean_gain = mean_gain};
 }
 
 float longest_travel(const Solids& before, const Solids& after) {
@@ -76,7 +77,7 @@ void sort_by_place(Particles& particles) {
 Particles Solver::advance(Particles particles, const std::vector<Arrival>& arrivals,
                           const Surroundings& surroundings) {
   const float longest = longest_substep(particles, surroundings.gravity);
-  const int iterations = pressure_iterations(particles, surroundings.gravity);
+  const float mean_gain = mean_pressure_gain(particles, surroundings.gravity);
   const int substeps = std::max(static_cast<int>(std::ceil(surroundings.seconds / longest)), 2);
   const float dt = surroundings.seconds / static_cast<float>(substeps);
   sort_by_place(particles);
@@ -91,7 +92,7 @@ Particles Solver::advance(Particles particles, const std::vector<Arrival>& arriv
   }
   if (particles.empty()) return {};
 
-  const SubstepTerms terms = terms_for(surroundings, dt);
+  const SubstepTerms terms = terms_for(surroundings, dt, mean_gain);
   MoveParticles move{{}, surroundings.solids_at(0), 1, 0, load(particles, dt)};
   for (int step = 0; step < substeps; ++step) {
     count += joining[step];
@@ -99,7 +100,7 @@ Particles Solver::advance(Particles particles, const std::vector<Arrival>& arriv
     move.after = surroundings.solids_at((step + 1.0) / substeps);
     move.wall_travel = longest_travel(move.before, move.after);
     find_neighbours(count);
-    substep(count, terms, iterations, move);
+    substep(count, terms, kIterations, move);
   }
   return store(dt);
 }
@@ -127,12 +128,11 @@ Particles Solver::displace(Particles particles, const std::vector<Vec3f>& shift,
 Particles Solver::settle(const Particles& particles, Vec3f gravity, const Solids& solids) {
   if (particles.empty()) return {};
   const float dt = longest_substep(particles, gravity);
-  const int iterations = 2 * pressure_iterations(particles, gravity);  // they start less well
   const int count = static_cast<int>(particles.size());
   const MoveParticles move{solids, solids, 0, 0, load(particles, dt)};
   for (int step = 0; step < kSettlingSubsteps; ++step) {
     find_neighbours(count);
-    substep(count, {.fall = gravity * (dt * dt), .stiffness = kStiffness}, iterations, move);
+    substep(count, {.fall = gravity * (dt * dt), .stiffness = kStiffness}, kColdIterations, move);
   }
   return store(dt);
 }

@@ -14,8 +14,8 @@ constexpr float kLongestTravel = 0.5F;  // in h; with more, an impact loses its 
 constexpr float kDeepestShare = 0.1F, kFastestShare = 0.02F;
 constexpr float kMostWeight = 2;   // times that of the liquid's height, as in a jolt
 constexpr float kMostDivided = 4;  // for speed; it bounds a frame's time
-// With fewer iterations, the running mean of the pressure outruns them, and a pool boils.
-constexpr float kFewestIterations = 5, kIterationsByDepth = 0.6F;  // for each h
+constexpr float kMostMeanGain = 0.05F;
+constexpr float kMeanGainAtDepth = 0.8F;  // in h²; a pool begins to bounce at about 3
 
 // The value that all but a share of the particles stay under, and at least 1.
 template <class Value>
@@ -51,9 +51,9 @@ float longest_substep(const Particles& particles, Vec3f gravity) {
                   std::clamp(kLongestTravel / speed, usual / kMostDivided, usual));
 }
 
-int pressure_iterations(const Particles& particles, Vec3f gravity) {
+float mean_pressure_gain(const Particles& particles, Vec3f gravity) {
   const float depth = deep_pressure(particles, gravity) / effective_gravity(gravity);
-  return static_cast<int>(std::max(kFewestIterations, kIterationsByDepth * depth));
+  return std::min(kMostMeanGain, kMeanGainAtDepth / (depth * depth));
 }
 
 }  // namespace meniscus

@@ -13,7 +13,9 @@ float usual_substep(Vec3f gravity);
 /// Deep liquid and fast liquid need shorter ones.
 float longest_substep(const Particles& particles, Vec3f gravity);
 
-/// In a substep. Each carries the pressure one layer further, so deep liquid needs more.
-int pressure_iterations(const Particles& particles, Vec3f gravity);
+/// The share by which the running mean of the pressure follows the pressure in a substep. A few
+/// iterations find only a part of a pool's weight that falls with the square of its depth. If the
+/// mean followed faster than that, it would overshoot, and the pool would bounce.
+float mean_pressure_gain(const Particles& particles, Vec3f gravity);
 
 }  // namespace meniscus
