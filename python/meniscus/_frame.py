@@ -54,7 +54,7 @@ class Frame:
     `masks` has an undistorted (height, width) array for each camera, true or non-zero for liquid,
     or None where one was dropped. Floats must be 0 or 1. `time`, in seconds, is for frames that
     are not 1/fps apart. `container_poses` has a 4×4 `world_from_container` for each container, if
-    any has moved. `occlusion` has depths in metres for each camera, in place of the containers' own:
+    any has moved. `occlusion` has each camera's depths in metres, in place of the containers' own:
     liquid behind it is hidden, and 0 marks a pixel that says nothing. `ignore` has a mask or None
     for each camera, true where something stands in front; it adds to what the containers hide.
     `camera_poses` has a 4×4 `world_from_camera` for each camera, with OpenCV's axes.

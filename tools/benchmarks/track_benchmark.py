@@ -1,13 +1,15 @@
 #!/usr/bin/python3
 """Times `track` on a capture's video, and on that video looped through a pipe.
 
-Prints a Markdown table. The capture has one video, under "video" and "path".
+Prints a Markdown table. The capture has one video. Without a capture, it draws a hand-held one.
 """
 
 import argparse
 import json
 import os
 import subprocess
+import sys
+import tempfile
 import time
 from pathlib import Path
 from typing import IO
@@ -38,19 +40,28 @@ def row(name: str, capture: Path, pipe: IO[bytes] | None) -> str:
     return f"| {' | '.join(cells)} |"
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("capture", type=Path)
-    parser.add_argument("--plays", type=int, default=10)
-    arguments = parser.parse_args()
-    capture = arguments.capture
-    video = capture.parent / json.loads(capture.read_text())["video"]["path"]
+def print_table(capture: Path, plays: int) -> None:
+    described = json.loads(capture.read_text())
+    footage = described.get("video") or described["cameras"][0]["video"]
+    video = capture.parent / (footage if isinstance(footage, str) else footage["path"])
     print("| Source | Frames | First line, s | × camera rate | With set-up | CPU, s | Peak MB |")
     print("|---|---|---|---|---|---|---|")
     print(row("file", capture, None), flush=True)
-    loop = ["-stream_loop", str(arguments.plays - 1), "-i", str(video), "-c", "copy", "-f", "nut"]
+    loop = ["-stream_loop", str(plays - 1), "-i", str(video), "-c", "copy", "-f", "nut"]
     with subprocess.Popen(["ffmpeg", "-v", "error", *loop, "-"], stdout=subprocess.PIPE) as source:
         print(row("pipe", capture, source.stdout))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("capture", type=Path, nargs="?")
+    parser.add_argument("--plays", type=int, default=10)
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        if not arguments.capture:  # in a process of its own, or its memory would count as track's
+            drawer = Path(__file__).with_name("handheld_pour.py")
+            subprocess.run([sys.executable, drawer, folder], check=True)
+        print_table(arguments.capture or Path(folder, "capture.json"), arguments.plays)
 
 
 if __name__ == "__main__":
