@@ -66,7 +66,7 @@ class Examination {
   std::optional<Mend> examine_vessel() const {
     const PoseFit placed = best_place(subject_.model(), {.up = up_});
     std::optional<Mend> best = misplacement(placed);
-    if (best) best = measured_outside(placed).value_or(*best);
+    if (const std::optional<Mend> resized = measured_outside(placed)) best = resized;
     double to_beat = std::max(stated_, placed.explained) + kClearGain;
     const auto consider = [&](const Mend& mend) {
       if (mend.explained < std::max(to_beat, kPoolFound)) return;
@@ -184,6 +184,7 @@ class Examination {
   }
 
   std::optional<Mend> measured_outside(const PoseFit& placed) const {
+    if (stated_ >= kPoolFound && !misplacement(placed)) return std::nullopt;
     const std::optional<SmallerInside> inside = find_smaller_inside(subject_, placed);
     if (!inside) return std::nullopt;
     return Mend{.explained = inside->explained,
