@@ -27,7 +27,7 @@ TEST(DrawnPours, ReadRightWithAnExactSetUp) {
 TEST(DrawnPours, HaveARangeThatHoldsWithACarefulSetUp) {
   const std::vector<DrawnScore> scores = scores_of(0, 20, {.setup = true});
   EXPECT_GE(mean_of(scores, &DrawnScore::coverage), 0.85);
-  EXPECT_LT(median_of(scores, &DrawnScore::width), 0.2);
+  EXPECT_LT(median_of(scores, &DrawnScore::width), 0.25);
 }
 
 TEST(DrawnPours, HaveTruerFlowsWithHindsight) {

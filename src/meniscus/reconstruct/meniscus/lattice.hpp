@@ -17,7 +17,7 @@ struct Lattice {
   /// the box's height can be. So a pool is level at its top and reaches its floor.
   static Lattice filling(const Box& box) {
     constexpr float kRowShare = 0.8660254F, kLayerShare = 0.8164966F;  // √(3/4) and √(2/3)
-    constexpr float kRoundingUp = 0.7F;  // a layer that is too crowded buckles
+    constexpr float kRoundingUp = 0.6F;  // a layer that is too crowded buckles
     const Vec3f span = box.high - box.low;
     const int layers =
         greater(floor_to_int(span.z / (kParticleSpacing * kLayerShare) + kRoundingUp), 1);

@@ -253,7 +253,7 @@ MeniscusMethod::Fit MeniscusMethod::reseed_liquid(const Masks& masks,
   accounts_.give_back(reseeded.lost);
   memory_.leftover.bare_volume = volume_of(reseeded.fillers.size());
   liquid_ = std::move(reseeded.liquid);
-  if (reseeded.has_placed) liquid_ = solver_.displace(std::move(liquid_), {}, stage_.solids());
+  if (reseeded.has_placed || !reseeded.lost.empty() || !memory_.is_calm) liquid_ = solver_.displace(std::move(liquid_), {}, stage_.solids());
   const bool has_left_out = static_cast<float>(reseeded.left_out) > kMuchLeftOut * static_cast<float>(liquid_.size()) + kLargestDent;
   return {std::move(reseeded.fillers), found.unexplained, has_left_out};
 }

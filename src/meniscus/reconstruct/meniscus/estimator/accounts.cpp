@@ -242,17 +242,6 @@ const Amounts& Accounts::update(const Particles& liquid, const std::vector<PoolR
   add_taps(taps, landings, evidence);
   add_jug(evidence);
   const Amounts before = std::exchange(amounts_, estimator_.update(evidence));
-  if (getenv("DUMP"))
-    for (int c = 0; c <= air(); ++c) {
-      const auto& e = evidence.holders[c];
-      const auto& a = amounts_.holders[c];
-      fprintf(
-          stderr,
-          "%s held %.0f car %.1f tap %.0f sw%d rd%d z %.1f..%.1f n %.1f l %.1f -> %.1f q %.0f%s",
-          c == 0 ? "D" : " |", held[c], e.carried, e.tap_flow, e.tap_switched, e.is_read,
-          e.reading.low, e.reading.high, e.reading.noise, e.reading.lasting, a.volume, a.flow,
-          c == air() ? (amounts_.has_outlier ? " OUT\n" : "\n") : "");
-    }
   is_foreseen_ = !foreseen_.empty();
   if (is_foreseen_) {
     amounts_ = foreseen_.back();

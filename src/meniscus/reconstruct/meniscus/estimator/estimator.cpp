@@ -9,6 +9,7 @@ namespace {
 
 // Enough to keep a slow flow's onset alive until the level has moved by a few pixels.
 constexpr std::size_t kMostHypotheses = 64;
+constexpr float kNothing = 0.1F;  // in h³: less than half a particle, which cannot drain
 constexpr double kOutsideRange = 0.05;  // the chance on each side
 
 /// A weighted sum of normal distributions.
@@ -30,7 +31,7 @@ class Mixture {
       const double middle = (low + high) / 2;
       (chance_below(middle) < chance ? low : high) = middle;
     }
-    return low <= 0 && high >= 0 ? 0 : static_cast<float>(high);
+    return static_cast<float>(high);
   }
 
  private:
@@ -101,15 +102,21 @@ Amounts Estimator::update(const Evidence& evidence) {
 
 // Medians, so that an unlikely hypothesis does not pull the result, however far off it is.
 Amounts Estimator::amounts_of(const std::vector<Hypothesis>& hypotheses) const {
-  const auto spread = [&](const Combination& terms, auto variance) {
-    Mixture mixture;
-    for (const Hypothesis& each : hypotheses) {
-      mixture.add(each.weight, each.belief.mean(terms), (each.belief.*variance)(terms));
+  const auto median = [&](const Combination& terms) {
+    std::vector<std::pair<double, double>> means;
+    for (const Hypothesis& each : hypotheses) means.emplace_back(each.belief.mean(terms), each.weight);
+    std::ranges::sort(means);
+    double below = 0;
+    for (const auto& [mean, weight] : means) {
+      if ((below += weight) >= 0.5) return static_cast<float>(mean);
     }
-    return mixture;
+    return 0.0F;
   };
   const auto set_range = [&](Amount& amount, const Combination& terms) {
-    const Mixture mixture = spread(terms, &Gaussian::whole_variance);
+    Mixture mixture;
+    for (const Hypothesis& each : hypotheses) {
+      mixture.add(each.weight, each.belief.mean(terms), each.belief.whole_variance(terms));
+    }
     amount.low = std::clamp(mixture.quantile(kOutsideRange), 0.0F, amount.volume);
     amount.high = std::max(mixture.quantile(1 - kOutsideRange), amount.volume);
   };
@@ -117,8 +124,9 @@ Amounts Estimator::amounts_of(const std::vector<Hypothesis>& hypotheses) const {
   for (int holder = 0; holder < model_.holders(); ++holder) {
     Amount& amount = amounts.holders[holder];
     const Combination volume = VolumeModel::volume(holder);
-    amount.volume = std::max(spread(volume, &Gaussian::variance).quantile(0.5), 0.0F);
-    amount.flow = spread(VolumeModel::flow(holder), &Gaussian::variance).quantile(0.5);
+    amount.volume = std::max(median(volume), 0.0F);
+    amount.flow = median(VolumeModel::flow(holder));
+    if (amount.volume < kNothing) amount.flow = std::max(amount.flow, 0.0F);
     set_range(amount, volume);
     amounts.total.volume += amount.volume;
     amounts.total.flow += amount.flow;

@@ -26,8 +26,9 @@ constexpr float kCalmingSeconds = 0.5F;   // waves outlast a frame whose contact
 constexpr float kLevelRoughness = 0.15F;  // in h: less is no wave
 constexpr float kLongestWave = 2;  // in h: a rougher contact line is a splash, which does not last
 constexpr float kFrozenSeconds = 0.25F;  // no wave keeps its height for so long
+constexpr float kBoundNoise = 0.2F;  // in h: the pixels along a rim that hides a level are unsure
 constexpr float kFirstJitter = 0.03F;  // in h: a fifth of a working pixel
-constexpr float kLeastJitter = 0.2F;   // in the mask's pixels, whose rows a level steps through
+constexpr float kLeastJitter = 0.1F;   // in the mask's pixels, whose rows a level steps through
 constexpr float kJitterStep = 1.1F;    // the factor by which a frame can change it
 constexpr float kLargestEdge = 1.2F;   // radius in h
 
@@ -197,7 +198,7 @@ Reading SurfaceReader::read(const std::vector<PoolReading>& pools, const Shapele
     reading.low += (pool.volume + rise * reach) * wetted;
     reading.high += (pool.volume + rise * reach) * wetted;
   }
-  reading.noise = std::hypot(area * jitter_ + kParticleVolume,
+  reading.noise = std::hypot(area * (is_hidden() ? kBoundNoise : jitter_) + kParticleVolume,
                              (is_heap ? kHullNoise : kInFlightError) * rest.volume,
                              is_first ? kUnseenShare * room : 0);
   reading.lasting = std::hypot(by_waves, rest.is_new ? 0 : (has_tap ? kInFlightError : kOutlineError) * rest.volume,
