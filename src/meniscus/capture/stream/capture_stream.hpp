@@ -1,8 +1,11 @@
 #pragma once
 
 #include "meniscus/capture/checks/edge_check.hpp"
+#include "meniscus/capture/checks/light_check.hpp"
 #include "meniscus/capture/checks/recording_checks.hpp"
 #include "meniscus/capture/footage/frame_times.hpp"
+#include "meniscus/capture/footage/ignore_masks.hpp"
+#include "meniscus/capture/placement/camera_set.hpp"
 #include "meniscus/capture/placement/marker_survey.hpp"
 #include "meniscus/capture/segmentation/next_example.hpp"
 #include "meniscus/capture/segmentation/segmenter.hpp"
@@ -63,10 +66,16 @@ class CaptureStream {
   double time() const { return times_.now().value_or(footage_.index() / times_.fps()); }
   bool sees_whole_recording() const;
   void place_all();
-  void survey_markers(Footage& video);
+  void place_by_markers(std::vector<LensCamera>& cameras);
+  void survey_markers(Footage& video, const std::vector<LensCamera>& rig, bool with_containers);
+  void track_containers_ahead(const std::vector<LensCamera>& cameras);
+  CameraSet start_cameras(const std::vector<LensCamera>& cameras) const;
   void refine_containers();
+  Frame observe(const Footage& footage, const Footage* filmed, CameraSet& cameras,
+                IgnoreMasks& ignore);
   std::vector<Mask> find_liquid(const Footage& footage);
   std::vector<Pose> find_containers();
+  void report_changes();
 
   StreamJob job_;
   std::vector<std::string> warnings_;
@@ -86,8 +95,11 @@ class CaptureStream {
   std::vector<std::optional<Region>> regions_;
   std::optional<MarkerSurvey> markers_;
   std::optional<ContainerSet> containers_;
+  std::optional<CameraSet> cameras_;
+  std::optional<IgnoreMasks> ignore_;
 
   std::vector<EdgeCheck> edge_checks_;
+  std::vector<LightCheck> light_checks_;  // one a camera, if colours find the liquid
   std::optional<RecordingChecks> checks_;
   NextExample next_example_;
   int taken_ = 0, dropped_ = 0;

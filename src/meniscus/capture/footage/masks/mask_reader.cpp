@@ -39,7 +39,7 @@ cv::Mat MaskReader::read(const StoredImage& image) {
   cv::Mat liquid = !options_.labels.empty()       ? by_choice(picture)
                    : shades || options_.threshold ? by_threshold(picture)
                                                   : off_background(picture);
-  if (options_.invert) cv::bitwise_not(liquid, liquid);
+  if (options_.invert && !image.is_shown_inverted) cv::bitwise_not(liquid, liquid);
   return liquid;
 }
 
@@ -120,7 +120,7 @@ void MaskReader::report() const {
     warn_(fmt::format("{} has the label {} in no frame; its labels are: {}", name_, text_of(label),
                       label_list()));
   }
-  if (!options_.labels.empty() || options_.threshold) return;
+  if (!options_.labels.empty() || options_.threshold || options_.any_label) return;
   if (labels_.size() > 1 || survey_.plateaus.size() > 1) {
     warn_(fmt::format(
         "{} has several labels ({}), and {} count as liquid. Pick the liquid's with \"labels\" in "
