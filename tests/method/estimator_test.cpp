@@ -50,7 +50,9 @@ TEST(Estimator, KeepsTheVolumeThroughWaves) {
 }
 
 TEST(Estimator, FollowsAPourAndItsEnd) {
-  const auto truth = [](int frame) { return 500 + 20 * static_cast<float>(std::clamp(frame - 10, 0, 30)); };
+  const auto truth = [](int frame) {
+    return 500 + 20 * static_cast<float>(std::clamp(frame - 10, 0, 30));
+  };
   const auto amounts = run(60, [&](int frame) { return level(truth(frame) + noise_at(frame)); });
   for (int frame = 0; frame < 60; ++frame) {
     SCOPED_TRACE(frame);
@@ -64,7 +66,9 @@ TEST(Estimator, FollowsAPourAndItsEnd) {
 }
 
 TEST(Estimator, FindsADrainThatIsSlowerThanItsNoise) {
-  const auto amounts = run(300, [](int frame) { return level(1000 - 0.2F * static_cast<float>(frame) + noise_at(frame)); });
+  const auto amounts = run(300, [](int frame) {
+    return level(1000 - 0.2F * static_cast<float>(frame) + noise_at(frame));
+  });
   EXPECT_NEAR(amounts.back().total.flow, -6, 1.2);
   EXPECT_NEAR(amounts.back().total.volume, 940, 2);
 }
@@ -79,7 +83,8 @@ TEST(Estimator, GoesOnWhileALevelIsHiddenAndWidensItsRange) {
 }
 
 TEST(Estimator, ForgetsOneBadReadingButBelievesALastingOne) {
-  const auto amounts = run(30, [](int frame) { return level(frame == 10 || frame >= 20 ? 1700 : 800); });
+  const auto amounts =
+      run(30, [](int frame) { return level(frame == 10 || frame >= 20 ? 1700 : 800); });
   for (int frame = 0; frame < 30; ++frame) {
     EXPECT_NEAR(amounts[frame].total.volume, frame <= 20 ? 800 : 1700, 3) << frame;
     EXPECT_EQ(amounts[frame].has_outlier, frame == 10 || frame == 20 ? 1 : 0) << frame;
@@ -111,7 +116,9 @@ TEST(Estimator, WithHindsightKnowsWhatAHiddenLevelHeld) {
   Estimator estimator(1);
   estimator.keep_history();
   const auto live = run(estimator, 1, 30, [](int frame, Evidence& evidence) {
-    evidence.holders[0].reading = frame == 0 ? level(300, 300) : frame < 20 ? hidden(900) : level(600);
+    evidence.holders[0].reading = frame == 0   ? level(300, 300)
+                                  : frame < 20 ? hidden(900)
+                                               : level(600);
   });
   const std::vector<Amounts> smoothed = estimator.hindsight();
   EXPECT_NEAR(live[5].total.volume, 300, 1);

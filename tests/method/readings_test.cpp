@@ -18,7 +18,7 @@ class PoolInTank : public ::testing::Test, protected Bench {
     return pools.read(liquid, masks.views);
   }
   Reading reading_of(const std::vector<Box>& shown) {
-    return surface.read(pools_of({}, shown), {}, SetupErrors(stage), false, false);
+    return surface.read(pools_of({}, shown), {}, SetupErrors(stage), {});
   }
   Particles matched(Particles liquid, float volume, bool is_calm) {
     std::vector<bool> is_removed(liquid.size());
@@ -66,7 +66,8 @@ TEST_F(PoolInTank, AWaveTellsMuchLessAndSoDoTheFramesAfterIt) {
 TEST_F(PoolInTank, ALevelThatJittersIsTrustedLess) {
   const float steady = reading_of({pool_of(4)}).noise;
   Reading reading;
-  for (int frame = 0; frame < 20; ++frame) reading = reading_of({pool_of(frame % 2 == 0 ? 4.3F : 4)});
+  for (int frame = 0; frame < 20; ++frame)
+    reading = reading_of({pool_of(frame % 2 == 0 ? 4.3F : 4)});
   EXPECT_GT(reading.noise, 3 * steady);
 }
 

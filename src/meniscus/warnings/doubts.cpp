@@ -82,7 +82,9 @@ std::string Doubts::sentence(Cause cause, const std::vector<Span>& spans) const 
              ": the pool is under 4h wide, so its particles are poor and its volume may be off. "
              "Use a smaller h";
     case kCovered:
-      return "the masks of " + frames + " show no true level: a hand or foam may hide it, or another glass may show through. The volume there is uncertain";
+      return "the masks of " + frames +
+             " show no true level: a hand or foam may hide it, or another glass may show through. "
+             "The volume there is uncertain";
     case kLeftOut:
       return "the masks of " + frames +
              " have wet pixels that no container holds and that do not fall, such as a reflection "

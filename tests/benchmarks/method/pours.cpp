@@ -34,7 +34,8 @@ int run(int argc, char** argv) {
   arguments.optional("--first", first, "The first seed");
   arguments.optional("--count", count, "How many seeds");
   arguments.flag("--errors", flaws.setup, "Give the set-up errors at the default tolerances");
-  arguments.flag("--side-alone", flaws.side_alone, "Leave a clear vessel's top surface out of the masks");
+  arguments.flag("--side-alone", flaws.side_alone,
+                 "Leave a clear vessel's top surface out of the masks");
   arguments.flag("--label", flaws.label, "Put a label round each clear vessel");
   arguments.flag("--hand", flaws.hand, "Hide each clear vessel's level for half a second");
   arguments.flag("--hindsight", hindsight, "Use later frames too");

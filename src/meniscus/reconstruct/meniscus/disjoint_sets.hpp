@@ -4,7 +4,7 @@
 #include <numeric>
 #include <vector>
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// Union-find. A set is named by its least member.
 class DisjointSets {
@@ -27,4 +27,4 @@ class DisjointSets {
   std::vector<int> parent_;
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -5,10 +5,12 @@
 #include "meniscus/reconstruct/meniscus/particle.hpp"
 #include "meniscus/reconstruct/meniscus/upright.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// Close-packed layers of sites that fill a box, each site with a particle's volume.
 struct Lattice {
+  static constexpr float kLayer = kParticleSpacing * 0.8164966F;  ///< √(2/3) of the spacing.
+
   Vec3f first;  ///< A corner of the top layer.
   float spacing = 0, row = 0, layer = 0;
   Vec3i size;
@@ -16,11 +18,10 @@ struct Lattice {
   /// The layers are as near to those of a face-centred cubic lattice as a whole number of them in
   /// the box's height can be. So a pool is level at its top and reaches its floor.
   static Lattice filling(const Box& box) {
-    constexpr float kRowShare = 0.8660254F, kLayerShare = 0.8164966F;  // √(3/4) and √(2/3)
-    constexpr float kRoundingUp = 0.6F;  // a layer that is too crowded buckles
+    constexpr float kRowShare = 0.8660254F;  // √(3/4)
+    constexpr float kRoundingUp = 0.6F;      // a layer that is too crowded buckles
     const Vec3f span = box.high - box.low;
-    const int layers =
-        greater(floor_to_int(span.z / (kParticleSpacing * kLayerShare) + kRoundingUp), 1);
+    const int layers = greater(floor_to_int(span.z / kLayer + kRoundingUp), 1);
     const float layer = span.z / static_cast<float>(layers);
     const float spacing = std::sqrt(kParticleVolume / (layer * kRowShare));
     return {{box.low.x, box.low.y, box.high.z - layer / 2},
@@ -42,4 +43,4 @@ struct Lattice {
   }
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -8,10 +8,11 @@
 #include "meniscus/reconstruct/meniscus/streams/taps.hpp"
 #include "meniscus/reconstruct/method.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// The `meniscus` method: a solver predicts the liquid, and the masks correct it. `step` is in
-/// recipe.cpp, and the steps that it calls are in steps.cpp.
+/// recipe.cpp, and the steps that it calls are in steps.cpp, start/steps.cpp and
+/// estimator/steps.cpp.
 class MeniscusMethod final : public Method {
  public:
   MeniscusMethod(Stage& stage, const MeniscusOptions& options, std::uint64_t seed);
@@ -45,7 +46,7 @@ class MeniscusMethod final : public Method {
   std::vector<PoolReading> read_levels(const Masks& masks, bool is_still);
   const Amounts& estimate_volumes(const Masks& masks, const std::vector<PoolReading>& pools,
                                   bool is_still, bool is_placed);
-  void match_volumes(const Amounts& amounts, const std::vector<PoolReading>& pools);
+  void match_volumes(const Amounts& amounts, const std::vector<PoolReading>& pools, bool is_blind);
   void follow_outlines(const Masks& masks);
   Fit reseed_liquid(const Masks& masks, const std::vector<Body>& bodies,
                     const std::vector<PoolReading>& pools, bool may_move);
@@ -75,4 +76,4 @@ class MeniscusMethod final : public Method {
   Memory memory_;
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

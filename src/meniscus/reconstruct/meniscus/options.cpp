@@ -2,7 +2,7 @@
 
 #include "meniscus/core/limits.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 void MeniscusOptions::read(Settings& settings) {
   settings.read("memory", memory);
@@ -29,4 +29,4 @@ void MeniscusOptions::read(Settings& settings) {
   }
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

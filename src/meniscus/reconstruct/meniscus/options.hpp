@@ -2,7 +2,7 @@
 
 #include "meniscus/reconstruct/settings.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// The options of the `meniscus` method.
 struct MeniscusOptions {
@@ -29,4 +29,4 @@ struct MeniscusOptions {
   void read(Settings& settings);
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -5,7 +5,7 @@
 
 #include "meniscus/reconstruct/contents_kernels.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// Particles at rest lie about as in a face-centred cubic lattice with this spacing, in h. Any
 /// wider, and the colour field that defines the liquid's surface would have holes.
@@ -51,4 +51,4 @@ inline std::vector<Vec3f> positions_of(const Particles& particles) {
   return positions;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -5,7 +5,7 @@
 #include "meniscus/compute/random.hpp"
 #include "meniscus/reconstruct/meniscus/particle.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// Makes new particles, each with an id of its own.
 struct ParticleSource {
@@ -27,4 +27,4 @@ struct ParticleSource {
   }
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -5,7 +5,7 @@
 
 #include "meniscus/compute/span.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// Points on the host, numbered as they are added, that can be found by place.
 class PointHash {
@@ -65,4 +65,4 @@ class PointHash {
   std::vector<Entry> entries_;
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -2,7 +2,7 @@
 
 #include "meniscus/reconstruct/meniscus/meniscus_method.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 namespace {
 
 // In seconds. Liquid forgets its motion in less, so frames further apart are stills.
@@ -22,9 +22,12 @@ Estimate MeniscusMethod::step() {
   const std::vector<Body> bodies = find_streams(masks);
   const std::vector<PoolReading> pools = read_levels(masks, is_still);
   const Amounts& amounts = estimate_volumes(masks, pools, is_still, false);
-  match_volumes(amounts, pools);
+  const bool is_blind = masks.empty() || accounts_.is_any_covered();
+  match_volumes(amounts, pools, is_blind);
+  if (is_blind) return report({}, masks);
+
   const bool is_believed = amounts.has_outlier == 0;
-  if (is_believed && !is_any_partly_shown(pools) && !accounts_.is_any_covered()) follow_outlines(masks);
+  if (is_believed && !is_any_partly_shown(pools)) follow_outlines(masks);
   return report(reseed_liquid(masks, bodies, pools, is_believed), masks);
 }
 
@@ -38,4 +41,4 @@ MethodRecipe meniscus_recipe() {
           }};
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

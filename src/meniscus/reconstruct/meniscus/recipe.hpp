@@ -2,9 +2,9 @@
 
 #include "meniscus/reconstruct/method.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// The `meniscus` method; docs/method.md describes it.
 MethodRecipe meniscus_recipe();
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -4,21 +4,15 @@
 
 #include "meniscus/reconstruct/meniscus/correction/velocity_feedback.hpp"
 #include "meniscus/reconstruct/meniscus/correction/viscosity.hpp"
-#include "meniscus/reconstruct/meniscus/estimator/match.hpp"
 #include "meniscus/reconstruct/meniscus/meniscus_method.hpp"
-#include "meniscus/reconstruct/meniscus/start/pool_fill.hpp"
-#include "meniscus/reconstruct/meniscus/start/standing_body.hpp"
-#include "meniscus/reconstruct/meniscus/start/start.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 namespace {
 
 constexpr int kMostOutlinePasses = 2;
 constexpr float kOnePassMends = 0.35F;   // in h: a mean misfit that needs no second pass
 constexpr float kLandedDensity = 0.95F;  // a particle with so many neighbours is not in the air
-// Particles. The first drop of a pour is no heap, and its outline cannot tell a viscosity.
-constexpr std::size_t kFewestInHeap = 100;
-constexpr float kYoungHeap = 0.12F;  // in s: by then a heap of water has plainly collapsed
+constexpr float kYoungHeap = 0.12F;      // in s: by then a heap of water has plainly collapsed
 // In h. With more, standing still fits badly too, as when the calibration is off.
 constexpr float kStandingMisfit = 0.3F;
 constexpr float kMuchLeftOut = 0.02F;  // as a share of the particles
@@ -38,48 +32,6 @@ Masks MeniscusMethod::read_masks() {
   if (!taps_.all().empty()) reader_.fit_scale(masks, taps_.all().front().fall.start);
   if (!liquid_.empty()) reader_.fit_scale(masks, liquid_[liquid_.size() / 2].position);
   return masks;
-}
-
-MeniscusMethod::Fit MeniscusMethod::start(Masks& masks, bool is_still) {
-  const auto h = static_cast<float>(stage_.interaction_radius());
-  const float viscosity =
-      options_.viscosity > 0 ? options_.viscosity / (h * h) : usual_viscosity(stage_.gravity());
-  memory_ = {.source = memory_.source, .viscosity = viscosity, .has_started = memory_.has_started};
-  taps_.clear();
-  std::vector<PoolReading> pools = pools_.read({}, masks.views);
-  liquid_ = fill_pools(pools, stage_, options_.max_particles, memory_.source);
-  liquid_ = solver_.settle(liquid_, stage_.gravity(), stage_.solids());
-  accounts_.close(liquid_);
-
-  std::vector<Body> bodies = find_streams(masks);
-  if (!taps_.all().empty()) reader_.fit_scale(masks, taps_.all().front().fall.start);
-  if (!bodies.empty()) reader_.fit_scale(masks, bodies.front().balls.front().centre);
-  if (options_.heaps && taps_.jug() == kNoContainer && add_heap(masks, pools, !bodies.empty()))
-    bodies.clear();
-  Fit fit = reseed_liquid(masks, bodies, pools, true);
-  memory_.leftover = {};
-
-  pools = read_levels(masks, true);
-  match_volumes(estimate_volumes(masks, pools, is_still, true), pools);
-  return fit;
-}
-
-// A thin pool has too few particles to cover its pixels, so all its sites are drawn.
-bool MeniscusMethod::add_heap(const Masks& masks, const std::vector<PoolReading>& pools,
-                              bool has_bodies) {
-  Particles drawn = joined(liquid_, taps_.streams());
-  for (const PoolReading& reading : pools) {
-    if (!is_clear_pool(reading)) continue;
-    for (const Vec3f site : sites_in_pool(reading, stage_)) drawn.push_back({site});
-  }
-  const Solids solids = stage_.solids();
-  const std::vector<Vec3f> heap =
-      find_standing_body(device_, masks, painter_.draw(drawn, masks), solids, stage_.gravity(),
-                         options_.max_particles);
-  if (heap.empty() || (heap.size() < kFewestInHeap && has_bodies)) return false;
-  liquid_ = solver_.settle(add_at_sites(std::move(liquid_), heap, memory_.source), {}, solids);
-  if (heap.size() >= kFewestInHeap) memory_.heap_age = 0;
-  return true;
 }
 
 Particles MeniscusMethod::advanced(Particles liquid, const std::vector<Arrival>& arrivals,
@@ -153,59 +105,8 @@ std::vector<Body> MeniscusMethod::find_streams(const Masks& masks) {
   return bodies;
 }
 
-// Thick liquid does not lie level.
-std::vector<PoolReading> MeniscusMethod::read_levels(const Masks& masks, bool is_still) {
-  accounts_.count(liquid_);
-  if (masks.empty() || is_thick(memory_.viscosity, stage_.gravity())) return {};
-  std::vector<PoolReading> pools = pools_.read(liquid_, masks.views);
-  accounts_.drop_covered(pools, is_still);
-  std::erase_if(pools, [](const PoolReading& reading) { return !reading.is_credible(); });
-  return pools;
-}
-
-const Amounts& MeniscusMethod::estimate_volumes(const Masks& masks,
-                                                const std::vector<PoolReading>& pools,
-                                                bool is_still, bool is_placed) {
-  std::vector<bool> is_due(stage_.container_count());
-  for (int c = 0; c < std::ssize(is_due); ++c)
-    is_due[c] = !masks.empty() && (!options_.pools || pools_.is_due(c));
-  const bool is_first = !memory_.has_started || (!options_.memory && !masks.empty());
-  memory_.has_started |= !masks.empty();
-  const Continuity continuity = is_first   ? Continuity::kFirst
-                                : is_still ? Continuity::kStill
-                                           : Continuity::kNext;
-  return accounts_.update(liquid_, pools, is_due, taps_, memory_.leftover, continuity, is_placed);
-}
-
-bool MeniscusMethod::lies_calm(const std::vector<PoolReading>& pools) const {
-  std::size_t resting = 0;
-  for (const PoolReading& reading : pools) {
-    if (reading.mean_speed < kRestingSpeed) resting += reading.members.size();
-  }
-  return resting == liquid_.size() && accounts_.are_level() && taps_.flow() == 0 &&
-         !stage_.any_has_moved();
-}
-
-void MeniscusMethod::match_volumes(const Amounts& amounts, const std::vector<PoolReading>& pools) {
-  check_particle_count(static_cast<std::int64_t>(amounts.total.volume / kParticleVolume),
-                       options_.max_particles);
-  if (!accounts_.is_any_covered() || taps_.flow() > 0) memory_.is_calm = lies_calm(pools);
-  VolumeMatch match{stage_, memory_.source, memory_.is_calm};
-  std::vector<bool> is_removed(liquid_.size());
-  for (int c = 0; c < stage_.container_count(); ++c) {
-    match.match(c, amounts.holders[c].volume, pools, liquid_, is_removed);
-  }
-  is_removed.resize(liquid_.size());
-  Particles kept;
-  for (std::size_t i = 0; i < liquid_.size(); ++i) {
-    if (!is_removed[i]) kept.push_back(liquid_[i]);
-  }
-  liquid_ = match.has_laid ? solver_.displace(std::move(kept), {}, stage_.solids()) : kept;
-  accounts_.close(liquid_);
-}
-
 void MeniscusMethod::follow_outlines(const Masks& masks) {
-  if (!options_.outlines || masks.empty() || memory_.is_calm) return;
+  if (!options_.outlines || memory_.is_calm) return;
   const Solids solids = stage_.solids();
   const float seconds = stage_.time_step();
   for (int pass = 0; pass < kMostOutlinePasses; ++pass) {
@@ -236,16 +137,15 @@ MeniscusMethod::Fit MeniscusMethod::reseed_liquid(const Masks& masks,
                                                   const std::vector<Body>& bodies,
                                                   const std::vector<PoolReading>& pools,
                                                   bool may_move) {
-  if (masks.empty() || accounts_.is_any_covered()) return {};
   // A pool that has too few particles to cover its pixels looks like a large drop.
   const bool has_thin_pool = std::ranges::any_of(pools, [](const PoolReading& reading) {
     return reading.pool.volume > 0 && reading.is_credible() && reading.is_shallow();
   });
   // Nor is a sheet that pours over a lip as deep as it is wide.
   const bool is_flat = has_thin_pool || taps_.jug() != kNoContainer;
-  const Discrepancies found =
-      discrepancies_.find(liquid_, taps_.streams(), bodies, masks, stage_.solids(),
-                          stage_.gravity(), {memory_.is_calm, is_any_partly_shown(pools), !is_flat});
+  const Discrepancies found = discrepancies_.find(
+      liquid_, taps_.streams(), bodies, masks, stage_.solids(), stage_.gravity(),
+      {memory_.is_calm, is_any_partly_shown(pools), !is_flat});
   memory_.leftover.bare_volume = 0;
   if (!options_.reseed || !may_move) return {{}, found.misfit};
   Reseeded reseeded = reseed(liquid_, found, pools, stage_, memory_.source);
@@ -253,8 +153,11 @@ MeniscusMethod::Fit MeniscusMethod::reseed_liquid(const Masks& masks,
   accounts_.give_back(reseeded.lost);
   memory_.leftover.bare_volume = volume_of(reseeded.fillers.size());
   liquid_ = std::move(reseeded.liquid);
-  if (reseeded.has_placed || !reseeded.lost.empty() || !memory_.is_calm) liquid_ = solver_.displace(std::move(liquid_), {}, stage_.solids());
-  const bool has_left_out = static_cast<float>(reseeded.left_out) > kMuchLeftOut * static_cast<float>(liquid_.size()) + kLargestDent;
+  if (reseeded.has_placed || !memory_.is_calm) {
+    liquid_ = solver_.displace(std::move(liquid_), {}, stage_.solids());
+  }
+  const bool has_left_out = static_cast<float>(reseeded.left_out) >
+                            kMuchLeftOut * static_cast<float>(liquid_.size()) + kLargestDent;
   return {std::move(reseeded.fillers), found.unexplained, has_left_out};
 }
 
@@ -304,4 +207,4 @@ void MeniscusMethod::exchange(StateArchive& archive) {
   archive.exchange(has_started);
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

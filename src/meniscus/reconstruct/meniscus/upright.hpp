@@ -2,7 +2,7 @@
 
 #include "meniscus/fluid/solid.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// The least turn that takes z to the unit vector `up`, so that a frame follows a tilting
 /// container smoothly.
@@ -34,4 +34,4 @@ struct Box {
   }
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

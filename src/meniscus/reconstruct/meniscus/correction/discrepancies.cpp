@@ -5,7 +5,7 @@
 #include "meniscus/reconstruct/meniscus/lattice.hpp"
 #include "meniscus/reconstruct/meniscus/point_hash.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 namespace {
 
 constexpr float kNearest = 0.6F;  // in h: the least distance between a new particle and another
@@ -171,7 +171,8 @@ Discrepancies DiscrepancyFinder::find(const Particles& liquid, const Particles& 
   }
   found.standing.resize(liquid.size());
   for (std::size_t i = 0; i < liquid.size() && expected.is_partly_shown; ++i) {
-    if (found.standing[i] == Standing::kSpared && liquid[i].holder != kNoContainer) found.standing[i] = Standing::kPlausible;
+    if (found.standing[i] == Standing::kSpared && liquid[i].holder != kNoContainer)
+      found.standing[i] = Standing::kPlausible;
   }
   const float stray_share =
       static_cast<float>(std::ranges::count_if(found.standing, is_ruled_out)) /
@@ -191,4 +192,4 @@ Discrepancies DiscrepancyFinder::find(const Particles& liquid, const Particles& 
   return found;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -7,7 +7,7 @@
 #include "meniscus/reconstruct/meniscus/masks/painter.hpp"
 #include "meniscus/reconstruct/meniscus/streams/bodies.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// What shifting the liquid could not mend: particles where the masks have no liquid, and liquid
 /// where there are no particles.
@@ -46,4 +46,4 @@ class DiscrepancyFinder {
   Buffer<Vec3f> judged_{device_};
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

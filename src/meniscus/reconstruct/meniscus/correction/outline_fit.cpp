@@ -4,7 +4,7 @@
 
 #include "meniscus/compute/parallel_for.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 namespace {
 
 constexpr float kOutlier = 1.5F;     // in h: a residual this large counts half
@@ -72,4 +72,4 @@ OutlineMisfit OutlineFit::measure(const Particles& liquid, const Particles& stre
   return misfit;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -6,7 +6,7 @@
 #include "meniscus/reconstruct/meniscus/correction/outline_kernels.hpp"
 #include "meniscus/reconstruct/meniscus/masks/painter.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// How the drawn outlines differ from the seen ones, and the shift that would mend that.
 struct OutlineMisfit {
@@ -35,4 +35,4 @@ class OutlineFit {
   Buffer<Vec3f> shift_{device_};
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -5,7 +5,7 @@
 #include "meniscus/reconstruct/meniscus/masks/outline.hpp"
 #include "meniscus/reconstruct/meniscus/solver/float4.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// The particle that draws a piece of a mask's outline, and how far it is from where it should be.
 struct OutlineMatch {
@@ -157,4 +157,4 @@ struct SpreadResiduals {
   }
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -4,7 +4,7 @@
 
 #include "meniscus/reconstruct/meniscus/point_hash.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 namespace {
 
 constexpr float kHashCell = 2;
@@ -75,12 +75,14 @@ std::vector<bool> may_hold_liquid(const std::vector<Move>& moves, Stage& stage) 
   const Solids solids = stage.solids();
   const Vec3f up = -normalized(stage.gravity());
   float top = -kFar;
-  for (int k = 0; k < 8 * solids.count; ++k) top = std::max(top, dot(solids.each[k / 8].corner(k % 8), up));
+  for (int k = 0; k < 8 * solids.count; ++k)
+    top = std::max(top, dot(solids.each[k / 8].corner(k % 8), up));
   std::vector<Vec3f> places(moves.size());
   std::ranges::transform(moves, places.begin(), &Move::to);
   const std::vector<int> holders = stage.holders(places, std::vector<Vec3f>(places.size()));
   std::vector<bool> verdicts(places.size());
-  for (std::size_t k = 0; k < places.size(); ++k) verdicts[k] = holders[k] != kNoContainer || dot(places[k], up) >= top;
+  for (std::size_t k = 0; k < places.size(); ++k)
+    verdicts[k] = holders[k] != kNoContainer || dot(places[k], up) >= top;
   return verdicts;
 }
 
@@ -151,4 +153,4 @@ Reseeded reseed(const Particles& liquid, const Discrepancies& found,
   return result;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

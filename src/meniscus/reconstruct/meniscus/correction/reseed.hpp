@@ -4,7 +4,7 @@
 #include "meniscus/reconstruct/meniscus/particle_source.hpp"
 #include "meniscus/reconstruct/meniscus/pools/pools.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 struct Reseeded {
   Particles liquid;
@@ -22,4 +22,4 @@ struct Reseeded {
 Reseeded reseed(const Particles& liquid, const Discrepancies& found,
                 const std::vector<PoolReading>& pools, Stage& stage, ParticleSource& source);
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -4,7 +4,7 @@
 #include "meniscus/reconstruct/meniscus/masks/drawing_kernels.hpp"
 #include "meniscus/reconstruct/meniscus/streams/ball.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 enum class Standing : int {
   kPlausible,
@@ -183,4 +183,4 @@ struct FindVacancy {
   }
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 namespace {
 
 // The share of a shift that goes into the velocity. Most of a misfit is an error of place.
@@ -24,4 +24,4 @@ Vec3f velocity_feedback(const Particle& particle, Vec3f shift, float seconds, Ve
   return travel_error / std::max(seconds, kShortestStep);
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

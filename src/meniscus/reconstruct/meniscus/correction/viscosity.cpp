@@ -2,7 +2,7 @@
 
 #include "meniscus/reconstruct/meniscus/solver/substeps.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 namespace {
 
 // In units of √(g·h³), the viscosity at which a wave as long as h is overdamped.
@@ -67,4 +67,4 @@ float choose_viscosity(const std::function<float(float viscosity)>& misfit, Vec3
   return best;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

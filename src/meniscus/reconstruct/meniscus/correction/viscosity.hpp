@@ -7,7 +7,7 @@
 
 #include "meniscus/reconstruct/meniscus/correction/outline_kernels.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// What is assumed until the masks tell: a liquid that slips along walls, as water does at this
 /// scale.
@@ -29,4 +29,4 @@ bool fits_clearly_better(float misfit, float other);
 /// with several, from water's to a paste's. Returns the one whose `misfit` is least.
 float choose_viscosity(const std::function<float(float viscosity)>& misfit, Vec3f gravity);
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -3,18 +3,10 @@
 #include <algorithm>
 #include <span>
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 namespace {
 
-constexpr float kCarryingSeconds = 0.1F;  // over which the particles' flows are averaged
-constexpr float kStreamError = 0.3F;      // of a stream's volume, nine times in ten
-
-// Masks that no liquid explains show that the set-up is worse than its tolerances. The range then
-// reaches this times the root of their share to each side, as found on roughened datasets.
-constexpr float kRangeByMisfit = 1.2F, kMisfitSeconds = 1;
-
-constexpr float kMostInJug = 4;  // times what its level shows
-
+constexpr float kCarryingSeconds = 0.1F;     // over which the particles' flows are averaged
 constexpr float kNarrowestPool = 12;         // the area in h² of one that is 4h wide
 constexpr float kLargestPixelShare = 0.03F;  // of a container's capacity
 
@@ -27,16 +19,6 @@ std::uint32_t doubts_of_size(const PoolReading& reading, float capacity) {
          (pixel * shape.area_at(reading.pool.level) > kLargestPixelShare * capacity
               ? doubt::kFewPixels
               : 0);
-}
-
-void widen(Amount& amount, float share) {
-  amount.low = std::clamp(amount.volume * (1 - share), 0.0F, amount.low);
-  amount.high = std::max(amount.volume * (1 + share), amount.high);
-}
-
-void shift(Amount& amount, float by) {
-  for (float* value : {&amount.volume, &amount.low, &amount.high})
-    *value = std::max(*value + by, 0.0F);
 }
 
 }  // namespace
@@ -99,87 +81,15 @@ bool Accounts::is_any_covered() const {
   return std::ranges::any_of(books_, [](const Book& book) { return book.cover.is_on(); });
 }
 
-// The container that each tap's stream has reached, or else the air.
-std::vector<int> Accounts::landings_of(const Taps& taps) const {
-  std::vector<Vec3f> ends;
-  for (const Tap& tap : taps.all()) ends.push_back(tap.fall.position_at(tap.landing_age));
-  std::vector<int> holders = stage_.holders(ends, std::vector<Vec3f>(ends.size()));
-  for (std::size_t t = 0; t < holders.size(); ++t) {
-    if (holders[t] == kNoContainer) holders[t] = air();
-    if (!taps.all()[t].is_landing() && !books_[holders[t]].cover.is_on()) holders[t] = air();
-  }
-  return holders;
-}
-
-// While a tap lands in a container, the flow stands for the particles that it brings.
-void Accounts::add_taps(const Taps& taps, const std::vector<int>& landings, Evidence& evidence) {
-  for (std::size_t t = 0; t < landings.size(); ++t) {
-    if (landings[t] == air()) continue;
-    const Tap& tap = taps.all()[t];
-    HolderEvidence& own = evidence.holders[landings[t]];
-    if (tap.seconds_unseen == 0) own.tap_flow += tap.fall.flow;
-    own.tap_shows |= tap.is_evident;
-  }
-  for (int c = 0; c < air(); ++c) {
-    HolderEvidence& own = evidence.holders[c];
-    Book& book = books_[c];
-    const auto is_fed = static_cast<std::int32_t>(std::ranges::count(landings, c) > 0);
-    const float brought = book.fed * evidence.seconds;
-    // A cover hides where a stream lands too, so the particles tell nothing.
-    if (book.cover.is_on() || book.was_covered != 0) {
-      own.carried = 0;
-      book.is_fed = is_fed;
-      continue;
-    }
-    own.tap_switched = is_fed != std::exchange(book.is_fed, is_fed) ? 1 : 0;
-    if (evidence.continuity != Continuity::kNext) {
-      own.tap_switched = is_fed;
-    } else if (own.tap_switched == 0) {
-      own.carried -= brought;
-    }
-  }
-}
-
-// A jug that spills from the first frame may hold much more than has been found in it, and what
-// appears or vanishes later is its own.
-void Accounts::add_jug(Evidence& evidence) const {
-  const auto jug = std::ranges::find(books_, 1, &Book::is_jug);
-  if (jug == books_.end() || std::ranges::any_of(books_, &Book::is_fed)) return;
-  float appeared = 0, found = 0;
-  for (const HolderEvidence& each : evidence.holders) {
-    appeared += each.carried;
-    found += each.reading.low;
-  }
-  HolderEvidence& own = evidence.holders[jug - books_.begin()];
-  own.is_jug = 1;
-  if (jug->began_spilling == 0) return;
-  own.carried -= appeared;
-  if (evidence.continuity != Continuity::kFirst) return;
-  own.reading.noise = kMostInJug * found;
-}
-
-void Accounts::feed_from(Taps& taps, const std::vector<int>& landings) {
-  for (Book& book : books_) book.fed = 0;
-  for (const bool hidden : {false, true}) {
-    for (int t = 0; t < std::ssize(landings); ++t) {
-      if ((taps.all()[t].seconds_unseen > 0) != hidden) continue;
-      Book& book = books_[landings[t]];
-      if (hidden && landings[t] != air()) {
-        taps.set_hidden_flow(t, amounts_.holders[landings[t]].flow - book.fed);
-      }
-      book.fed += taps.all()[t].flow;
-    }
-  }
-}
-
 Reading Accounts::read(int container, float held, const std::vector<PoolReading>& pools,
-                       const Leftover& leftover, bool is_first, bool is_placed, bool has_tap) {
+                       const Leftover& leftover, Occasion occasion) {
   Book& book = books_[container];
   if (book.cover.is_on()) {
-    return {.low = book.cover.least(), .high = book.capacity, .noise = kParticleVolume, .is_hidden = 1};
+    return {
+        .low = book.cover.least(), .high = book.capacity, .noise = kParticleVolume, .is_hidden = 1};
   }
   std::vector<PoolReading> own;
-  Shapeless rest{.volume = held, .is_new = is_placed};
+  Shapeless rest{held};
   book.doubts = 0;
   for (const PoolReading& reading : pools) {
     if (reading.container != container) continue;
@@ -196,7 +106,7 @@ Reading Accounts::read(int container, float held, const std::vector<PoolReading>
     rest.outline_gap = leftover.outline_gap;
     rest.bare_volume = leftover.bare_volume;
   }
-  Reading reading = book.surface.read(own, rest, errors_, is_first, has_tap);
+  Reading reading = book.surface.read(own, rest, errors_, occasion);
   if (book.surface.has_false_edge()) book.doubts |= doubt::kCovered;
   // A jug holds more than a level pool would, by all that is on its way to the lip.
   const auto spills = [](const PoolReading& each) {
@@ -205,7 +115,7 @@ Reading Accounts::read(int container, float held, const std::vector<PoolReading>
   if (!own.empty())
     book.is_spilling = book.has_moved != 0 && air() > 1 && std::ranges::any_of(own, spills) ? 1 : 0;
   book.is_jug |= book.is_spilling;
-  if (book.is_spilling != 0 && book.began_spilling != 0 && !is_first) {
+  if (book.is_spilling != 0 && book.began_spilling != 0 && !occasion.is_first) {
     reading.high = kMostInJug * std::max(reading.high, held);
     reading.is_hidden = 1;
   }
@@ -231,12 +141,13 @@ const Amounts& Accounts::update(const Particles& liquid, const std::vector<PoolR
     own.carried = follows ? held[holder] - book.balance : 0;
     own.is_read = holder == air() || is_due[holder] ? 1 : 0;
     if (own.is_read != 0) {
-      own.reading = holder == air()
-                        ? read_air(held[holder])
-                        : read(holder, held[holder], pools, leftover, !follows, is_placed, !taps.all().empty());
+      own.reading = holder == air() ? read_air(held[holder])
+                                    : read(holder, held[holder], pools, leftover,
+                                           {!follows, is_placed, !taps.all().empty()});
     }
-    own.scale = std::max({book.capacity, own.reading.low, amounts_.total.volume, kLargestDent});
-    if (book.capacity > 0) own.scale = book.capacity;
+    own.scale = book.capacity > 0
+                    ? book.capacity
+                    : std::max({own.reading.low, amounts_.total.volume, kLargestDent});
   }
   const std::vector<int> landings = landings_of(taps);
   add_taps(taps, landings, evidence);
@@ -250,72 +161,30 @@ const Amounts& Accounts::update(const Particles& liquid, const std::vector<PoolR
   feed_from(taps, landings);
 
   // What a tap leaves in the air when it stops is no new flow.
-  const bool is_steady = follows && !is_placed && taps.released().empty() &&
-                         std::ranges::none_of(evidence.holders, &HolderEvidence::tap_switched);
+  if (follows && !is_placed && taps.released().empty()) average_carried_flows(evidence, before);
+  return amounts_;
+}
+
+void Accounts::average_carried_flows(const Evidence& evidence, const Amounts& before) {
+  if (std::ranges::any_of(evidence.holders, &HolderEvidence::tap_switched)) return;
   // Between containers, the estimator's corrections are flows that the particles missed.
   const auto containers = std::span(evidence.holders).first(air());
   const bool is_pouring =
       std::ranges::count_if(containers, [](const auto& own) { return own.carried != 0; }) > 1;
   const float weight = std::min(evidence.seconds / kCarryingSeconds, 1.0F);
-  for (int holder = 0; holder <= air() && is_steady; ++holder) {
+  for (int holder = 0; holder <= air(); ++holder) {
     const Amount& now = amounts_.holders[holder];
     const float flow =
         is_pouring ? (now.volume - before.holders[holder].volume) / evidence.seconds - now.flow
                    : evidence.holders[holder].carried / evidence.seconds;
     books_[holder].carried_flow = std::lerp(books_[holder].carried_flow, flow, weight);
   }
-  return amounts_;
 }
 
 bool Accounts::is_jug_spilling() const { return std::ranges::any_of(books_, &Book::is_spilling); }
 
 bool Accounts::are_level() const {
   return std::ranges::all_of(books_, [](const Book& book) { return book.surface.is_level(); });
-}
-
-void Accounts::report(const Particles& liquid, const Taps& taps, Estimate& estimate) {
-  const auto unexplained = static_cast<float>(estimate.unexplained.value_or(0));
-  const float weight = is_first_ ? 1 : std::min(stage_.time_step() / kMisfitSeconds, 1.0F);
-  if (amounts_.has_outlier == 0) unexplained_ = std::lerp(unexplained_, unexplained, weight);
-  const float least_range = kRangeByMisfit * std::sqrt(unexplained_);
-  const std::array<float, kMostHolders> held = volumes_of(liquid);
-  const bool is_jug_unknown = std::ranges::any_of(books_, &Book::began_spilling);
-  Amount total = amounts_.total;
-  for (int holder = 0; holder <= air(); ++holder) {
-    const Book& book = books_[holder];
-    Amount amount = amounts_.holders[holder];
-    if (!is_jug_unknown) shift(amount, held[holder] - book.balance);
-    widen(amount, least_range);
-    shift(total, amount.volume - amounts_.holders[holder].volume);
-    if (!is_foreseen_) {
-      amount.flow += book.carried_flow;
-      total.flow += book.carried_flow;
-    }
-    if (holder == air()) break;
-    // What stands above a rim is about to spill. A container that moves holds more than its level.
-    if (book.capacity > 0 && book.may_overflow == 0) {
-      for (float* value : {&amount.volume, &amount.low, &amount.high})
-        *value = std::min(*value, book.capacity);
-    }
-    estimate.containers.push_back(amount);
-    estimate.doubts |= book.doubts | (book.cover.is_on() ? doubt::kCovered : 0);
-    if (!book.surface.is_hidden()) continue;
-    if (!book.surface.has_shown()) estimate.doubts |= doubt::kUnseenRoom;
-    if (amounts_.holders[holder].flow != 0) estimate.doubts |= doubt::kInferred;
-  }
-  widen(total, least_range);
-  const float streams = volume_of(taps.streams().size());
-  estimate.volume = total.volume + streams;
-  estimate.volume_range = {
-      estimate.volume - std::hypot(total.volume - total.low, kStreamError * streams),
-      estimate.volume + std::hypot(total.high - total.volume, kStreamError * streams)};
-  estimate.volume_range->first = std::max(estimate.volume_range->first, 0.0);
-  float in_air = 0;
-  for (const Tap& tap : taps.all()) {
-    if (!tap.is_landing() && tap.seconds_unseen == 0 && !is_any_covered()) in_air += tap.flow;
-  }
-  estimate.flow = total.flow + (air() == 0 ? taps.flow() - books_[0].carried_flow : in_air);
-  if (amounts_.has_outlier != 0) estimate.doubts |= doubt::kSurprise;
 }
 
 void Accounts::learn_from(const Accounts& ahead) {
@@ -331,4 +200,4 @@ void Accounts::exchange(StateArchive& archive) {
   archive.exchange(unexplained_);
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -8,7 +8,7 @@
 #include "meniscus/reconstruct/meniscus/estimator/readings.hpp"
 #include "meniscus/reconstruct/meniscus/streams/taps.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// What the particles and the masks still disagreed on at the end of a frame.
 struct Leftover {
@@ -50,17 +50,21 @@ class Accounts {
   void exchange(StateArchive& archive);
 
  private:
+  static constexpr float kMostInJug = 4;  // times what its level shows
+
+  /// What is known of one holder. Flags are 0 or 1, so that a saved state has no padding.
   struct Book {
     SurfaceReader surface;
     Cover cover;
-    std::int32_t was_covered = 0;
     float balance = 0;       // the particles' volume at the last `close`, less what was given back
     float fed = 0;           // the flow of the taps that land in it
     float carried_flow = 0;  // averaged over a few frames
     float capacity = 0;      // the most that it held up to its rims, however it has been tilted
-    std::int32_t is_fed = 0, has_moved = 0;
-    std::int32_t is_jug = 0, is_spilling = 0, began_spilling = 0;
-    std::int32_t may_overflow = 0;  // 1 for a heap, and for a jug until it has come to rest
+    std::int32_t is_fed = 0, was_covered = 0, has_moved = 0;
+    std::int32_t is_spilling = 0;     // it has been tilted, and its pool is over its rim
+    std::int32_t is_jug = 0;          // it has spilt at some time
+    std::int32_t began_spilling = 0;  // it did so in the first frame
+    std::int32_t may_overflow = 0;    // it holds a heap, or is a jug that has not come to rest
     std::uint32_t doubts = 0;
   };
 
@@ -69,9 +73,10 @@ class Accounts {
   std::vector<int> landings_of(const Taps& taps) const;
   void add_taps(const Taps& taps, const std::vector<int>& landings, Evidence& evidence);
   void add_jug(Evidence& evidence) const;
+  void average_carried_flows(const Evidence& evidence, const Amounts& before);
   void feed_from(Taps& taps, const std::vector<int>& landings);
   Reading read(int container, float held, const std::vector<PoolReading>& pools,
-               const Leftover& leftover, bool is_first, bool is_placed, bool has_tap);
+               const Leftover& leftover, Occasion occasion);
 
   Stage& stage_;
   SetupErrors errors_;
@@ -84,4 +89,4 @@ class Accounts {
   bool is_foreseen_ = false;       // whether `amounts_` are
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -2,13 +2,13 @@
 
 #include <algorithm>
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 namespace {
 
-constexpr float kFastestDrain = 0.1F;  // of a container's capacity in a frame
-constexpr float kClearDrop = 0.5F;     // in h: more than a level's errors
+constexpr float kFastestDrain = 0.1F;    // of a container's capacity in a frame
+constexpr float kClearDrop = 0.5F;       // in h: more than a level's errors
 constexpr float kArrivalSeconds = 0.3F;  // while a hand comes in, the edge looks like a wave
-constexpr float kLongestCover = 3;     // in s; then a sharp level, or an empty vessel, is believed
+constexpr float kLongestCover = 3;  // in s; then a sharp level, or an empty vessel, is believed
 
 }  // namespace
 
@@ -27,7 +27,9 @@ void Cover::update(const std::vector<PoolReading>& pools, float expected, bool w
   const bool is_sharp = main.pool.is_sharp;
   if (!is_on()) {
     const float least_drop = is_sharp ? kFastestDrain * main.gauge->capacity() : 0;
-    if (seconds_since_level_ > kArrivalSeconds || expected - most < std::max(kClearDrop * area, least_drop)) return;
+    if (seconds_since_level_ > kArrivalSeconds ||
+        expected - most < std::max(kClearDrop * area, least_drop))
+      return;
     volume_before_ = expected;
   }
   const bool is_back = most > expected - kClearDrop * area ||
@@ -36,4 +38,4 @@ void Cover::update(const std::vector<PoolReading>& pools, float expected, bool w
   seconds_on_ = is_back || has_lasted ? 0 : seconds_on_ + seconds;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -5,7 +5,7 @@
 
 #include "meniscus/reconstruct/meniscus/pools/pools.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// Notices that something which nobody declared, such as a hand, hides one container's level: a
 /// level pool cannot lose much of its volume between two frames.
@@ -22,4 +22,4 @@ class Cover {
   float seconds_since_level_ = kFar, seconds_on_ = 0, volume_before_ = 0, least_ = 0;
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -4,12 +4,12 @@
 #include <cmath>
 #include <numbers>
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 namespace {
 
 // Enough to keep a slow flow's onset alive until the level has moved by a few pixels.
 constexpr std::size_t kMostHypotheses = 64;
-constexpr float kNothing = 0.1F;  // in h³: less than half a particle, which cannot drain
+constexpr float kNothing = 0.1F;        // in h³: less than half a particle, which cannot drain
 constexpr double kOutsideRange = 0.05;  // the chance on each side
 
 /// A weighted sum of normal distributions.
@@ -104,7 +104,8 @@ Amounts Estimator::update(const Evidence& evidence) {
 Amounts Estimator::amounts_of(const std::vector<Hypothesis>& hypotheses) const {
   const auto median = [&](const Combination& terms) {
     std::vector<std::pair<double, double>> means;
-    for (const Hypothesis& each : hypotheses) means.emplace_back(each.belief.mean(terms), each.weight);
+    for (const Hypothesis& each : hypotheses)
+      means.emplace_back(each.belief.mean(terms), each.weight);
     std::ranges::sort(means);
     double below = 0;
     for (const auto& [mean, weight] : means) {
@@ -189,4 +190,4 @@ void Estimator::exchange(StateArchive& archive) {
   archive.exchange(is_unsettled_);
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -7,7 +7,7 @@
 #include "meniscus/reconstruct/meniscus/estimator/volume_model.hpp"
 #include "meniscus/reconstruct/method.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 struct Amounts {
   std::array<Amount, kMostHolders> holders;
@@ -53,4 +53,4 @@ class Estimator {
   std::vector<PastEvent> events_;
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -8,7 +8,7 @@
 #include "meniscus/core/limits.hpp"
 #include "meniscus/core/math.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// The containers, and after them the air, which stands for all that is outside them.
 constexpr int kMostHolders = limits::kContainers + 1;
@@ -54,4 +54,4 @@ struct Evidence {
   std::array<HolderEvidence, kMostHolders> holders;
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

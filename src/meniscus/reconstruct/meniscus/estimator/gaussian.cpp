@@ -2,7 +2,7 @@
 
 #include <span>
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 namespace {
 
 /// A matrix with one row for each state, stored by rows.
@@ -153,4 +153,4 @@ void Gaussian::exchange(StateArchive& archive) {
   for (double& value : covariance_) archive.exchange(value);
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

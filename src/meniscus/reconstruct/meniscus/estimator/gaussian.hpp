@@ -7,7 +7,7 @@
 
 #include "meniscus/reconstruct/state_archive.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// A weighted sum of states: each one's index and weight.
 using Combination = std::vector<std::pair<int, double>>;
@@ -65,4 +65,4 @@ class Gaussian {
   std::vector<Change> changes_;
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -5,7 +5,7 @@
 #include "meniscus/reconstruct/meniscus/point_hash.hpp"
 #include "meniscus/reconstruct/meniscus/start/pool_fill.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 namespace {
 
 // Of a container's particles. The solver would need many frames to make room for more twins.
@@ -72,4 +72,4 @@ void VolumeMatch::lay(PoolReading reading, float volume, Particles& liquid,
   has_laid = true;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

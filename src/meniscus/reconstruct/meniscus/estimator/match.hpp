@@ -5,7 +5,7 @@
 #include "meniscus/reconstruct/meniscus/particle_source.hpp"
 #include "meniscus/reconstruct/meniscus/pools/pools.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// Makes the particles follow the estimate.
 struct VolumeMatch {
@@ -24,4 +24,4 @@ struct VolumeMatch {
   void lay(PoolReading reading, float volume, Particles& liquid, std::vector<bool>& is_removed);
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -3,34 +3,39 @@
 #include <algorithm>
 #include <numbers>
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 namespace {
 
 constexpr double kNineInTen = 1.645;  // standard deviations to each side
 
 // Standard deviations, as shares of the volume of liquid that has no level.
 constexpr float kOneSideShape = 0.15F, kTwoSidesShape = 0.08F;  // its depth, which stays unseen
-constexpr float kTwoSides = 0.7F;       // the cosine of 45°, between two cameras' axes
 constexpr float kHullNoise = 0.04F;     // from one frame's visual hull to the next
-constexpr float kOutlineError = 0.1F;   // while it moves, and only its outlines tell its volume
+constexpr float kOutlineError = 0.1F;   // while only its outlines tell its volume
 constexpr float kInFlightError = 0.3F;  // it may be a sheet or a spray
+constexpr float kUnseenShare = 0.05F;   // of the room under a level that has never shown
+
+constexpr float kTwoSides = 0.7F;       // the cosine of 45°, between two cameras' axes
 constexpr float kDrawingError = 0.08F;  // in h: how far their packing puts a drawn outline off
 constexpr float kFreeSurface = 2;  // a heap's area that can grow, over its volume to the power 2/3
-constexpr float kUnseenShare = 0.05F;  // of the room under a level that has never shown
 
-constexpr float kWaveError = 0.5F;   // a level's standard deviation, over its roughness
-constexpr float kWorstWaves = 0.2F;  // the most that it makes of a volume
-constexpr float kErrorBySpeed =
-    0.01F;  // in s: liquid that moves is not level, whatever its edge shows
+// Waves. Roughness is the spread of a contact line's heights, in h.
+constexpr float kWaveError = 0.5F;        // a level's standard deviation, over its roughness
+constexpr float kWorstWaves = 0.2F;       // the most that this makes of a volume
+constexpr float kErrorBySpeed = 0.01F;    // in s: liquid that moves is not level, edge or no edge
 constexpr float kCalmingSeconds = 0.5F;   // waves outlast a frame whose contact line is level
-constexpr float kLevelRoughness = 0.15F;  // in h: less is no wave
-constexpr float kLongestWave = 2;  // in h: a rougher contact line is a splash, which does not last
-constexpr float kFrozenSeconds = 0.25F;  // no wave keeps its height for so long
-constexpr float kBoundNoise = 0.2F;  // in h: the pixels along a rim that hides a level are unsure
+constexpr float kLevelRoughness = 0.15F;  // less is no wave
+constexpr float kLongestWave = 2;         // a rougher line is a splash, which does not last
+constexpr float kFrozenSeconds = 0.25F;   // no wave keeps its height for so long
+
+// A level's noise from frame to frame.
 constexpr float kFirstJitter = 0.03F;  // in h: a fifth of a working pixel
 constexpr float kLeastJitter = 0.1F;   // in the mask's pixels, whose rows a level steps through
 constexpr float kJitterStep = 1.1F;    // the factor by which a frame can change it
-constexpr float kLargestEdge = 1.2F;   // radius in h
+constexpr float kBoundNoise = 0.2F;    // in h: the pixels along a rim that hides a level are unsure
+
+// In h. Glass bends the sides of a pool's picture far more, and that is no rounded edge.
+constexpr float kLargestEdge = 1.2F;
 
 bool sees_two_sides(const Stage& stage) {
   const auto axis = [&](int c) { return stage.camera(c).cam_from_world.rotate_back({0, 0, 1}); };
@@ -62,6 +67,26 @@ float bulge_of(const PoolReading& reading, float waves) {
 float pixel_of(const PoolReading& reading) {
   const RaySlopes slopes = reading.slopes();
   return slopes.by_pixel / std::max(slopes.rays, 1.0F) + kLevelStep;
+}
+
+// A stream in front of the wall looks like a crest.
+float roughness_of(const PoolReading& reading, bool has_tap) {
+  const float pixel = pixel_of(reading);
+  return std::max({reading.pool.roughness, has_tap ? 0 : reading.pool.crest, pixel}) - pixel;
+}
+
+// A heap's outlines tell whether its particles are too few or too many. Spray is only counted.
+Reading read_shapeless(const Shapeless& rest, bool is_heap, const SetupErrors& errors,
+                       Occasion occasion) {
+  const float surface =
+      is_heap && !occasion.is_placed ? kFreeSurface * std::pow(rest.volume, 2.0F / 3) : 0;
+  const float middle = rest.volume + rest.bare_volume + surface * rest.outline_gap;
+  const float lasting = occasion.is_placed ? 0 : occasion.has_tap ? kInFlightError : kOutlineError;
+  return {middle - surface * kDrawingError,
+          middle + surface * kDrawingError,
+          (is_heap ? kHullNoise : kInFlightError) * rest.volume,
+          lasting * rest.volume,
+          {.shape = errors.shape * rest.volume}};
 }
 
 // Among several basins, an error of the level cannot put a pool into one that is dry.
@@ -103,7 +128,7 @@ bool SurfaceReader::is_level() const { return waves_ < kLevelRoughness; }
 
 bool SurfaceReader::is_nearly_level() const { return has_shown() && waves_ < 3 * kLevelRoughness; }
 
-void SurfaceReader::learn(const PoolReading& reading) {
+void SurfaceReader::learn_level(const PoolReading& reading) {
   const Pool& pool = reading.pool;
   const RaySlopes slopes = reading.slopes();
   const float pixel = pixel_of(reading);
@@ -134,74 +159,73 @@ float SurfaceReader::edge_radius() const {
   return radius < kLargestEdge ? std::max(radius, 0.0F) : 0;
 }
 
+void SurfaceReader::learn_waves(const std::vector<PoolReading>& pools, bool has_tap) {
+  float volume = 0, roughness = 0;
+  for (const PoolReading& each : pools) {
+    volume += each.pool.volume;
+    roughness += each.pool.volume * roughness_of(each, has_tap);
+  }
+  roughness /= std::max(volume, kParticleVolume);
+  waves_ = std::max(waves_, std::min(roughness, kLongestWave));
+
+  const bool is_frozen = roughness > 1 && std::abs(roughness - last_roughness_) < kLevelRoughness &&
+                         !std::ranges::any_of(pools, &PoolReading::is_shallow);
+  seconds_frozen_ = is_frozen ? seconds_frozen_ + frame_seconds_ : 0;
+  if (!is_frozen) last_roughness_ = roughness;
+}
+
+// The level stands over the edge that the masks show, and a shallow pool may leave some floor dry.
+float SurfaceReader::volume_of(const PoolReading& reading, float area) const {
+  const Pool& pool = reading.pool;
+  const RaySlopes slopes = reading.slopes();
+  const float rounding = edge_radius() * slopes.by_rounding / std::max(slopes.rays, 1.0F);
+  const float rise = pool.seen ? std::max(bulge_of(reading, waves_), rounding) : 0;
+  const float wetted = reading.is_shallow() ? std::min(pool.wet_share / kWhollyWet, 1.0F) : 1;
+  return (pool.volume + rise * area) * wetted;
+}
+
 Reading SurfaceReader::read(const std::vector<PoolReading>& pools, const Shapeless& rest,
-                            const SetupErrors& errors, bool is_first, bool has_tap) {
-  const auto roughness_of = [&](const PoolReading& each) {
-    const Pool& pool = each.pool;
-    return std::max({pool.roughness, has_tap ? 0 : pool.crest, pixel_of(each)}) - pixel_of(each);
-  };
+                            const SetupErrors& errors, Occasion occasion) {
   const PoolReading* largest = nullptr;
-  float in_view = rest.volume, hidden = 0, room = 0, pooled = 0, roughness = 0;
+  float in_view = 0, hidden = 0, room = 0;
   for (const PoolReading& each : pools) {
     (each.pool.seen ? in_view : hidden) += each.pool.volume;
     if (!each.pool.seen) room += each.pool.most - each.pool.least;
     if (each.pool.seen && (!largest || each.pool.volume > largest->pool.volume)) largest = &each;
-    pooled += each.pool.volume;
-    roughness += each.pool.volume * roughness_of(each);
   }
-  roughness /= std::max(pooled, kParticleVolume);
-  const bool is_frozen = roughness > 1 && std::abs(roughness - last_roughness_) < kLevelRoughness &&
-                         !std::ranges::any_of(pools, &PoolReading::is_shallow);
-  seconds_frozen_ += frame_seconds_;
-  if (!is_frozen) {
-    seconds_frozen_ = 0;
-    last_roughness_ = roughness;
-  }
-  waves_ = std::max(waves_, std::min(roughness, kLongestWave));
-  is_hidden_ = room > 0 && (largest == nullptr || hidden > in_view) ? 1 : 0;
+  is_hidden_ = room > 0 && (largest == nullptr || hidden > in_view + rest.volume) ? 1 : 0;
   has_shown_ |= largest != nullptr ? 1 : 0;
+  learn_waves(pools, occasion.has_tap);
   if (largest != nullptr && largest->pool.volume > 0) {
-    learn(*largest);
+    learn_level(*largest);
   } else {
     levels_in_a_row_ = 0;
   }
 
-  const bool is_heap = rest.volume > pooled;
-  const float surface =
-      is_heap && !rest.is_new ? kFreeSurface * std::pow(rest.volume, 2.0F / 3) : 0;
-  Reading reading{.sensitivity = {.shape = errors.shape * rest.volume}, .is_hidden = is_hidden_};
-  reading.low = reading.high = rest.volume + rest.bare_volume + surface * rest.outline_gap;
-  reading.low -= surface * kDrawingError;
-  reading.high += surface * kDrawingError;
-  float area = 0, by_waves = 0;
+  Reading reading = read_shapeless(rest, rest.volume > in_view + hidden, errors, occasion);
+  reading.is_hidden = is_hidden_;
+  float whole_area = 0, by_waves = 0;
   for (const PoolReading& each : pools) {
     const Pool& pool = each.pool;
-    const float most = std::max(pool.volume, each.held());
-    const float reach = area_of(each, pools.size() == 1);
+    const float area = area_of(each, pools.size() == 1);
     const float by_roughness =
-        kWaveError * reach * std::max(waves_, roughness_of(each));
-    area += reach;
-    by_waves += std::max(std::min(by_roughness, kWorstWaves * most),
-                         kErrorBySpeed * each.mean_speed * reach);
-    if (pool.seen || pool.least > 0) add_sensitivity(each, reach, errors, reading.sensitivity);
-    if (!pool.seen && (is_hidden() || is_first)) {
+        kWaveError * area * std::max(waves_, roughness_of(each, occasion.has_tap));
+    whole_area += area;
+    by_waves += std::max(std::min(by_roughness, kWorstWaves * std::max(pool.volume, each.held())),
+                         kErrorBySpeed * each.mean_speed * area);
+    if (pool.seen || pool.least > 0) add_sensitivity(each, area, errors, reading.sensitivity);
+    if (pool.seen || !(is_hidden() || occasion.is_first)) {
+      reading.low += volume_of(each, area);
+      reading.high += volume_of(each, area);
+    } else {
+      // A splash wets the wall far above the level.
       reading.low += each.mean_speed < kRestingSpeed ? pool.least : 0;
-      reading.high += is_first ? pool.least : pool.most;
-      continue;
+      reading.high += occasion.is_first ? pool.least : pool.most;
     }
-    const RaySlopes slopes = each.slopes();
-    const float rise = !pool.seen
-                           ? 0
-                           : std::max(bulge_of(each, waves_), edge_radius() * slopes.by_rounding /
-                                                                  std::max(slopes.rays, 1.0F));
-    const float wetted = each.is_shallow() ? std::min(pool.wet_share / kWhollyWet, 1.0F) : 1;
-    reading.low += (pool.volume + rise * reach) * wetted;
-    reading.high += (pool.volume + rise * reach) * wetted;
   }
-  reading.noise = std::hypot(area * (is_hidden() ? kBoundNoise : jitter_) + kParticleVolume,
-                             (is_heap ? kHullNoise : kInFlightError) * rest.volume,
-                             is_first ? kUnseenShare * room : 0);
-  reading.lasting = std::hypot(by_waves, rest.is_new ? 0 : (has_tap ? kInFlightError : kOutlineError) * rest.volume,
+  const float by_level = whole_area * (is_hidden() ? kBoundNoise : jitter_) + kParticleVolume;
+  reading.noise = std::hypot(reading.noise, by_level, occasion.is_first ? kUnseenShare * room : 0);
+  reading.lasting = std::hypot(reading.lasting, by_waves,
                                is_hidden() ? 0 : kInFlightError * std::min(hidden, room));
   return reading;
 }
@@ -211,4 +235,4 @@ Reading read_air(float volume) {
   return {volume, volume, error + kParticleVolume, 0, {.shape = error}};
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -8,7 +8,7 @@
 #include "meniscus/reconstruct/meniscus/estimator/evidence.hpp"
 #include "meniscus/reconstruct/meniscus/pools/pools.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// The standard deviations of the set-up's errors, with lengths in h.
 struct SetupErrors {
@@ -23,16 +23,20 @@ struct SetupErrors {
 struct Shapeless {
   float volume = 0;                        ///< That of its particles.
   float outline_gap = 0, bare_volume = 0;  ///< As in `Leftover`, if it is most of the liquid.
-  bool is_new = false;                     ///< It was just placed to fit them.
+};
+
+struct Occasion {
+  bool is_first = false;   ///< Then a hidden pool is taken to be as low as the masks allow.
+  bool is_placed = false;  ///< The particles were just placed to fit the masks.
+  bool has_tap = false;
 };
 
 /// Reads one container, and learns from frame to frame how far its levels can be trusted.
 class SurfaceReader {
  public:
-  /// `pools` are the container's own that have a level. With `is_first`, one that is hidden is
-  /// taken to be as low as the masks allow.
+  /// `pools` are the container's own that have a level.
   Reading read(const std::vector<PoolReading>& pools, const Shapeless& rest,
-               const SetupErrors& errors, bool is_first, bool has_tap);
+               const SetupErrors& errors, Occasion occasion);
   /// Once a frame, whether or not the container is read.
   void let_waves_fade(float seconds);
 
@@ -46,7 +50,9 @@ class SurfaceReader {
   bool has_shown() const { return has_shown_ != 0; }
 
  private:
-  void learn(const PoolReading& reading);
+  void learn_waves(const std::vector<PoolReading>& pools, bool has_tap);
+  void learn_level(const PoolReading& reading);
+  float volume_of(const PoolReading& reading, float area) const;
   float edge_radius() const;
 
   float waves_ = 0;   // the contact line's roughness of late, in h
@@ -60,4 +66,4 @@ class SurfaceReader {
 /// Liquid in the air is known only by the particles that the masks leave there.
 Reading read_air(float volume);
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

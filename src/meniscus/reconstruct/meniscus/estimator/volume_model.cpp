@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numbers>
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 namespace {
 
 // Chances in one frame. A camera is set to a rate that suits what it films, so flows are judged by
@@ -232,4 +232,4 @@ std::vector<double> VolumeModel::sensitivities(int holder, const Sensitivity& of
   return row;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -9,7 +9,7 @@
 #include "meniscus/reconstruct/meniscus/estimator/evidence.hpp"
 #include "meniscus/reconstruct/meniscus/estimator/gaussian.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// Something that may have happened to one holder since the last frame.
 struct Event {
@@ -56,4 +56,4 @@ class VolumeModel {
   int containers_;
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

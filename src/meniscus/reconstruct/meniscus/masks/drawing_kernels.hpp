@@ -5,7 +5,7 @@
 #include "meniscus/reconstruct/meniscus/masks/mask_view.hpp"
 #include "meniscus/reconstruct/meniscus/particle.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// Square tiles over a mask's window and one more tile all round.
 struct TileGrid {
@@ -124,4 +124,4 @@ struct FindKeyStarts {
   }
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

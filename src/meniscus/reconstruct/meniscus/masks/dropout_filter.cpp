@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 namespace {
 
 constexpr float kSubstantialArea = 8;    // in h²: this much does not vanish between frames
@@ -36,4 +36,4 @@ std::vector<bool> DropoutFilter::believed(const std::vector<MaskArea>& areas, fl
   return verdicts;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// What a mask holds, in h².
 struct MaskArea {
@@ -20,4 +20,4 @@ struct DropoutFilter {
   std::vector<bool> believed(const std::vector<MaskArea>& areas, float seconds);
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -4,7 +4,7 @@
 
 #include "meniscus/reconstruct/stage_kernels.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// The share of liquid in each block of `factor`² pixels of a window.
 struct ShrinkMask {
@@ -110,4 +110,4 @@ struct ShrinkOcclusion {
   }
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

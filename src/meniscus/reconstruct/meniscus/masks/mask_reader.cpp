@@ -5,7 +5,7 @@
 #include "meniscus/compute/parallel_for.hpp"
 #include "meniscus/reconstruct/meniscus/masks/mask_kernels.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 namespace {
 
 constexpr float kWindowMargin = 2;   // in h: room for the liquid as it is drawn
@@ -166,4 +166,4 @@ MaskView MaskReader::shrink_mask(int camera) {
   return view;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

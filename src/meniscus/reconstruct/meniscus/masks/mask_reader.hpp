@@ -7,7 +7,7 @@
 #include "meniscus/reconstruct/meniscus/masks/outline.hpp"
 #include "meniscus/reconstruct/stage.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// Reads the stage's masks at a resolution of a few pixels to h.
 class MaskReader {
@@ -46,4 +46,4 @@ class MaskReader {
   DropoutFilter dropouts_;
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -6,7 +6,7 @@
 #include "meniscus/render/pinhole.hpp"
 #include "meniscus/render/pixel_box.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// A dry gap up to this wide, in h, with liquid on both sides may be a highlight or a tool.
 constexpr float kWidestFalseGap = 2.5F;
@@ -136,4 +136,4 @@ struct Masks {
   bool empty() const { return on_host.empty(); }
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

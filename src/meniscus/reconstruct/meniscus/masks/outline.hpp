@@ -2,7 +2,7 @@
 
 #include "meniscus/reconstruct/meniscus/masks/mask_view.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// A point on a mask's outline, to a fraction of a pixel.
 struct OutlinePoint {
@@ -49,4 +49,4 @@ struct FindOutlinePoint {
   }
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -4,7 +4,7 @@
 
 #include "meniscus/compute/parallel_for.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 namespace {
 
 constexpr float kTileSide = 0.5F;  // in h: about a particle's reach
@@ -41,4 +41,4 @@ Drawing Painter::draw(const Particles& particles, const Masks& masks) {
   return {tiles_, tile_start_, splats_};
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -3,7 +3,7 @@
 #include "meniscus/compute/buffer.hpp"
 #include "meniscus/reconstruct/meniscus/masks/drawing_kernels.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// Projects particles into the masks' windows.
 class Painter {
@@ -24,4 +24,4 @@ class Painter {
   Buffer<Splat> unsorted_{device_}, splats_{device_};
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

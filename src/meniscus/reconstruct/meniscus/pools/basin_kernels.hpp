@@ -3,7 +3,7 @@
 #include "meniscus/fluid/solid.hpp"
 #include "meniscus/reconstruct/meniscus/pools/basin_tree.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// The container's hollows, in the upright frame: it is fixed to the container, and its z is up.
 struct BasinView {
@@ -82,4 +82,4 @@ struct ShareCells {
   }
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -7,7 +7,7 @@
 
 #include "meniscus/compute/parallel_for.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 namespace {
 
 constexpr float kCell = 0.5F;                            // in h
@@ -189,4 +189,4 @@ std::vector<char> BasinMap::are_under(int ancestor) const {
   return flags;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -6,7 +6,7 @@
 #include "meniscus/reconstruct/meniscus/pools/basin_kernels.hpp"
 #include "meniscus/reconstruct/meniscus/upright.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// What a basin holds at each level, its children included. Heights are upright z.
 struct BasinShape {
@@ -63,4 +63,4 @@ class BasinMap {
   Buffer<CellShare> share_{device_};
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -4,7 +4,7 @@
 
 #include "meniscus/reconstruct/meniscus/disjoint_sets.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 namespace {
 
 // A hollow with fewer layers than this when it meets another is only roughness of the floor.
@@ -125,4 +125,4 @@ BasinTree find_basins(const std::vector<char>& free, Vec3i size, int brim_layers
   return sweep.finish(brim_layers);
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -4,7 +4,7 @@
 
 #include "meniscus/core/math.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 constexpr int kNoBasin = -1;
 
@@ -26,4 +26,4 @@ struct BasinTree {
 /// too. A hollow goes on for `brim_layers` above the place where it spills.
 BasinTree find_basins(const std::vector<char>& free, Vec3i size, int brim_layers);
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -2,7 +2,7 @@
 
 #include "meniscus/reconstruct/meniscus/start/start_kernels.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 namespace {
 
 bool may_reach(const SolidView& solid, const Rigid<float>& upright_from_world, const Box& pool) {
@@ -41,4 +41,4 @@ float displaced_volume(Device& device, const PoolReading& reading, const Solids&
   return alone > 0 ? reading.pool.volume * (1 - sites_outside(solids) / alone) : 0;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -6,7 +6,7 @@
 #include "meniscus/reconstruct/meniscus/pools/basin_kernels.hpp"
 #include "meniscus/reconstruct/meniscus/pools/level_fit.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// Where a basin's level steps lie among those of all basins.
 struct StepRange {
@@ -124,7 +124,9 @@ struct FindRayDip {
     const Vec3f p = origin + ray * depth, along = normalized(ray);
     const Vec3f normal = basins.solid.probe(p).normal;
     const float facing = dot(normal, along);
-    const Vec3f by_shift = Vec3f{0, 0, 1} - normal * (along.z / (facing < 0 ? lesser(facing, -kGrazing) : greater(facing, kGrazing)));
+    const Vec3f by_shift =
+        Vec3f{0, 0, 1} -
+        normal * (along.z / (facing < 0 ? lesser(facing, -kGrazing) : greater(facing, kGrazing)));
     const Vec3f axis = basins.upright_from_world.rotate(camera.ray(camera.cx, camera.cy));
     // A ray that comes down at the angle θ, seen along an upright wall, touches an edge of radius ρ
     // and meets the wall ρ·(1 + tan θ − sec θ) under the level.
@@ -212,4 +214,4 @@ struct SumSlopes {
   }
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

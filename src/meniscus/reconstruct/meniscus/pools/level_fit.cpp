@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 namespace {
 
 constexpr float kProbe = 0.3F;          // in h: a level is seen if the masks fix it as closely
@@ -121,4 +121,4 @@ std::vector<Pool> fit_levels(const std::vector<BasinShape>& shapes,
   return pools;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

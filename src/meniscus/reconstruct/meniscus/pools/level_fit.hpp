@@ -4,7 +4,7 @@
 
 #include "meniscus/reconstruct/meniscus/pools/basin_map.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// The step between the levels that are tried, in h.
 constexpr float kLevelStep = 1.0F / 32;
@@ -43,8 +43,8 @@ struct Pool {
   float roughness = 0, crest = 0;
   float steep_level = 0;  ///< What the steep rays alone give.
   float wet_share = 1;    ///< Of the pixels that it covers: less where a floor is still partly dry.
-  float explained_share = 1;  ///< Of the basin's wet pixels, those that it covers.
-  bool is_sharp = false;  ///< The masks' edge follows its contact line.
+  float explained_share = 1;     ///< Of the basin's wet pixels, those that it covers.
+  bool is_sharp = false;         ///< The masks' edge follows its contact line.
   bool is_partly_shown = false;  ///< Its level is from that edge alone, and dry pixels say nothing.
   bool is_side_alone = false;    ///< The masks lack its top.
 };
@@ -57,4 +57,4 @@ std::vector<Pool> fit_levels(const std::vector<BasinShape>& shapes,
                              const std::vector<LevelEvidence>& evidence,
                              const std::vector<float>& expected, float weight);
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -6,7 +6,7 @@
 #include "meniscus/reconstruct/meniscus/pools/waterline.hpp"
 #include "meniscus/reconstruct/stage.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 namespace {
 
 constexpr float kSharper = 0.1F;  // by so much, a near waterline must beat a far one
@@ -126,4 +126,4 @@ float LevelGauge::capacity() const {
   return sum;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

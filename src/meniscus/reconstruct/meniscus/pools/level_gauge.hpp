@@ -5,7 +5,7 @@
 #include "meniscus/compute/compactor.hpp"
 #include "meniscus/reconstruct/meniscus/pools/gauge_kernels.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// Reads the level in each hollow of one container from the masks.
 class LevelGauge {
@@ -63,4 +63,4 @@ class LevelGauge {
   Buffer<StepEvidence> by_dip_{device_}, by_step_{device_};
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

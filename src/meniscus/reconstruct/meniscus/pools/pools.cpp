@@ -4,7 +4,7 @@
 
 #include "meniscus/reconstruct/meniscus/pools/displacement.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 namespace {
 
 constexpr float kMovingReadPeriod = 0.25F;  // in seconds
@@ -32,7 +32,8 @@ bool is_in_a_pool(Vec3f point, const std::vector<PoolReading>& pools) {
 }
 
 bool is_any_partly_shown(const std::vector<PoolReading>& pools) {
-  return std::ranges::any_of(pools, [](const PoolReading& each) { return each.pool.is_partly_shown; });
+  return std::ranges::any_of(pools,
+                             [](const PoolReading& each) { return each.pool.is_partly_shown; });
 }
 
 Pools::Pools(const Stage& stage, float brim, float memory_weight)
@@ -108,4 +109,4 @@ std::optional<Vec3f> Pools::likely_landing() const {
   return landing;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

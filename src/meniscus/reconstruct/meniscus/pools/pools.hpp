@@ -7,7 +7,7 @@
 #include "meniscus/reconstruct/meniscus/pools/level_gauge.hpp"
 #include "meniscus/reconstruct/stage.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// Of the pixels that a level covers.
 constexpr float kLeastWetShare = 0.75F, kLeastShallowWetShare = 0.4F;
@@ -71,4 +71,4 @@ class Pools {
   std::vector<float> seconds_unread_;  // 0 for those that are read in this frame
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

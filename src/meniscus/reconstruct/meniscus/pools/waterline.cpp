@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <numeric>
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 namespace {
 
-constexpr int kBandSteps = 13;       // 0.4h to each side: wider than blur and ripples
-constexpr float kLeastBand = 0.5F;  // in h²: fewer pixels tell no edge
-constexpr float kBlurredEdge = 0.9F;  // the sharpness that blur leaves
+constexpr int kBandSteps = 13;         // 0.4h to each side: wider than blur and ripples
+constexpr float kLeastBand = 0.5F;     // in h²: fewer pixels tell no edge
+constexpr float kBlurredEdge = 0.9F;   // the sharpness that blur leaves
 constexpr float kRoughnessOfEdge = 3;  // in h: the part that is off the line may be a wave
 
 }  // namespace
@@ -48,4 +48,4 @@ void set_to_waterline(Pool& pool, const BasinShape& shape, Waterline line) {
           .is_partly_shown = true};
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

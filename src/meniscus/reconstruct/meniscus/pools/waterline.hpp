@@ -5,7 +5,7 @@
 
 #include "meniscus/reconstruct/meniscus/pools/level_fit.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// From this sharpness on, an edge follows a level line.
 constexpr float kSharpEdge = 0.6F;
@@ -21,4 +21,4 @@ Waterline find_waterline(const BasinShape& shape, const LevelEvidence& evidence)
 /// Makes `pool` one that stands at the waterline, although the masks do not show all of it.
 void set_to_waterline(Pool& pool, const BasinShape& shape, Waterline line);
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

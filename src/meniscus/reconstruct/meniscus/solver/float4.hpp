@@ -6,7 +6,7 @@
 #include <emmintrin.h>
 #endif
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// Four numbers that are worked on together: a vector and one more, or one number each for four
 /// neighbours. On x86 each operation is one instruction, and rounds as the plain form does.
@@ -63,4 +63,4 @@ MENISCUS_HD inline Float4 extended(Vec3f v, float w) { return Float4::of(v.x, v.
 MENISCUS_HD inline Vec3f xyz(Float4 a) { return {a[0], a[1], a[2]}; }
 MENISCUS_HD inline float sum_of_lanes(Float4 a) { return (a[0] + a[1]) + (a[2] + a[3]); }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

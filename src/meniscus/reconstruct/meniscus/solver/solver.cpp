@@ -5,12 +5,12 @@
 #include "meniscus/compute/parallel_for.hpp"
 #include "meniscus/reconstruct/meniscus/solver/substeps.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 namespace {
 
 constexpr int kGrain = 256;
-constexpr int kIterations = 5;  // a substep; the mean pressure makes up for so few
-constexpr int kColdIterations = 10;  // where no pressure is known to start from
+constexpr int kIterations = 5;            // a substep; the mean pressure makes up for so few
+constexpr int kColdIterations = 10;       // where no pressure is known to start from
 constexpr int kDisplacingIterations = 7;  // reach as far as a shift is spread
 constexpr float kStiffness = 0.5F, kDisplacingStiffness = 0.7F;
 constexpr int kSettlingSubsteps = 8;
@@ -206,4 +206,4 @@ ParticleArrays Solver::arrays() {
           clearance_.resize(count)};
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -12,7 +12,7 @@
 #include "meniscus/fluid/neighbours.hpp"
 #include "meniscus/reconstruct/meniscus/solver/solver_kernels.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// A particle that joins the liquid during a step.
 struct Arrival {
@@ -65,4 +65,4 @@ class Solver {
   Buffer<Constraint> constraint_{device_};
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -7,7 +7,7 @@
 #include "meniscus/reconstruct/meniscus/solver/float4.hpp"
 #include "meniscus/reconstruct/meniscus/solver/wendland.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// The room for a particle's neighbours. ListNeighbours needs the last 8 for itself.
 constexpr int kNeighbourStride = 56, kMostNeighbours = kNeighbourStride - 8;
@@ -301,4 +301,4 @@ struct MoveParticles {
   }
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

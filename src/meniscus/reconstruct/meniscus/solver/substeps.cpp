@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <ranges>
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 namespace {
 
 constexpr float kUsualFall = 0.03F;  // gravity·dt², in h
@@ -56,4 +56,4 @@ float mean_pressure_gain(const Particles& particles, Vec3f gravity) {
   return std::min(kMostMeanGain, kMeanGainAtDepth / (depth * depth));
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

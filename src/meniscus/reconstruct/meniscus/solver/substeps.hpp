@@ -2,7 +2,7 @@
 
 #include "meniscus/reconstruct/meniscus/particle.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// The size of gravity in h/s², but enough to set a time scale where there is none.
 inline float effective_gravity(Vec3f gravity) { return greater(norm(gravity), 100.0F); }
@@ -18,4 +18,4 @@ float longest_substep(const Particles& particles, Vec3f gravity);
 /// mean followed faster than that, it would overshoot, and the pool would bounce.
 float mean_pressure_gain(const Particles& particles, Vec3f gravity);
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <map>
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 namespace {
 
 // An ellipse reaches this share of its width at this share of the way from its end to its centre.
@@ -92,4 +92,4 @@ std::vector<Voxel> without_shadow(const VoxelGrid& grid, std::vector<Voxel> voxe
   return voxels;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

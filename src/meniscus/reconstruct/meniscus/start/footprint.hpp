@@ -4,7 +4,7 @@
 
 #include "meniscus/reconstruct/meniscus/start/start_kernels.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// Cameras that stand close together see where a heap's footprint begins and how wide it gets, but
 /// not where it ends: the visual hull fills the heap's shadow. This cuts that tail off, so that the
@@ -12,4 +12,4 @@ namespace meniscus {
 /// `eye` is the cameras' mean position, in the grid's frame.
 std::vector<Voxel> without_shadow(const VoxelGrid& grid, std::vector<Voxel> voxels, Vec3f eye);
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -4,7 +4,7 @@
 
 #include "meniscus/reconstruct/meniscus/start/start_kernels.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 namespace {
 
 constexpr float kThinnestLayer = 0.3F;               // in h; a thinner pool gets a sparse layer
@@ -25,7 +25,8 @@ std::vector<Vec3f> sites_in_pool(const PoolReading& reading, const Stage& stage)
   Box box = reading.shape().box;
   box.low.z = floor;
   box.high.z = std::max(pool.level, floor + kThinnestLayer);
-  if (pool.level - floor > 1) box.high.z -= kSurfaceOffset - kParticleSpacing * 0.408F;
+  // The surface lies further over the top layer than half the distance between layers.
+  if (pool.level - floor > 1) box.high.z -= kSurfaceOffset - Lattice::kLayer / 2;
   if (pool.level - floor <= kThinnestLayer) {
     box.low.z += kThinnestLayer;
     box.high.z += kThinnestLayer;
@@ -57,4 +58,4 @@ Particles fill_pool(const PoolReading& reading, const Stage& stage, ParticleSour
   return particles;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -6,7 +6,7 @@
 #include "meniscus/reconstruct/meniscus/particle_source.hpp"
 #include "meniscus/reconstruct/meniscus/pools/pools.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// The sites of a lattice under a pool's level, in the world. A thin pool gets one whole layer.
 std::vector<Vec3f> sites_in_pool(const PoolReading& reading, const Stage& stage);
@@ -14,4 +14,4 @@ std::vector<Vec3f> sites_in_pool(const PoolReading& reading, const Stage& stage)
 /// Particles at rest that hold a pool's volume, on such sites.
 Particles fill_pool(const PoolReading& reading, const Stage& stage, ParticleSource& source);
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

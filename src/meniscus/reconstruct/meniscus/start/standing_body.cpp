@@ -9,7 +9,7 @@
 #include "meniscus/reconstruct/meniscus/start/start_kernels.hpp"
 #include "meniscus/reconstruct/method.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 namespace {
 
 constexpr float kVoxelEdge = 0.5F;       // in h
@@ -127,4 +127,4 @@ std::vector<Vec3f> find_standing_body(Device& device, const Masks& masks, const 
                                           FindHullSite{lattice, grid, body, solids});
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

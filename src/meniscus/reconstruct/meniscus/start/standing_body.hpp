@@ -6,7 +6,7 @@
 #include "meniscus/fluid/solids.hpp"
 #include "meniscus/reconstruct/meniscus/masks/drawing_kernels.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// The sites of a heap or a block that explains what `drawing` leaves of the masks: the part of
 /// the visual hull that stands on a solid, cut off at the lowest level that still fills the masks.
@@ -14,4 +14,4 @@ namespace meniscus {
 std::vector<Vec3f> find_standing_body(Device& device, const Masks& masks, const Drawing& drawing,
                                       const Solids& solids, Vec3f gravity, int max_particles);
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -4,7 +4,7 @@
 #include "meniscus/reconstruct/meniscus/start/pool_fill.hpp"
 #include "meniscus/reconstruct/method.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 namespace {
 
 constexpr float kSureWetShare = 0.85F;   // a pool is made only on better evidence than one is kept
@@ -38,4 +38,4 @@ Particles add_at_sites(Particles liquid, const std::vector<Vec3f>& sites, Partic
   return liquid;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

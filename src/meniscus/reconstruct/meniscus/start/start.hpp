@@ -5,7 +5,7 @@
 #include "meniscus/reconstruct/meniscus/particle_source.hpp"
 #include "meniscus/reconstruct/meniscus/pools/pools.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// Whether the masks show a pool so clearly that particles can start from it.
 bool is_clear_pool(const PoolReading& reading);
@@ -17,4 +17,4 @@ Particles fill_pools(const std::vector<PoolReading>& readings, const Stage& stag
 /// Adds a particle at each site that is clear of those that there are.
 Particles add_at_sites(Particles liquid, const std::vector<Vec3f>& sites, ParticleSource& source);
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

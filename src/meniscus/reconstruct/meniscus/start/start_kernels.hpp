@@ -5,7 +5,7 @@
 #include "meniscus/reconstruct/meniscus/masks/drawing_kernels.hpp"
 #include "meniscus/reconstruct/meniscus/pools/basin_kernels.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// For a Compactor over a lattice in the basins' upright frame: the sites in a pool, in the world.
 struct FindPoolSite {
@@ -182,4 +182,4 @@ struct FindHullSite {
   static constexpr float kClearOfWall = 1.2F;  // in edges
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

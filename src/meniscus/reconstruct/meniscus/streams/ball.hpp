@@ -2,7 +2,7 @@
 
 #include "meniscus/core/math.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// Liquid in the air is taken to be as deep as it is wide: a ball for each chord across a mask.
 struct Ball {
@@ -13,4 +13,4 @@ struct Ball {
   float depth_error = 0;  ///< How far it may be off along the line from there.
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

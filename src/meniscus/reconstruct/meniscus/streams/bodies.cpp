@@ -6,7 +6,7 @@
 #include "meniscus/core/median.hpp"
 #include "meniscus/reconstruct/meniscus/disjoint_sets.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 namespace {
 
 constexpr float kTouchingGap = 1;  // in h: a ball's depth is about this uncertain
@@ -102,4 +102,4 @@ std::vector<Body> BodyFinder::find(const Masks& masks, const Drawing& drawing,
   return bodies;
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

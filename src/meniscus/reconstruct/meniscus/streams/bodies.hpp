@@ -7,7 +7,7 @@
 #include "meniscus/reconstruct/meniscus/streams/ball.hpp"
 #include "meniscus/reconstruct/meniscus/streams/chord_kernels.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// Balls that touch: a stream, a drop or a blob in the air.
 struct Body {
@@ -45,4 +45,4 @@ class BodyFinder {
   Buffer<Chord> chords_{device_}, placed_{device_};
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -6,7 +6,7 @@
 #include "meniscus/reconstruct/meniscus/masks/drawing_kernels.hpp"
 #include "meniscus/reconstruct/meniscus/masks/outline.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// A line across liquid that the particles do not explain, between two edges that face each other.
 struct Chord {
@@ -118,4 +118,4 @@ struct TriangulateChord {
   static constexpr float kLeastParallax = 0.3F;
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

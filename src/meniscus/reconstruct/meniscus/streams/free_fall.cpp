@@ -5,7 +5,7 @@
 
 #include "meniscus/core/median.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 namespace {
 
 constexpr float kPi = std::numbers::pi_v<float>;
@@ -141,4 +141,4 @@ FreeFall plumb_fall(const Ball& top, Vec3f gravity) {
   return {top.centre, normalized(gravity) * speed, gravity, kPi * top.radius * top.radius * speed};
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -5,7 +5,7 @@
 
 #include "meniscus/reconstruct/meniscus/streams/ball.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// A steady stream in free fall: p(t) = start + velocity·t + ½·gravity·t², with a cross-section of
 /// flow/|v(t)|. It narrows as it speeds up, so one picture of it gives both speed and flow.
@@ -26,4 +26,4 @@ std::optional<FreeFall> fit_free_fall(const std::vector<Ball>& balls, Vec3f grav
 /// A stream of a modest speed that falls straight down from a ball.
 FreeFall plumb_fall(const Ball& top, Vec3f gravity);
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -4,7 +4,7 @@
 #include "meniscus/reconstruct/meniscus/masks/drawing_kernels.hpp"
 #include "meniscus/reconstruct/meniscus/streams/ball.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// What the cameras and the containers say of a point on a stream's path.
 enum class PathPoint : int {
@@ -48,4 +48,4 @@ struct InspectPath {
   }
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

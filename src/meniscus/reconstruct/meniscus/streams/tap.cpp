@@ -5,7 +5,7 @@
 #include "meniscus/reconstruct/meniscus/solver/substeps.hpp"
 #include "meniscus/reconstruct/meniscus/upright.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 namespace {
 
 constexpr float kHollow = 0.3F;  // in h: particles keep off the axis, where they would crowd
@@ -89,4 +89,4 @@ Particle Tap::arrival(std::int64_t id) const {
           id};
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -6,7 +6,7 @@
 #include "meniscus/reconstruct/meniscus/solver/solver.hpp"
 #include "meniscus/reconstruct/meniscus/streams/free_fall.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// An emitter: a stream that comes from no liquid that is known. Its particles follow the fitted
 /// fall, and join the solver where it lands. Ages are times of flight from the fall's start.
@@ -36,4 +36,4 @@ struct Tap {
 };
 static_assert(sizeof(Tap) == 80, "saved states hold taps, so they must have no padding");
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

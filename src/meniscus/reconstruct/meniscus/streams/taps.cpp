@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <span>
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 namespace {
 
 // A path is inspected at points this far apart, in h, above and below the stream's start.
@@ -267,4 +267,4 @@ void Taps::exchange(StateArchive& archive) {
   archive.exchange(taps_opened_);
 }
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

@@ -7,7 +7,7 @@
 #include "meniscus/reconstruct/meniscus/streams/tap.hpp"
 #include "meniscus/reconstruct/stage.hpp"
 
-namespace meniscus {
+namespace meniscus::inline tracking {
 
 /// Opens, follows and closes the taps.
 class Taps {
@@ -65,4 +65,4 @@ class Taps {
   std::int64_t taps_opened_ = 0;
 };
 
-}  // namespace meniscus
+}  // namespace meniscus::inline tracking

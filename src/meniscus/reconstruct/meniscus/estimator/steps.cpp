@@ -1,0 +1,64 @@
+// The steps that read, estimate and match the volumes.
+
+#include <algorithm>
+
+#include "meniscus/reconstruct/meniscus/correction/viscosity.hpp"
+#include "meniscus/reconstruct/meniscus/estimator/match.hpp"
+#include "meniscus/reconstruct/meniscus/meniscus_method.hpp"
+
+namespace meniscus::inline tracking {
+
+// Thick liquid does not lie level.
+std::vector<PoolReading> MeniscusMethod::read_levels(const Masks& masks, bool is_still) {
+  accounts_.count(liquid_);
+  if (masks.empty() || is_thick(memory_.viscosity, stage_.gravity())) return {};
+  std::vector<PoolReading> pools = pools_.read(liquid_, masks.views);
+  accounts_.drop_covered(pools, is_still);
+  std::erase_if(pools, [](const PoolReading& reading) { return !reading.is_credible(); });
+  return pools;
+}
+
+const Amounts& MeniscusMethod::estimate_volumes(const Masks& masks,
+                                                const std::vector<PoolReading>& pools,
+                                                bool is_still, bool is_placed) {
+  std::vector<bool> is_due(stage_.container_count());
+  for (int c = 0; c < std::ssize(is_due); ++c)
+    is_due[c] = !masks.empty() && (!options_.pools || pools_.is_due(c));
+  const bool is_first = !memory_.has_started || (!options_.memory && !masks.empty());
+  memory_.has_started |= !masks.empty();
+  const Continuity continuity = is_first   ? Continuity::kFirst
+                                : is_still ? Continuity::kStill
+                                           : Continuity::kNext;
+  return accounts_.update(liquid_, pools, is_due, taps_, memory_.leftover, continuity, is_placed);
+}
+
+bool MeniscusMethod::lies_calm(const std::vector<PoolReading>& pools) const {
+  std::size_t resting = 0;
+  for (const PoolReading& reading : pools) {
+    if (reading.mean_speed < kRestingSpeed) resting += reading.members.size();
+  }
+  return resting == liquid_.size() && accounts_.are_level() && taps_.flow() == 0 &&
+         !stage_.any_has_moved();
+}
+
+void MeniscusMethod::match_volumes(const Amounts& amounts, const std::vector<PoolReading>& pools,
+                                   bool is_blind) {
+  check_particle_count(static_cast<std::int64_t>(amounts.total.volume / kParticleVolume),
+                       options_.max_particles);
+  // Calm liquid stays so while the masks tell nothing of it.
+  if (!is_blind || taps_.flow() > 0 || stage_.any_has_moved()) memory_.is_calm = lies_calm(pools);
+  VolumeMatch match{stage_, memory_.source, memory_.is_calm};
+  std::vector<bool> is_removed(liquid_.size());
+  for (int c = 0; c < stage_.container_count(); ++c) {
+    match.match(c, amounts.holders[c].volume, pools, liquid_, is_removed);
+  }
+  is_removed.resize(liquid_.size());
+  Particles kept;
+  for (std::size_t i = 0; i < liquid_.size(); ++i) {
+    if (!is_removed[i]) kept.push_back(liquid_[i]);
+  }
+  liquid_ = match.has_laid ? solver_.displace(std::move(kept), {}, stage_.solids()) : kept;
+  accounts_.close(liquid_);
+}
+
+}  // namespace meniscus::inline tracking
