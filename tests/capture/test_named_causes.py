@@ -58,6 +58,7 @@ def test_refine_is_not_advised_or_silent_past_its_reach(ingest, tmp_path):
     [
         ((0.9, 0.9, 0.9), 96, "the exposure of camera 'only'"),
         ((1.1, 1, 0.9), 96, "the white balance of camera 'only'"),
+        ((1.1, 1.1, 1.1), 96, None),  # which the colour range bears
         ((0.98, 0.98, 0.98), 96, None),
         ((0.6, 0.6, 0.6), 60, None),  # a shadow
     ],
@@ -67,7 +68,8 @@ def test_light_that_changes(ingest, tmp_path, gains, columns, words):
     for late in pictures[3:]:
         late[:, :columns] = late[:, :columns] * gains
     save(tmp_path / "v", pictures)
-    told = ingest(cameras=[camera(video="v")], segmentation=RED, depth_hint=0.3).stderr
+    narrow = {**RED, "hsv_min": [170, 100, 210]}
+    told = ingest(cameras=[camera(video="v")], segmentation=narrow, depth_hint=0.3).stderr
     assert (words in told and "frames 3 to 4" in told) if words else "warning" not in told
 
 
@@ -88,3 +90,10 @@ def test_the_sample_faults(meniscus, samples, tmp_path, name, words):
     told = meniscus("ingest", samples / "cases" / name, "-o", tmp_path / "d.h5").stderr
     assert words in told
     assert '"refine"' not in told
+
+
+@pytest.mark.parametrize(
+    "name", ["lifelike/slosh_glass", "lifelike/tumbler_side", "cases/bottle_label"]
+)
+def test_no_false_alarm_in_the_samples(meniscus, samples, tmp_path, name):
+    assert "warning" not in meniscus("ingest", samples / name, "-o", tmp_path / "d.h5").stderr

@@ -67,7 +67,9 @@ PoseFit Subject::fit(const PoolModel& pool, FitOptions options) const {
 bool Subject::bears_out(const PoseFit& fit, double stated) const {
   // Refraction bends the outline in a glass, and one view is then easily fitted the wrong way.
   if (!spec.opaque && has_one_view()) return fit.explained >= kCleanFit;
-  return fit.explained >= (fit.explained > stated + kClearGain ? kRoughFit : kPoolFound);
+  // Even two views of a thick glass are fitted roughly by a wrong pose.
+  const bool may_be_rough = spec.opaque && fit.explained > stated + kClearGain;
+  return fit.explained >= (may_be_rough ? kRoughFit : kPoolFound);
 }
 
 Displacement::Displacement(const Pose& from, const Pose& to)

@@ -211,8 +211,11 @@ std::optional<CaptureStream::Arrival> CaptureStream::next() {
   const std::vector<Pose> poses = find_containers();
   if (manifest_.has_moving_container()) arrival.frame.container_poses = poses;
   checks_->add(arrival.index, arrival.time, arrival.frame, poses);
-  for (std::size_t i = 0; i < light_checks_.size(); ++i)
-    light_checks_[i].add(arrival.index, footage_.views()[i]);
+  for (std::size_t i = 0; i < light_checks_.size(); ++i) {
+    light_checks_[i].add(arrival.index, footage_.views()[i], [&](const cv::Mat& bgr) {
+      return segmenter_.segment(bgr, regions_[i], i);
+    });
+  }
   ++taken_;
   if (taken_ % RecordingChecks::kFramesInPart == 0) report_changes();
   return arrival;
