@@ -249,3 +249,19 @@ def test_frames_whose_masks_contradict_each_other_are_named(meniscus, tmp_path):
     with h5py.File(run) as file:
         widths = file["frames/volume_high_ml"][:] - file["frames/volume_low_ml"][:]
     assert widths[4] > 2 * widths[1]
+
+
+def test_a_run_with_hindsight_says_so_and_is_resumed_only_with_it(meniscus, tmp_path):
+    dataset, run = Cup(8).write(tmp_path / "cup.h5"), tmp_path / "run.h5"
+    command = "reconstruct", dataset, "-o", run
+    meniscus(*command, "--hindsight")
+    first = content(run)
+    with h5py.File(run) as file:
+        assert json.loads(file.attrs["settings"])["hindsight"] == "to frame 7"
+        flow, ml = file["frames/flow_ml_per_s"][:], file["frames/volume_ml"][:]
+        assert flow[0] == pytest.approx((ml[1] - ml[0]) * file.attrs["fps"], rel=0.05)
+        assert flow[0] > 0
+    meniscus(*command, "--hindsight", "--resume")
+    assert content(run) == first
+    assert "--hindsight" in meniscus(*command, "--resume", status=2).stderr
+    assert "hindsight" in meniscus(*command, "--hindsight", "--method", "hull", status=2).stderr

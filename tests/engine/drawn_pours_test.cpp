@@ -2,6 +2,9 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
+#include <functional>
+
 #include "tests/support/drawn_scores.hpp"
 #include "tests/support/expect_refusal.hpp"
 
@@ -28,6 +31,50 @@ TEST(DrawnPours, HaveARangeThatHoldsWithACarefulSetUp) {
   const std::vector<DrawnScore> scores = scores_of(0, 20, {.setup = true});
   EXPECT_GE(mean_of(scores, &DrawnScore::coverage), 0.85);
   EXPECT_LT(median_of(scores, &DrawnScore::width), 0.25);
+}
+
+TEST(DrawnPours, ReadRightFromTheWaterline) {
+  for (const Flaws flaws : {Flaws{.side_alone = true}, Flaws{.label = true}}) {
+    for (const DrawnScore& score : scores_of(11, 3, flaws)) EXPECT_LT(score.ml_error, 0.03);
+  }
+}
+
+TEST(DrawnPours, AreCarriedOnBehindAHandAndToldOf) {
+  for (const DrawnScore& score : scores_of(12, 2, {.hand = true})) {
+    EXPECT_LT(score.ml_error, 0.03);
+    EXPECT_NE(score.frames[score.frames.size() / 2].doubts & doubt::kCovered, 0U);
+  }
+}
+
+TEST(DrawnPours, IgnoreWhatIsDeclaredToBeInFront) {
+  const DrawnPour clean(13, {}), spoilt(13, {.hand = true});
+  Tracker tracker(spoilt.scene());
+  for (int index = 0; index < spoilt.frame_count(); ++index) {
+    Frame frame = spoilt.frame(index);
+    frame.ignore = clean.frame(index).masks;
+    for (std::size_t c = 0; c < frame.masks.size(); ++c) {
+      std::ranges::transform(frame.ignore[c].pixels, frame.masks[c].pixels,
+                             frame.ignore[c].pixels.begin(), std::not_equal_to{});
+    }
+    const Liquid liquid = tracker.track(frame);
+    EXPECT_NEAR(liquid.volume_ml / clean.true_ml(index), 1, 0.04) << index;
+    EXPECT_EQ(liquid.doubts & doubt::kCovered, 0U) << index;
+  }
+}
+
+TEST(DrawnPours, ReadAlikeFromACameraThatMoves) {
+  const DrawnPour pour(13, {});
+  Scene scene = pour.scene();
+  scene.cameras.resize(1);
+  Tracker tracker(scene);
+  for (int index = 0; index < 6; ++index) {
+    const int camera = index % 2;
+    const Liquid liquid = tracker.track(
+        {.masks = {pour.frame(index).masks[camera]},
+         .camera_poses = {pour.scene().cameras[camera].cam_from_world.inverse()}});
+    EXPECT_NEAR(liquid.volume_ml / pour.true_ml(index), 1, 0.015) << index;
+    EXPECT_LT(liquid.unexplained, 0.02) << index;
+  }
 }
 
 TEST(DrawnPours, HaveTruerFlowsWithHindsight) {
