@@ -57,7 +57,8 @@ def test_a_case_reads_right(reconstruct, samples, case, told):
 def test_a_false_blob_is_forgotten(reconstruct, samples):
     frames, _ = reconstruct("cases/false_blob/capture.json")
     ml, _ = truth_of(samples / "cases/false_blob/truth.csv")
-    assert error_of({"volume_ml": frames["volume_ml"][25:]}, ml[25:]) < 0.04
+    in_glass = frames["container_ml"][25:, 0]  # this truth leaves the stream out
+    assert np.abs(in_glass - ml[25:]).sum() < 0.04 * ml.sum()
 
 
 def test_another_glass_behind_is_told_of(reconstruct):

@@ -61,7 +61,7 @@ void Accounts::give_back(const Particles& lost) {
 void Accounts::drop_covered(std::vector<PoolReading>& pools, bool is_still) {
   for (int c = 0; c < air(); ++c) {
     Book& book = books_[c];
-    book.was_covered = book.cover.is_on() ? 1 : 0;
+    book.hid_landing = std::exchange(book.hides_landing, 0);
     if (is_still || stage_.has_moved(c) || book.is_spilling != 0) {
       book.cover = {};
       continue;
@@ -73,6 +73,11 @@ void Accounts::drop_covered(std::vector<PoolReading>& pools, bool is_still) {
     for (const PoolReading& each : own) held += each.held();
     const float drained = std::min(amounts_.holders[c].flow, 0.0F) * stage_.time_step();
     book.cover.update(own, held + drained, book.surface.is_nearly_level(), stage_.time_step());
+    book.hides_landing =
+        book.cover.is_on() ||
+                std::ranges::any_of(own, [](const auto& each) { return each.pool.is_side_alone; })
+            ? 1
+            : 0;
     if (book.cover.is_on()) std::erase_if(pools, is_own);
   }
 }
@@ -181,7 +186,10 @@ void Accounts::average_carried_flows(const Evidence& evidence, const Amounts& be
   }
 }
 
-bool Accounts::is_jug_spilling() const { return std::ranges::any_of(books_, &Book::is_spilling); }
+bool Accounts::is_jug_spilling() const {
+  return std::ranges::any_of(books_, &Book::is_spilling) ||
+         std::ranges::any_of(books_, &Book::began_spilling);
+}
 
 bool Accounts::are_level() const {
   return std::ranges::all_of(books_, [](const Book& book) { return book.surface.is_level(); });

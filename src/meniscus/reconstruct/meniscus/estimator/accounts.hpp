@@ -60,7 +60,9 @@ class Accounts {
     float fed = 0;           // the flow of the taps that land in it
     float carried_flow = 0;  // averaged over a few frames
     float capacity = 0;      // the most that it held up to its rims, however it has been tilted
-    std::int32_t is_fed = 0, was_covered = 0, has_moved = 0;
+    std::int32_t is_fed = 0, has_moved = 0;
+    // The masks lack where a stream lands, in this frame and in the last.
+    std::int32_t hides_landing = 0, hid_landing = 0;
     std::int32_t is_spilling = 0;     // it has been tilted, and its pool is over its rim
     std::int32_t is_jug = 0;          // it has spilt at some time
     std::int32_t began_spilling = 0;  // it did so in the first frame

@@ -13,7 +13,7 @@ std::vector<int> Accounts::landings_of(const Taps& taps) const {
   std::vector<int> holders = stage_.holders(ends, std::vector<Vec3f>(ends.size()));
   for (std::size_t t = 0; t < holders.size(); ++t) {
     if (holders[t] == kNoContainer) holders[t] = air();
-    if (!taps.all()[t].is_landing() && !books_[holders[t]].cover.is_on()) holders[t] = air();
+    if (!taps.all()[t].is_landing() && books_[holders[t]].hides_landing == 0) holders[t] = air();
   }
   return holders;
 }
@@ -32,8 +32,8 @@ void Accounts::add_taps(const Taps& taps, const std::vector<int>& landings, Evid
     Book& book = books_[c];
     const auto is_fed = static_cast<std::int32_t>(std::ranges::count(landings, c) > 0);
     const float brought = book.fed * evidence.seconds;
-    // A cover hides where a stream lands too, so the particles tell nothing.
-    if (book.cover.is_on() || book.was_covered != 0) {
+    // A stream that seems not to land brings no particles.
+    if (book.hides_landing != 0 || book.hid_landing != 0) {
       own.carried = 0;
       book.is_fed = is_fed;
       continue;

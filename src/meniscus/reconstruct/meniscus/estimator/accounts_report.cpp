@@ -64,7 +64,9 @@ void Accounts::report(const Particles& liquid, const Taps& taps, Estimate& estim
   estimate.volume_range->first = std::max(estimate.volume_range->first, 0.0);
   float in_air = 0;
   for (const Tap& tap : taps.all()) {
-    if (!tap.is_landing() && tap.seconds_unseen == 0 && !is_any_covered()) in_air += tap.flow;
+    if (!tap.is_landing() && tap.seconds_unseen == 0 &&
+        std::ranges::none_of(books_, &Book::hides_landing))
+      in_air += tap.flow;
   }
   estimate.flow = total.flow + (air() == 0 ? taps.flow() - books_[0].carried_flow : in_air);
   if (amounts_.has_outlier != 0) estimate.doubts |= doubt::kSurprise;
