@@ -131,13 +131,6 @@ Verdict VolumeModel::step(Gaussian& belief, const Evidence& evidence, const Even
   Verdict verdict;
   for (int holder = 0; holder < holders(); ++holder) {
     const HolderEvidence& own = evidence.holders[holder];
-    if (const float flow = own.tap_flow; flow > 0) {
-      Verdict of_tap;
-      take_in(belief, {{state(holder, kFlow), 1}, {state(holder, kTapBias), kTapError * flow}},
-              {flow, flow, static_cast<float>(kTapNoise) * flow}, sensitivities(holder, {}), flow,
-              of_tap);
-      verdict.log_likelihood += of_tap.log_likelihood;
-    }
     if (own.is_read == 0) continue;
     const Combination terms{{state(holder, kVolume), 1},
                             {state(holder, kWaveBias), own.reading.lasting}};
@@ -148,6 +141,17 @@ Verdict VolumeModel::step(Gaussian& belief, const Evidence& evidence, const Even
       belief.replace(state(holder, kFlow), {});
       belief.add_noise(volume(holder), square(kUnknownScales * own.scale));
       belief.measure(terms, own.reading.low, square(own.reading.noise), by_error);
+    }
+  }
+  // After the levels, so that a stream which contradicts them is the outlier.
+  for (int holder = 0; holder < containers_; ++holder) {
+    const HolderEvidence& own = evidence.holders[holder];
+    if (const float flow = own.tap_flow; flow > 0) {
+      Verdict of_tap;
+      take_in(belief, {{state(holder, kFlow), 1}, {state(holder, kTapBias), kTapError * flow}},
+              {flow, flow, static_cast<float>(kTapNoise) * flow}, sensitivities(holder, {}), flow,
+              of_tap);
+      verdict.log_likelihood += of_tap.log_likelihood;
     }
   }
   // A pour that is under way at the start goes on at an unknown rate.
