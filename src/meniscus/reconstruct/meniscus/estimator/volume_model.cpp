@@ -13,8 +13,11 @@ constexpr float kChangeChance = 0.02F;    // that a flow changes, and again that
 constexpr float kUnsettledChance = 0.3F;  // the same after a start, or between stills
 constexpr float kJumpChance = 0.0005F;    // that the volume was wrong, or changes all at once
 constexpr double kOutlierChance = 0.01;   // that a reading has nothing to do with the volume
-// A trickle, a pour and a gush: the shares of a container that a new flow may fill in a frame.
-constexpr float kFlowSizes[] = {0.0015F, 0.01F, 0.06F};
+// From a trickle to a dump: the share of a container that a new flow may fill in a frame.
+struct FlowSize {
+  float share, chance;
+};
+constexpr FlowSize kFlowSizes[] = {{0.0015F, 0.3F}, {0.01F, 0.3F}, {0.06F, 0.3F}, {0.3F, 0.1F}};
 
 constexpr double kPourSeconds = 1;      // in which a jug may be emptied
 constexpr double kFlowWander = 0.3;     // the share by which a steady flow drifts in a second
@@ -24,7 +27,8 @@ constexpr float kFromJugChance = 0.9F;  // that a new flow comes from a jug, if 
 constexpr double kCarryingError = 0.3;  // of what the particles carry from one holder to another
 // Shares of a stream's fitted flow. Its speed is only inferred from how it narrows.
 constexpr double kTapError = 0.2, kTapNoise = 0.1;
-constexpr double kTapSeconds = 2;  // for which that error lasts
+constexpr double kTapOutlierChance = 0.1;  // a thick stream, or a short one, is misjudged by far
+constexpr double kTapSeconds = 2;          // for which that error lasts
 
 constexpr double kUnknownScales = 10;                   // so wide that one reading decides
 constexpr int kSharedErrors = 4, kErrorsPerVessel = 4;  // the fields of a Sensitivity
@@ -46,7 +50,8 @@ void fade(Gaussian& belief, int state, double durations) {
 
 // Takes in that `terms` lie between a reading's bounds. An outlier could be anywhere in `span`.
 void take_in(Gaussian& belief, const Combination& terms, const Reading& reading,
-             const std::vector<double>& sensitivities, double span, Verdict& verdict) {
+             const std::vector<double>& sensitivities, double span, double outlier_chance,
+             Verdict& verdict) {
   const double expected = belief.mean(terms);
   const double nearest = std::clamp<double>(expected, reading.low, reading.high);
   double variance = belief.variance(terms) + square(reading.noise);
@@ -57,7 +62,7 @@ void take_in(Gaussian& belief, const Combination& terms, const Reading& reading,
       reading.is_hidden != 0 ? reading.noise : std::sqrt(2 * std::numbers::pi * variance);
   const double width = reading.high - reading.low + blur;
   const double if_right = std::exp(-square(nearest - expected) / (2 * variance)) / width;
-  const double if_outlier = kOutlierChance / std::max(span, width);
+  const double if_outlier = outlier_chance / std::max(span, width);
   verdict.log_likelihood += std::log(if_right + if_outlier);
   if (if_right < if_outlier) {
     verdict.has_outlier = true;
@@ -105,16 +110,13 @@ std::vector<Event> VolumeModel::possible_events(const Evidence& evidence, bool u
     if (own.tap_shows == 0 && own.is_jug == 0)
       events.push_back({Event::kFlowStops, holder, 0, chance});
     if (own.is_read == 0 || own.reading.is_hidden != 0) continue;
-    for (const float size : kFlowSizes) {
-      events.push_back(
-          {Event::kFlowChanges, holder, size * own.scale, chance / std::size(kFlowSizes)});
-    }
     const int jug = jug_of(evidence);
-    for (std::size_t k = events.size() - std::size(kFlowSizes), end = events.size(); k < end; ++k) {
-      if (jug < 0 || jug == holder) break;
-      events.push_back(
-          {Event::kFlowChanges, holder, events[k].size, events[k].chance * kFromJugChance, jug});
-      events[k].chance *= 1 - kFromJugChance;
+    const float from_jug = jug >= 0 && jug != holder ? kFromJugChance : 0;
+    for (const FlowSize flow : kFlowSizes) {
+      const float size = flow.share * own.scale, likely = chance * flow.chance;
+      events.push_back({Event::kFlowChanges, holder, size, likely * (1 - from_jug)});
+      if (from_jug > 0)
+        events.push_back({Event::kFlowChanges, holder, size, likely * from_jug, jug});
     }
     if (is_still) events.push_back({Event::kFlowChanges, holder, own.scale, chance / 2});
   }
@@ -135,7 +137,7 @@ Verdict VolumeModel::step(Gaussian& belief, const Evidence& evidence, const Even
     const Combination terms{{state(holder, kVolume), 1},
                             {state(holder, kWaveBias), own.reading.lasting}};
     const std::vector<double> by_error = sensitivities(holder, own.reading.sensitivity);
-    take_in(belief, terms, own.reading, by_error, own.scale, verdict);
+    take_in(belief, terms, own.reading, by_error, own.scale, kOutlierChance, verdict);
     // A still that does not follow from the last one is believed.
     if (evidence.continuity == Continuity::kStill && std::exchange(verdict.has_outlier, false)) {
       belief.replace(state(holder, kFlow), {});
@@ -150,7 +152,7 @@ Verdict VolumeModel::step(Gaussian& belief, const Evidence& evidence, const Even
       Verdict of_tap;
       take_in(belief, {{state(holder, kFlow), 1}, {state(holder, kTapBias), kTapError * flow}},
               {flow, flow, static_cast<float>(kTapNoise) * flow}, sensitivities(holder, {}), flow,
-              of_tap);
+              kTapOutlierChance, of_tap);
       verdict.log_likelihood += of_tap.log_likelihood;
     }
   }
