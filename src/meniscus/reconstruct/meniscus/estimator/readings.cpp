@@ -9,7 +9,7 @@ namespace {
 constexpr double kNineInTen = 1.645;  // standard deviations to each side
 
 // Standard deviations, as shares of the volume of liquid that has no level.
-constexpr float kOneSideShape = 0.15F, kTwoSidesShape = 0.08F;  // its depth, which stays unseen
+constexpr float kOneSideShape = 0.2F, kTwoSidesShape = 0.08F;  // its depth, which stays unseen
 constexpr float kHullNoise = 0.04F;     // from one frame's visual hull to the next
 constexpr float kOutlineError = 0.1F;   // while only its outlines tell its volume
 constexpr float kInFlightError = 0.3F;  // it may be a sheet or a spray
