@@ -6,7 +6,9 @@
 namespace meniscus::inline tracking {
 namespace {
 
-constexpr float kCarryingSeconds = 0.1F;     // over which the particles' flows are averaged
+constexpr float kCarryingSeconds = 0.1F;  // over which the particles' flows are averaged
+constexpr float kHeavyFall = 0.1F;  // of a container's capacity in a second: it can dig a crater
+
 constexpr float kNarrowestPool = 12;         // the area in h² of one that is 4h wide
 constexpr float kLargestPixelShare = 0.03F;  // of a container's capacity
 
@@ -62,17 +64,17 @@ void Accounts::drop_covered(std::vector<PoolReading>& pools, bool is_still) {
   for (int c = 0; c < air(); ++c) {
     Book& book = books_[c];
     book.hid_landing = std::exchange(book.hides_landing, 0);
-    if (is_still || stage_.has_moved(c) || book.is_spilling != 0) {
+    const bool is_hit =
+        !book.cover.is_on() && std::abs(book.carried_flow) > kHeavyFall * book.capacity;
+    if (is_still || is_hit || stage_.has_moved(c) || book.is_spilling != 0) {
       book.cover = {};
       continue;
     }
     const auto is_own = [&](const PoolReading& reading) { return reading.container == c; };
     std::vector<PoolReading> own;
     std::ranges::copy_if(pools, std::back_inserter(own), is_own);
-    float held = 0;
-    for (const PoolReading& each : own) held += each.held();
-    const float drained = std::min(amounts_.holders[c].flow, 0.0F) * stage_.time_step();
-    book.cover.update(own, held + drained, book.surface.is_nearly_level(), stage_.time_step());
+    book.cover.update(own, amounts_.holders[c].flow, book.surface.is_nearly_level(),
+                      stage_.time_step());
     book.hides_landing =
         book.cover.is_on() ||
                 std::ranges::any_of(own, [](const auto& each) { return each.pool.is_side_alone; })

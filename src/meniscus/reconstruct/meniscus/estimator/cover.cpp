@@ -12,9 +12,10 @@ constexpr float kLongestCover = 3;  // in s; then a sharp level, or an empty ves
 
 }  // namespace
 
-void Cover::update(const std::vector<PoolReading>& pools, float expected, bool was_level,
+void Cover::update(const std::vector<PoolReading>& pools, float flow, bool was_level,
                    float seconds) {
   seconds_since_level_ = was_level ? 0 : seconds_since_level_ + seconds;
+  expected_ += flow * seconds;
   if (pools.empty()) return;
   const PoolReading& main = *std::ranges::max_element(pools, {}, &PoolReading::held);
   float most = 0;
@@ -23,19 +24,19 @@ void Cover::update(const std::vector<PoolReading>& pools, float expected, bool w
     most += each.pool.most;
     least_ += each.pool.least;
   }
-  const float area = main.shape().area_at(main.shape().level_at(main.held()));
   const bool is_sharp = main.pool.is_sharp;
-  if (!is_on()) {
-    const float least_drop = is_sharp ? kFastestDrain * main.gauge->capacity() : 0;
-    if (seconds_since_level_ > kArrivalSeconds ||
-        expected - most < std::max(kClearDrop * area, least_drop))
-      return;
-    volume_before_ = expected;
+  const float margin = kClearDrop * main.shape().area_at(main.shape().level_at(main.held()));
+  const float drop = (is_sharp || !is_on() ? std::min(expected_, last_shown_) : expected_) - most;
+  bool is_covered = drop > margin;
+  if (is_on()) {
+    is_covered &= seconds_on_ < kLongestCover || !(is_sharp || least_ == 0);
+  } else {
+    is_covered &= seconds_since_level_ < kArrivalSeconds &&
+                  (!is_sharp || drop > kFastestDrain * main.gauge->capacity());
   }
-  const bool is_back = most > expected - kClearDrop * area ||
-                       (is_sharp && most > volume_before_ - kClearDrop * area);
-  const bool has_lasted = seconds_on_ > kLongestCover && (is_sharp || least_ == 0);
-  seconds_on_ = is_back || has_lasted ? 0 : seconds_on_ + seconds;
+  seconds_on_ = is_covered ? seconds_on_ + seconds : 0;
+  if (!is_covered && (is_sharp || !main.pool.seen || least_ < margin))
+    last_shown_ = expected_ = least_;
 }
 
 }  // namespace meniscus::inline tracking

@@ -11,15 +11,17 @@ namespace meniscus::inline tracking {
 /// level pool cannot lose much of its volume between two frames.
 class Cover {
  public:
-  /// `pools` are all that the masks give for the container, which should hold `expected`.
-  void update(const std::vector<PoolReading>& pools, float expected, bool was_level, float seconds);
+  /// `pools` are all that the masks give for the container, and `flow` is its estimate.
+  void update(const std::vector<PoolReading>& pools, float flow, bool was_level, float seconds);
 
   bool is_on() const { return seconds_on_ > 0; }
   /// What the wet pixels show that it holds at least.
   float least() const { return least_; }
 
  private:
-  float seconds_since_level_ = kFar, seconds_on_ = 0, volume_before_ = 0, least_ = 0;
+  float seconds_since_level_ = kFar, seconds_on_ = 0, least_ = 0;
+  float last_shown_ = 0;  // when it was last level and in view
+  float expected_ = 0;    // that, with what has flowed since
 };
 
 }  // namespace meniscus::inline tracking

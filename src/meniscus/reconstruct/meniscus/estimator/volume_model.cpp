@@ -17,7 +17,8 @@ constexpr double kOutlierChance = 0.01;   // that a reading has nothing to do wi
 struct FlowSize {
   float share, chance;
 };
-constexpr FlowSize kFlowSizes[] = {{0.0015F, 0.3F}, {0.01F, 0.3F}, {0.06F, 0.3F}, {0.3F, 0.1F}};
+constexpr float kGush = 0.06F;
+constexpr FlowSize kFlowSizes[] = {{0.0015F, 0.3F}, {0.01F, 0.3F}, {kGush, 0.3F}, {0.3F, 0.1F}};
 
 constexpr double kPourSeconds = 1;      // in which a jug may be emptied
 constexpr double kFlowWander = 0.3;     // the share by which a steady flow drifts in a second
@@ -27,8 +28,9 @@ constexpr float kFromJugChance = 0.9F;  // that a new flow comes from a jug, if 
 constexpr double kCarryingError = 0.3;  // of what the particles carry from one holder to another
 // Shares of a stream's fitted flow. Its speed is only inferred from how it narrows.
 constexpr double kTapError = 0.2, kTapNoise = 0.1;
-constexpr double kTapOutlierChance = 0.1;  // a thick stream, or a short one, is misjudged by far
-constexpr double kTapSeconds = 2;          // for which that error lasts
+constexpr float kPreciseShare = 0.03F;  // of a container's capacity
+constexpr double kMisjudged = 5;        // times its flow
+constexpr double kTapSeconds = 2;       // for which that error lasts
 
 constexpr double kUnknownScales = 10;                   // so wide that one reading decides
 constexpr int kSharedErrors = 4, kErrorsPerVessel = 4;  // the fields of a Sensitivity
@@ -50,8 +52,7 @@ void fade(Gaussian& belief, int state, double durations) {
 
 // Takes in that `terms` lie between a reading's bounds. An outlier could be anywhere in `span`.
 void take_in(Gaussian& belief, const Combination& terms, const Reading& reading,
-             const std::vector<double>& sensitivities, double span, double outlier_chance,
-             Verdict& verdict) {
+             const std::vector<double>& sensitivities, double span, Verdict& verdict) {
   const double expected = belief.mean(terms);
   const double nearest = std::clamp<double>(expected, reading.low, reading.high);
   double variance = belief.variance(terms) + square(reading.noise);
@@ -62,7 +63,7 @@ void take_in(Gaussian& belief, const Combination& terms, const Reading& reading,
       reading.is_hidden != 0 ? reading.noise : std::sqrt(2 * std::numbers::pi * variance);
   const double width = reading.high - reading.low + blur;
   const double if_right = std::exp(-square(nearest - expected) / (2 * variance)) / width;
-  const double if_outlier = outlier_chance / std::max(span, width);
+  const double if_outlier = kOutlierChance / std::max(span, width);
   verdict.log_likelihood += std::log(if_right + if_outlier);
   if (if_right < if_outlier) {
     verdict.has_outlier = true;
@@ -101,7 +102,9 @@ std::vector<Event> VolumeModel::possible_events(const Evidence& evidence, bool u
       (unsettled || is_still ? kUnsettledChance : kChangeChance) / static_cast<float>(holders());
   for (int holder = 0; holder < holders(); ++holder) {
     const HolderEvidence& own = evidence.holders[holder];
-    if (own.is_read != 0 && !is_still) {
+    // Among waves, a reading that is far off is a splash.
+    const bool is_precise = own.reading.lasting < kPreciseShare * own.scale;
+    if (own.is_read != 0 && !is_still && is_precise) {
       events.push_back({Event::kVolumeJumps, holder, own.scale, kJumpChance});
     }
     if (holder == air()) continue;
@@ -113,6 +116,7 @@ std::vector<Event> VolumeModel::possible_events(const Evidence& evidence, bool u
     const int jug = jug_of(evidence);
     const float from_jug = jug >= 0 && jug != holder ? kFromJugChance : 0;
     for (const FlowSize flow : kFlowSizes) {
+      if (flow.share > kGush && !is_precise) continue;
       const float size = flow.share * own.scale, likely = chance * flow.chance;
       events.push_back({Event::kFlowChanges, holder, size, likely * (1 - from_jug)});
       if (from_jug > 0)
@@ -137,7 +141,7 @@ Verdict VolumeModel::step(Gaussian& belief, const Evidence& evidence, const Even
     const Combination terms{{state(holder, kVolume), 1},
                             {state(holder, kWaveBias), own.reading.lasting}};
     const std::vector<double> by_error = sensitivities(holder, own.reading.sensitivity);
-    take_in(belief, terms, own.reading, by_error, own.scale, kOutlierChance, verdict);
+    take_in(belief, terms, own.reading, by_error, own.scale, verdict);
     // A still that does not follow from the last one is believed.
     if (evidence.continuity == Continuity::kStill && std::exchange(verdict.has_outlier, false)) {
       belief.replace(state(holder, kFlow), {});
@@ -152,7 +156,7 @@ Verdict VolumeModel::step(Gaussian& belief, const Evidence& evidence, const Even
       Verdict of_tap;
       take_in(belief, {{state(holder, kFlow), 1}, {state(holder, kTapBias), kTapError * flow}},
               {flow, flow, static_cast<float>(kTapNoise) * flow}, sensitivities(holder, {}), flow,
-              kTapOutlierChance, of_tap);
+              of_tap);
       verdict.log_likelihood += of_tap.log_likelihood;
     }
   }
@@ -189,6 +193,12 @@ void VolumeModel::predict(Gaussian& belief, const Evidence& evidence, int holder
     belief.add_noise({{flow, 1}},
                      square(kFlowWander * belief.mean({{flow, 1}})) * std::min(dt, 1.0));
     belief.replace(volume, {{volume, 1}, {flow, dt}}, own.carried);
+  }
+  // A stream cannot have told a change that is several times its flow.
+  if (event.kind == Event::kFlowChanges && own.tap_flow > 0 &&
+      event.size > kMisjudged * own.tap_flow * dt) {
+    belief.add_noise({{state(holder, kTapBias), 1}},
+                     square(event.size / (kTapError * own.tap_flow * dt)));
   }
   if (event.kind == Event::kSplash)
     belief.add_noise({{state(holder, kWaveBias), 1}}, square(event.size));
