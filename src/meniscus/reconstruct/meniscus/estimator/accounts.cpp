@@ -7,6 +7,7 @@ namespace meniscus::inline tracking {
 namespace {
 
 constexpr float kCarryingSeconds = 0.1F;  // over which the particles' flows are averaged
+constexpr float kNearlyEmpty = 0.25F;     // of a container's capacity
 constexpr float kHeavyFall = 0.1F;  // of a container's capacity in a second: it can dig a crater
 
 constexpr float kNarrowestPool = 12;         // the area in h² of one that is 4h wide
@@ -191,6 +192,17 @@ void Accounts::average_carried_flows(const Evidence& evidence, const Amounts& be
 bool Accounts::is_jug_spilling() const {
   return std::ranges::any_of(books_, &Book::is_spilling) ||
          std::ranges::any_of(books_, &Book::began_spilling);
+}
+
+bool Accounts::is_mover_filling() const {
+  for (int c = 0; c < air(); ++c) {
+    // The first of a fill is too shallow to tell a flow.
+    const Amount& amount = amounts_.holders[c];
+    const bool is_nearly_empty = amount.volume < kNearlyEmpty * books_[c].capacity;
+    if (stage_.has_moved(c) && books_[c].is_jug == 0 && (amount.flow > 0 || is_nearly_empty))
+      return true;
+  }
+  return false;
 }
 
 bool Accounts::are_level() const {

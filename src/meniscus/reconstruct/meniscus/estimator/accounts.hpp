@@ -43,6 +43,8 @@ class Accounts {
   void report(const Particles& liquid, const Taps& taps, Estimate& estimate);
   bool are_level() const;
   bool is_jug_spilling() const;
+  /// Whether a container may be filling while it moves, so that its level is needed in each frame.
+  bool is_mover_filling() const;
 
   void keep_history() { estimator_.keep_history(); }
   /// From now on, the frames' amounts are those that `ahead` finds with hindsight.

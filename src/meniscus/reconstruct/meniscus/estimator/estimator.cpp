@@ -104,12 +104,14 @@ Amounts Estimator::update(const Evidence& evidence) {
 Amounts Estimator::amounts_of(const std::vector<Hypothesis>& hypotheses) const {
   const auto median = [&](const Combination& terms) {
     std::vector<std::pair<double, double>> means;
+    means.reserve(hypotheses.size());
     for (const Hypothesis& each : hypotheses)
       means.emplace_back(each.belief.mean(terms), each.weight);
     std::ranges::sort(means);
     double below = 0;
     for (const auto& [mean, weight] : means) {
-      if ((below += weight) >= 0.5) return static_cast<float>(mean);
+      below += weight;
+      if (below >= 0.5) return static_cast<float>(mean);
     }
     return 0.0F;
   };
@@ -157,6 +159,7 @@ std::vector<Amounts> Estimator::hindsight() const {
   }
   Gaussian::smooth(beliefs, changes);
   std::vector<Amounts> amounts;
+  amounts.reserve(history_.size());
   for (std::size_t frame = 0; frame < history_.size(); ++frame) {
     amounts.push_back(amounts_of({{beliefs[frame], 1, kNoEvent, outliers[frame]}}));
   }

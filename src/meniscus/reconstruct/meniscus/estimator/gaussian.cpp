@@ -132,16 +132,17 @@ void Gaussian::smooth(std::vector<Gaussian>& beliefs,
     for (std::size_t i = 0; i < shift.size(); ++i) belief.mean_[i] += shift[i];
     for (std::size_t i = 0; i < loss.size(); ++i) belief.covariance_[i] -= loss[i];
 
-    for (auto change = changes[k].rbegin(); change != changes[k].rend(); ++change) {
-      slope.carry_back(*change);
-      curvature.carry_back(*change);
+    for (auto index = std::ssize(changes[k]) - 1; index >= 0; --index) {
+      const Change& change = changes[k][index];
+      slope.carry_back(change);
+      curvature.carry_back(change);
       curvature.transpose();
-      curvature.carry_back(*change);
-      if (change->replaced >= 0) continue;
-      later.add_noise(change->terms, 1 / change->variance);
-      for (const auto& [state, weight] : change->terms) {
+      curvature.carry_back(change);
+      if (change.replaced >= 0) continue;
+      later.add_noise(change.terms, 1 / change.variance);
+      for (const auto& [state, weight] : change.terms) {
         for (int c = 0; c < columns; ++c) {
-          slope.at(state, c) += weight * change->innovation[c] / change->variance;
+          slope.at(state, c) += weight * change.innovation[c] / change.variance;
         }
       }
     }
