@@ -36,6 +36,9 @@ MeniscusMethod::Fit MeniscusMethod::start(Masks& masks, bool is_still) {
   memory_.leftover = {};
 
   pools = read_levels(masks, true);
+  // The foot of a heap looks like a shallow pool.
+  if (memory_.heap_age == 0)
+    std::erase_if(pools, [](const auto& pool) { return pool.is_shallow(); });
   match_volumes(estimate_volumes(masks, pools, is_still, true), pools, false);
   return fit;
 }
