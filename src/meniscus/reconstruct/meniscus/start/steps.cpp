@@ -36,9 +36,11 @@ MeniscusMethod::Fit MeniscusMethod::start(Masks& masks, bool is_still) {
   memory_.leftover = {};
 
   pools = read_levels(masks, true);
-  // The foot of a heap looks like a shallow pool.
-  if (memory_.heap_age == 0)
-    std::erase_if(pools, [](const auto& pool) { return pool.is_shallow(); });
+  // The foot of a heap looks like a shallow pool, but the heap is deeper.
+  std::erase_if(pools, [&](const PoolReading& each) {
+    return memory_.heap_age == 0 && each.is_shallow() &&
+           volume_of(liquid_.size()) > each.shape().area_at(each.pool.level);
+  });
   match_volumes(estimate_volumes(masks, pools, is_still, true), pools, false);
   return fit;
 }
