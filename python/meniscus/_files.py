@@ -85,7 +85,9 @@ def _opened(dataset: Dataset | FilePath) -> Dataset:
 
 def _fields(liquid: Liquid, name: str, containers: int) -> dict[str, Any]:
     position = check.array(liquid.position, f"{name}.position", (-1, 3), np.float32)
-    by_container = {key: check.numeric(getattr(liquid, key), f"{name}.{key}") for key in BY_CONTAINER}
+    by_container = {
+        key: check.numeric(getattr(liquid, key), f"{name}.{key}") for key in BY_CONTAINER
+    }
     for key, values in by_container.items():
         if values.shape not in ((0,), (containers,)):
             raise InputError(f"{name}.{key} must have one number a container, or none")
