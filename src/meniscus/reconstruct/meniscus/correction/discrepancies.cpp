@@ -129,15 +129,15 @@ float share_of_masks(const std::vector<Vacancy>& vacancies, const Masks& masks, 
   return missed / wet;
 }
 
-float bottom_of(const Solids& solids, Vec3f down) {
-  float bottom = -kFar;
-  for (int k = 0; k < 8 * solids.count; ++k) {
-    bottom = std::max(bottom, dot(solids.each[k / 8].corner(k % 8), down));
-  }
-  return bottom;
-}
-
 }  // namespace
+
+float reach_of(const Solids& solids, Vec3f direction) {
+  float reach = -kFar;
+  for (int k = 0; k < 8 * solids.count; ++k) {
+    reach = std::max(reach, dot(solids.each[k / 8].corner(k % 8), direction));
+  }
+  return reach;
+}
 
 Discrepancies DiscrepancyFinder::find(const Particles& liquid, const Particles& streams,
                                       const std::vector<Body>& bodies, const Masks& masks,
@@ -158,7 +158,7 @@ Discrepancies DiscrepancyFinder::find(const Particles& liquid, const Particles& 
   judged.insert(judged.end(), sites.begin(), sites.end());
   judged_.upload(judged);
   parallel_for(device_, judged_.size(),
-               JudgeParticles{masks.views, solids, down, bottom_of(solids, down), judged_,
+               JudgeParticles{masks.views, solids, down, reach_of(solids, down), judged_,
                               standing_.resize(judged_.size())},
                512);
   Discrepancies found{standing_.download()};

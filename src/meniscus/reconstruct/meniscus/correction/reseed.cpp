@@ -72,11 +72,8 @@ std::vector<char> are_open(const std::vector<Move>& moves, const Stage& stage) {
 // New liquid lies in or over a container, or falls from higher up. A reflection in the table and
 // another glass do neither.
 std::vector<bool> may_hold_liquid(const std::vector<Move>& moves, Stage& stage) {
-  const Solids solids = stage.solids();
   const Vec3f up = -normalized(stage.gravity());
-  float top = -kFar;
-  for (int k = 0; k < 8 * solids.count; ++k)
-    top = std::max(top, dot(solids.each[k / 8].corner(k % 8), up));
+  const float top = reach_of(stage.solids(), up);
   std::vector<Vec3f> places(moves.size());
   std::ranges::transform(moves, places.begin(), &Move::to);
   const std::vector<int> holders = stage.holders(places, std::vector<Vec3f>(places.size()));

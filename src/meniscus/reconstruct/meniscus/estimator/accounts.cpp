@@ -16,8 +16,7 @@ constexpr float kLargestPixelShare = 0.03F;  // of a container's capacity
 std::uint32_t doubts_of_size(const PoolReading& reading, float capacity) {
   const BasinShape& shape = reading.shape();
   if (reading.pool.volume == 0 || shape.capacity() < capacity / 2) return 0;
-  const RaySlopes slopes = reading.slopes();
-  const float pixel = slopes.by_pixel / std::max(slopes.rays, 1.0F);
+  const float pixel = reading.pixel_height();
   return (shape.capacity() < kNarrowestPool * (shape.top() - shape.bottom) ? doubt::kCoarse : 0) |
          (pixel * shape.area_at(reading.pool.level) > kLargestPixelShare * capacity
               ? doubt::kFewPixels

@@ -64,10 +64,7 @@ float bulge_of(const PoolReading& reading, float waves) {
 }
 
 // The height of one of the mask's pixels, and of a step between the levels that are tried.
-float pixel_of(const PoolReading& reading) {
-  const RaySlopes slopes = reading.slopes();
-  return slopes.by_pixel / std::max(slopes.rays, 1.0F) + kLevelStep;
-}
+float pixel_of(const PoolReading& reading) { return reading.pixel_height() + kLevelStep; }
 
 // A stream in front of the wall looks like a crest.
 float roughness_of(const PoolReading& reading, bool has_tap) {

@@ -26,8 +26,11 @@ struct PoolReading {
 
   const BasinShape& shape() const { return gauge->basins().shapes()[pool.basin]; }
   RaySlopes slopes() const { return gauge->slopes_at(pool); }
-  /// The liquid under a level that is near the pool's.
-  float volume_at(float level) const { return shape().volume_at(level) - displaced; }
+  /// The height that one of the mask's own pixels spans at the contact line, in h.
+  float pixel_height() const {
+    const RaySlopes sum = slopes();
+    return sum.by_pixel / greater(sum.rays, 1.0F);
+  }
   float held() const { return volume_of(members.size()); }
   /// Under 1h deep on average, so that some of its floor may still be dry.
   bool is_shallow() const { return pool.volume < shape().area_at(pool.level); }
