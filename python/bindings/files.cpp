@@ -40,11 +40,9 @@ RunFrame run_frame(const DatasetReader& dataset, const nb::dict& fields) {
                                 nb::cast<Input<std::int64_t, nb::shape<-1>>>(fields["id"])),
                             .volume_ml = number("volume_ml"),
                             .flow_ml_per_s = number("flow_ml_per_s"),
-                            .volume_low_ml = number("volume_low_ml"),
-                            .volume_high_ml = number("volume_high_ml"),
-                            .unexplained = number("unexplained"),
                             .doubts = nb::cast<std::uint32_t>(fields["doubts"])},
                  .seconds = number("seconds")};
+  for (const auto& [name, member] : kOptionalFields) frame.liquid.*member = number(name);
   for (const auto& [name, member] : kContainerFields) {
     frame.liquid.*member = nb::cast<std::vector<double>>(fields[name]);
   }

@@ -22,10 +22,8 @@ nb::dict fields_of(Liquid liquid) {
   }
   fields["doubts"] = liquid.doubts;
   fields["volume_ml"] = liquid.volume_ml;
-  fields["volume_low_ml"] = liquid.volume_low_ml;
-  fields["volume_high_ml"] = liquid.volume_high_ml;
   fields["flow_ml_per_s"] = liquid.flow_ml_per_s;
-  fields["unexplained"] = liquid.unexplained;
+  for (const auto& [name, member] : kOptionalFields) fields[name] = liquid.*member;
   return fields;
 }
 

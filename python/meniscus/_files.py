@@ -21,7 +21,7 @@ from ._scene import Scene
 
 T = TypeVar("T")
 SAME_RADIUS = 1e-5  # a run may store h in single precision
-NUMBERS = "volume_ml", "volume_low_ml", "volume_high_ml", "flow_ml_per_s", "unexplained", "seconds"
+NUMBERS = ("volume_ml", "volume_low_ml", "volume_high_ml", "flow_ml_per_s", "unexplained", "seconds", "viscosity", "viscosity_low", "viscosity_high")
 BY_CONTAINER = "container_ml", "container_low_ml", "container_high_ml", "container_flow_ml_per_s"
 
 

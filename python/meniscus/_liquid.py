@@ -59,6 +59,11 @@ class Liquid:
     """The rate at which each container gains."""
     doubts: int = 0
     """Why the volume may be wrong, as the bits of a run's `frames/doubts`."""
+    viscosity: float = nan
+    """Kinematic, in m²/s, where the masks tell it."""
+    viscosity_low: float = nan
+    """With `viscosity_high`, a range like the volume's."""
+    viscosity_high: float = nan
 
     def __post_init__(self) -> None:
         if self._origin is not None:  # the tracker's arrays need no check

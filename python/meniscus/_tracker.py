@@ -76,3 +76,36 @@ class Tracker:
             frame = Frame(frame)
         fields = self._core.track(frame._core, frame.index)
         return Liquid(**fields, frame=frame.index, _origin=self._origin)
+
+    def copy(self) -> "Tracker":
+        """A tracker that goes on bit for bit as this one would, and shares no state with it."""
+        twin = type(self).__new__(type(self))
+        twin.__dict__.update(self.__dict__, _core=self._core.copy())
+        return twin
+
+    def __copy__(self) -> "Tracker":
+        return self.copy()
+
+    def __deepcopy__(self, memo: dict[int, object]) -> "Tracker":
+        return self.copy()
+
+    def forecast(
+        self, times: ArrayLike, container_poses: Iterable[Iterable[ArrayLike]] | None = None
+    ) -> list[Liquid]:
+        """The liquid at each of `times`, in seconds after the last frame. The tracker stays as is.
+
+        For each time, `container_poses` has a 4×4 `world_from_container` for each container. They
+        move evenly from pose to pose; without it they stay. Taps run on. Raises InputError if the
+        times do not rise from above 0, if the poses do not fit the scene, or before any frame.
+        """
+        plan = [] if container_poses is None else check.items(container_poses, "container_poses")
+        poses = [
+            [
+                check.array(pose, f"container_poses[{k}][{c}]", (4, 4)).ravel().tolist()
+                for c, pose in enumerate(check.items(at_time, f"container_poses[{k}]"))
+            ]
+            for k, at_time in enumerate(plan)
+        ]
+        seconds = check.array(times, "times", (-1,)).tolist()
+        future = self._core.forecast(seconds, poses)
+        return [Liquid(**fields, _origin=self._origin) for fields in future]

@@ -268,6 +268,10 @@ int reconstruct(const Request& request) {
       request.output.string(), end - first, header.method, header.device == "cuda" ? "GPU" : "CPU",
       seconds_since(started), last.id.size(), last.volume_ml,
       ml_in_each(dataset.header().scene, last), range_of(last));
+  if (!std::isnan(last.viscosity)) {
+    fmt::print("Its viscosity is {:.2g} m²/s (likely {:.2g} to {:.2g})\n", last.viscosity,
+               last.viscosity_low, last.viscosity_high);
+  }
   std::fflush(stdout);
   for (const std::string& warning : doubts.warnings()) cli::warn(warning);
   return 0;

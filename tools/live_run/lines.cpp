@@ -63,6 +63,11 @@ std::string json_line(int frame, double time, const Liquid& liquid) {
                   .set("volume_high_ml", liquid.volume_high_ml)
                   .set("flow_ml_per_s", liquid.flow_ml_per_s);
   for (const auto& [name, member] : kContainerFields) line.set(name, Json::list(liquid.*member));
+  if (!std::isnan(liquid.viscosity)) {
+    line.set("viscosity", liquid.viscosity)
+        .set("viscosity_low", liquid.viscosity_low)
+        .set("viscosity_high", liquid.viscosity_high);
+  }
   return line.set("doubts", static_cast<int>(liquid.doubts)).dump();
 }
 

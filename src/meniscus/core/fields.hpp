@@ -21,6 +21,15 @@ constexpr std::array<Field<Tolerances, double>, 5> kToleranceFields{
      {"vessel_size", &Tolerances::vessel_size},
      {"focal_length", &Tolerances::focal_length}}};
 
+/// Those that a method may leave NaN, and a run then lacks.
+constexpr std::array<Field<Liquid, double>, 6> kOptionalFields{
+    {{"volume_low_ml", &Liquid::volume_low_ml},
+     {"volume_high_ml", &Liquid::volume_high_ml},
+     {"unexplained", &Liquid::unexplained},
+     {"viscosity", &Liquid::viscosity},
+     {"viscosity_low", &Liquid::viscosity_low},
+     {"viscosity_high", &Liquid::viscosity_high}}};
+
 /// Those with one number for each container.
 constexpr std::array<Field<Liquid, std::vector<double>>, 4> kContainerFields{
     {{"container_ml", &Liquid::container_ml},

@@ -133,6 +133,10 @@ struct Liquid {
   /// Each container's range, and the rate at which it gains. Empty if the method gives none.
   std::vector<double> container_low_ml, container_high_ml, container_flow_ml_per_s;
   std::uint32_t doubts = 0;  ///< Bits from `doubt`.
+  /// Kinematic, in m²/s, with a range like the volume's. NaN where the masks do not tell it.
+  double viscosity = std::numeric_limits<double>::quiet_NaN();
+  double viscosity_low = std::numeric_limits<double>::quiet_NaN();
+  double viscosity_high = std::numeric_limits<double>::quiet_NaN();
 };
 
 #ifdef __cpp_lib_span  // the rest of this header also compiles as C++17

@@ -18,6 +18,11 @@ struct Amount {
   float volume = 0, low = 0, high = 0, flow = 0;
 };
 
+/// Kinematic, in h²/s, and the range that holds it nine times in ten.
+struct Viscosity {
+  float value = 0, low = 0, high = 0;
+};
+
 /// A frame's result on the host, with lengths in h.
 struct Estimate {
   std::vector<Vec3f> position;
@@ -29,6 +34,7 @@ struct Estimate {
   std::optional<double> unexplained;  ///< As Liquid::unexplained.
   std::vector<Amount> containers;     ///< Without them, their particles are counted.
   std::uint32_t doubts = 0;
+  std::optional<Viscosity> viscosity;
 };
 
 class Method {
@@ -43,6 +49,8 @@ class Method {
   /// one then takes the same frames with what the first has found. False if it cannot.
   virtual bool keep_history() { return false; }
   virtual void learn_from(const Method& /*ahead*/) {}
+  /// From now on the frames have no masks, and only what the solver foresees is wanted.
+  virtual void begin_forecast() {}
 };
 
 using MethodFactory = std::function<std::unique_ptr<Method>(Stage& stage, std::uint64_t seed)>;

@@ -29,6 +29,8 @@ class Stage {
   Device& device() const { return device_; }
   /// The seconds since the last frame; 1/fps in the first.
   float time_step() const { return static_cast<float>(time_step_); }
+  /// This frame's, in seconds.
+  double time() const { return time_; }
   Vec3f gravity() const { return gravity_; }
   std::optional<float> depth_hint() const { return depth_hint_; }
   /// In metres.
@@ -52,6 +54,8 @@ class Stage {
   bool is_opaque(int container) const { return containers_[container].opaque; }
   bool has_moved(int container) const { return containers_[container].path.moved(); }
   bool any_has_moved() const;
+  /// `world_from_container`, in metres.
+  const Pose& pose(int container) const { return containers_[container].path.now; }
   Solids solids() const { return solids_at(1); }
   /// The containers at a `share` of the time from the last frame to this one.
   Solids solids_at(double share) const;

@@ -9,6 +9,7 @@
 #include "meniscus/reconstruct/hull/recipe.hpp"
 #include "meniscus/reconstruct/meniscus/recipe.hpp"
 #include "meniscus/reconstruct/paper/recipes.hpp"
+#include "meniscus/reconstruct/plan.hpp"
 
 namespace meniscus {
 namespace {
@@ -58,13 +59,6 @@ std::vector<char> identity_of(const Scene& scene, const TrackerOptions& options,
   return {text.begin(), text.end()};
 }
 
-// The scene without its large arrays, which live on the device.
-Scene outline_of(const Scene& scene) {
-  Scene outline{scene.fps, scene.gravity, scene.interaction_radius, scene.cameras};
-  outline.containers.resize(containers_of(scene).size());
-  return outline;
-}
-
 // `ml` is the volume of 1 h³.
 void fill_in_containers(Liquid& liquid, const Estimate& estimate, Stage& stage, double ml) {
   for (const Amount& amount : estimate.containers) {
@@ -99,7 +93,8 @@ std::vector<std::string> settings_notes(const TrackerOptions& options) {
 }
 
 struct Tracker::Parts {
-  Scene outline;
+  std::shared_ptr<const Scene> scene;  // copies share it
+  TrackerOptions options;
   std::vector<char> identity;
   std::unique_ptr<Device> device;
   std::unique_ptr<Stage> stage;
@@ -111,6 +106,17 @@ struct Tracker::Parts {
   std::function<std::unique_ptr<Method>()> make_method;
   std::unique_ptr<Method> ahead;
   std::vector<std::byte> first_stage;
+
+  Parts(std::shared_ptr<const Scene> shared_scene, const TrackerOptions& given)
+      : scene(std::move(shared_scene)), options(given) {
+    if (options.threads < 0) throw InputError("threads must be 0 (all cores) or more");
+    const auto [factory, settings, notes] = configure(options);
+    identity = identity_of(*scene, options, settings);
+    device = make_device(choose_backend(options.device), options.threads);
+    stage = std::make_unique<Stage>(*device, *scene);
+    make_method = [make = factory, this] { return make(*stage, options.seed); };
+    method = make_method();
+  }
 
   void end_preview() {
     method->learn_from(*std::exchange(ahead, nullptr));
@@ -129,21 +135,12 @@ struct Tracker::Parts {
   }
 };
 
-Tracker::Tracker(const Scene& scene, const TrackerOptions& options)
-    : parts_(std::make_unique<Parts>()) {
+Tracker::Tracker(const Scene& scene, const TrackerOptions& options) {
   check_scene(scene);
-  if (options.threads < 0) throw InputError("threads must be 0 (all cores) or more");
-  const auto [factory, settings, notes] = configure(options);
-  parts_->outline = outline_of(scene);
-  parts_->identity = identity_of(scene, options, settings);
-  parts_->device = make_device(choose_backend(options.device), options.threads);
-  parts_->stage = std::make_unique<Stage>(*parts_->device, scene);
-  parts_->make_method = [make = factory, stage = parts_->stage.get(), seed = options.seed] {
-    return make(*stage, seed);
-  };
-  parts_->method = parts_->make_method();
+  parts_ = std::make_unique<Parts>(std::make_shared<const Scene>(scene), options);
 }
 
+Tracker::Tracker(std::unique_ptr<Parts> parts) : parts_(std::move(parts)) {}
 Tracker::Tracker(Tracker&&) noexcept = default;
 Tracker& Tracker::operator=(Tracker&&) noexcept = default;
 Tracker::~Tracker() = default;
@@ -151,7 +148,7 @@ Tracker::~Tracker() = default;
 void Tracker::preview(const Frame& frame) {
   if (parts_->frames_done > 0)
     throw InputError("all frames must be previewed before any is tracked");
-  check_frame(parts_->outline, frame);
+  check_frame(*parts_->scene, frame);
   if (!parts_->ahead) {
     std::unique_ptr<Method> ahead = parts_->make_method();
     if (!ahead->keep_history()) throw InputError("only the method 'meniscus' has hindsight");
@@ -165,12 +162,12 @@ void Tracker::preview(const Frame& frame) {
 }
 
 Liquid Tracker::track(const Frame& frame) {
-  check_frame(parts_->outline, frame);
+  check_frame(*parts_->scene, frame);
   if (parts_->ahead) parts_->end_preview();
   parts_->stage->load(frame);
   Estimate estimate = parts_->method->step();
 
-  const double h = parts_->outline.interaction_radius;
+  const double h = parts_->scene->interaction_radius;
   const double ml = h * h * h * 1e6;
   Liquid liquid{std::move(estimate.position), std::move(estimate.velocity), std::move(estimate.id),
                 estimate.volume * ml};
@@ -179,6 +176,11 @@ Liquid Tracker::track(const Frame& frame) {
   if (estimate.volume_range) {
     liquid.volume_low_ml = estimate.volume_range->first * ml;
     liquid.volume_high_ml = estimate.volume_range->second * ml;
+  }
+  if (estimate.viscosity) {
+    liquid.viscosity = estimate.viscosity->value * h * h;
+    liquid.viscosity_low = estimate.viscosity->low * h * h;
+    liquid.viscosity_high = estimate.viscosity->high * h * h;
   }
   liquid.unexplained = estimate.unexplained.value_or(liquid.unexplained);
   for (std::vector<Vec3f>* vectors : {&liquid.position, &liquid.velocity}) {
@@ -198,8 +200,29 @@ Liquid Tracker::track(const Frame& frame) {
   return liquid;
 }
 
+Tracker Tracker::copy() const {
+  Tracker twin(std::make_unique<Parts>(parts_->scene, parts_->options));
+  StateArchive archive(save_state());
+  twin.parts_->exchange(archive);
+  return twin;
+}
+
+std::vector<Liquid> Tracker::forecast(const std::vector<double>& seconds,
+                                      const std::vector<std::vector<Pose>>& container_poses) const {
+  if (parts_->frames_done == 0) throw InputError("a forecast needs a tracked frame to start from");
+  const std::vector<std::vector<Frame>> legs =
+      plan_frames(*parts_->scene, *parts_->stage, seconds, container_poses);
+  Tracker twin = copy();
+  twin.parts_->method->begin_forecast();
+  std::vector<Liquid> liquids(legs.size());
+  for (std::size_t k = 0; k < legs.size(); ++k) {
+    for (const Frame& frame : legs[k]) liquids[k] = twin.track(frame);
+  }
+  return liquids;
+}
+
 double Tracker::rest_density() const {
-  const double h = parts_->outline.interaction_radius;
+  const double h = parts_->scene->interaction_radius;
   return kRestDensity * kPoly6Peak / (h * h * h);
 }
 
@@ -208,7 +231,8 @@ std::string Tracker::device() const {
 }
 
 std::vector<std::byte> Tracker::save_state() const {
-  if (parts_->ahead) throw InputError("a tracker cannot be saved or restored while it previews");
+  if (parts_->ahead)
+    throw InputError("a tracker cannot be saved, restored or copied while it previews");
   StateArchive archive;
   parts_->exchange(archive);
   return std::move(archive).finish();

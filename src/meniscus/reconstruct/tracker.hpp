@@ -47,6 +47,16 @@ class Tracker {
   /// the first `track`, or if the method has no hindsight.
   void preview(const Frame& frame);
 
+  /// A tracker that goes on bit for bit as this one would, and shares no state with it.
+  Tracker copy() const;
+
+  /// The liquid at each of some `seconds` after the last frame, if the containers move evenly from
+  /// pose to pose and taps run on. `container_poses` has all containers' poses for each time, or is
+  /// empty if they stay. The tracker is left as it was. Throws InputError if the times do not rise
+  /// from above 0, if the poses do not fit the scene, or before the first frame.
+  std::vector<Liquid> forecast(const std::vector<double>& seconds,
+                               const std::vector<std::vector<Pose>>& container_poses = {}) const;
+
   /// ρ₀ in m⁻³, for the normalised poly6 kernel.
   double rest_density() const;
   /// "cpu" or "cuda".
@@ -59,6 +69,7 @@ class Tracker {
 
  private:
   struct Parts;
+  explicit Tracker(std::unique_ptr<Parts> parts);
   std::unique_ptr<Parts> parts_;
 };
 

@@ -16,9 +16,9 @@ namespace meniscus::inline store {
 namespace {
 
 // A record is its body's length, the body and the body's checksum. A body starts with its kind.
-// Earlier releases wrote frames of other layouts as 'F' and 'G'. They are passed over, never
+// Earlier releases wrote frames of other layouts as 'F', 'G' and 'H'. They are passed over, never
 // decoded.
-constexpr char kIdentity = 'I', kFrame = 'H', kCheckpoint = 'C';
+constexpr char kIdentity = 'I', kFrame = 'J', kCheckpoint = 'C';
 
 template <class T>
 void put(std::string& body, const T* values, std::size_t count = 1) {
@@ -38,9 +38,7 @@ RunFrame decode_frame(std::string_view body) {
   take(body, &frame.seconds);
   take(body, &liquid.volume_ml);
   take(body, &liquid.flow_ml_per_s);
-  take(body, &liquid.volume_low_ml);
-  take(body, &liquid.volume_high_ml);
-  take(body, &liquid.unexplained);
+  for (const auto& [name, member] : kOptionalFields) take(body, &(liquid.*member));
   double time = NAN;
   take(body, &time);
   if (!std::isnan(time)) frame.time = time;
@@ -154,9 +152,7 @@ void Journal::append(const RunFrame& frame) {
   put(body, &frame.seconds);
   put(body, &liquid.volume_ml);
   put(body, &liquid.flow_ml_per_s);
-  put(body, &liquid.volume_low_ml);
-  put(body, &liquid.volume_high_ml);
-  put(body, &liquid.unexplained);
+  for (const auto& [name, member] : kOptionalFields) put(body, &(liquid.*member));
   const double time = frame.time.value_or(NAN);
   put(body, &time);
   put(body, &liquid.doubts);

@@ -21,8 +21,8 @@ static_assert(sizeof(Vec3f) == 3 * sizeof(float));
 
 struct Arrays {
   hdf5::Array index, offsets, position, velocity, id;
-  std::optional<hdf5::Array> volume, flow, seconds, time, volume_low, volume_high, unexplained,
-      doubts;
+  std::optional<hdf5::Array> volume, flow, seconds, time, doubts;
+  std::array<std::optional<hdf5::Array>, kOptionalFields.size()> optional;
   std::array<std::optional<hdf5::Array>, kContainerFields.size()> by_container;
 };
 
@@ -153,9 +153,10 @@ void RunWriter::append(const RunFrame& frame) {
   arrays.flow->append(&liquid.flow_ml_per_s, 1);
   arrays.seconds->append(&frame.seconds, 1);
   file_->append_if_known(arrays.time, "frames/time", {}, {frame.time.value_or(kUnknown)});
-  file_->append_if_known(arrays.volume_low, "frames/volume_low_ml", {}, {liquid.volume_low_ml});
-  file_->append_if_known(arrays.volume_high, "frames/volume_high_ml", {}, {liquid.volume_high_ml});
-  file_->append_if_known(arrays.unexplained, "frames/unexplained", {}, {liquid.unexplained});
+  for (std::size_t k = 0; k < kOptionalFields.size(); ++k) {
+    const auto& [name, member] = kOptionalFields[k];
+    file_->append_if_known(arrays.optional[k], std::string("frames/") + name, {}, {liquid.*member});
+  }
   const auto doubts = static_cast<std::int32_t>(liquid.doubts);
   arrays.doubts->append(&doubts, 1);
   file_->append_by_container(liquid);
@@ -248,10 +249,10 @@ RunReader::RunReader(const std::filesystem::path& path) {
                  .flow = self.open_series("frames/flow_ml_per_s"),
                  .seconds = self.open_series("frames/seconds"),
                  .time = self.open_series("frames/time"),
-                 .volume_low = self.open_series("frames/volume_low_ml"),
-                 .volume_high = self.open_series("frames/volume_high_ml"),
-                 .unexplained = self.open_series("frames/unexplained"),
                  .doubts = self.open_series("frames/doubts")};
+  for (std::size_t k = 0; k < kOptionalFields.size(); ++k) {
+    self.arrays.optional[k] = self.open_series(std::string("frames/") + kOptionalFields[k].name);
+  }
   for (std::size_t k = 0; k < kContainerFields.size(); ++k) {
     self.arrays.by_container[k] =
         self.open_by_container(std::string("frames/") + kContainerFields[k].name);
@@ -286,13 +287,13 @@ RunFrame RunReader::frame(int position) const {
                             .velocity = std::vector<Vec3f>(count),
                             .id = arrays.id.read<std::int64_t>(first, count),
                             .volume_ml = value_in(arrays.volume, position),
-                            .flow_ml_per_s = value_in(arrays.flow, position),
-                            .volume_low_ml = value_in(arrays.volume_low, position),
-                            .volume_high_ml = value_in(arrays.volume_high, position),
-                            .unexplained = value_in(arrays.unexplained, position)},
+                            .flow_ml_per_s = value_in(arrays.flow, position)},
                  .seconds = value_in(arrays.seconds, position),
                  .time = self.stored_time(position)};
   Liquid& liquid = frame.liquid;
+  for (std::size_t k = 0; k < kOptionalFields.size(); ++k) {
+    liquid.*kOptionalFields[k].member = value_in(arrays.optional[k], position);
+  }
   if (arrays.doubts) liquid.doubts = arrays.doubts->read<std::int32_t>(position, 1)[0];
   for (std::size_t k = 0; k < kContainerFields.size(); ++k) {
     if (const std::optional<hdf5::Array>& series = arrays.by_container[k]) {

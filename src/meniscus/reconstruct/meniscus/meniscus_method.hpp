@@ -6,13 +6,15 @@
 #include "meniscus/reconstruct/meniscus/masks/mask_reader.hpp"
 #include "meniscus/reconstruct/meniscus/options.hpp"
 #include "meniscus/reconstruct/meniscus/streams/taps.hpp"
+#include "meniscus/reconstruct/meniscus/thick/heap_fit.hpp"
+#include "meniscus/reconstruct/meniscus/thick/spreading.hpp"
 #include "meniscus/reconstruct/method.hpp"
 
 namespace meniscus::inline tracking {
 
 /// The `meniscus` method: a solver predicts the liquid, and the masks correct it. `step` is in
-/// recipe.cpp, and the steps that it calls are in steps.cpp, start/steps.cpp and
-/// estimator/steps.cpp.
+/// recipe.cpp, and the steps that it calls are in steps.cpp, and in that of start/, estimator/ and
+/// thick/.
 class MeniscusMethod final : public Method {
  public:
   MeniscusMethod(Stage& stage, const MeniscusOptions& options, std::uint64_t seed);
@@ -22,13 +24,23 @@ class MeniscusMethod final : public Method {
   void learn_from(const Method& ahead) override;
 
  private:
+  struct ThickMemory {
+    Thickness::Phase phase = Thickness::kBegins;  // of the next frame, if the liquid is thick
+    SpreadingGauge gauge;
+    float spread = 0;            // how far the heap has spread, as a share of its radius
+    float greatest_height = 0;   // in h
+    float seconds_standing = 0;  // for which a runny liquid has stood too still
+    float slope = 0;             // as in `Spreading`
+  };
   /// What a frame hands to the next, beside the particles and the taps.
   struct Memory {
     ParticleSource source;
     Leftover leftover;
-    float viscosity = 0;    // in h²/s
-    float heap_age = kFar;  // seconds since the liquid started, if it started as a heap
-    bool was_thick = false;
+    float viscosity = 0;  // in h²/s
+    int heap_frames = 0;  // since `first_heap_`
+    ThickMemory thick;
+    bool has_level = false;  // a pool that is not shallow had one when it was last read
+    bool has_lain_level = false;
     bool is_calm = false;  // the liquid lies level and at rest, and is not simulated
     bool has_started = false;
   };
@@ -37,6 +49,7 @@ class MeniscusMethod final : public Method {
     Particles fillers;
     float unexplained = 0;
     bool has_left_out = false;
+    float misfit = 0;  // before reseeding
   };
 
   Masks read_masks();
@@ -45,7 +58,7 @@ class MeniscusMethod final : public Method {
   std::vector<Body> find_streams(const Masks& masks);
   std::vector<PoolReading> read_levels(const Masks& masks, bool is_still);
   const Amounts& estimate_volumes(const Masks& masks, const std::vector<PoolReading>& pools,
-                                  bool is_still, bool is_placed);
+                                  const ThickEvidence& thick, bool is_still, bool is_placed);
   void match_volumes(const Amounts& amounts, const std::vector<PoolReading>& pools, bool is_blind);
   void follow_outlines(const Masks& masks);
   Fit reseed_liquid(const Masks& masks, const std::vector<Body>& bodies,
@@ -56,9 +69,15 @@ class MeniscusMethod final : public Method {
   bool add_heap(const Masks& masks, const std::vector<PoolReading>& pools, bool has_bodies);
   bool lies_calm(const std::vector<PoolReading>& pools) const;
   Particles advanced(Particles liquid, const std::vector<Arrival>& arrivals, float viscosity);
-  float outline_distance(const Particles& liquid, const Masks& masks);
-  bool should_try_viscosities(const Particles& predicted, const Masks& masks);
-  void try_viscosities(const Masks& masks);
+
+  bool is_thick() const;
+  bool stands_too_still(const Particles& predicted, const Masks& masks);
+  Particles thickened(const std::vector<Arrival>& arrivals, const Masks& masks);
+  std::optional<HeapFit> read_heap(const Masks& masks, const std::vector<PoolReading>& pools,
+                                   ThickEvidence& evidence);
+  void follow_heap(const HeapFit& fit, const Amounts& amounts, const Masks& masks);
+  void follow_viscosity(float misfit);
+  std::optional<Viscosity> told_viscosity() const;
 
   Stage& stage_;
   Device& device_;
@@ -73,6 +92,7 @@ class MeniscusMethod final : public Method {
   DiscrepancyFinder discrepancies_{device_, options_.films};
   Accounts accounts_{stage_};
   Particles liquid_;
+  Particles first_heap_;  // for a heap's first frames: how it would have started if it were thick
   Memory memory_;
 };
 

@@ -21,18 +21,18 @@ struct Particle {
   Vec3f velocity;
   std::int64_t id = 0;
   // What the solver last found, and starts from the next time.
-  Vec3f viscous_acceleration;
   float pressure = 0;       ///< Over the density, in h²/s².
   float density = 0;        ///< As a share of that at rest: 1 deep inside, and less at a surface.
   float clearance = 0;      ///< The nearest solid is at least this far.
   float mean_pressure = 0;  ///< Over the last few dozen substeps.
+  float seconds_still = 0;  ///< For how long it and the liquid around it have hardly moved.
   /// 1 if it was put in the air to explain a mask, and has not landed. It may be part of a stream.
   std::int8_t is_provisional = 0;
   std::int8_t frames_spared = 0;  ///< For how many in a row a mask has ruled it out; at most 100.
   std::int8_t holder = kNoContainer;  ///< The container that it was in when it was last counted.
   std::int8_t home = kNoContainer;    ///< The last one that it has rested in.
 };
-static_assert(sizeof(Particle) == 64, "saved states hold particles, so they must have no padding");
+static_assert(sizeof(Particle) == 56, "saved states hold particles, so they must have no padding");
 
 using Particles = std::vector<Particle>;
 
@@ -42,6 +42,11 @@ inline float volume_of(std::size_t count) { return static_cast<float>(count) * k
 inline Particles joined(Particles first, const Particles& second) {
   first.insert(first.end(), second.begin(), second.end());
   return first;
+}
+
+inline Particles stopped(Particles particles) {
+  for (Particle& particle : particles) particle.velocity = {};
+  return particles;
 }
 
 inline std::vector<Vec3f> positions_of(const Particles& particles) {

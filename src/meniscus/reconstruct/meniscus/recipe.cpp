@@ -22,13 +22,18 @@ Estimate MeniscusMethod::step() {
   if (!is_still) predict(masks);
   const std::vector<Body> bodies = find_streams(masks);
   const std::vector<PoolReading> pools = read_levels(masks, is_still);
-  const Amounts& amounts = estimate_volumes(masks, pools, is_still, false);
+  ThickEvidence thick;
+  const std::optional<HeapFit> heap = read_heap(masks, pools, thick);
+  const Amounts& amounts = estimate_volumes(masks, pools, thick, is_still, false);
   const bool is_blind = masks.empty() || accounts_.is_any_covered();
   match_volumes(amounts, pools, is_blind);
   if (is_blind) return report({}, masks);
 
   const bool is_believed = amounts.has_outlier == 0;
-  if (is_believed && !is_any_partly_shown(pools)) follow_outlines(masks);
+  if (heap) {
+    follow_heap(*heap, amounts, masks);
+  } else if (is_believed && !is_any_partly_shown(pools))
+    follow_outlines(masks);
   return report(reseed_liquid(masks, bodies, pools, is_believed), masks);
 }
 

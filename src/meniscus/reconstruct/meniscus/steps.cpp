@@ -12,15 +12,8 @@ namespace {
 constexpr int kMostOutlinePasses = 2;
 constexpr float kOnePassMends = 0.35F;   // in h: a mean misfit that needs no second pass
 constexpr float kLandedDensity = 0.95F;  // a particle with so many neighbours is not in the air
-constexpr float kYoungHeap = 0.12F;      // in s: by then a heap of water has plainly collapsed
-// In h. With more, standing still fits badly too, as when the calibration is off.
-constexpr float kStandingMisfit = 0.3F;
-constexpr float kMuchLeftOut = 0.02F;  // as a share of the particles
-
-Particles stopped(Particles particles) {
-  for (Particle& particle : particles) particle.velocity = {};
-  return particles;
-}
+constexpr int kYoungHeap = 3;            // frames: by then a heap of water has plainly collapsed
+constexpr float kMuchLeftOut = 0.02F;    // as a share of the particles
 
 }  // namespace
 
@@ -41,32 +34,6 @@ Particles MeniscusMethod::advanced(Particles liquid, const std::vector<Arrival>&
                           [&](double share) { return stage_.solids_at(share); }});
 }
 
-float MeniscusMethod::outline_distance(const Particles& liquid, const Masks& masks) {
-  return outline_fit_.measure(liquid, {}, masks, stage_.solids(), stage_.gravity()).mean_distance();
-}
-
-// In one short step even water hardly moves, so a young heap is tried again if it seems to stand.
-bool MeniscusMethod::should_try_viscosities(const Particles& predicted, const Masks& masks) {
-  if (options_.viscosity > 0 || masks.empty() || memory_.heap_age > kYoungHeap) return false;
-  if (memory_.heap_age == 0) return true;
-  if (memory_.was_thick) return false;
-  const float standing = outline_distance(liquid_, masks);
-  return standing < kStandingMisfit &&
-         fits_clearly_better(standing, outline_distance(predicted, masks));
-}
-
-// A thick liquid would not have gained the speed that was predicted for a runny one.
-void MeniscusMethod::try_viscosities(const Masks& masks) {
-  const Particles at_rest = stopped(liquid_);
-  const auto misfit = [&](float viscosity) {
-    const Particles& from = is_thick(viscosity, stage_.gravity()) ? at_rest : liquid_;
-    return outline_distance(advanced(from, {}, viscosity), masks);
-  };
-  memory_.viscosity = choose_viscosity(misfit, stage_.gravity());
-  memory_.was_thick = is_thick(memory_.viscosity, stage_.gravity());
-  if (memory_.was_thick) liquid_ = at_rest;
-}
-
 void MeniscusMethod::predict(const Masks& masks) {
   const std::vector<Arrival> arrivals = taps_.run();
   if (memory_.is_calm && arrivals.empty() && !stage_.any_has_moved()) {
@@ -74,11 +41,8 @@ void MeniscusMethod::predict(const Masks& masks) {
     return;
   }
   Particles predicted = advanced(liquid_, arrivals, memory_.viscosity);
-  if (should_try_viscosities(predicted, masks)) {
-    try_viscosities(masks);
-    predicted = advanced(liquid_, arrivals, memory_.viscosity);
-  }
-  memory_.heap_age += stage_.time_step();
+  if (stands_too_still(predicted, masks)) predicted = thickened(arrivals, masks);
+  if (++memory_.heap_frames > kYoungHeap) first_heap_.clear();
   liquid_ = std::move(predicted);
   for (Particle& particle : liquid_) {
     const bool has_landed =
@@ -97,7 +61,7 @@ std::vector<Body> MeniscusMethod::find_streams(const Masks& masks) {
       body_finder_.find(masks, drawing, {stage_.depth_hint(), pools_.likely_landing(), up()});
   // What the particles miss of a jug's pour is no tap.
   if (!options_.free_fall || (accounts_.is_jug_spilling() && taps_.all().empty())) return bodies;
-  bodies = taps_.update(std::move(bodies), settled, masks, drawing);
+  bodies = taps_.update(std::move(bodies), settled, masks, drawing, memory_.viscosity);
   liquid_ = joined(std::move(liquid_), taps_.released());
   std::erase_if(liquid_, [&](const Particle& particle) {
     return particle.is_provisional != 0 && taps_.holds(particle.position);
@@ -110,23 +74,16 @@ void MeniscusMethod::follow_outlines(const Masks& masks) {
   const Solids solids = stage_.solids();
   const float seconds = stage_.time_step();
   for (int pass = 0; pass < kMostOutlinePasses; ++pass) {
-    const OutlineMisfit misfit =
-        outline_fit_.measure(liquid_, taps_.streams(), masks, solids, stage_.gravity());
-    if (pass == 0 && options_.viscosity == 0) {
-      const float before = memory_.viscosity;
-      memory_.viscosity = adapt_viscosity(memory_.viscosity, memory_.was_thick, liquid_,
-                                          misfit.matches, seconds, stage_.gravity());
-      if (is_thick(before, stage_.gravity()) && memory_.viscosity > before) {
-        // Creeping flow is as slow as the liquid is thick.
-        const float slowing = before / memory_.viscosity;
-        for (Particle& particle : liquid_) particle.velocity = particle.velocity * slowing;
-      }
+    const OutlineMisfit misfit = outline_fit_.measure(liquid_, taps_.streams(), masks, solids);
+    if (pass == 0 && options_.viscosity == 0 && !is_thick()) {
+      memory_.viscosity =
+          adapt_viscosity(memory_.viscosity, liquid_, misfit.matches, seconds, stage_.gravity());
     }
     memory_.leftover.outline_gap = misfit.mean_gap();
-    liquid_ = solver_.displace(std::move(liquid_), misfit.shift, solids);
+    const std::vector<Vec3f> shift = outline_fit_.spread(misfit.matches, liquid_, stage_.gravity());
+    liquid_ = solver_.displace(std::move(liquid_), shift, solids);
     for (std::size_t i = 0; i < liquid_.size(); ++i) {
-      liquid_[i].velocity +=
-          velocity_feedback(liquid_[i], misfit.shift[i], seconds, stage_.gravity());
+      liquid_[i].velocity += velocity_feedback(liquid_[i], shift[i], seconds, stage_.gravity());
     }
     // A plunging stream heaps a pool up between frames by more than its outline shows.
     if (misfit.mean_distance() < kOnePassMends && taps_.flow() == 0) break;
@@ -143,11 +100,16 @@ MeniscusMethod::Fit MeniscusMethod::reseed_liquid(const Masks& masks,
   });
   // Nor is a sheet that pours over a lip as deep as it is wide.
   const bool is_flat = has_thin_pool || taps_.jug() != kNoContainer;
-  const Discrepancies found = discrepancies_.find(
+  Discrepancies found = discrepancies_.find(
       liquid_, taps_.streams(), bodies, masks, stage_.solids(), stage_.gravity(),
       {memory_.is_calm, is_any_partly_shown(pools), !is_flat});
+  if (is_thick()) {
+    // A thread is drawn only roughly, and thick liquid throws no spray.
+    std::erase_if(found.vacancies, [&](const Vacancy& each) { return taps_.holds(each.position); });
+    if (!memory_.is_calm) std::ranges::replace(found.standing, Standing::kSpared, Standing::kStray);
+  }
   memory_.leftover.bare_volume = 0;
-  if (!options_.reseed || !may_move) return {{}, found.misfit};
+  if (!options_.reseed || !may_move) return {{}, found.misfit, false, found.misfit};
   Reseeded reseeded = reseed(liquid_, found, pools, stage_, memory_.source);
   check_particle_count(std::ssize(reseeded.liquid), options_.max_particles);
   accounts_.give_back(reseeded.lost);
@@ -158,7 +120,7 @@ MeniscusMethod::Fit MeniscusMethod::reseed_liquid(const Masks& masks,
   }
   const bool has_left_out = static_cast<float>(reseeded.left_out) >
                             kMuchLeftOut * static_cast<float>(liquid_.size()) + kLargestDent;
-  return {std::move(reseeded.fillers), found.unexplained, has_left_out};
+  return {std::move(reseeded.fillers), found.unexplained, has_left_out, found.misfit};
 }
 
 Estimate MeniscusMethod::report(const Fit& fit, const Masks& masks) {
@@ -178,6 +140,8 @@ Estimate MeniscusMethod::report(const Fit& fit, const Masks& masks) {
   estimate.unexplained = std::min(fit.unexplained, 1.0F);
   accounts_.report(liquid_, taps_, estimate);
   if (fit.has_left_out) estimate.doubts |= doubt::kLeftOut;
+  estimate.viscosity = told_viscosity();
+  follow_viscosity(fit.misfit);
   if (masks.has_skipped) estimate.doubts |= doubt::kMasksSkipped;
   return estimate;
 }
@@ -196,13 +160,17 @@ void MeniscusMethod::exchange(StateArchive& archive) {
   pools_.exchange(archive);
   taps_.exchange(archive);
   archive.exchange(liquid_);
+  archive.exchange(first_heap_);
   accounts_.exchange(archive);
-  auto& [source, leftover, viscosity, heap_age, was_thick, is_calm, has_started] = memory_;
+  auto& [source, leftover, viscosity, heap_frames, thick, has_level, has_lain_level, is_calm,
+         has_started] = memory_;
   archive.exchange(source);
   archive.exchange(leftover);
   archive.exchange(viscosity);
-  archive.exchange(heap_age);
-  archive.exchange(was_thick);
+  archive.exchange(heap_frames);
+  archive.exchange(thick);
+  archive.exchange(has_level);
+  archive.exchange(has_lain_level);
   archive.exchange(is_calm);
   archive.exchange(has_started);
 }

@@ -139,6 +139,17 @@ float reach_of(const Solids& solids, Vec3f direction) {
   return reach;
 }
 
+float DiscrepancyFinder::stray_share(const Particles& liquid, const Masks& masks,
+                                     const Solids& solids) {
+  judged_.upload(positions_of(liquid));
+  parallel_for(
+      device_, judged_.size(),
+      JudgeParticles{masks.views, solids, {}, kFar, judged_, standing_.resize(judged_.size())},
+      512);
+  return static_cast<float>(std::ranges::count_if(standing_.download(), is_ruled_out)) /
+         (static_cast<float>(liquid.size()) + kSmallestArea / kParticleVolume);
+}
+
 Discrepancies DiscrepancyFinder::find(const Particles& liquid, const Particles& streams,
                                       const std::vector<Body>& bodies, const Masks& masks,
                                       const Solids& solids, Vec3f gravity, Expectation expected) {

@@ -39,6 +39,9 @@ class DiscrepancyFinder {
                      const std::vector<Body>& bodies, const Masks& masks, const Solids& solids,
                      Vec3f gravity, Expectation expected = {});
 
+  /// The share of the particles that are where a camera sees no liquid.
+  float stray_share(const Particles& liquid, const Masks& masks, const Solids& solids);
+
  private:
   Device& device_;
   bool films_;

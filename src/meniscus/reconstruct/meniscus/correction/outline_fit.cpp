@@ -50,7 +50,7 @@ float OutlineMisfit::mean_distance() const {
 }
 
 OutlineMisfit OutlineFit::measure(const Particles& liquid, const Particles& streams,
-                                  const Masks& masks, const Solids& solids, Vec3f gravity) {
+                                  const Masks& masks, const Solids& solids) {
   const Drawing drawing = painter_.draw(joined(liquid, streams), masks);
   const Span<const OutlinePoint> outline = masks.outline;
   parallel_for(device_, outline.size,
@@ -61,15 +61,20 @@ OutlineMisfit OutlineFit::measure(const Particles& liquid, const Particles& stre
   std::erase_if(misfit.matches, [&](const OutlineMatch& match) {
     return match.particle == OutlineMatch::kNone || match.particle >= count;
   });
+  return misfit;
+}
 
+std::vector<Vec3f> OutlineFit::spread(const std::vector<OutlineMatch>& matches,
+                                      const Particles& liquid, Vec3f gravity) {
   std::vector<FourPulls> pulls;
-  for (std::size_t first = 0; first < misfit.matches.size(); first += 4) {
-    pulls.push_back(pulls_of(std::span(misfit.matches).subspan(first), -normalized(gravity)));
+  for (std::size_t first = 0; first < matches.size(); first += 4) {
+    pulls.push_back(pulls_of(std::span(matches).subspan(first), -normalized(gravity)));
   }
   pulls_.upload(pulls);
-  parallel_for(device_, count, SpreadResiduals{pulls_, painter_.positions(), shift_.resize(count)});
-  misfit.shift = shift_.download();
-  return misfit;
+  position_.upload(positions_of(liquid));
+  parallel_for(device_, position_.size(),
+               SpreadResiduals{pulls_, position_, shift_.resize(position_.size())});
+  return shift_.download();
 }
 
 }  // namespace meniscus::inline tracking

@@ -8,10 +8,9 @@
 
 namespace meniscus::inline tracking {
 
-/// How the drawn outlines differ from the seen ones, and the shift that would mend that.
+/// How the drawn outlines differ from the seen ones.
 struct OutlineMisfit {
   std::vector<OutlineMatch> matches;
-  std::vector<Vec3f> shift;  ///< For each particle.
 
   /// How far the seen outlines lie outside the drawn ones, in h. Few matches count for less.
   float mean_gap() const;
@@ -25,14 +24,17 @@ class OutlineFit {
 
   /// `streams` are drawn too, but cannot be moved.
   OutlineMisfit measure(const Particles& liquid, const Particles& streams, const Masks& masks,
-                        const Solids& solids, Vec3f gravity);
+                        const Solids& solids);
+  /// For each particle, the shift that would mend the matches around it.
+  std::vector<Vec3f> spread(const std::vector<OutlineMatch>& matches, const Particles& liquid,
+                            Vec3f gravity);
 
  private:
   Device& device_;
   Painter painter_{device_};
   Buffer<OutlineMatch> matches_{device_};
   Buffer<FourPulls> pulls_{device_};
-  Buffer<Vec3f> shift_{device_};
+  Buffer<Vec3f> position_{device_}, shift_{device_};
 };
 
 }  // namespace meniscus::inline tracking

@@ -141,9 +141,6 @@ struct SpreadResiduals {
       right_z = right_z + wz * pull.residual;
       total = total + weight;
     }
-    const auto sums = [](Float4 a, Float4 b, Float4 c) {
-      return Vec3f{sum_of_lanes(a), sum_of_lanes(b), sum_of_lanes(c)};
-    };
     Vec3f row_x = sums(xx, xy, xz), row_y = sums(xy, yy, yz), row_z = sums(xz, yz, zz);
     const Vec3f right = sums(right_x, right_y, right_z);
     const float prior = kPrior + kPriorShare * sum_of_lanes(total);

@@ -131,11 +131,12 @@ Reading Accounts::read(int container, float held, const std::vector<PoolReading>
 
 const Amounts& Accounts::update(const Particles& liquid, const std::vector<PoolReading>& pools,
                                 const std::vector<bool>& is_due, Taps& taps,
-                                const Leftover& leftover, Continuity continuity, bool is_placed) {
+                                const Leftover& leftover, const ThickEvidence& thick,
+                                Continuity continuity, bool is_placed) {
   const std::array<float, kMostHolders> held = volumes_of(liquid);
   const bool follows = continuity == Continuity::kNext;
   is_first_ = !follows;
-  Evidence evidence{stage_.time_step(), continuity};
+  Evidence evidence{stage_.time_step(), continuity, {}, thick.thickness};
   for (int holder = 0; holder <= air(); ++holder) {
     HolderEvidence& own = evidence.holders[holder];
     Book& book = books_[holder];
@@ -151,6 +152,13 @@ const Amounts& Accounts::update(const Particles& liquid, const std::vector<PoolR
       own.reading = holder == air() ? read_air(held[holder])
                                     : read(holder, held[holder], pools, leftover,
                                            {!follows, is_placed, !taps.all().empty()});
+    }
+    own.has_level = std::ranges::any_of(pools, [&](const PoolReading& each) {
+      return each.container == holder && !each.is_shallow();
+    });
+    if (holder == thick.holder) {
+      own.is_heaped = 1;
+      own.reading = read_heap(held[holder], thick.swelling, thick.swelling_error);
     }
     own.scale = book.capacity > 0
                     ? book.capacity

@@ -16,6 +16,14 @@ struct Leftover {
   float bare_volume = 0;  ///< That of the fillers.
 };
 
+/// What the outlines tell of thick liquid.
+struct ThickEvidence {
+  Thickness thickness;
+  int holder = kNoContainer;  ///< Of the heap, if there is one.
+  /// The logarithm of the factor by which its particles are too few, and the error of that.
+  float swelling = 0, swelling_error = 0;
+};
+
 /// Keeps the books between the particles and the estimator: it counts what the particles carry
 /// from holder to holder, gathers each frame's evidence, and says what is to be reported.
 class Accounts {
@@ -37,10 +45,13 @@ class Accounts {
   /// `is_due` tells the containers whose masks were read, and `pools` are those with a level.
   const Amounts& update(const Particles& liquid, const std::vector<PoolReading>& pools,
                         const std::vector<bool>& is_due, Taps& taps, const Leftover& leftover,
-                        Continuity continuity, bool is_placed);
+                        const ThickEvidence& thick, Continuity continuity, bool is_placed);
   /// Fills in the volumes, flows, ranges and doubts, for `liquid` that was just counted. The
   /// estimate has its `unexplained`.
   void report(const Particles& liquid, const Taps& taps, Estimate& estimate);
+  /// What hindsight has found for the coming frame, if anything.
+  const Amounts* foreseen() const { return foreseen_.empty() ? nullptr : &foreseen_.back(); }
+  const Amounts& amounts() const { return amounts_; }
   bool are_level() const;
   bool is_jug_spilling() const;
   /// Whether a container may be filling while it moves, so that its level is needed in each frame.

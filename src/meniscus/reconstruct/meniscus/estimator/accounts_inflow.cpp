@@ -24,7 +24,10 @@ void Accounts::add_taps(const Taps& taps, const std::vector<int>& landings, Evid
     if (landings[t] == air()) continue;
     const Tap& tap = taps.all()[t];
     HolderEvidence& own = evidence.holders[landings[t]];
-    if (tap.seconds_unseen == 0) own.tap_flow += tap.fall.flow;
+    if (tap.seconds_unseen == 0) {
+      own.tap_flow += tap.fall.flow;
+      own.tap_flow_by_viscosity += tap.flow_by_viscosity;
+    }
     own.tap_shows |= tap.is_evident;
   }
   for (int c = 0; c < air(); ++c) {

@@ -97,7 +97,9 @@ Amounts Estimator::update(const Evidence& evidence) {
   is_unsettled_ = evidence.continuity == Continuity::kFirst ||
                   std::ranges::any_of(evidence.holders, &HolderEvidence::tap_switched);
   if (keeps_history_) history_.push_back(evidence);
-  return amounts_of(hypotheses_);
+  Amounts amounts = amounts_of(hypotheses_);
+  amounts.is_thick = evidence.thickness.phase != Thickness::kRunny ? 1 : 0;
+  return amounts;
 }
 
 // Medians, so that an unlikely hypothesis does not pull the result, however far off it is.
@@ -135,6 +137,9 @@ Amounts Estimator::amounts_of(const std::vector<Hypothesis>& hypotheses) const {
     amounts.total.flow += amount.flow;
   }
   set_range(amounts.total, model_.total_volume());
+  amounts.log_viscosity = median(model_.log_viscosity());
+  amounts.log_viscosity_deviation = static_cast<float>(
+      std::sqrt(hypotheses.front().belief.whole_variance(model_.log_viscosity())));
   double doubting = 0;
   for (const Hypothesis& each : hypotheses) doubting += each.has_outlier ? each.weight : 0;
   amounts.has_outlier = doubting > 0.5 ? 1 : 0;
@@ -162,7 +167,9 @@ std::vector<Amounts> Estimator::hindsight() const {
   amounts.reserve(history_.size());
   for (std::size_t frame = 0; frame < history_.size(); ++frame) {
     amounts.push_back(amounts_of({{beliefs[frame], 1, kNoEvent, outliers[frame]}}));
+    amounts.back().is_thick = history_[frame].thickness.phase != Thickness::kRunny ? 1 : 0;
   }
+  carry_thickness_back(amounts);
   // Flows become the slopes of the smoothed volumes, which hold what the particles carried too.
   for (std::size_t frame = 0; frame < amounts.size(); ++frame) {
     const std::size_t before = frame > 0 ? frame - 1 : 0,
@@ -179,6 +186,33 @@ std::vector<Amounts> Estimator::hindsight() const {
     }
   }
   return amounts;
+}
+
+// A liquid was thick before it was found to be, back to its start or to its last level. It had the
+// volume that it was then found with, less what flowed in meanwhile.
+void Estimator::carry_thickness_back(std::vector<Amounts>& amounts) const {
+  for (auto frame = std::ssize(amounts) - 1; frame > 0; --frame) {
+    const Amounts& later = amounts[frame];
+    Amounts& now = amounts[frame - 1];
+    if (later.is_thick == 0 || now.is_thick != 0 ||
+        history_[frame].continuity != Continuity::kNext ||
+        std::ranges::any_of(history_[frame - 1].holders, &HolderEvidence::has_level)) {
+      continue;
+    }
+    now.is_thick = 1;
+    now.log_viscosity = later.log_viscosity;
+    now.log_viscosity_deviation = later.log_viscosity_deviation;
+    for (int c = 0; c < model_.air(); ++c) {
+      const Amount& then = later.holders[c];
+      const float gained = std::min(then.flow * history_[frame].seconds, then.volume);
+      const Amount before = std::exchange(
+          now.holders[c],
+          {then.volume - gained, std::max(then.low - gained, 0.0F), then.high - gained, then.flow});
+      now.total.volume += now.holders[c].volume - before.volume;
+      now.total.low += now.holders[c].low - before.low;
+      now.total.high += now.holders[c].high - before.high;
+    }
+  }
 }
 
 void Estimator::exchange(StateArchive& archive) {

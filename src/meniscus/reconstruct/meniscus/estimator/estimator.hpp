@@ -13,6 +13,8 @@ struct Amounts {
   std::array<Amount, kMostHolders> holders;
   Amount total;
   std::int32_t has_outlier = 0;  ///< 1 if a reading was likely wrong.
+  std::int32_t is_thick = 0;
+  float log_viscosity = 0, log_viscosity_deviation = 0;  ///< If it is thick; of h²/s.
 };
 
 /// Estimates each holder's volume and flow. Nothing enters or leaves unless the masks show it: the
@@ -44,6 +46,8 @@ class Estimator {
 
   std::vector<Hypothesis> successors(const Evidence& evidence);
   Amounts amounts_of(const std::vector<Hypothesis>& hypotheses) const;
+
+  void carry_thickness_back(std::vector<Amounts>& amounts) const;
 
   VolumeModel model_;
   bool keeps_history_ = false;

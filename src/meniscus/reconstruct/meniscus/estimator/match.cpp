@@ -46,8 +46,12 @@ void VolumeMatch::match(int container, float volume, const std::vector<PoolReadi
         source.beside(std::ranges::max({any(), any(), any()}, {}, &Particle::clearance)));
   }
   if (missing > 0) return;
-  std::ranges::stable_sort(members, {},
-                           [&](int i) { return dot(liquid[i].position, stage.gravity()); });
+  const auto rank = [&](int i) {
+    return is_heaped ? source.random.fork(liquid[i].id).uniform()
+                     : dot(liquid[i].position, stage.gravity());
+  };
+  std::ranges::stable_sort(members, {}, rank);
+  if (is_heaped) source.random.next();
   for (int k = 0; k < -missing; ++k) is_removed[members[k]] = true;
 }
 

@@ -11,7 +11,8 @@ namespace meniscus::inline tracking {
 struct VolumeMatch {
   const Stage& stage;
   ParticleSource& source;
-  bool is_calm = false;  ///< Then pools are laid anew, level and at rest.
+  bool is_calm = false;    ///< Then pools are laid anew, level and at rest.
+  bool is_heaped = false;  ///< Then particles are taken from all over, so that the shape stays.
   bool has_laid = false;
 
   /// Gives a container as many particles as hold `volume`. It adds them inside the liquid, or takes

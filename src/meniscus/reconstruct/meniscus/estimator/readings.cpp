@@ -227,6 +227,15 @@ Reading SurfaceReader::read(const std::vector<PoolReading>& pools, const Shapele
   return reading;
 }
 
+Reading read_heap(float volume, float swelling, float error) {
+  const float read = volume * (1 + swelling);
+  return {read,
+          read,
+          kHullNoise * volume + kParticleVolume,
+          error * volume,
+          {.shape = kTwoSidesShape * volume}};
+}
+
 Reading read_air(float volume) {
   const float error = kInFlightError * volume;
   return {volume, volume, error + kParticleVolume, 0, {.shape = error}};

@@ -63,6 +63,10 @@ class SurfaceReader {
   std::int32_t levels_in_a_row_ = 0, is_hidden_ = 0, has_shown_ = 0;
 };
 
+/// A heap whose particles hold `volume`, and which the outlines show to be exp(`swelling`) times
+/// as large.
+Reading read_heap(float volume, float swelling, float error);
+
 /// Liquid in the air is known only by the particles that the masks leave there.
 Reading read_air(float volume);
 

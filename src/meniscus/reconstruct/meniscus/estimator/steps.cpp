@@ -1,26 +1,42 @@
 // The steps that read, estimate and match the volumes.
 
 #include <algorithm>
+#include <functional>
 
-#include "meniscus/reconstruct/meniscus/correction/viscosity.hpp"
 #include "meniscus/reconstruct/meniscus/estimator/match.hpp"
 #include "meniscus/reconstruct/meniscus/meniscus_method.hpp"
 
 namespace meniscus::inline tracking {
 
-// Thick liquid does not lie level.
+namespace {
+
+// Thick liquid has a level only once its contact line is this smooth, in h, and it explains nearly
+// all of the masks.
+constexpr float kSmoothLine = 0.3F;
+
+bool lies_level(const PoolReading& reading) {
+  return !reading.is_shallow() && reading.pool.roughness < kSmoothLine &&
+         reading.pool.explained_share > kWhollyWet;
+}
+
+}  // namespace
+
 std::vector<PoolReading> MeniscusMethod::read_levels(const Masks& masks, bool is_still) {
   accounts_.count(liquid_);
-  if (masks.empty() || is_thick(memory_.viscosity, stage_.gravity())) return {};
+  if (masks.empty()) return {};
   std::vector<PoolReading> pools = pools_.read(liquid_, masks.views);
   accounts_.drop_covered(pools, is_still);
   std::erase_if(pools, [](const PoolReading& reading) { return !reading.is_credible(); });
+  if (is_thick()) std::erase_if(pools, std::not_fn(lies_level));
+  memory_.has_level = std::ranges::any_of(pools, lies_level);
+  memory_.has_lain_level |= memory_.has_level;
   return pools;
 }
 
 const Amounts& MeniscusMethod::estimate_volumes(const Masks& masks,
                                                 const std::vector<PoolReading>& pools,
-                                                bool is_still, bool is_placed) {
+                                                const ThickEvidence& thick, bool is_still,
+                                                bool is_placed) {
   std::vector<bool> is_due(stage_.container_count());
   for (int c = 0; c < std::ssize(is_due); ++c)
     is_due[c] = !masks.empty() && (!options_.pools || pools_.is_due(c));
@@ -29,7 +45,8 @@ const Amounts& MeniscusMethod::estimate_volumes(const Masks& masks,
   const Continuity continuity = is_first   ? Continuity::kFirst
                                 : is_still ? Continuity::kStill
                                            : Continuity::kNext;
-  return accounts_.update(liquid_, pools, is_due, taps_, memory_.leftover, continuity, is_placed);
+  return accounts_.update(liquid_, pools, is_due, taps_, memory_.leftover, thick, continuity,
+                          is_placed);
 }
 
 bool MeniscusMethod::lies_calm(const std::vector<PoolReading>& pools) const {
@@ -47,7 +64,7 @@ void MeniscusMethod::match_volumes(const Amounts& amounts, const std::vector<Poo
                        options_.max_particles);
   // Calm liquid stays so while the masks tell nothing of it.
   if (!is_blind || taps_.flow() > 0 || stage_.any_has_moved()) memory_.is_calm = lies_calm(pools);
-  VolumeMatch match{stage_, memory_.source, memory_.is_calm};
+  VolumeMatch match{stage_, memory_.source, memory_.is_calm, is_thick() && !memory_.has_level};
   std::vector<bool> is_removed(liquid_.size());
   for (int c = 0; c < stage_.container_count(); ++c) {
     match.match(c, amounts.holders[c].volume, pools, liquid_, is_removed);

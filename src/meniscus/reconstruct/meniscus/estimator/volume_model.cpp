@@ -32,6 +32,10 @@ constexpr float kPreciseShare = 0.03F;  // of a container's capacity
 constexpr double kMisjudged = 5;        // times its flow
 constexpr double kTapSeconds = 2;       // for which that error lasts
 
+// Of its logarithm, from one measurement to the next. A thread keeps its liquid stirred alike.
+constexpr double kViscosityWander = 0.1, kPouredWander = 0.02;
+constexpr double kChangedViscosity = 3;  // standard deviations
+
 constexpr double kUnknownScales = 10;                   // so wide that one reading decides
 constexpr int kSharedErrors = 4, kErrorsPerVessel = 4;  // the fields of a Sensitivity
 
@@ -90,7 +94,7 @@ Combination VolumeModel::total_volume() const {
 }
 
 Gaussian VolumeModel::nothing_known() const {
-  return {holders() * kStatesPerHolder, kSharedErrors + containers_ * kErrorsPerVessel};
+  return {viscosity_state() + 1, kSharedErrors + containers_ * kErrorsPerVessel};
 }
 
 // Liquid comes and goes by itself only where a reading would show it.
@@ -113,6 +117,9 @@ std::vector<Event> VolumeModel::possible_events(const Evidence& evidence, bool u
     if (own.tap_shows == 0 && own.is_jug == 0)
       events.push_back({Event::kFlowStops, holder, 0, chance});
     if (own.is_read == 0 || own.reading.is_hidden != 0) continue;
+    // A heap's readings change as its hidden side comes into view, so only a stream can feed it.
+    if (own.is_heaped != 0 && (own.tap_flow > 0 || own.tap_shows == 0) && jug_of(evidence) < 0)
+      continue;
     const int jug = jug_of(evidence);
     const float from_jug = jug >= 0 && jug != holder ? kFromJugChance : 0;
     for (const FlowSize flow : kFlowSizes) {
@@ -133,6 +140,11 @@ Verdict VolumeModel::step(Gaussian& belief, const Evidence& evidence, const Even
     predict(belief, evidence, holder, event.holder == holder || stops_too ? event : Event{});
   }
   if (event.kind == Event::kFlowChanges) change_flow(belief, event, evidence.seconds);
+  const Thickness& thickness = evidence.thickness;
+  if (thickness.phase == Thickness::kBegins) {
+    belief.replace(viscosity_state(), {}, thickness.log_viscosity);
+    belief.add_noise(log_viscosity(), square(thickness.doubt));
+  }
   add_carrying_noise(belief, evidence);
   Verdict verdict;
   for (int holder = 0; holder < holders(); ++holder) {
@@ -154,12 +166,17 @@ Verdict VolumeModel::step(Gaussian& belief, const Evidence& evidence, const Even
     const HolderEvidence& own = evidence.holders[holder];
     if (const float flow = own.tap_flow; flow > 0) {
       Verdict of_tap;
-      take_in(belief, {{state(holder, kFlow), 1}, {state(holder, kTapBias), kTapError * flow}},
-              {flow, flow, static_cast<float>(kTapNoise) * flow}, sensitivities(holder, {}), flow,
+      const float value = flow - own.tap_flow_by_viscosity * thickness.log_viscosity;
+      take_in(belief,
+              {{state(holder, kFlow), 1},
+               {state(holder, kTapBias), kTapError * flow},
+               {viscosity_state(), -own.tap_flow_by_viscosity}},
+              {value, value, static_cast<float>(kTapNoise) * flow}, sensitivities(holder, {}), flow,
               of_tap);
       verdict.log_likelihood += of_tap.log_likelihood;
     }
   }
+  if (thickness.spreading.noise > 0) take_in_spreading(belief, thickness.spreading);
   // A pour that is under way at the start goes on at an unknown rate.
   const int jug = evidence.continuity == Continuity::kFirst ? jug_of(evidence) : -1;
   for (int c = 0; jug >= 0 && c < containers_; ++c) {
@@ -171,16 +188,38 @@ Verdict VolumeModel::step(Gaussian& belief, const Evidence& evidence, const Even
   return verdict;
 }
 
+void VolumeModel::take_in_spreading(Gaussian& belief, const Spreading& spreading) const {
+  const Combination terms{{state(spreading.holder, kVolume), spreading.slope},
+                          {viscosity_state(), -1}};
+  const double value =
+      spreading.log_ratio + spreading.slope * spreading.volume - spreading.log_viscosity;
+  // A sauce stiffens as it slows, and a heap that something held back is not thick at all.
+  const double surprise = square(value - belief.mean(terms));
+  const bool has_changed =
+      surprise > square(kChangedViscosity) * (belief.variance(terms) + square(spreading.noise));
+  const bool is_poured = belief.mean(flow(spreading.holder)) > 0;
+  const double change = is_poured     ? square(kPouredWander)
+                        : has_changed ? surprise
+                                      : square(kViscosityWander);
+  if (belief.variance(log_viscosity()) > 0) belief.add_noise(log_viscosity(), change);
+  belief.measure(terms, value, square(spreading.noise), sensitivities(spreading.holder, {}));
+}
+
 void VolumeModel::predict(Gaussian& belief, const Evidence& evidence, int holder,
                           const Event& event) const {
   const HolderEvidence& own = evidence.holders[holder];
   const int volume = state(holder, kVolume), flow = state(holder, kFlow);
   const bool is_first = evidence.continuity == Continuity::kFirst;
-  const double dt = evidence.seconds, elapsed = is_first ? HUGE_VAL : dt;
+  // What was found of a thick liquid while it was taken for runny is wrong.
+  const bool thickens = evidence.thickness.phase == Thickness::kBegins && own.is_heaped != 0;
+  const double dt = evidence.seconds, elapsed = is_first || thickens ? HUGE_VAL : dt;
   fade(belief, state(holder, kWaveBias), elapsed / kWaveSeconds);
   fade(belief, state(holder, kTapBias), elapsed / kTapSeconds);
 
-  if (is_first || own.tap_switched != 0) {
+  if (thickens)
+    belief.add_noise({{volume, 1}},
+                     square(std::max(own.reading.high, own.tap_flow * evidence.seconds)));
+  if (is_first || own.tap_switched != 0 || thickens) {
     // The particles have counted what landed in this frame.
     belief.replace(volume, {{volume, is_first ? 0 : 1}}, own.carried);
     belief.replace(flow, {}, own.tap_flow);

@@ -35,6 +35,7 @@ class VolumeModel {
   int holders() const { return containers_ + 1; }
   static Combination volume(int holder) { return {{state(holder, kVolume), 1}}; }
   static Combination flow(int holder) { return {{state(holder, kFlow), 1}}; }
+  Combination log_viscosity() const { return {{viscosity_state(), 1}}; }
   Combination total_volume() const;
   Gaussian nothing_known() const;
 
@@ -48,6 +49,9 @@ class VolumeModel {
   enum State { kVolume, kFlow, kWaveBias, kTapBias, kStatesPerHolder };
   static int state(int holder, State which) { return holder * kStatesPerHolder + which; }
 
+  int viscosity_state() const { return holders() * kStatesPerHolder; }
+
+  void take_in_spreading(Gaussian& belief, const Spreading& spreading) const;
   void predict(Gaussian& belief, const Evidence& evidence, int holder, const Event& event) const;
   void change_flow(Gaussian& belief, const Event& event, double seconds) const;
   void add_carrying_noise(Gaussian& belief, const Evidence& evidence) const;

@@ -19,6 +19,7 @@ struct Float4 {
   Float4 operator+(Float4 b) const { return {lanes + b.lanes}; }
   Float4 operator-(Float4 b) const { return {lanes - b.lanes}; }
   Float4 operator*(Float4 b) const { return {lanes * b.lanes}; }
+  Float4 operator/(Float4 b) const { return {lanes / b.lanes}; }
   Float4 square_root() const { return {_mm_sqrt_ps(lanes)}; }
   bool any_positive() const { return _mm_movemask_ps(_mm_cmpgt_ps(lanes, _mm_setzero_ps())) != 0; }
   /// 0 in the lanes where `test` is not above 0.
@@ -45,6 +46,9 @@ struct alignas(16) Float4 {
   MENISCUS_HD Float4 operator*(Float4 b) const {
     return each([&](int k) { return lanes[k] * b[k]; });
   }
+  MENISCUS_HD Float4 operator/(Float4 b) const {
+    return each([&](int k) { return lanes[k] / b[k]; });
+  }
   MENISCUS_HD Float4 square_root() const {
     return each([&](int k) { return std::sqrt(lanes[k]); });
   }
@@ -57,10 +61,27 @@ struct alignas(16) Float4 {
 };
 #endif
 
+struct FourByFour {
+  Float4 a, b, c, d;
+};
+
+MENISCUS_HD inline FourByFour transposed(FourByFour rows) {
+#if defined(__SSE2__) && !defined(__CUDACC__)
+  _MM_TRANSPOSE4_PS(rows.a.lanes, rows.b.lanes, rows.c.lanes, rows.d.lanes);
+  return rows;
+#else
+  const auto column = [&](int k) { return Float4::of(rows.a[k], rows.b[k], rows.c[k], rows.d[k]); };
+  return {column(0), column(1), column(2), column(3)};
+#endif
+}
+
 MENISCUS_HD inline Float4 all_lanes(float value) { return Float4::of(value, value, value, value); }
 MENISCUS_HD inline Float4 operator*(Float4 a, float s) { return a * all_lanes(s); }
 MENISCUS_HD inline Float4 extended(Vec3f v, float w) { return Float4::of(v.x, v.y, v.z, w); }
 MENISCUS_HD inline Vec3f xyz(Float4 a) { return {a[0], a[1], a[2]}; }
 MENISCUS_HD inline float sum_of_lanes(Float4 a) { return (a[0] + a[1]) + (a[2] + a[3]); }
+MENISCUS_HD inline Vec3f sums(Float4 x, Float4 y, Float4 z) {
+  return {sum_of_lanes(x), sum_of_lanes(y), sum_of_lanes(z)};
+}
 
 }  // namespace meniscus::inline tracking

@@ -1,5 +1,5 @@
 #include "meniscus/compute/launch.cuh"
-#include "meniscus/reconstruct/meniscus/solver/solver_kernels.hpp"
+#include "meniscus/reconstruct/meniscus/solver/stokes_kernels.hpp"
 
 namespace meniscus {
 
@@ -10,5 +10,8 @@ MENISCUS_CUDA_KERNEL(ApplyPressure);
 MENISCUS_CUDA_KERNEL(UpdatePressure);
 MENISCUS_CUDA_KERNEL(SmoothTravel);
 MENISCUS_CUDA_KERNEL(MoveParticles);
+MENISCUS_CUDA_KERNEL(SetUpStokes);
+MENISCUS_CUDA_KERNEL(RelaxStokes);
+MENISCUS_CUDA_KERNEL(TakeStokes);
 
 }  // namespace meniscus

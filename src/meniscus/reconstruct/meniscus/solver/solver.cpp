@@ -19,38 +19,20 @@ constexpr float kListedShare = 0.92F;
 
 // In units of √(g·h³). It stands for eddies smaller than a particle, and drags on no wall.
 constexpr float kEddyViscosity = 0.06F;
-constexpr float kThickest = 0.7F;  // in the same units; with more, the solver's liquid is elastic
+constexpr float kRunnyGrip = 10;         // about the sum of the weights of a full neighbourhood
 constexpr float kMostSmoothing = 0.12F;  // that an explicit step can bear
-constexpr float kNoSlipGrip = 10;        // about the sum of the weights of a full neighbourhood
-// In 1/s. A lighter liquid keeps its inertia, so without a drag a sauce would coast on.
-constexpr float kCreepDrag = 15;
 
 constexpr int kSmoothingPasses = 2;
 constexpr float kProvisionalWeight = 0.05F;  // their velocities are guesses
 
 SubstepTerms terms_for(const Surroundings& surroundings, float dt, float mean_gain) {
   const float unit = std::sqrt(effective_gravity(surroundings.gravity));
-  // Creeping flow depends only on gravity over viscosity, so a thicker liquid is made lighter.
-  const float own = std::min(surroundings.viscosity, kThickest * unit);
-  const float weight = surroundings.viscosity > own ? own / surroundings.viscosity : 1;
-  const float viscosity = own + kEddyViscosity * unit;
-  const float wanted = 2 * viscosity * dt, smoothing = std::min(wanted, kMostSmoothing);
-  return {.fall = surroundings.gravity * (weight * dt * dt),
-          .smoothing = smoothing,
-          .stress_memory = 1 - smoothing / wanted,
-          .grip = kNoSlipGrip * own / viscosity,
+  const float viscosity = surroundings.viscosity + kEddyViscosity * unit;
+  return {.fall = surroundings.gravity * (dt * dt),
+          .smoothing = std::min(2 * viscosity * dt, kMostSmoothing),
+          .grip = kRunnyGrip * surroundings.viscosity / viscosity,
           .stiffness = kStiffness,
-          .drag = lesser((1 - weight) * kCreepDrag * dt, 1.0F),
           .mean_gain = mean_gain};
-}
-
-float longest_travel(const Solids& before, const Solids& after) {
-  float longest = 0;
-  for (int k = 0; k < 8 * before.count; ++k) {
-    longest =
-        std::max(longest, norm(after.each[k / 8].corner(k % 8) - before.each[k / 8].corner(k % 8)));
-  }
-  return longest;
 }
 
 // Neighbours in space become neighbours in memory.
@@ -76,6 +58,10 @@ void sort_by_place(Particles& particles) {
 
 Particles Solver::advance(Particles particles, const std::vector<Arrival>& arrivals,
                           const Surroundings& surroundings) {
+  if (is_thick(surroundings.viscosity, surroundings.gravity)) {
+    sort_by_place(particles);
+    return creep(std::move(particles), arrivals, surroundings);
+  }
   const float longest = longest_substep(particles, surroundings.gravity);
   const float mean_gain = mean_pressure_gain(particles, surroundings.gravity);
   const int substeps = std::max(static_cast<int>(std::ceil(surroundings.seconds / longest)), 2);
@@ -201,9 +187,8 @@ Particles Solver::store(float dt) {
 
 ParticleArrays Solver::arrays() {
   const int count = particles_.size();
-  return {position_.resize(count), travel_.resize(count),        viscous_.resize(count),
-          pressure_.resize(count), mean_pressure_.resize(count), density_.resize(count),
-          clearance_.resize(count)};
+  return {position_.resize(count),      travel_.resize(count),  pressure_.resize(count),
+          mean_pressure_.resize(count), density_.resize(count), clearance_.resize(count)};
 }
 
 }  // namespace meniscus::inline tracking

@@ -2,15 +2,14 @@
 
 // An incompressible SPH solver after Ihmsen et al., "Implicit Incompressible SPH" (2014). Each
 // substep finds the least pressure p ≥ 0 for which no particle's density passes that at rest.
-// Walls add the density of a half-space at the SDF's distance. Viscosity smooths velocities as in
-// XSPH; past what one explicit step can bear, the stress builds up over several, as in a Maxwell
-// fluid.
+// Walls add the density of a half-space at the SDF's distance. A runny liquid's viscosity smooths
+// velocities as in XSPH. A thick one's is implicit: see stokes_kernels.hpp.
 
 #include <functional>
 #include <vector>
 
 #include "meniscus/fluid/neighbours.hpp"
-#include "meniscus/reconstruct/meniscus/solver/solver_kernels.hpp"
+#include "meniscus/reconstruct/meniscus/solver/stokes_kernels.hpp"
 
 namespace meniscus::inline tracking {
 
@@ -48,6 +47,8 @@ class Solver {
   std::vector<Vec3f> mean_velocities(const Particles& particles);
 
  private:
+  Particles creep(Particles particles, const std::vector<Arrival>& arrivals,
+                  const Surroundings& surroundings);
   ParticleArrays load(const Particles& particles, float dt);
   Particles store(float dt);
   ParticleArrays arrays();
@@ -58,11 +59,13 @@ class Solver {
   Vec3f origin_;
   PointGrid grid_{device_};
   Buffer<Particle> particles_{device_};
-  Buffer<Vec3f> position_{device_}, viscous_{device_};
-  Buffer<Float4> travel_{device_}, weight_{device_}, guess_{device_};
+  Buffer<Vec3f> position_{device_};
+  Buffer<Float4> travel_{device_}, weight_{device_}, guess_{device_}, other_guess_{device_};
   Buffer<float> pressure_{device_}, mean_pressure_{device_}, density_{device_}, clearance_{device_};
   Buffer<int> neighbour_{device_}, neighbour_count_{device_};
   Buffer<Constraint> constraint_{device_};
+  Buffer<FourBonds> bonds_{device_};
+  Buffer<StokesRow> rows_{device_};
 };
 
 }  // namespace meniscus::inline tracking

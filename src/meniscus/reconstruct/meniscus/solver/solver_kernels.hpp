@@ -3,9 +3,8 @@
 // One substep of the solver. Velocities are held as travel: the distance covered in a substep.
 
 #include "meniscus/fluid/neighbour_kernels.hpp"
-#include "meniscus/fluid/solids.hpp"
 #include "meniscus/reconstruct/meniscus/solver/float4.hpp"
-#include "meniscus/reconstruct/meniscus/solver/wendland.hpp"
+#include "meniscus/reconstruct/meniscus/solver/walls.hpp"
 
 namespace meniscus::inline tracking {
 
@@ -21,6 +20,18 @@ struct PairView {
   MENISCUS_HD int begin(int i) const { return i * (kNeighbourStride / 4); }
   MENISCUS_HD int end(int i) const {
     return begin(i) + (lesser(count[i], kMostNeighbours) + 3) / 4;
+  }
+
+  struct Offsets {
+    Float4 x, y, z;
+  };
+  /// From a place to each particle of a group.
+  MENISCUS_HD Offsets offsets(int group, Span<const Vec3f> position, Vec3f from) const {
+    const auto other = [&](int k) -> const Vec3f& { return position[neighbour[4 * group + k]]; };
+    const Vec3f &a = other(0), &b = other(1), &c = other(2), &d = other(3);
+    return {Float4::of(a.x, b.x, c.x, d.x) - all_lanes(from.x),
+            Float4::of(a.y, b.y, c.y, d.y) - all_lanes(from.y),
+            Float4::of(a.z, b.z, c.z, d.z) - all_lanes(from.z)};
   }
 
   /// A group's values, each times its weight.
@@ -50,19 +61,16 @@ struct Constraint {
 
 /// What is the same for all particles in a substep.
 struct SubstepTerms {
-  Vec3f fall;               ///< Gravity·dt².
-  float smoothing = 0;      ///< 2ν·dt, since ∇²u is 2·Σⱼ wᵢⱼ·(uⱼ − uᵢ).
-  float stress_memory = 0;  ///< The share of the last viscous acceleration that is kept.
-  float grip = 0;           ///< How hard a wall drags, against liquid in its place.
-  float stiffness = 0;      ///< The share of an excess of density that is undone.
-  float drag = 0;           ///< The share of its travel against the containers that it loses.
-  float mean_gain = 0;      ///< How fast the mean pressure follows the pressure.
+  Vec3f fall;           ///< Gravity·dt².
+  float smoothing = 0;  ///< 2ν·dt, since ∇²u is 2·Σⱼ wᵢⱼ·(uⱼ − uᵢ).
+  float grip = 0;       ///< How hard a wall drags, against liquid in its place.
+  float stiffness = 0;  ///< The share of an excess of density that is undone.
+  float mean_gain = 0;  ///< How fast the mean pressure follows the pressure.
 };
 
 struct ParticleArrays {
   Span<Vec3f> position;
   Span<Float4> travel;
-  Span<Vec3f> viscous;
   Span<float> pressure, mean_pressure, density, clearance;
 };
 
@@ -75,7 +83,6 @@ struct LoadParticles {
     const Particle& particle = particles[i];
     arrays.position[i] = particle.position;
     arrays.travel[i] = extended(particle.velocity * dt, 0);
-    arrays.viscous[i] = particle.viscous_acceleration * (dt * dt);
     arrays.pressure[i] = particle.pressure * (dt * dt);
     arrays.mean_pressure[i] = particle.mean_pressure * (dt * dt);
     arrays.density[i] = particle.density;
@@ -89,18 +96,13 @@ struct StoreParticles {
   Span<Particle> particles;
 
   MENISCUS_HD void operator()(int i) const {
-    particles[i] = {arrays.position[i],
-                    xyz(arrays.travel[i]) / dt,
-                    particles[i].id,
-                    arrays.viscous[i] / (dt * dt),
-                    arrays.pressure[i] / (dt * dt),
-                    arrays.density[i],
-                    arrays.clearance[i],
-                    arrays.mean_pressure[i] / (dt * dt),
-                    particles[i].is_provisional,
-                    particles[i].frames_spared,
-                    particles[i].holder,
-                    particles[i].home};
+    Particle& particle = particles[i];
+    particle.position = arrays.position[i];
+    particle.velocity = xyz(arrays.travel[i]) / dt;
+    particle.pressure = arrays.pressure[i] / (dt * dt);
+    particle.density = arrays.density[i];
+    particle.clearance = arrays.clearance[i];
+    particle.mean_pressure = arrays.mean_pressure[i] / (dt * dt);
   }
 };
 
@@ -122,13 +124,7 @@ struct SetUpConstraints {
     const Vec3f here = arrays.position[i], travel = xyz(arrays.travel[i]);
     Float4 values, weights, squares, toward_x, toward_y, toward_z, flow;
     for (int group = pairs.begin(i), last = pairs.end(i); group < last; ++group) {
-      const auto other = [&](int k) -> const Vec3f& {
-        return arrays.position[pairs.neighbour[4 * group + k]];
-      };
-      const Vec3f &a = other(0), &b = other(1), &c = other(2), &d = other(3);
-      const Float4 x = Float4::of(a.x, b.x, c.x, d.x) - all_lanes(here.x);
-      const Float4 y = Float4::of(a.y, b.y, c.y, d.y) - all_lanes(here.y);
-      const Float4 z = Float4::of(a.z, b.z, c.z, d.z) - all_lanes(here.z);
+      const auto [x, y, z] = pairs.offsets(group, arrays.position, here);
       const Float4 squared = x * x + y * y + z * z;
       const auto [value, weight] = wendland::at(squared);
       pairs.weight[group] = weight;
@@ -140,28 +136,22 @@ struct SetUpConstraints {
       toward_z = toward_z + weight * z;
       flow = flow + pairs.weighted(group, weight, arrays.travel);
     }
-    const Wall wall = wall_at(i);
+    const Wall wall = wall_at(here, before, after, arrays.clearance[i]);
     const float density = wendland::kPeak + sum_of_lanes(values) + wall.density;
-    const Vec3f own_gradient =
-        Vec3f{sum_of_lanes(toward_x), sum_of_lanes(toward_y), sum_of_lanes(toward_z)} +
-        wall.gradient;
+    const Vec3f own_gradient = sums(toward_x, toward_y, toward_z) + wall.gradient;
 
     const float grip = wall.density * terms.grip, coupling = sum_of_lanes(weights) + grip;
     const Vec3f lag = xyz(flow) + wall.travel * grip - travel * coupling;
-    const Vec3f viscous = arrays.viscous[i] * terms.stress_memory +
-                          lag * lesser(terms.smoothing, 1 / greater(coupling, 1.0F));
+    const Vec3f viscous = lag * lesser(terms.smoothing, 1 / greater(coupling, 1.0F));
     const float over = density - 1 + kSwelling * arrays.mean_pressure[i];
     const float excess =
         over > 0 ? lesser(over, kLargestExcess) * terms.stiffness : over * kGapClosed;
     // Crowded particles answer much the same violation, so each may answer less of it.
     const float crowding = greater(density, 1.0F);
     const float diagonal = squared_norm(own_gradient) + sum_of_lanes(squares) + kLeastDiagonal;
-    const Vec3f slowing =
-        terms.drag > 0 ? (before.carry(here, after) - here - travel) * terms.drag : Vec3f{};
-    constraint[i] = {own_gradient, travel + viscous + slowing + terms.fall, here - origin,
+    constraint[i] = {own_gradient, travel + viscous + terms.fall, here - origin,
                      excess - dot(wall.gradient, wall.travel),
                      kRelaxation / (diagonal * crowding * crowding)};
-    arrays.viscous[i] = viscous;
     arrays.density[i] = density;
 
     // A few iterations cannot find the weight of a deep pool, so they start near its running mean.
@@ -178,49 +168,10 @@ struct SetUpConstraints {
   static constexpr float kGapClosed = 0.4F;       // in a substep; closing all of it makes a rattle
   // The solver oscillates if this and the stiffness add up to more than 1.
   static constexpr float kSwingKept = 0.3F;
-  static constexpr float kSecondProbe = 0.5F;  // in h off the first wall
-  static constexpr float kSameWall = 0.8F;     // the cosine of 37°
 
   // The density is aimed this much lower for each h² of pressure·dt², which makes up for particles
   // that a deep pool presses into walls and crevices.
   static constexpr float kSwelling = 0.6F;
-
-  static constexpr float kOtherContainers = 2;  // in h: those further off are not sampled
-
-  struct Wall {
-    float density = 0;
-    Vec3f gradient, travel;
-  };
-
-  // Also measures the clearance anew, unless what is left of it is still past a wall's reach.
-  MENISCUS_HD Wall wall_at(int i) const {
-    if (arrays.clearance[i] > wendland::kWallReach) return {};
-    const Vec3f here = arrays.position[i];
-    int near = 0, nearest = 0;
-    for (int c = 0; c < before.count; ++c) {
-      if (before.count > 1 && !before.each[c].is_near(here, kOtherContainers)) continue;
-      ++near;
-      nearest = c;
-    }
-    if (near != 1) nearest = before.nearest(here);
-    const SolidView::Probe probe = before.each[nearest].probe(here);
-    arrays.clearance[i] =
-        near == 1 && before.count > 1 ? lesser(probe.distance, kOtherContainers) : probe.distance;
-    if (probe.distance > wendland::kWallReach) return {};
-    const wendland::WallSample behind = wendland::behind_wall(probe.distance);
-    Wall wall{behind.value, probe.normal * behind.slope,
-              before.each[nearest].carry(here, after.each[nearest]) - here};
-    // In a corner or a wedge, a second wall is the nearest one a little further from the first.
-    const Vec3f off = probe.normal * kSecondProbe;
-    const SolidView::Probe other = before.each[nearest].probe(here + off);
-    const float apart =
-        clamped((kSameWall - dot(other.normal, probe.normal)) / kSameWall, 0.0F, 1.0F);
-    const wendland::WallSample beside =
-        wendland::behind_wall(greater(other.distance - dot(other.normal, off), probe.distance));
-    wall.density += beside.value * apart;
-    wall.gradient += other.normal * (beside.slope * apart);
-    return wall;
-  }
 };
 
 /// uᵢ = u*ᵢ − Σⱼ(pᵢ + pⱼ)∇Wᵢⱼ − pᵢ∇W_wall.

@@ -12,8 +12,9 @@ constexpr float kMostPressure = 0.14F;
 constexpr float kLongestTravel = 0.5F;  // in h; with more, an impact loses its sideways speed
 // So many particles may pass each limit, since a few in a crevice or in spray do no harm.
 constexpr float kDeepestShare = 0.1F, kFastestShare = 0.02F;
-constexpr float kMostWeight = 2;   // times that of the liquid's height, as in a jolt
-constexpr float kMostDivided = 4;  // for speed; it bounds a frame's time
+constexpr float kMostWeight = 2;            // times that of the liquid's height, as in a jolt
+constexpr float kMostDivided = 4;           // for speed; it bounds a frame's time
+constexpr float kMostDividedForDepth = 16;  // which a pool of 1,200h would need
 constexpr float kMostMeanGain = 0.05F;
 constexpr float kMeanGainAtDepth = 0.8F;  // in h²; a pool begins to bounce at about 3
 
@@ -41,14 +42,31 @@ float deep_pressure(const Particles& particles, Vec3f gravity) {
 
 }  // namespace
 
+bool is_thick(float viscosity, Vec3f gravity) {
+  return viscosity > kThickFrom * unit_viscosity(gravity);
+}
+
 float usual_substep(Vec3f gravity) { return std::sqrt(kUsualFall / effective_gravity(gravity)); }
 
-float longest_substep(const Particles& particles, Vec3f gravity) {
+float longest_for_speed(const Particles& particles, Vec3f gravity) {
   const float speed =
       upper_quantile(particles, kFastestShare, [](const Particle& p) { return norm(p.velocity); });
-  const float usual = usual_substep(gravity);
-  return std::min(std::sqrt(kMostPressure / deep_pressure(particles, gravity)),
-                  std::clamp(kLongestTravel / speed, usual / kMostDivided, usual));
+  return std::max(kLongestTravel / speed, usual_substep(gravity) / kMostDivided);
+}
+
+float longest_substep(const Particles& particles, Vec3f gravity) {
+  return std::min({std::max(std::sqrt(kMostPressure / deep_pressure(particles, gravity)),
+                            usual_substep(gravity) / kMostDividedForDepth),
+                   longest_for_speed(particles, gravity), usual_substep(gravity)});
+}
+
+float longest_travel(const Solids& before, const Solids& after) {
+  float longest = 0;
+  for (int k = 0; k < 8 * before.count; ++k) {
+    longest =
+        std::max(longest, norm(after.each[k / 8].corner(k % 8) - before.each[k / 8].corner(k % 8)));
+  }
+  return longest;
 }
 
 float mean_pressure_gain(const Particles& particles, Vec3f gravity) {

@@ -5,7 +5,7 @@
 
 #include "meniscus/compute/compactor.hpp"
 #include "meniscus/reconstruct/meniscus/disjoint_sets.hpp"
-#include "meniscus/reconstruct/meniscus/start/footprint.hpp"
+#include "meniscus/reconstruct/meniscus/start/rounding.hpp"
 #include "meniscus/reconstruct/meniscus/start/start_kernels.hpp"
 #include "meniscus/reconstruct/method.hpp"
 
@@ -17,8 +17,11 @@ constexpr float kMostVoxels = 4e6F;      // a larger scene gets larger voxels
 constexpr float kMuchLeft = 0.25F;       // of the masks: less is taken for waves and films
 constexpr float kWellExplained = 0.5F;   // of what was left
 constexpr float kLevelQuantile = 0.99F;  // a few pixels of spray must not set the level
-constexpr float kAsWell = 0.98F;         // of the pixels that the whole hull explains
-constexpr float kScrapShare = 0.1F;      // of the largest piece
+// The hull is rounded by one of these balls, as shares of the largest. A share of its volume that
+// this saves is weighed against the share of its pixels that it leaves bare.
+constexpr float kBallSizes[] = {0.3F, 0.5F, 0.7F, 0.85F, 0.95F};
+constexpr float kRunnyPixelCost = 5, kThickPixelCost = 2.5F;
+constexpr float kScrapShare = 0.1F;  // of the largest piece
 
 VoxelGrid grid_around(const Solids& solids, Vec3f up) {
   VoxelGrid grid{turn_z_to(up)};
@@ -33,10 +36,8 @@ VoxelGrid grid_around(const Solids& solids, Vec3f up) {
   return grid;
 }
 
-Vec3f mean_eye(const Masks& masks) {
-  Vec3f sum;
-  for (const MaskView& view : masks.on_host) sum += view.camera.centre();
-  return sum / static_cast<float>(masks.on_host.size());
+float wet_count(const std::vector<Voxel>& voxels) {
+  return static_cast<float>(std::ranges::count(voxels, Voxel::kWet));
 }
 
 // Drops small pieces, such as the hull leaves on a rim. Returns a box around the rest.
@@ -67,8 +68,8 @@ Box drop_scraps(const VoxelGrid& grid, std::vector<Voxel>& voxels) {
 
 }  // namespace
 
-std::vector<Vec3f> find_standing_body(Device& device, const Masks& masks, const Drawing& drawing,
-                                      const Solids& solids, Vec3f gravity, int max_particles) {
+StandingBody find_standing_body(Device& device, const Masks& masks, const Drawing& drawing,
+                                const Solids& solids, Vec3f gravity, int max_particles) {
   if (!solids.exists() || gravity == Vec3f{}) return {};
   const VoxelGrid grid = grid_around(solids, -normalized(gravity));
   Buffer<Voxel> hull(device), body(device);
@@ -94,7 +95,7 @@ std::vector<Vec3f> find_standing_body(Device& device, const Masks& masks, const 
                DropBehindWalls{grid, masks.views, hull, body.resize(grid.count())}, 1024);
   parallel_for(device, columns, KeepStanding{columns, body});
   std::vector<Voxel> voxels = body.download();
-  Box box = drop_scraps(grid, voxels).grown(grid.edge);
+  const Box box = drop_scraps(grid, voxels).grown(grid.edge);
   const auto heights_explained = [&](const std::vector<Voxel>& candidate) {
     body.upload(candidate);
     std::vector<float> found = heights_needed();
@@ -105,26 +106,37 @@ std::vector<Vec3f> find_standing_body(Device& device, const Masks& masks, const 
   heights = heights_explained(voxels);
   const auto explained = static_cast<float>(heights.size());
   if (explained < kWellExplained * left) return {};
-  const std::vector<float> shorter =
-      heights_explained(without_shadow(grid, voxels, grid.upright(mean_eye(masks))));
-  if (static_cast<float>(shorter.size()) >= kAsWell * explained) {
-    heights = shorter;
-  } else {
-    body.upload(voxels);
+  struct Candidate {
+    std::vector<Voxel> voxels;
+    std::vector<float> heights;
+  };
+  std::vector<Candidate> candidates{{voxels, heights}};
+  const RoundedHull rounded(grid, voxels, box);
+  for (const float share : kBallSizes) {
+    Candidate& next =
+        candidates.emplace_back(rounded.filled_by_balls(share * rounded.largest_radius()));
+    next.heights = heights_explained(next.voxels);
   }
-  std::sort(heights.begin(), heights.end());
-  box.high.z =
-      heights[static_cast<std::size_t>(kLevelQuantile * static_cast<float>(heights.size()))];
-  box.high.z = std::max(box.high.z, box.low.z + kParticleSpacing);
-
-  const auto wet = static_cast<float>(std::count(voxels.begin(), voxels.end(), Voxel::kWet));
-  const Lattice lattice = Lattice::filling(box);
-  check_particle_count(
-      std::min(lattice.count(), static_cast<std::int64_t>(wet * grid.edge * grid.edge * grid.edge /
-                                                          kParticleVolume)),
-      max_particles);
-  return Compactor<Vec3f>(device).collect(static_cast<int>(lattice.count()),
-                                          FindHullSite{lattice, grid, body, solids});
+  const auto sites = [&](float pixel_cost) {
+    Candidate& best = *std::ranges::min_element(candidates, {}, [&](const Candidate& each) {
+      return wet_count(each.voxels) / wet_count(voxels) -
+             pixel_cost * static_cast<float>(each.heights.size()) / explained;
+    });
+    std::ranges::sort(best.heights);
+    Box cut = box;
+    cut.high.z = std::max(best.heights[static_cast<std::size_t>(
+                              kLevelQuantile * static_cast<float>(best.heights.size()))],
+                          box.low.z + kParticleSpacing);
+    const Lattice lattice = Lattice::filling(cut);
+    const float volume = wet_count(best.voxels) * grid.edge * grid.edge * grid.edge;
+    check_particle_count(
+        std::min(lattice.count(), static_cast<std::int64_t>(volume / kParticleVolume)),
+        max_particles);
+    body.upload(best.voxels);
+    return Compactor<Vec3f>(device).collect(static_cast<int>(lattice.count()),
+                                            FindHullSite{lattice, grid, body, solids});
+  };
+  return {sites(kRunnyPixelCost), sites(kThickPixelCost)};
 }
 
 }  // namespace meniscus::inline tracking

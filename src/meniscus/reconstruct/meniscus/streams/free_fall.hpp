@@ -13,6 +13,11 @@ struct FreeFall {
   Vec3f start, velocity, gravity;
   float flow = 0;  ///< In h³/s.
 
+  /// The same path and widths at another flow, as if time ran at another pace.
+  FreeFall with_flow(float other) const {
+    const float pace = other / flow;
+    return {start, velocity * pace, gravity * (pace * pace), other};
+  }
   Vec3f position_at(float time) const;
   Vec3f velocity_at(float time) const { return velocity + gravity * time; }
   float radius_at(float time) const;

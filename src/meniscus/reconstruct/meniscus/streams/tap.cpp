@@ -82,6 +82,7 @@ Particle Tap::particle_at(std::int64_t id, float age) const {
 
 Particle Tap::arrival(std::int64_t id) const {
   const Vec3f velocity = fall.velocity_at(landing_age);
+  if (is_thread != 0) return {fall.position_at(landing_age), velocity, id};
   const float speed = lesser(norm(velocity), kPlungingTravel / usual_substep(fall.gravity));
   const DiscPoint point = disc_point(id, velocity);
   const float reach = std::sqrt(flow / (std::numbers::pi_v<float> * speed)) * point.radius;

@@ -20,7 +20,10 @@ struct Tap {
   float seconds_seen = 0;
   std::int32_t is_evident = 0;    ///< 1 if some of it shows, so that it cannot be shut.
   std::int32_t is_tentative = 0;  ///< 1 until its path has been checked, if it has no fit.
-  std::int64_t next_id = 0;       ///< That of the next particle to land; those above it follow.
+  /// For a thread of thick liquid: the flow's change with the logarithm of the viscosity.
+  float flow_by_viscosity = 0;
+  std::int32_t is_thread = 0;
+  std::int64_t next_id = 0;  ///< That of the next particle to land; those above it follow.
 
   /// The particles in the air.
   Particles stream() const;
@@ -34,6 +37,6 @@ struct Tap {
   Particle arrival(std::int64_t id) const;
   Particle particle_at(std::int64_t id, float age) const;
 };
-static_assert(sizeof(Tap) == 80, "saved states hold taps, so they must have no padding");
+static_assert(sizeof(Tap) == 88, "saved states hold taps, so they must have no padding");
 
 }  // namespace meniscus::inline tracking

@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <span>
 
+#include "meniscus/reconstruct/meniscus/solver/substeps.hpp"
+#include "meniscus/reconstruct/meniscus/streams/thread.hpp"
+
 namespace meniscus::inline tracking {
 namespace {
 
@@ -100,14 +103,14 @@ std::vector<Arrival> Taps::run() {
 }
 
 std::vector<Body> Taps::update(std::vector<Body> bodies, const Particles& liquid,
-                               const Masks& masks, const Drawing& drawing) {
+                               const Masks& masks, const Drawing& drawing, float viscosity) {
   const float seconds = stage_.time_step();
   const std::vector<Body> all_bodies = bodies;
   std::vector<Tap> next;
   std::erase_if(bodies, [&](const Body& body) {
     const std::optional<FreeFall> fall = fit_free_fall(body.balls, stage_.gravity());
     if (!fall || is_fed_by(liquid, *fall, !holds(fall->start))) return false;
-    follow(*fall, next);
+    follow(*fall, next, body.balls, viscosity);
     return true;
   });
   const std::size_t older_stubs = stubs_.size() > 1 ? stubs_.size() - 1 : 0;
@@ -159,7 +162,8 @@ int Taps::vessel_at_start(const Tap& tap, const Particles& liquid) const {
   return kNoContainer;
 }
 
-void Taps::follow(const FreeFall& fall, std::vector<Tap>& next) {
+void Taps::follow(const FreeFall& fall, std::vector<Tap>& next, const std::vector<Ball>& balls,
+                  float viscosity) {
   // The lower part of a stream that something in front has cut in two.
   for (Tap& tap : next) {
     const FreeFall upper = tap.fall.time_at(fall.start) > 0 ? tap.fall : fall;
@@ -170,10 +174,22 @@ void Taps::follow(const FreeFall& fall, std::vector<Tap>& next) {
   }
   const float seconds = stage_.time_step();
   Tap& tap = next.emplace_back(take_nearest(fall));
-  tap.seconds_seen = tap.seconds_unseen > 0 ? seconds : tap.seconds_seen + seconds;
-  tap.flow = std::lerp(tap.flow, fall.flow,
-                       lesser(seconds / lesser(tap.seconds_seen, kFlowSeconds), 1.0F));
+  const bool was_thread =
+      std::exchange(tap.is_thread, !balls.empty() && is_thick(viscosity, fall.gravity)) != 0;
+  const Vec3f foot = tap.flow > 0 ? tap.fall.position_at(tap.landing_age) : fall.start;
   tap.fall = fall;
+  tap.flow_by_viscosity = 0;
+  if (tap.is_thread != 0) {
+    tap.fall = fall.with_flow(thread_flow(balls, foot, fall.gravity, viscosity, fall.flow));
+    const auto flow_at = [&](float factor) {
+      return thread_flow(balls, foot, fall.gravity, viscosity * factor, fall.flow);
+    };
+    tap.flow_by_viscosity = tap.fall.flow * std::log(flow_at(2) / flow_at(0.5F)) / std::log(4.0F);
+  }
+  const bool is_fresh = tap.seconds_unseen > 0 || was_thread != (tap.is_thread != 0);
+  tap.seconds_seen = is_fresh ? seconds : tap.seconds_seen + seconds;
+  tap.flow = std::lerp(tap.flow, tap.fall.flow,
+                       lesser(seconds / lesser(tap.seconds_seen, kFlowSeconds), 1.0F));
   tap.seconds_unseen = 0;
 }
 

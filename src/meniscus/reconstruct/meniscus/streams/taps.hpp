@@ -18,9 +18,10 @@ class Taps {
 
   /// The particles that land during the frame, in the order of their times.
   std::vector<Arrival> run();
-  /// Fits taps to the bodies that are streams, and returns the others. `liquid` is in `drawing`.
+  /// Fits taps to the bodies that are streams, and returns the others. `liquid` is in `drawing`,
+  /// and has this viscosity, in h²/s.
   std::vector<Body> update(std::vector<Body> bodies, const Particles& liquid, const Masks& masks,
-                           const Drawing& drawing);
+                           const Drawing& drawing, float viscosity = 0);
   /// Gives a tap whose flow could not be measured the flow that was estimated.
   void set_hidden_flow(int tap, float flow);
   void clear() {
@@ -44,7 +45,8 @@ class Taps {
 
  private:
   int vessel_at_start(const Tap& tap, const Particles& liquid) const;
-  void follow(const FreeFall& fall, std::vector<Tap>& next);
+  void follow(const FreeFall& fall, std::vector<Tap>& next, const std::vector<Ball>& balls = {},
+              float viscosity = 0);
   void open_at_stub(const std::vector<Body>& bodies, const Particles& liquid,
                     std::vector<Tap>& next);
   Tap take_nearest(const FreeFall& fall);
