@@ -65,6 +65,19 @@ def test_a_few_strokes_on_a_transparent_layer(ingest, painted):
     assert least_iou(ingest(**painted({3: strokes})), [1, 2, 4, 5]) > 0.85
 
 
+def test_liquid_that_appears_elsewhere_is_found(ingest, painted, tmp_path):
+    keys = painted({0: whole(0)})
+    frames = [photograph(LEVELS[0], False, seed) for seed in range(9)]
+    for frame in frames[2:]:
+        frame[:45, 100:104] = frame[:45, 100:104] * 0.3  # a thin stream, far from the pool
+    for frame in frames[7:]:
+        frame[:, 40:80] = photograph(LEVELS[-1], False)[:, 40:80]  # the pool leaps up
+    save(tmp_path / "v", frames)
+    masks = ingest(**keys).masks(0)
+    assert masks[5][5:40, 101:103].all()  # within a quarter of a second
+    assert iou(masks[7][:, :90], wet(LEVELS[-1])[:, :90]) > 0.9
+
+
 def test_an_example_serves_the_other_camera(meniscus, painted, tmp_path):
     keys = painted({2: whole(2)}, camera="right")
     save(tmp_path / "left", [photograph(level + 6, False) for level in LEVELS])

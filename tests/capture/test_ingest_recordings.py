@@ -212,6 +212,8 @@ def write_model(path, expression):
     [
         "red - 0.3",
         "torch.sigmoid((red - 0.3) * 9)",
+        "torch.permute(red - 0.3, [0, 2, 3, 1])",
+        "torch.permute(torch.cat([-red + 0.6, red], 1), [0, 2, 3, 1])",
         '{"out": torch.avg_pool2d(torch.cat([-red + 0.6, red], 1), [2, 2])}',
     ],
 )

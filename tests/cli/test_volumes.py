@@ -73,6 +73,7 @@ def test_another_glass_behind_is_told_of(reconstruct):
         ("tumbler_hand/ignore.json", 0.02),
         ("tumbler_hand/recording.json", 0.04),
         ("tumbler_handheld/capture.json", 0.02),
+        ("tumbler_handheld/recording.json", 0.035),
         ("mug_wrist/ignore.json", 0.055),
     ],
 )

@@ -1,1 +1,1 @@
-meniscus_library(segmentation PUBLIC meniscus_footage PRIVATE opencv_ml ${CMAKE_DL_LIBS})
+meniscus_library(segmentation PUBLIC meniscus_footage PRIVATE ${CMAKE_DL_LIBS})

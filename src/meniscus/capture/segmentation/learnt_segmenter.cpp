@@ -3,16 +3,25 @@
 #include <algorithm>
 #include <opencv2/imgproc.hpp>
 
+#include "meniscus/capture/segmentation/vote_map.hpp"
 #include "meniscus/core/error.hpp"
 
 namespace meniscus::capture {
 namespace {
 
-constexpr int kTrees = 24, kTrialTrees = 8;
-constexpr int kSamplesOfAKind = 4000;  // over all lessons; more only costs time
-constexpr int kNearLiquid = 8;         // shrunk pixels: the vessel's wall, and the rim of the level
-constexpr double kVoteBlur = 1;        // shrunk pixels
-constexpr float kDoubtfulFrom = 0.25, kDoubtfulTo = 0.75;
+constexpr int kGroups = 4, kTrialGroups = 2;  // of trees
+constexpr int kSamplesOfAKind = 4000;         // over all lessons; more only costs time
+constexpr int kNearLiquid = 8;   // shrunk pixels: the vessel's wall, and the rim of the level
+constexpr double kVoteBlur = 1;  // shrunk pixels
+constexpr double kWholeSearchPeriod = 0.25;  // s: the longest that new liquid elsewhere goes unseen
+constexpr int kFocusMargin =
+    16;  // shrunk pixels: the reach of the widest blur, and a frame's motion
+
+/// It starts at even pixels, so that the same ones are judged as in the whole.
+cv::Rect part_around(cv::Rect liquid, int margin, cv::Size size) {
+  const cv::Point first((liquid.x - margin) & ~1, (liquid.y - margin) & ~1);
+  return cv::Rect(first, liquid.br() + cv::Point(margin, margin)) & cv::Rect({}, size);
+}
 
 /// One view to learn from, and the right answers.
 struct Lesson {
@@ -20,31 +29,20 @@ struct Lesson {
   cv::Mat liquid, dry;
 };
 
-/// Every second pixel is judged, and those between only where their neighbours do not all agree.
-cv::Mat_<float> votes_of(const Forest& forest, const PixelFeatures& features) {
-  cv::Mat_<float> votes(features.size());
-  const int last_x = (votes.cols - 1) & ~1, last_y = (votes.rows - 1) & ~1;
-  for (const bool between : {false, true}) {
-    cv::parallel_for_({0, votes.rows}, [&](const cv::Range& rows) {
-      std::array<float, PixelFeatures::kMost> numbers{};
-      for (int y = rows.start; y < rows.end; ++y) {
-        for (int x = 0; x < votes.cols; ++x) {
-          if (((x | y) & 1) != between) continue;
-          if (between) {
-            const int left = x & ~1, right = std::min((x + 1) & ~1, last_x);
-            const int top = y & ~1, bottom = std::min((y + 1) & ~1, last_y);
-            const float sum =
-                votes(top, left) + votes(top, right) + votes(bottom, left) + votes(bottom, right);
-            votes(y, x) = sum / 4;
-            if (sum == 0 || sum == 4) continue;
-          }
-          features.read({x, y}, numbers.data());
-          votes(y, x) = forest.vote(numbers.data());
-        }
-      }
-    });
-  }
-  return votes;
+/// `views` are one view beside different examples, which the trees take in turn.
+cv::Mat_<float> votes_of(const Forest& forest, const std::vector<PixelFeatures>& views,
+                         Search search) {
+  std::vector<std::array<float, PixelFeatures::kMost>> numbers(views.size());
+  std::array<const float*, Forest::kGroup> by_tree{};
+  for (int k = 0; k < Forest::kGroup; ++k) by_tree[k] = numbers[k % views.size()].data();
+  return map_votes(views[0].size(), search, [&](cv::Point pixel) {
+    views[0].read_own(pixel, numbers[0].data());
+    for (std::size_t v = 0; v < views.size(); ++v) {
+      if (v > 0) numbers[v] = numbers[0];
+      views[v].read_change(pixel, numbers[v].data());
+    }
+    return forest.vote(by_tree);
+  });
 }
 
 class Samples {
@@ -56,14 +54,15 @@ class Samples {
     cv::Mat_<float> row(1, features.count());
     for (int left = static_cast<int>(pixels.size()); left > 0 && count > 0; --count) {
       cv::Point& drawn = pixels[chance_.uniform(0, left)];
-      features.read(drawn, row[0]);
+      features.read_own(drawn, row[0]);
+      features.read_change(drawn, row[0]);
       drawn = pixels[--left];
       rows_.push_back(row);
       labels_.push_back(label);
     }
   }
 
-  Forest grow(int trees) const { return {rows_, labels_, trees}; }
+  Forest grow(int groups) const { return {rows_, labels_, groups}; }
 
  private:
   cv::RNG chance_;
@@ -86,24 +85,22 @@ Forest learn(const std::vector<Lesson>& lessons) {
     samples.draw(lesson.features, lesson.dry & near, 0, share);
     samples.draw(lesson.features, lesson.dry & ~near, 0, share);
   }
-  const Forest trial = samples.grow(kTrialTrees);
+  const Forest trial = samples.grow(kTrialGroups);
   for (const Lesson& lesson : lessons) {
-    const cv::Mat votes = votes_of(trial, lesson.features);
+    const cv::Mat votes = votes_of(trial, {lesson.features}, Search::everywhere);
     samples.draw(lesson.features, lesson.liquid & (votes < kDoubtfulTo), 1, share / 2);
     samples.draw(lesson.features, lesson.dry & (votes > kDoubtfulFrom), 0, share / 2);
   }
-  return samples.grow(kTrees);
+  return samples.grow(kGroups);
 }
 
 }  // namespace
 
 LearntSegmenter::LearntSegmenter(const std::vector<Example>& examples) {
   for (const Example& example : examples) {
-    Look look(example.bgr);
-    cv::Mat liquid, dry;
-    cv::resize(example.liquid, liquid, look.size(), 0, 0, cv::INTER_AREA);
-    cv::resize(example.dry, dry, look.size(), 0, 0, cv::INTER_AREA);
-    painted_.push_back({example.camera, std::move(look), liquid > dry, dry > liquid});
+    const cv::Mat small = shrunk(example.bgr);
+    const cv::Mat liquid = shrunk(example.liquid), dry = shrunk(example.dry);
+    painted_.push_back({example.camera, {small, {{}, small.size()}}, liquid > dry, dry > liquid});
   }
   if (std::ranges::none_of(painted_, [](auto& one) { return cv::countNonZero(one.liquid); })) {
     throw InputError("the liquid in the examples is too thin to learn from; paint a wider part");
@@ -121,7 +118,7 @@ void LearntSegmenter::learn_looks() {
   }
   by_look_ = learn(lessons);
   for (Painted& one : painted_) {
-    one.filled = votes_of(*by_look_, PixelFeatures(one.look));
+    one.filled = votes_of(*by_look_, {PixelFeatures(one.look)}, Search::everywhere);
     if (cv::countNonZero(one.liquid) == 0) one.filled = 0;
     one.filled.setTo(1, one.liquid);
     one.filled.setTo(0, one.dry);
@@ -153,18 +150,39 @@ std::vector<const LearntSegmenter::Painted*> LearntSegmenter::references(std::si
   return own;
 }
 
-LearntSegmenter::Finding LearntSegmenter::find(const cv::Mat& bgr, std::size_t camera) const {
-  const Look look(bgr);
-  const std::vector<const Painted*> others = references(camera, look.size());
-  cv::Mat votes = cv::Mat::zeros(look.size(), CV_32F);
-  if (by_change_ && !others.empty()) {
-    for (const Painted* other : others) {
-      votes += votes_of(*by_change_, {look, other->look, other->filled}) / std::ssize(others);
-    }
-  } else {
-    votes = votes_of(*by_look_, PixelFeatures(look));
+cv::Mat LearntSegmenter::votes_in(const cv::Mat& small, cv::Rect part, std::size_t camera) const {
+  const Look look(small, part);
+  std::vector<PixelFeatures> views;
+  for (const Painted* other : references(camera, small.size())) {
+    if (by_change_) views.emplace_back(look, other->look, other->filled);
   }
-  cv::GaussianBlur(votes, votes, {}, kVoteBlur);
+  const cv::Mat sharp = by_change_ && !views.empty()
+                            ? votes_of(*by_change_, views, Search::from_probes)
+                            : votes_of(*by_look_, {PixelFeatures(look)}, Search::from_probes);
+  cv::Mat votes = cv::Mat::zeros(small.size(), CV_32F);
+  cv::GaussianBlur(sharp, votes(part), {}, kVoteBlur);
+  return votes;
+}
+
+LearntSegmenter::Finding LearntSegmenter::find(const cv::Mat& bgr, std::size_t camera,
+                                               std::optional<double> time) {
+  const cv::Mat small = shrunk(bgr);
+  Focus none;
+  Focus& focus = time ? focus_[camera] : none;
+  cv::Mat votes;
+  const auto search = [&](cv::Rect part) {
+    votes = votes_in(small, part, camera);
+    focus.liquid = cv::boundingRect(votes > 0.5);
+    const cv::Rect needed = part_around(focus.liquid, kFocusMargin / 4, small.size());
+    return !focus.liquid.empty() && (needed & part) == needed;
+  };
+  const double since_whole = time.value_or(0) - focus.whole_time;
+  const bool may_focus =
+      !focus.liquid.empty() && since_whole > 0 && since_whole < kWholeSearchPeriod;
+  if (!may_focus || !search(part_around(focus.liquid, kFocusMargin, small.size()))) {
+    search({{}, small.size()});
+    focus.whole_time = time.value_or(0);
+  }
   const int doubtful = cv::countNonZero((votes > kDoubtfulFrom) & (votes < kDoubtfulTo));
   cv::Mat full;
   votes.convertTo(full, CV_8U, 255);

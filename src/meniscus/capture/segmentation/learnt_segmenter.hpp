@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+
 #include "meniscus/capture/segmentation/example.hpp"
 #include "meniscus/capture/segmentation/forest.hpp"
 #include "meniscus/capture/segmentation/pixel_features.hpp"
@@ -21,7 +23,9 @@ class LearntSegmenter {
   /// Throws InputError if the paint is too fine to learn from.
   explicit LearntSegmenter(const std::vector<Example>& examples);
 
-  Finding find(const cv::Mat& bgr, std::size_t camera) const;
+  /// With a `time` in seconds, it looks around the liquid of the camera's last view, and at the
+  /// whole only a few times a second, or when the liquid leaves that part.
+  Finding find(const cv::Mat& bgr, std::size_t camera, std::optional<double> time);
 
  private:
   struct Painted {
@@ -31,6 +35,12 @@ class LearntSegmenter {
     cv::Mat_<float> filled;  // 1 for liquid; what was left unpainted is guessed by its look
   };
 
+  struct Focus {
+    cv::Rect liquid;        // shrunk, in the last view
+    double whole_time = 0;  // of the last view that was searched whole
+  };
+
+  cv::Mat votes_in(const cv::Mat& small, cv::Rect part, std::size_t camera) const;
   void learn_looks();
   void learn_changes();
   /// The examples that a view of this camera is held against.
@@ -38,6 +48,7 @@ class LearntSegmenter {
 
   std::vector<Painted> painted_;  // by rising area of liquid
   std::optional<Forest> by_look_, by_change_;
+  std::map<std::size_t, Focus> focus_;  // by camera
 };
 
 }  // namespace meniscus::capture

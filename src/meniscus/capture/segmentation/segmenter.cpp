@@ -4,6 +4,7 @@
 
 #include <opencv2/imgproc.hpp>
 
+#include "meniscus/capture/segmentation/colour_range.hpp"
 #include "meniscus/capture/segmentation/network.hpp"
 #include "meniscus/core/error.hpp"
 
@@ -44,19 +45,6 @@ Segmenter::Segmenter(const Manifest& manifest, const std::filesystem::path& modu
   if (!spec_.examples.empty()) learnt_.emplace(load_examples(manifest));
 }
 
-cv::Mat Segmenter::by_colour(const cv::Mat& bgr) const {
-  cv::Mat hsv;
-  cv::cvtColor(bgr, hsv, cv::COLOR_BGR2HSV);
-  const auto &low = spec_.hsv_min, &high = spec_.hsv_max;
-  const auto hues = [&](double from, double to) {
-    cv::Mat mask;
-    cv::inRange(hsv, cv::Scalar(from, low[1], low[2]), cv::Scalar(to, high[1], high[2]), mask);
-    return mask;
-  };
-  if (low[0] <= high[0]) return hues(low[0], high[0]);
-  return hues(low[0], 180) | hues(0, high[0]);
-}
-
 cv::Mat Segmenter::by_model(const cv::Mat& bgr) {
   cv::Mat rgb, mask(bgr.size(), CV_8U);
   cv::cvtColor(bgr, rgb, cv::COLOR_BGR2RGB);
@@ -71,25 +59,24 @@ cv::Mat Segmenter::by_model(const cv::Mat& bgr) {
   return mask;
 }
 
-cv::Mat Segmenter::by_example(const cv::Mat& bgr, std::size_t camera) {
-  const LearntSegmenter::Finding finding = learnt_->find(bgr, camera);
+cv::Mat Segmenter::by_example(const cv::Mat& bgr, std::size_t camera, std::optional<double> time) {
+  const LearntSegmenter::Finding finding = learnt_->find(bgr, camera, time);
   doubt_ = finding.doubt;
   return finding.liquid;
 }
 
 cv::Mat Segmenter::segment(const cv::Mat& view, const std::optional<Region>& region,
-                           std::size_t camera) {
-  cv::Mat mask = view.channels() == 1 ? view.clone()
-                 : learnt_            ? by_example(view, camera)
-                 : model_             ? by_model(view)
-                                      : by_colour(view);
-  if (region) {
-    const cv::Rect box = cv::Rect(region->x, region->y, region->width, region->height) &
-                         cv::Rect(0, 0, mask.cols, mask.rows);
-    cv::Mat inside = cv::Mat::zeros(mask.size(), CV_8U);
-    mask(box).copyTo(inside(box));
-    mask = inside;
-  }
+                           std::size_t camera, std::optional<double> time) {
+  const cv::Rect whole({}, view.size());
+  const cv::Rect box =
+      region ? cv::Rect(region->x, region->y, region->width, region->height) & whole : whole;
+  cv::Mat mask = cv::Mat::zeros(view.size(), CV_8U);
+  if (box.empty()) return mask;
+  const cv::Mat found = view.channels() == 1 ? view(box)
+                        : learnt_            ? by_example(view, camera, time)(box)
+                        : model_             ? by_model(view)(box)
+                                             : find_colour(view, box, spec_);
+  found.copyTo(mask(box));
   const int coarseness = learnt_ ? shrinkage_of(view.size()) : 1;
   const int min_area =
       spec_.min_area.value_or(learnt_ ? kLearntMinArea * coarseness * coarseness : 0);

@@ -236,11 +236,12 @@ Frame CaptureStream::observe(const Footage& footage, const Footage* filmed, Came
 }
 
 std::vector<Mask> CaptureStream::find_liquid(const Footage& footage) {
+  const auto seconds = &footage == &footage_ ? std::optional(time()) : std::nullopt;
   std::vector<Mask> masks;
   for (std::size_t i = 0; i < lenses_.size(); ++i) {
     const cv::Mat& view = footage.views()[i];
     if (manifest_.masks) edge_checks_[i].add(view);
-    const cv::Mat mask = segmenter_.segment(view, regions_[i], i);
+    const cv::Mat mask = segmenter_.segment(view, regions_[i], i, seconds);
     next_example_.consider({segmenter_.doubt(), footage.index(), i, view, mask},
                            manifest_.segmentation.examples);
     if (lenses_[i].count_lost(mask) > 0) {
