@@ -94,6 +94,17 @@ double shift_px(const MarkerCorners& from, const MarkerCorners& to, const Camera
   return shifts[1];
 }
 
+cv::Rect box_around(const MarkerCorners& corners, const LensCamera& camera, double margin) {
+  std::vector<cv::Point2f> pixels;
+  for (const Point2 ray : corners) {
+    const Point2 pixel = camera.pixel_of(ray);
+    pixels.emplace_back(pixel.x, pixel.y);
+  }
+  const cv::Rect box = cv::boundingRect(pixels);
+  const cv::Point more(cvRound(margin * box.width), cvRound(margin * box.height));
+  return cv::Rect(box.tl() - more, box.br() + more) & cv::Rect(0, 0, camera.width, camera.height);
+}
+
 MarkerCorners median_corners(const std::vector<MarkerCorners>& sightings) {
   MarkerCorners corners;
   for (int k = 0; k < 4; ++k) {
@@ -165,6 +176,21 @@ std::optional<MarkerCorners> MarkerFinder::find(const cv::Mat& bgr, const LensCa
   }
   const double narrowest = cv::contourArea(*outline) / longest_side;
   return refine(grey, camera, widest, corners, narrowest / (detector_->dictionary->markerSize + 2));
+}
+
+std::optional<MarkerCorners> MarkerFinder::find_again(const cv::Mat& bgr, const LensCamera& camera,
+                                                      const std::optional<MarkerCorners>& last) {
+  constexpr double kUsualMotion = 0.3;  // of the marker's size, from one frame to the next
+  const cv::Rect box = last ? box_around(*last, camera, kUsualMotion) : cv::Rect();
+  if (!box.empty()) {
+    LensCamera cropped = camera;
+    cropped.width = box.width;
+    cropped.height = box.height;
+    cropped.cx -= box.x;
+    cropped.cy -= box.y;
+    if (const auto corners = find(bgr(box), cropped)) return corners;
+  }
+  return find(bgr, camera);
 }
 
 std::string MarkerFinder::explain_absence() const {

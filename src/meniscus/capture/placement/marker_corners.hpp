@@ -17,6 +17,8 @@ constexpr double kLargeMarkerErrorPx = 1.5;
 
 /// How far at least three corners have moved, since a finger may bend one.
 double shift_px(const MarkerCorners& from, const MarkerCorners& to, const Camera& camera);
+/// The pixels around a marker. `margin` is a share of the box's sides.
+cv::Rect box_around(const MarkerCorners& corners, const LensCamera& camera, double margin);
 /// Each corner's median, which a hand that passes over it does not move.
 MarkerCorners median_corners(const std::vector<MarkerCorners>& sightings);
 
@@ -29,6 +31,9 @@ class MarkerFinder {
 
   /// Nothing if the marker is hidden, or there twice.
   std::optional<MarkerCorners> find(const cv::Mat& bgr, const LensCamera& camera);
+  /// Looks first where it was last seen, which is many times as quick.
+  std::optional<MarkerCorners> find_again(const cv::Mat& bgr, const LensCamera& camera,
+                                          const std::optional<MarkerCorners>& last);
   /// For when it was never found: what was seen instead.
   std::string explain_absence() const;
 

@@ -76,12 +76,12 @@ class MarkerSurvey::Track {
         whose_(container.title() + "'s ") {}
 
   void add(const std::vector<cv::Mat>& images, const std::vector<LensCamera>& cameras) {
-    MarkerViews views;
+    views_.resize(cameras.size());
     for (std::size_t i = 0; i < cameras.size(); ++i) {
-      views.push_back(finder_.find(images[i], cameras[i]));
+      views_[i] = finder_.find_again(images[i], cameras[i], views_[i]);
     }
     ++frames_;
-    const std::optional<MarkerPose> found = solve_marker_pose(cameras, views, length_, latest_);
+    const std::optional<MarkerPose> found = solve_marker_pose(cameras, views_, length_, latest_);
     if (!found) return;
     const Pose& pose = found->world_from_marker;
     const int gap = following_ ? 0 : frames_ - static_cast<int>(poses_.size());
@@ -90,7 +90,7 @@ class MarkerSurvey::Track {
     }
     latest_ = following_ ? pose : poses_.back();
     errors_.push_back(found->error_px);
-    if (const auto measured = triangulated_length(cameras, views)) lengths_.push_back(*measured);
+    if (const auto measured = triangulated_length(cameras, views_)) lengths_.push_back(*measured);
   }
 
   const std::optional<Pose>& latest() const { return latest_; }
@@ -134,6 +134,7 @@ class MarkerSurvey::Track {
   std::string whose_;
   bool following_ = false;
   int frames_ = 0;
+  MarkerViews views_;  // in the last frame
   std::optional<Pose> latest_;
   std::vector<Pose> poses_;  // up to the last frame that showed it, until it is followed
   std::vector<double> errors_, lengths_;
@@ -155,7 +156,8 @@ MarkerSurvey::~MarkerSurvey() = default;
 void MarkerSurvey::look_for_world(const Footage& video) {
   for (std::size_t i = 0; i < sightings_.size(); ++i) {
     if (!sightings_[i].wants(video.index())) continue;
-    if (const auto corners = finder_->find(video.views()[i], rig_[i])) {
+    if (const auto corners =
+            finder_->find_again(video.views()[i], rig_[i], sightings_[i].typical())) {
       sightings_[i].add(video.index(), *corners, rig_[i]);
     }
   }

@@ -35,7 +35,7 @@ MarkerWatch::Verdict MarkerWatch::look(const cv::Mat& bgr) {
 
 MarkerWatch::Verdict MarkerWatch::look_at_rest(const cv::Mat& bgr) {
   if (marker_looks_the_same(bgr)) return Verdict::still;  // far cheaper than finding it
-  const std::optional<MarkerCorners> seen = finder_.find(bgr, camera_);
+  const std::optional<MarkerCorners> seen = finder_.find_again(bgr, camera_, corners_);
   if (!seen) return Verdict::still;
   if (!corners_) corners_ = seen;
   const double shift = shift_px(*corners_, *seen, camera_);
@@ -48,7 +48,7 @@ MarkerWatch::Verdict MarkerWatch::look_at_rest(const cv::Mat& bgr) {
 }
 
 MarkerWatch::Verdict MarkerWatch::look_in_motion(const cv::Mat& bgr) {
-  const std::optional<MarkerCorners> seen = finder_.find(bgr, camera_);
+  const std::optional<MarkerCorners> seen = finder_.find_again(bgr, camera_, corners_);
   if (!seen) return Verdict::lost;
   if (shift_px(steady_.front(), *seen, camera_) > kSteadyPx) steady_.clear();
   steady_.push_back(*seen);
@@ -60,22 +60,10 @@ MarkerWatch::Verdict MarkerWatch::look_in_motion(const cv::Mat& bgr) {
   return Verdict::moved;
 }
 
-/// `margin` is a share of the box's sides.
-cv::Rect MarkerWatch::box_around(const MarkerCorners& corners, double margin) const {
-  std::vector<cv::Point2f> pixels;
-  for (const Point2 ray : corners) {
-    const Point2 pixel = camera_.pixel_of(ray);
-    pixels.emplace_back(pixel.x, pixel.y);
-  }
-  const cv::Rect box = cv::boundingRect(pixels);
-  const cv::Point more(cvRound(margin * box.width), cvRound(margin * box.height));
-  return cv::Rect(box.tl() - more, box.br() + more) & cv::Rect(0, 0, camera_.width, camera_.height);
-}
-
 /// A shift by one pixel changes more pixels than a side of the marker has.
 bool MarkerWatch::marker_looks_the_same(const cv::Mat& bgr) const {
   if (at_rest_.empty()) return false;
-  const cv::Rect box = box_around(*corners_, 0);
+  const cv::Rect box = box_around(*corners_, camera_, 0);
   return !box.empty() && cv::countNonZero(changed_pixels(at_rest_(box), bgr(box))) <
                              std::min(box.width, box.height);
 }
@@ -86,7 +74,8 @@ bool MarkerWatch::surroundings_have_stayed(const cv::Mat& bgr, const MarkerCorne
   cv::Mat edges;
   cv::morphologyEx(grey_of(at_rest_), edges, cv::MORPH_GRADIENT, cv::Mat());
   edges = edges > kContrast;
-  for (const MarkerCorners& corners : {*corners_, seen}) edges(box_around(corners, kPaper)) = 0;
+  for (const MarkerCorners& corners : {*corners_, seen})
+    edges(box_around(corners, camera_, kPaper)) = 0;
   const int count = cv::countNonZero(edges);
   return count >= kFewestEdgePixels &&
          cv::countNonZero(edges & changed_pixels(at_rest_, bgr)) < kMostChanged * count;

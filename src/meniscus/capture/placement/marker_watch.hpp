@@ -25,7 +25,6 @@ class MarkerWatch {
  private:
   Verdict look_at_rest(const cv::Mat& bgr);
   Verdict look_in_motion(const cv::Mat& bgr);
-  cv::Rect box_around(const MarkerCorners& corners, double margin) const;
   bool marker_looks_the_same(const cv::Mat& bgr) const;
   bool surroundings_have_stayed(const cv::Mat& bgr, const MarkerCorners& seen) const;
 
