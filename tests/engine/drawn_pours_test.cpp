@@ -38,6 +38,12 @@ TEST(DrawnPours, ReadRightFromTheWaterline) {
   }
 }
 
+TEST(DrawnPours, TellTheSideOfABoxFromALowerPool) {
+  for (const Flaws flaws : {Flaws{}, Flaws{.side_alone = true}}) {
+    EXPECT_LT(scores_of(11, 1, flaws)[0].ml_error, 0.03);  // one camera faces its wall
+  }
+}
+
 TEST(DrawnPours, AreCarriedOnBehindAHandAndToldOf) {
   for (const DrawnScore& score : scores_of(12, 2, {.hand = true})) {
     EXPECT_LT(score.ml_error, 0.03);

@@ -1,7 +1,6 @@
 #include "meniscus/capture/pool_fit/evidence.hpp"
 
-#include <algorithm>
-#include <opencv2/core.hpp>
+#include <opencv2/imgproc.hpp>
 
 #include "meniscus/geometry/bounds.hpp"
 
@@ -10,9 +9,53 @@ namespace {
 
 constexpr double kLeastShareOfPoints = 0.2;  // of those asked of a frame
 
-std::size_t nearest_to_ray(const std::vector<Vec3d>& points, Vec3d eye, Vec3d direction) {
-  const auto miss = [&](Vec3d point) { return norm(cross(point - eye, direction)); };
-  return std::ranges::min_element(points, {}, miss) - points.begin();
+/// The convex hull of a mesh in a camera's picture; empty if it is behind the camera.
+std::vector<cv::Point2f> hull_of(const TriangleMesh& mesh, const Pose& pose, const Camera& camera) {
+  const Pose cam_from_mesh = camera.cam_from_world * pose;
+  std::vector<cv::Point2f> pixels, hull;
+  for (const Vec3d vertex : mesh.vertices) {
+    const Vec3d p = cam_from_mesh * vertex;
+    if (p.z > 0)
+      pixels.emplace_back(camera.fx * p.x / p.z + camera.cx, camera.fy * p.y / p.z + camera.cy);
+  }
+  if (!pixels.empty()) cv::convexHull(pixels, hull);
+  return hull;
+}
+
+/// Where two glasses overlap in the last view, the liquid may be in either. A glass that stands in
+/// another keeps its pixels, or it would have none.
+void disregard_other_glasses(const ContainerSet& containers, const std::vector<Vec3d>& middles,
+                             std::vector<PoolFrame>& frames) {
+  for (std::size_t other = 0; other < frames.size(); ++other) {
+    if (containers.specs()[other].opaque || frames.size() == 1) continue;
+    const TriangleMesh& mesh = containers.meshes()[other];
+    const Pose& pose = frames[other].world_from_container;
+    const Bounds box = bounds_of(mesh);
+    const auto hull = hull_of(mesh, pose, frames[other].views.back().camera);
+    for (std::size_t i = 0; i < frames.size() && !hull.empty(); ++i) {
+      Bounds with_middle = box;
+      with_middle.add(pose.inverse() * middles[i]);
+      const bool stands_in_it = with_middle.size() == box.size();
+      if (!containers.specs()[i].opaque && !stands_in_it)
+        frames[i].views.back().silhouette.disregard(hull);
+    }
+  }
+}
+
+/// The container that a point of the last view's outline belongs to, if any.
+std::optional<std::size_t> owner_of(cv::Point2d pixel, const std::vector<Vec3d>& middles,
+                                    const std::vector<PoolFrame>& frames) {
+  std::optional<std::size_t> owner;
+  double least_miss = Bounds::kFar;
+  for (std::size_t i = 0; i < frames.size(); ++i) {
+    const PoolView& view = frames[i].views.back();
+    const double miss =
+        norm(cross(middles[i] - eye_of(view.camera), ray_through(view.camera, pixel)));
+    if (miss >= least_miss || view.silhouette.is_disregarded(pixel)) continue;
+    owner = i;
+    least_miss = miss;
+  }
+  return owner;
 }
 
 }  // namespace
@@ -36,11 +79,12 @@ std::vector<Evidence> gather_evidence(const FrameSamples& samples, const Contain
     for (std::size_t view = 0; view < sample.views.size(); ++view) {
       const Camera& camera = sample.cameras[view];
       for (PoolFrame& frame : frames) frame.views.push_back({camera, sample.views[view]});
+      disregard_other_glasses(containers, placed, frames);
       for (const OutlinePoint& point : sample.views[view].outline(size.points_a_view)) {
-        const std::size_t owner =
-            nearest_to_ray(placed, eye_of(camera), ray_through(camera, point.at));
-        frames[owner].views.back().outline.push_back(point);
-        ++counts[owner];
+        const std::optional<std::size_t> owner = owner_of(point.at, placed, frames);
+        if (!owner) continue;
+        frames[*owner].views.back().outline.push_back(point);
+        ++counts[*owner];
       }
     }
     for (std::size_t i = 0; i < frames.size(); ++i) {

@@ -29,7 +29,7 @@ struct EvidenceSize {
 };
 
 /// One for each container. An outline's point belongs to the container whose middle is nearest to
-/// its ray, and a frame with hardly any is left out.
+/// its ray, unless it is before or behind another glass. A frame with hardly any is left out.
 std::vector<Evidence> gather_evidence(const FrameSamples& samples, const ContainerSet& containers,
                                       EvidenceSize size);
 

@@ -1,5 +1,6 @@
 #include "meniscus/capture/pool_fit/silhouette.hpp"
 
+#include <algorithm>
 #include <opencv2/imgproc.hpp>
 
 namespace meniscus::capture {
@@ -42,8 +43,15 @@ Silhouette::Silhouette(const Mask& mask, cv::Mat seen) : seen_(std::move(seen)) 
   if (!box_.empty()) crop_ = whole(box_).clone();
 }
 
+bool Silhouette::is_disregarded(cv::Point2f pixel) const {
+  return std::ranges::any_of(disregarded_, [&](const std::vector<cv::Point2f>& polygon) {
+    return cv::pointPolygonTest(polygon, pixel, false) >= 0;
+  });
+}
+
 bool Silhouette::is_seen(cv::Point pixel) const {
-  return cv::Rect({}, seen_.size()).contains(pixel) && seen_.at<std::uint8_t>(pixel) != 0;
+  return cv::Rect({}, seen_.size()).contains(pixel) && seen_.at<std::uint8_t>(pixel) != 0 &&
+         !is_disregarded(pixel);
 }
 
 bool Silhouette::is_liquid(cv::Point pixel) const {

@@ -17,6 +17,10 @@ class Silhouette {
   /// `seen` is 0 where the camera's pixels say nothing. Its data are shared.
   Silhouette(const Mask& mask, cv::Mat seen);
 
+  /// From now on, the pixels in this polygon say nothing.
+  void disregard(std::vector<cv::Point2f> polygon) { disregarded_.push_back(std::move(polygon)); }
+  bool is_disregarded(cv::Point2f pixel) const;
+
   bool empty() const { return crop_.empty(); }
   bool is_seen(cv::Point pixel) const;
   bool is_liquid(cv::Point pixel) const;
@@ -29,6 +33,7 @@ class Silhouette {
  private:
   cv::Mat seen_, crop_;
   cv::Rect box_;
+  std::vector<std::vector<cv::Point2f>> disregarded_;
 };
 
 /// The direction in the world of a pixel's ray, scaled so that the camera's z grows by 1.

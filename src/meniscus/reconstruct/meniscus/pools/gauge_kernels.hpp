@@ -2,6 +2,7 @@
 
 #include <cstdint>
 
+#include "meniscus/core/limits.hpp"
 #include "meniscus/reconstruct/meniscus/masks/drawing_kernels.hpp"
 #include "meniscus/reconstruct/meniscus/pools/basin_kernels.hpp"
 #include "meniscus/reconstruct/meniscus/pools/level_fit.hpp"
@@ -81,8 +82,6 @@ struct FindRayDip {
 
     const auto basin_at = [&](float t) {
       const Vec3f p = origin + ray * t;
-      const int cell = basins.cell_at(p);
-      if (cell < 0 || wide_label[cell] == kNoBasin) return kNoBasin;
       const bool is_free = t == container_depth[i] || basins.solid.distance(p) > 0;
       return is_free ? basins.basin_at(p) : kNoBasin;
     };
@@ -90,14 +89,22 @@ struct FindRayDip {
     const bool backwards = ray.z < 0 && !at_near_wall;
     const float stride = 0.5F * basins.cell / norm(ray) * (backwards ? -1.0F : 1.0F);
     const int strides = static_cast<int>((last - first) / std::abs(stride));
+    const float start = backwards ? last : first;
+    const Vec3f start_cell = (origin + ray * start - basins.corner) * (1 / basins.cell);
+    const Vec3f cells_a_stride = ray * (stride / basins.cell);
     for (int k = 0; k <= strides; ++k) {
-      float inside = (backwards ? last : first) + stride * static_cast<float>(k);
+      if (!may_be_in_basin(start_cell + cells_a_stride * static_cast<float>(k))) continue;
+      float inside = start + stride * static_cast<float>(k);
       const int basin = basin_at(inside);
       if (basin == kNoBasin) continue;
       float outside = inside - stride;
+      // Where a wall ends the basin, its distance alone tells, which is several times as quick.
+      const auto is_solid = [&](float t) { return basins.solid.distance(origin + ray * t) <= 0; };
+      const bool is_at_wall = k > 0 && is_solid(outside);
       for (int halving = 0; k > 0 && halving < 4; ++halving) {
         const float middle = (inside + outside) / 2;
-        (basin_at(middle) == kNoBasin ? outside : inside) = middle;
+        ((is_at_wall ? is_solid(middle) : basin_at(middle) == kNoBasin) ? outside : inside) =
+            middle;
       }
       const StepRange range = steps[basin];
       const float height = origin.z + ray.z * inside - range.bottom;
@@ -117,6 +124,13 @@ struct FindRayDip {
 
   static constexpr float kGrazing = 0.1F;  // the sine of the least angle between a ray and a wall
   static constexpr float kSteep = 1.25F;   // the tangent of 51°
+
+  // `at` is in cells.
+  MENISCUS_HD bool may_be_in_basin(Vec3f at) const {
+    const Vec3i size = basins.size, cell = at.as<int>();
+    return cell.x >= 0 && cell.y >= 0 && cell.z >= 0 && cell.x < size.x && cell.y < size.y &&
+           cell.z < size.z && wide_label[(cell.z * size.y + cell.y) * size.x + cell.x] != kNoBasin;
+  }
 
   // A ray r that meets a wall of normal n, and is shifted by d, meets it (z − r_z·n/(n·r))·d
   // higher.
@@ -165,28 +179,71 @@ struct KeyDips {
   }
 };
 
-/// What one dip's pixel says.
-struct ReadDips {
+/// Which containers' pools may cover each pixel of the masks' windows, as a bit for each. Where one
+/// glass stands behind another, a wet pixel that the other's pool may cover says nothing.
+struct Claims {
+  static_assert(limits::kContainers <= 8);
+  Span<std::uint8_t> by_pixel;  ///< Empty if there is no other container.
+  std::uint8_t own = 0;
+
+  MENISCUS_HD bool is_by_another(int pixel) const {
+    return by_pixel.size > 0 && (by_pixel[pixel] & ~own) != 0;
+  }
+};
+
+/// The pixel at which a camera sees a dip.
+struct DipPixel {
   /// In h: a mesh's depth and that of its distance field differ by less.
   static constexpr float kDepthTolerance = 1;
+  const MaskView* view = nullptr;  ///< None if the dip is hidden, or its camera has no mask.
+  int index = -1;                  ///< Among the windows' pixels; negative outside them.
+
+  MENISCUS_HD DipPixel(const RayDip& dip, const MaskViews& masks) {
+    for (int v = 0; v < masks.each.size; ++v) {
+      const MaskView& each = masks.each[v];
+      if (each.camera_index != dip.camera) continue;
+      if (!each.shows(dip.at - Vec3f{0, 0, kDepthTolerance})) return;
+      view = &each;
+      const int x = static_cast<int>(dip.at.x), y = static_cast<int>(dip.at.y);
+      if (each.window.holds(x, y)) index = each.first_pixel + each.window.index(x, y);
+    }
+  }
+};
+
+/// A container has one dip a pixel at most, so no two indices write to one place.
+struct ClaimPixels {
+  Span<const RayDip> dips;
+  MaskViews masks;
+  Span<const char> may_cover;  ///< By step.
+  Claims claims;
+
+  MENISCUS_HD void operator()(int i) const {
+    const int pixel = DipPixel(dips[i], masks).index;
+    if (pixel < 0) return;
+    std::uint8_t& bits = claims.by_pixel[pixel];
+    bits = may_cover[static_cast<int>(dips[i].step)] != 0 ? bits | claims.own : bits & ~claims.own;
+  }
+};
+
+/// What one dip's pixel says.
+struct ReadDips {
   static constexpr float kSharpening = 3;  ///< Undoes the blur, which would look like waves.
   Span<const RayDip> dips;
   MaskViews masks;
+  Claims claims;
   Span<StepEvidence> evidence;
 
   MENISCUS_HD void operator()(int i) const {
     const RayDip& dip = dips[i];
+    const auto [view, pixel] = DipPixel(dip, masks);
     evidence[i] = {};
-    for (int v = 0; v < masks.each.size; ++v) {
-      const MaskView& view = masks.each[v];
-      if (view.camera_index != dip.camera) continue;
-      if (!view.shows(dip.at - Vec3f{0, 0, kDepthTolerance})) return;
-      const float area = view.pixel_size * view.pixel_size;
-      const int x = static_cast<int>(dip.at.x), y = static_cast<int>(dip.at.y);
-      const float wet = clamped((view.cover_at(x, y) - 0.5F) * kSharpening + 0.5F, 0.0F, 1.0F);
-      evidence[i] = {{area, area * wet},
-                     dip.slopes.steep_rays > 0 ? Pixels{area, area * wet} : Pixels{}};
-    }
+    if (view == nullptr) return;
+    const float cover = pixel < 0 ? 0 : view->cover[pixel - view->first_pixel];
+    const float wet = clamped((cover - 0.5F) * kSharpening + 0.5F, 0.0F, 1.0F);
+    const float area = view->pixel_size * view->pixel_size;
+    const Pixels said = wet > 0 && claims.is_by_another(pixel) ? Pixels{area * (1 - wet), 0}
+                                                               : Pixels{area, area * wet};
+    evidence[i] = {said, dip.slopes.steep_rays > 0 ? said : Pixels{}};
   }
 };
 

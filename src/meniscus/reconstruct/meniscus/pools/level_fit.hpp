@@ -47,6 +47,7 @@ struct Pool {
   bool is_sharp = false;         ///< The masks' edge follows its contact line.
   bool is_partly_shown = false;  ///< Its level is from that edge alone, and dry pixels say nothing.
   bool is_side_alone = false;    ///< The masks lack its top.
+  bool is_behind_another = false;  ///< It is in glass, but another's liquid hides its level.
 };
 
 /// Chooses the pools that maximise wet − dry area covered − weight·|volume − expected|, exactly,

@@ -1,5 +1,6 @@
 #include "meniscus/reconstruct/meniscus/pools/level_gauge.hpp"
 
+#include <algorithm>
 #include <bit>
 #include <numeric>
 
@@ -9,7 +10,23 @@
 namespace meniscus::inline tracking {
 namespace {
 
-constexpr float kSharper = 0.1F;  // by so much, a near waterline must beat a far one
+constexpr float kClaimMargin = 0.2F;  // in h over a level: its ripples, and the masks' blur
+
+// A near waterline must lack a third less of full sharpness than the far one. Along a flat wall
+// both are straight, and they differ only at its ends.
+float sharpness_to_beat(const Waterline& far) {
+  constexpr float kLeastLead = 0.025F,
+                  kMostLead = 0.1F;  // less is noise, and more is always enough
+  const float sharpness = std::max(far.sharpness, kSharpEdge);
+  return sharpness + std::clamp((1 - sharpness) / 3, kLeastLead, kMostLead);
+}
+
+// Even where a printed mark blunts the edge, ripples cannot leave so much of a deep pool dry.
+bool has_dry_patch(const Pool& pool, const BasinShape& shape) {
+  constexpr float kRoughestRipples = 1, kDeep = 3;  // in h
+  return pool.seen && pool.wet_share < kWhollyWet && pool.roughness < kRoughestRipples &&
+         pool.volume > kDeep * shape.area_at(pool.level);
+}
 
 }  // namespace
 
@@ -65,10 +82,11 @@ void LevelGauge::cast(Rays& rays, bool at_near_wall) {
   rays.slopes = slopes_.download();
 }
 
-std::vector<LevelEvidence> LevelGauge::gather(Rays& rays, bool at_near_wall, MaskViews masks) {
+std::vector<LevelEvidence> LevelGauge::gather(Rays& rays, bool at_near_wall, MaskViews masks,
+                                              Claims claims) {
   if (!rays.is_cast) cast(rays, at_near_wall);
   const int count = rays.dips.size();
-  parallel_for(device_, count, ReadDips{rays.dips, masks, by_dip_.resize(count)}, 1024);
+  parallel_for(device_, count, ReadDips{rays.dips, masks, claims, by_dip_.resize(count)}, 1024);
   parallel_for(device_, step_count_,
                SumEvidence{rays.step_start, rays.order, by_dip_, by_step_.resize(step_count_)}, 16);
   const std::vector<StepEvidence> all = by_step_.download();
@@ -80,25 +98,57 @@ std::vector<LevelEvidence> LevelGauge::gather(Rays& rays, bool at_near_wall, Mas
   return evidence;
 }
 
-std::vector<Pool> LevelGauge::read(MaskViews masks, const std::vector<float>& expected,
-                                   float weight) {
+std::vector<Pool> LevelGauge::read(MaskViews masks, Claims claims,
+                                   const std::vector<float>& expected, float weight) {
   if (steps_.empty()) return {};
-  const std::vector<LevelEvidence> evidence = gather(whole_, false, masks);
+  const std::vector<LevelEvidence> evidence = gather(whole_, false, masks, claims);
   std::vector<Pool> pools = fit_levels(map_.shapes(), evidence, expected, weight);
-  for (Pool& pool : pools) try_waterlines(pool, evidence[pool.basin], masks);
+  for (Pool& pool : pools) {
+    try_waterlines(pool, evidence[pool.basin], masks, claims);
+    pool.is_behind_another = !pool.seen && !opaque_ && claims.by_pixel.size > 0;
+    if (pool.is_behind_another) pool.roughness = pool.crest = 0;  // no contact line shows
+  }
   return pools;
 }
 
+void LevelGauge::claim(const std::vector<Pool>& pools, MaskViews masks, Claims claims) {
+  std::vector<char> may_cover(step_count_);
+  for (const Pool& pool : pools) {
+    if (pool.most == 0) continue;
+    const float level = map_.shapes()[pool.basin].level_at(pool.most) + kClaimMargin;
+    for (int basin = 0; basin < std::ssize(steps_); ++basin) {
+      if (!map_.is_under(basin, pool.basin)) continue;
+      const StepRange& range = steps_[basin];
+      const int covered = floor_to_int((level - range.bottom) / kLevelStep);
+      std::fill_n(may_cover.begin() + range.first, std::clamp(covered, 0, range.count), 1);
+    }
+  }
+  claim_steps(may_cover, masks, claims);
+}
+
+void LevelGauge::claim_all(MaskViews masks, Claims claims) {
+  claim_steps(std::vector<char>(step_count_, 1), masks, claims);
+}
+
+void LevelGauge::claim_steps(const std::vector<char>& may_cover, MaskViews masks, Claims claims) {
+  if (steps_.empty()) return;
+  if (!whole_.is_cast) cast(whole_, false);
+  may_cover_.upload(may_cover);
+  parallel_for(device_, whole_.dips.size(), ClaimPixels{whole_.dips, masks, may_cover_, claims},
+               kLightGrain);
+}
+
 // The far waterline is the top of a mask of the whole pool, and the near one that of its side.
-void LevelGauge::try_waterlines(Pool& pool, const LevelEvidence& whole, MaskViews masks) {
+void LevelGauge::try_waterlines(Pool& pool, const LevelEvidence& whole, MaskViews masks,
+                                Claims claims) {
   const BasinShape& shape = map_.shapes()[pool.basin];
   const Waterline far = find_waterline(shape, whole);
   pool.is_sharp = far.sharpness > 0 && std::abs(far.level - pool.level) < kSurfaceOffset;
   if (opaque_ || shape.capacity() < kLargestDent) return;
-  if (far.sharpness < 1 - kSharper) {
-    const Waterline near = find_waterline(shape, gather(side_, true, masks)[pool.basin]);
+  if (sharpness_to_beat(far) < 1) {
+    const Waterline near = find_waterline(shape, gather(side_, true, masks, claims)[pool.basin]);
     const float others = std::max(far.sharpness > 0 ? far.level : shape.bottom, pool.level);
-    if (near.sharpness > std::max(far.sharpness, kSharpEdge) + kSharper && near.level >= others) {
+    if (near.sharpness > sharpness_to_beat(far) && near.level >= others) {
       set_to_waterline(pool, shape, near);
       pool.is_side_alone = true;
       return;
@@ -106,6 +156,9 @@ void LevelGauge::try_waterlines(Pool& pool, const LevelEvidence& whole, MaskView
   }
   const bool fits = pool.is_sharp ? pool.wet_share >= kWhollyWet : far.level < pool.level;
   if (far.sharpness > 0 && !fits) set_to_waterline(pool, shape, far);
+  if (has_dry_patch(pool, shape)) pool.is_partly_shown = true;
+  // Dry patches under a sharp edge are dark reflections in the surface, and no troughs.
+  if (pool.is_sharp) pool.roughness = std::min(pool.roughness, far.roughness());
 }
 
 // Those just over the level, since a floor under it would swamp them.

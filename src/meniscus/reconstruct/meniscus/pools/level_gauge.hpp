@@ -18,7 +18,12 @@ class LevelGauge {
   /// has moved.
   void place(const SolidView& solid, Vec3f gravity, const std::vector<MaskView>& cameras);
   /// `expected` and `weight` are as for `fit_levels`.
-  std::vector<Pool> read(MaskViews masks, const std::vector<float>& expected, float weight);
+  std::vector<Pool> read(MaskViews masks, Claims claims, const std::vector<float>& expected,
+                         float weight);
+  /// Claims the pixels that `pools` would cover at the highest levels that the masks allow.
+  void claim(const std::vector<Pool>& pools, MaskViews masks, Claims claims);
+  /// Claims those that it would cover if it were full.
+  void claim_all(MaskViews masks, Claims claims);
   /// Of the rays that tell a pool's level.
   RaySlopes slopes_at(const Pool& pool) const;
 
@@ -41,8 +46,9 @@ class LevelGauge {
 
   void find_basins(Vec3f up);
   void cast(Rays& rays, bool at_near_wall);
-  std::vector<LevelEvidence> gather(Rays& rays, bool at_near_wall, MaskViews masks);
-  void try_waterlines(Pool& pool, const LevelEvidence& whole, MaskViews masks);
+  std::vector<LevelEvidence> gather(Rays& rays, bool at_near_wall, MaskViews masks, Claims claims);
+  void try_waterlines(Pool& pool, const LevelEvidence& whole, MaskViews masks, Claims claims);
+  void claim_steps(const std::vector<char>& may_cover, MaskViews masks, Claims claims);
 
   Device& device_;
   bool opaque_;
@@ -57,6 +63,7 @@ class LevelGauge {
   Rays whole_{device_}, side_{device_};  // for masks of the whole pool, and of its side alone
   Compactor<RayDip> compactor_{device_};
   Buffer<StepRange> device_steps_{device_};
+  Buffer<char> may_cover_{device_};
   Buffer<float> container_depth_{device_};
   Buffer<std::uint32_t> dip_step_{device_};
   Buffer<RaySlopes> slopes_{device_};

@@ -54,7 +54,27 @@ void Pools::follow_containers(const std::vector<MaskView>& cameras, bool all) {
   }
 }
 
+// Each container is first read from the wet pixels that no other could cover even if it were full.
+// That bounds its level, which leaves the pixels above it to the others.
+void Pools::share_pixels(MaskViews masks) {
+  std::vector<int> due;
+  for (int c = 0; c < std::ssize(gauges_); ++c) {
+    if (is_due(c) && gauges_[c]->capacity() >= kLargestDent) due.push_back(c);
+  }
+  const bool may_overlap =
+      due.size() > 1 && std::ranges::any_of(due, [&](int c) { return !stage_.is_opaque(c); });
+  claims_.zeros(may_overlap ? masks.pixel_count : 0);
+  if (claims_.empty()) return;
+  for (const int c : due) gauges_[c]->claim_all(masks, claims_of(c));
+  for (const int c : due) {
+    LevelGauge& gauge = *gauges_[c];
+    const std::vector<float> nothing(gauge.basins().shapes().size());
+    gauge.claim(gauge.read(masks, claims_of(c), nothing, memory_weight_), masks, claims_of(c));
+  }
+}
+
 std::vector<PoolReading> Pools::read(const Particles& liquid, MaskViews masks) {
+  share_pixels(masks);
   std::vector<PoolReading> readings;
   std::vector<bool> is_member(liquid.size());
   for (int c = 0; c < std::ssize(gauges_); ++c) {
@@ -71,7 +91,7 @@ std::vector<PoolReading> Pools::read(const Particles& liquid, MaskViews masks) {
         held[b] += kParticleVolume;
       }
     }
-    for (const Pool& pool : gauge.read(masks, held, memory_weight_)) {
+    for (const Pool& pool : gauge.read(masks, claims_of(c), held, memory_weight_)) {
       if (map.shapes()[pool.basin].capacity() < kLargestDent) continue;
       PoolReading& reading = readings.emplace_back(c, pool, &gauge);
       reading.displaced = displaced_volume(stage_.device(), reading, stage_.solids());

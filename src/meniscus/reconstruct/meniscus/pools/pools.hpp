@@ -68,10 +68,14 @@ class Pools {
   void exchange(StateArchive& archive) { archive.exchange(seconds_unread_); }
 
  private:
+  Claims claims_of(int container) { return {claims_, static_cast<std::uint8_t>(1 << container)}; }
+  void share_pixels(MaskViews masks);
+
   const Stage& stage_;
   float memory_weight_;
   std::vector<std::unique_ptr<LevelGauge>> gauges_;
   std::vector<float> seconds_unread_;  // 0 for those that are read in this frame
+  Buffer<std::uint8_t> claims_{stage_.device()};
 };
 
 }  // namespace meniscus::inline tracking

@@ -9,9 +9,13 @@ namespace {
 constexpr int kBandSteps = 13;         // 0.4h to each side: wider than blur and ripples
 constexpr float kLeastBand = 0.5F;     // in h²: fewer pixels tell no edge
 constexpr float kBlurredEdge = 0.9F;   // the sharpness that blur leaves
-constexpr float kRoughnessOfEdge = 3;  // in h: the part that is off the line may be a wave
+constexpr float kRoughnessOfEdge = 3;  // in h, of an edge with no sharpness
 
 }  // namespace
+
+float Waterline::roughness() const {
+  return std::max(kBlurredEdge - sharpness, 0.0F) * kRoughnessOfEdge;
+}
 
 Waterline find_waterline(const BasinShape& shape, const LevelEvidence& evidence) {
   std::vector<StepEvidence> under(evidence.size() + 1);
@@ -42,7 +46,7 @@ void set_to_waterline(Pool& pool, const BasinShape& shape, Waterline line) {
           .least = volume,
           .most = volume,
           .seen = true,
-          .roughness = std::max(kBlurredEdge - line.sharpness, 0.0F) * kRoughnessOfEdge,
+          .roughness = line.roughness(),
           .steep_level = line.level,
           .is_sharp = true,
           .is_partly_shown = true};

@@ -13,6 +13,9 @@ constexpr float kSharpEdge = 0.6F;
 struct Waterline {
   float level = 0;
   float sharpness = 0;  ///< The share of wet pixels just under it, less that just over it.
+
+  /// As a pool's: the part of the edge that is off the line may be a wave.
+  float roughness() const;
 };
 
 /// The highest sharp edge in a basin's evidence, or else one with no sharpness.
