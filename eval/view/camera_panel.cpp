@@ -57,7 +57,9 @@ Json CameraPanel::draw(const std::vector<Vec3f>& particles, const Frame& frame) 
     }
   }
   const std::optional<double> iou = silhouette_.iou(mask);
+  const Vec3d forward = panel_.cam_from_world.row_z;
   return Json::object()
+      .set("forward", Json::list({forward.x, forward.y, forward.z}))
       .set("runs", pack_runs(bits))
       .set("iou", iou ? Json(*iou) : Json())
       .set("dropped", mask.empty());
@@ -66,12 +68,10 @@ Json CameraPanel::draw(const std::vector<Vec3f>& particles, const Frame& frame) 
 Json CameraPanel::describe() const {
   const Bounds whole{{}, {panel_.width - 1.0, panel_.height - 1.0, 0}};
   const Bounds& box = liquid_.low.x <= liquid_.high.x ? liquid_ : whole;
-  const Vec3d forward = dataset_.scene.cameras[index_].cam_from_world.row_z;
   return Json::object()
       .set("name", panel_.name)
       .set("width", panel_.width)
       .set("height", panel_.height)
-      .set("forward", Json::list({forward.x, forward.y, forward.z}))
       .set("box", Json::list({box.low.x, box.low.y, box.high.x + 1, box.high.y + 1}));
 }
 

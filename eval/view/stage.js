@@ -62,6 +62,9 @@ function makeVessel({points, triangles}) {
   return vessel;
 }
 
+/** The direction from the scene to a camera, in one frame's view. */
+const backOf = ({forward}) => new THREE.Vector3(...forward).negate();
+
 class Stage {
   /** Throws if the browser has no WebGL. */
   constructor(data) {
@@ -117,7 +120,7 @@ class Stage {
 
   offerViewpoints() {
     const up = this.camera.up, menu = byId("viewpoint");
-    const backs = this.data.cameras.map((camera) => new THREE.Vector3(...camera.forward).negate());
+    const backs = this.data.frames[0].views.map(backOf);
     const level = backs[0].clone().projectOnPlane(up);
     if (level.length() < 0.01) level.set(1, 2, 3).projectOnPlane(up);
     level.normalize();
@@ -132,12 +135,24 @@ class Stage {
       this.camera.position.copy(backs[menu.selectedIndex]).setLength(distance).add(center);
       this.controls.target.copy(center);
       this.controls.update();
+      this.followed = menu.selectedIndex;
+      if (this.frame) this.show(this.frame);
     };
     menu.addEventListener("change", look);
+    this.controls.addEventListener("start", () => this.followed = -1);
     look();
   }
 
+  /** The viewpoint goes with its camera until the user takes it over. */
+  follow(view) {
+    const {target} = this.controls, {position} = this.camera;
+    position.copy(backOf(view).setLength(position.distanceTo(target)).add(target));
+    this.camera.lookAt(target);
+  }
+
   show(frame) {
+    this.frame = frame;
+    if (frame.views[this.followed]) this.follow(frame.views[this.followed]);
     fillSpheres(this.liquid, unpackPoints(frame.particles), unpackSpeeds(frame.speeds));
     if (frame.truth) fillSpheres(this.truth, unpackPoints(frame.truth));
     this.vessels.forEach((vessel, i) => vessel.matrix.set(...frame.poses[i]));

@@ -5,9 +5,11 @@ import re
 import subprocess
 from urllib.parse import unquote
 
+import cv2
 import numpy as np
 import pytest
 from handmade import CAMERAS, Cup, write_run
+from swinging import CUP, PATH, write_swinging
 from two_cups import TwoCups, add_series
 
 ODD_NAME = "</script><img src=x onerror=alert(1)><!-- é水"
@@ -120,3 +122,25 @@ def test_bad_input_leaves_no_page(meniscus, tmp_path):
     assert "0:3" in meniscus("view", dataset, run, "-o", page, "--frames", "0:3", status=2).stderr
     assert "r.h5" in meniscus("view", dataset, run, "-o", run, status=2).stderr
     assert not page.exists()
+
+
+def test_a_camera_that_moves(browse, tmp_path):
+    run = write_run(tmp_path / "r.h5", {k: CUP.lattice(5) for k in range(6)})
+    seen = browse(write_swinging(tmp_path / "d.h5"), run)
+    last, area = seen["opened"], CUP.mask(5, PATH[5]).sum()
+    assert float(last["captions"][0].removeprefix("eye0: IoU ")) > 0.85
+    assert area - last["outlines"][0] <= last["masks"][0] <= area
+    # The particles stand still, so only the viewpoint can change the stage.
+    assert abs(seen["first"]["painted"] - last["painted"]) > 0.01 * last["painted"]
+
+
+def test_the_picture_of_a_camera_that_has_moved(meniscus, tmp_path):
+    run = write_run(tmp_path / "r.h5", {5: CUP.lattice(5)})
+
+    def first_panel(has_arrived):
+        dataset = write_swinging(tmp_path / "d.h5", has_arrived)
+        meniscus("evaluate", dataset, run, "--picture", tmp_path / "p.png")
+        sheet = cv2.imread(str(tmp_path / "p.png"))
+        return sheet[:, : sheet.shape[1] // 4].astype(int)
+
+    assert (np.abs(first_panel(False) - first_panel(True)).max(-1) > 30).mean() < 0.005
