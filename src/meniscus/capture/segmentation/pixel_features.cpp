@@ -53,7 +53,7 @@ Blurs<Pixel>::Blurs(const cv::Mat_<Pixel>& image)
 template <class Pixel>
 inline float* Blurs<Pixel>::read(cv::Point pixel, float* values) const {
   constexpr int kChannels = cv::DataType<Pixel>::channels;
-  std::memcpy(values, &finest_(pixel), sizeof(Pixel));
+  std::memcpy(values, finest_.template ptr<float>(pixel.y, pixel.x), kChannels * sizeof(float));
   const cv::Point before(pixel.x / 2, pixel.y / 2);
   const cv::Point after(std::min((pixel.x + 1) / 2, middle_.cols - 1),
                         std::min((pixel.y + 1) / 2, middle_.rows - 1));
