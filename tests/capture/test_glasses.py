@@ -28,3 +28,11 @@ def test_each_reads_right_with_no_false_alarm(track, seed):
     ml, _, _, warnings = track(glasses)
     assert np.abs(ml - glasses.ml).sum() < 0.015 * glasses.ml.sum()
     assert warnings == ""
+
+
+@pytest.mark.parametrize("seed", [12, 23])
+def test_a_level_that_the_others_hide_is_in_the_range(track, seed):
+    glasses = Glasses(seed)
+    _, low, high, warnings = track(glasses)
+    assert ((low <= glasses.ml) & (glasses.ml <= high)).all()
+    assert warnings == ""

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numbers>
+#include <numeric>
 
 namespace meniscus::inline tracking {
 namespace {
@@ -165,8 +166,12 @@ void SurfaceReader::learn_waves(const std::vector<PoolReading>& pools, bool has_
   roughness /= std::max(volume, kParticleVolume);
   waves_ = std::max(waves_, std::min(roughness, kLongestWave));
 
+  // A film clings to a shallow pool's floor, or to a solid that stands in the pool.
+  const auto may_have_film = [](const auto& each) {
+    return each.is_shallow() || each.displaced > 0;
+  };
   const bool is_frozen = roughness > 1 && std::abs(roughness - last_roughness_) < kLevelRoughness &&
-                         !std::ranges::any_of(pools, &PoolReading::is_shallow);
+                         std::ranges::none_of(pools, may_have_film);
   seconds_frozen_ = is_frozen ? seconds_frozen_ + frame_seconds_ : 0;
   if (!is_frozen) last_roughness_ = roughness;
 }
@@ -211,7 +216,12 @@ Reading SurfaceReader::read(const std::vector<PoolReading>& pools, const Shapele
     by_waves += std::max(std::min(by_roughness, kWorstWaves * std::max(pool.volume, each.held())),
                          kErrorBySpeed * each.mean_speed * area);
     if (pool.seen || pool.least > 0) add_sensitivity(each, area, errors, reading.sensitivity);
-    if (pool.seen || !(is_hidden() || occasion.is_first)) {
+    if (occasion.is_first && pool.is_behind_another) {
+      // Every level between the bounds is as likely, and the range reaches both.
+      reading.low += std::midpoint(pool.least, pool.most);
+      reading.high += std::midpoint(pool.least, pool.most);
+      reading.noise = std::hypot(reading.noise, deviation((pool.most - pool.least) / 2));
+    } else if (pool.seen || !(is_hidden() || occasion.is_first)) {
       reading.low += volume_of(each, area);
       reading.high += volume_of(each, area);
     } else {
