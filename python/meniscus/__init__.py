@@ -7,6 +7,7 @@ from ._frame import Frame
 from ._liquid import Liquid
 from ._scene import Camera, Container, Scene
 from ._tracker import Tracker
+from ._viewer import Viewer
 
 __all__ = [
     "Camera",
@@ -19,6 +20,7 @@ __all__ = [
     "Scene",
     "SolverError",
     "Tracker",
+    "Viewer",
     "__version__",
     "evaluate",
     "write_run",

@@ -22,9 +22,12 @@ struct Summary {
   std::string_view text;
 };
 
-constexpr std::array<Summary, 13> kCommands{{
+constexpr std::array<Summary, 16> kCommands{{
     {"simulate", "Bake a liquid in Blender and write a capture"},
     {"calibrate", "Calibrate cameras from pictures of a board"},
+    {"setup", "Write a page on which a capture is made by clicking"},
+    {"sam", "Turn clicks in the liquid into painted examples"},
+    {"bag", "Turn a ROS bag into a capture"},
     {"ingest", "Turn a capture into a dataset"},
     {"reconstruct", "Reconstruct a dataset's liquid as particles"},
     {"track", "Print a capture's volume as its frames arrive"},

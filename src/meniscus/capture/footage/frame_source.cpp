@@ -23,8 +23,10 @@ void refuse_known_formats(const fs::path& path) {
   struct Format {
     const char *extensions, *what, *advice;
   };
-  constexpr std::array<Format, 4> kFormats{{
-      {" .svo .svo2 .bag .db3 .mcap ", "is in a maker's own format", "export a video or images"},
+  constexpr std::array<Format, 5> kFormats{{
+      {" .svo .svo2 ", "is in a maker's own format", "export a video or images"},
+      {" .bag .db3 .mcap ", "is a ROS bag",
+       "`meniscus bag` turns it into a capture; see docs/robots.md"},
       {" .json .xml .geojson ", "holds annotations, such as COCO's, and no pictures",
        "draw each frame's liquid white on black into numbered PNG files, a folder a camera, and "
        "give those as \"masks\". For COCO, pycocotools' annToMask draws them"},
@@ -36,6 +38,15 @@ void refuse_known_formats(const fs::path& path) {
   for (const Format& format : kFormats) {
     if (!has_extension(path, format.extensions)) continue;
     throw InputError(fmt::format("{} {}; {}", path.string(), format.what, format.advice));
+  }
+}
+
+/// ROS 2 keeps a bag's files in a folder, beside its metadata.yaml.
+void refuse_folder_of_a_bag(const fs::path& folder) {
+  std::error_code ignored;
+  if (!fs::exists(folder / "metadata.yaml", ignored)) return;
+  for (const auto& entry : fs::directory_iterator(folder, ignored)) {
+    if (has_extension(entry.path(), " .db3 .mcap ")) refuse_known_formats(entry.path());
   }
 }
 
@@ -117,6 +128,7 @@ std::unique_ptr<FrameSource> open_source(const std::vector<fs::path>& chapters, 
                      "use `meniscus track`; there, give each example an \"image\"");
   }
   if (NumberedFiles::is_pattern(path)) {
+    refuse_folder_of_a_bag(path);
     NumberedFiles series(path, NumberedFiles::Numbers::any);
     refuse_known_formats(series[0]);
     if (!has_extension(series[0], " .mp4 .mov .mkv .avi .webm .mts .ts .m4v .h264 ")) {

@@ -1,0 +1,157 @@
+"""`meniscus setup`, with its page driven in headless Chromium."""
+
+import json
+import os
+import re
+import subprocess
+from pathlib import Path
+
+import cv2
+import numpy as np
+import pytest
+from browser import Browser
+from vase import HEIGHT, LEVELS, SIZE, Filming, ml_up_to
+
+ROOT = Path(__file__).resolve().parents[2]
+ODD_NAME = "<!--<script><img src=x onerror=alert(1)> $(é水) 'a'.avi"
+SETTLED_ML = [ml_up_to(level) for level in LEVELS[1::2]]
+
+
+@pytest.fixture(scope="module")
+def browser(tmp_path_factory):
+    opened = Browser(tmp_path_factory.mktemp("profile"))
+    yield opened
+    opened.close()
+
+
+@pytest.fixture
+def page(meniscus, browser, tmp_path):
+    def run(video, *options):
+        meniscus("setup", os.path.relpath(video, tmp_path), "-o", "p.html", *options, cwd=tmp_path)
+        browser.open(tmp_path / "p.html")
+        return browser
+
+    return run
+
+
+def curve(meniscus, capture, *options):
+    lines = meniscus("track", capture, "--json", *options).stdout.splitlines()
+    return np.array([json.loads(line)["volume_ml"] for line in lines])
+
+
+def capacity(browser):
+    return float(browser.text("#capacity").split()[0])
+
+
+def test_a_coloured_liquid_before_an_unknown_camera(meniscus, page, tmp_path):
+    filming = Filming()
+    browser = page(filming.film(tmp_path / ODD_NAME))
+    assert browser.text("h1") == ODD_NAME and browser.value("document.images.length") == 8
+    assert browser.value("document.querySelector('#save').disabled")
+    browser.draw((100, 100))
+    browser.press("#undo")
+    filming.set_up_the_vessel(browser)
+    assert capacity(browser) == pytest.approx(ml_up_to(HEIGHT), rel=0.025)
+    assert browser.text("#missing") == "Paint some liquid."
+    browser.press("[data-tool=liquid]")
+    browser.draw(*filming.stroke(0.03))
+    capture = browser.save()
+
+    assert re.fullmatch(r"meniscus track [\w-]+\.json", browser.text("#command"))
+    saved = json.loads(capture.read_text())
+    assert "hsv_min" in saved["segmentation"]
+    assert saved["cameras"][0]["K"][0][0] == pytest.approx(filming.K[0, 0], rel=0.1)
+    [held] = json.loads(meniscus("info", capture, "--json").stdout)["containers"]
+    assert held["capacity_ml"] == pytest.approx(capacity(browser), rel=0.01)
+    assert curve(meniscus, capture)[1::2] == pytest.approx(SETTLED_ML, rel=0.04)
+
+
+def test_a_grey_liquid_through_a_calibrated_lens(meniscus, page, tmp_path):
+    filming = Filming(elevation=0.1, roll=-0.1, distortion=(-1.5, 0.5, 0.01, 0), aside=0.025)
+    lens = {"size": SIZE, "K": filming.K.tolist(), "distortion": filming.distortion.tolist()}
+    (tmp_path / "lens.json").write_text(json.dumps({"cameras": [lens]}))
+    video = filming.film(tmp_path / "v.avi", colour=(120, 120, 120))
+    browser = page(video, "--calibration", "lens.json", "--count", 4)
+    filming.set_up_the_vessel(browser)
+    assert capacity(browser) == pytest.approx(ml_up_to(HEIGHT), rel=0.025)
+    for picture, level in (1, LEVELS[0]), (4, LEVELS[-1]):
+        browser.press(f"#pictures :nth-child({picture})")
+        browser.press("[data-tool=liquid]")
+        browser.draw(*filming.stroke(0.014), *filming.stroke(level - 0.004))
+        assert picture > 1 or "not liquid" in browser.text("#missing")
+        browser.press("[data-tool=dry]")
+        browser.draw(*filming.stroke(level + 0.008), *filming.stroke(0.115))
+    capture = browser.save()
+    assert [one["frame"] for one in json.loads(capture.read_text())["segmentation"]["examples"]] == [1, 7]
+    assert curve(meniscus, capture)[1::2] == pytest.approx(SETTLED_ML, rel=0.06)
+
+
+@pytest.mark.parametrize(("elevation", "roll"), [(-0.15, 0), (0.9, 0), (0.4, 1.57), (0.3, 3.1)])
+def test_the_camera_may_look_from_any_side(page, tmp_path, elevation, roll):
+    filming = Filming(elevation, roll)
+    cv2.imwrite(str(tmp_path / "photo.png"), filming.picture(0.05, (0, 0, 255)))
+    browser = page(tmp_path / "photo.png")
+    marks = list(filming.marks())
+    for k in 1, 0, 2, 3, 4, 5:  # right before left is no fault
+        browser.draw(marks[k])
+    assert browser.value("found.vessel.rim") * HEIGHT == pytest.approx(0.034, rel=0.02)
+    assert browser.value("found.vessel.foot") * HEIGHT == pytest.approx(0.028, rel=0.02)
+
+
+def test_the_page_names_slips(page, tmp_path):
+    filming = Filming()
+    browser = page(filming.film(tmp_path / "v.avi"), "--count", 1)
+    marks, far_rim = list(filming.marks()), filming.circle(HEIGHT)[180]
+    for mark in [*marks[:2], far_rim, *marks[3:]]:
+        browser.draw(mark)
+    assert "farthest" in browser.text("#misfit")
+    browser.press("[data-tool=marks]")
+    browser.draw(far_rim, marks[2])
+    assert "farthest" not in browser.text("#misfit")
+    browser.type("#height", "0.12")
+    browser.type("#wall", "2")
+    assert "in mm" in browser.text("#missing")
+
+
+def test_bad_input_leaves_no_page(meniscus, tmp_path):
+    video, page = Filming().film(tmp_path / "v.avi"), tmp_path / "page.html"
+    (tmp_path / "ros2").mkdir()
+    for name in "pour.mcap", "ros2/metadata.yaml", "ros2/pour_0.db3":
+        (tmp_path / name).touch()
+    for arguments, words in [
+        (["gone.mp4", "-o", page], "does not exist"),
+        ([video, "-o", video], "v.avi"),
+        ([video, "-o", page, "--frames", "20:"], "20"),
+        ([video, "-o", page, "--count", 0], "--count"),
+        (["pour.mcap", "-o", page], "meniscus bag"),
+        (["ros2", "-o", page], "meniscus bag"),
+    ]:
+        assert words in meniscus("setup", *arguments, status=2, cwd=tmp_path).stderr
+    assert not page.exists()
+
+
+def test_the_filmed_jar_reads_as_by_the_manuals_capture(meniscus, page, samples, tmp_path):
+    """The clicks are model-labelled. Both captures are tracked on one frame in ten."""
+    video = samples / "filmed/draining_jar/jar.mp4"
+    browser = page(video)
+    for mark in (350, 254), (548, 264), (451, 226), (343, 630), (533, 634), (438, 632):
+        browser.draw(mark)
+    browser.draw((551, 287), (550, 380), (547, 490), (544, 560), (542, 610), (540, 624))
+    browser.type("#height", "165")
+    browser.type("#wall", "1")
+    browser.press("[data-tool=liquid]")
+    browser.draw((360, 530), (440, 560), (530, 540), (525, 615), (360, 615))
+    clicked = browser.save()
+    assert browser.gestures <= 20
+
+    manual = re.search("```json\n(.*?)```", (ROOT / "docs/recording.md").read_text(), re.S)[1]
+    (tmp_path / "jar.json").write_text(manual)
+    (tmp_path / "jar.mp4").symlink_to(video)
+    meniscus("calibrate", video, "--fov", 30, "-o", tmp_path / "camera.json")
+    thinned = tmp_path / "thinned.mkv"
+    thin = ["ffmpeg", "-v", "error", "-i", video, "-an", "-vf", "framestep=10", "-c:v", "utvideo"]
+    subprocess.run([*thin, "-colorspace", "bt709", thinned], check=True)
+    ours, theirs = (curve(meniscus, one, "--source", thinned) for one in (clicked, tmp_path / "jar.json"))
+    difference = np.abs(ours - theirs).sum() / theirs.sum()
+    print(f"\n{browser.gestures} clicks and strokes; the curves differ by {difference:.1%}")
+    assert difference < 0.05

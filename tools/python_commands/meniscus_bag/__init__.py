@@ -1,0 +1,1 @@
+"""Turns a ROS bag into an ordinary capture. Times are in nanoseconds, as ROS stamps them."""
