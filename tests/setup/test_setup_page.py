@@ -101,13 +101,15 @@ def test_the_camera_may_look_from_any_side(page, tmp_path, elevation, roll):
 def test_the_page_names_slips(page, tmp_path):
     filming = Filming()
     browser = page(filming.film(tmp_path / "v.avi"), "--count", 1)
-    marks, far_rim = list(filming.marks()), filming.circle(HEIGHT)[180]
-    for mark in [*marks[:2], far_rim, *marks[3:]]:
+    marks, far_rim, far_foot = list(filming.marks()), *(filming.circle(z)[180] for z in (HEIGHT, 0))
+    for mark in [*marks[:5], far_foot]:
         browser.draw(mark)
     assert "farthest" in browser.text("#misfit")
     browser.press("[data-tool=marks]")
-    browser.draw(far_rim, marks[2])
-    assert "farthest" not in browser.text("#misfit")
+    browser.draw(far_foot, marks[5])
+    assert browser.text("#misfit").endswith("above the rim.")
+    browser.draw(marks[2], far_rim)
+    assert "below the rim" in browser.text("#misfit")
     browser.type("#height", "0.12")
     browser.type("#wall", "2")
     assert "in mm" in browser.text("#missing")
@@ -134,13 +136,16 @@ def test_the_filmed_jar_reads_as_by_the_manuals_capture(meniscus, page, samples,
     """The clicks are model-labelled. Both captures are tracked on one frame in ten."""
     video = samples / "filmed/draining_jar/jar.mp4"
     browser = page(video)
-    for mark in (350, 254), (548, 264), (451, 226), (343, 630), (533, 634), (438, 632):
+    for mark in (347, 247), (552, 256), (451, 226), (336, 629), (540, 633), (438, 632):
         browser.draw(mark)
-    browser.draw((551, 287), (550, 380), (547, 490), (544, 560), (542, 610), (540, 624))
+    browser.draw((551, 287), (549, 380), (546, 490), (543, 560), (541, 612))
     browser.type("#height", "165")
-    browser.type("#wall", "1")
+    for field, text in ("#wall", "1"), ("#rim-width", "90"), ("#floor-width", "90"):
+        browser.type(field, text)
     browser.press("[data-tool=liquid]")
     browser.draw((360, 530), (440, 560), (530, 540), (525, 615), (360, 615))
+    browser.press("[data-tool=dry]")
+    browser.draw((385, 645), (420, 660), (480, 655))  # the light that it throws on the shelf
     clicked = browser.save()
     assert browser.gestures <= 20
 

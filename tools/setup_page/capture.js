@@ -2,31 +2,16 @@
 // The files that the page saves. See docs/capture.md.
 
 const OUTLINE_MARGIN = 0.015;  // of the picture's longer side: how far liquid may seem to lie outside
-const REGION_MARGIN = 0.2;     // of the vessel's width
 const RULER_ERROR = 0.001;     // metres
 const RADII_A_WIDTH = 15;      // the manual's advice for h
 
 const rounded = (value) => Number(value.toPrecision(9));
 
-function outlinesOf(vessel, outside) {
-  return outside.map(([radius, z]) => circleOf(radius, z).map((point) => project(vessel.view, point)));
-}
-
-/** [x, y, width, height] around the vessel, and up to the picture's top for a stream. */
-function regionOf(vessel, outside, footage) {
-  const pixels = outlinesOf(vessel, outside).flat().filter(([x]) => Number.isFinite(x));
-  const margin = REGION_MARGIN * vessel.widthPx;
-  const bounds = (k, size) => [Math.min(...pixels.map((pixel) => pixel[k])) - margin,
-                               Math.max(...pixels.map((pixel) => pixel[k])) + margin]
-    .map((value) => Math.max(0, Math.min(Math.round(value), size)));
-  const [left, right] = bounds(0, footage.width), bottom = bounds(1, footage.height)[1];
-  return [left, 0, Math.max(right - left, 1), Math.max(bottom, 1)];
-}
-
 /** Outlines that cover the vessel, and the air above its mouth. */
 function wetOutlinesOf(vessel, outside, footage) {
   const radii = outside.map(([radius, z]) => [z, radius]);
-  const circles = outlinesOf(vessel, sequence(101, (i) => [interpolated(radii, i / 100), i / 100]));
+  const circles = sequence(101, (i) =>
+    circleOf(interpolated(radii, i / 100), i / 100).map((point) => project(vessel.view, point)));
   const [a, b] = marksOfCircle(vessel.view.eye, vessel.rim, 1).map((mark) => project(vessel.view, mark));
   const up = minus(project(vessel.view, [0, 0, 1]), project(vessel.view, [0, 0, 0]));
   const reach = (footage.width + footage.height) / Math.hypot(...up);
@@ -49,8 +34,8 @@ function hashOf(text) {
 }
 
 /** [{name, url}], the capture first. */
-function filesOf(stem, footage, strokes, {vessel, outside, inside, sizes, region, range, byColour}) {
-  const masks = [], segmentation = {roi: region};
+function filesOf(stem, footage, strokes, {vessel, outside, inside, sizes, range, byColour}) {
+  const masks = [], segmentation = {};
   if (byColour) {
     Object.assign(segmentation, {hsv_min: range.low, hsv_max: range.high});
   } else {

@@ -69,7 +69,7 @@ function quantile(values, share) {
   return [...values].sort((a, b) => a - b)[Math.floor(share * (values.length - 1))];
 }
 
-/** The colours of the liquid's strokes, out to halfway towards those of the other strokes. */
+/** The colours of the liquid's strokes, and paler ones as far as the other strokes allow. */
 function colourRangeOf(strokes) {
   const [wet, dry] = [true, false].map((liquid) =>
     strokes.filter((stroke) => stroke.liquid === liquid).flatMap(coloursUnder));
@@ -83,20 +83,17 @@ function colourRangeOf(strokes) {
                  high: [hueAt(quantile(offsets, 1 - STRAY) + HUE_MARGIN), 255, 255]};
   const background = quantile(dry.map((colour) =>
     inRange(range, ...colour) ? colour[1] : 0), 1 - STRAY) ?? 0;
-  range.low[1] = Math.round((palest + Math.min(background, palest)) / 2);
-  const taken = dry.filter((colour) => inRange(range, ...colour)).length;
-  return {...range, isTelling: palest >= LEAST_COLOUR && taken <= STRAY * dry.length};
+  // A pixel that the liquid half covers has half its saturation.
+  range.low[1] = Math.round(Math.max(palest / 2, Math.min(background + 1, palest)));
+  return {...range, isTelling: palest >= LEAST_COLOUR && background < palest};
 }
 
-/** A transparent picture of `region`, tinted where `picture` has the range's colours. */
-function tintOf(picture, range, [left, top, width, height], tint) {
+/** A transparent picture, tinted where `picture` has the range's colours. */
+function tintOf(picture, range, tint) {
+  const {naturalWidth: width, naturalHeight: height} = picture.image, hsv = hsvOf(picture);
   const context = blankCanvas(width, height), tinted = context.createImageData(width, height);
-  const hsv = hsvOf(picture), stride = picture.image.naturalWidth;
-  for (let y = 0; y < height; ++y) {
-    for (let x = 0; x < width; ++x) {
-      const i = 3 * ((y + top) * stride + x + left);
-      if (inRange(range, hsv[i], hsv[i + 1], hsv[i + 2])) tinted.data.set(tint, 4 * (y * width + x));
-    }
+  for (let i = 0; i < width * height; ++i) {
+    if (inRange(range, hsv[3 * i], hsv[3 * i + 1], hsv[3 * i + 2])) tinted.data.set(tint, 4 * i);
   }
   context.putImageData(tinted, 0, 0);
   return context.canvas;

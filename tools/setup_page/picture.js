@@ -7,7 +7,7 @@ const LOUPE = {radius: 80, zoom: 5};
 
 function strokeLine(context, points, colour, width) {
   if (points.length === 0) return;
-  for (const [style, extra] of [["#0007", 2], [colour, 1]]) {  // a dark edge shows on any picture
+  for (const [style, extra] of [["#0005", 2.6], [colour, 1.4]]) {  // a dark edge shows on any picture
     Object.assign(context, {strokeStyle: style, lineWidth: width * extra, lineJoin: "round"});
     tracePath(context, points);
     context.stroke();
@@ -18,13 +18,18 @@ function drawVessel(context, {vessel, outside, inside, sizes}, line) {
   const {view} = vessel;
   const draw = (points, colour) =>
     strokeLine(context, points.map((point) => project(view, point)), colour, line);
-  for (const [radius, z] of [outside[0], outside.at(-1)]) draw(circleOf(radius, z), COLOURS.mark);
+  for (const [radius, z] of [outside[0], outside.at(-1)]) {
+    const circle = circleOf(radius, z);
+    draw(circle.slice(Math.floor(circle.length / 2)), COLOURS.mark);
+    context.setLineDash([5 * line, 5 * line]);  // the far half
+    draw(circle.slice(0, Math.ceil(circle.length / 2)), COLOURS.mark);
+    context.setLineDash([]);
+  }
   const sides = (profile, colour) => [0, 1].forEach((side) =>
     draw(profile.map(([radius, z]) => marksOfCircle(view.eye, radius, z)[side]), colour));
   if (inside) {
     const scaled = inside.map((point) => point.map((value) => value / sizes.height));
-    sides(scaled, COLOURS.inside);
-    draw(circleOf(...scaled[0]), COLOURS.inside);
+    sides([[0, scaled[0][1]], ...scaled], COLOURS.inside);
   }
   sides(outside, COLOURS.mark);
 }
@@ -32,7 +37,7 @@ function drawVessel(context, {vessel, outside, inside, sizes}, line) {
 /** In the picture's coordinates. `line` is the length there of a pixel of the screen. */
 function drawMarks(context, state, found, line) {
   context.drawImage(state.picture.image, 0, 0);
-  if (found.tint) context.drawImage(found.tint, found.region[0], found.region[1]);
+  if (found.tint) context.drawImage(found.tint, 0, 0);
   context.globalAlpha = 0.7;
   for (const stroke of state.strokes.filter(({picture}) => picture === state.picture)) {
     drawStroke(context, stroke, stroke.liquid ? COLOURS.liquid : COLOURS.dry);
@@ -45,7 +50,7 @@ function drawMarks(context, state, found, line) {
   for (const [x, y] of state.clicks) {
     strokeLine(context, sequence(17, (i) => [x + 6 * line * Math.cos(i * Math.PI / 8),
                                              y + 6 * line * Math.sin(i * Math.PI / 8)]),
-               COLOURS.mark, 1.5 * line);
+               COLOURS.mark, 1.2 * line);
   }
 }
 
@@ -78,7 +83,7 @@ function drawPicture(canvas, state, found, pointer) {
     drawAt(zoom, x - zoom * (pointer[0] + 0.5), y - zoom * (pointer[1] + 0.5));
     context.restore();
     for (const [dx, dy] of [[1, 0], [-1, 0], [0, 1], [0, -1]]) {
-      strokeLine(context, [4, 16].map((far) => [x + far * dx - 0.5, y + far * dy - 0.5]), "white", 1);
+      strokeLine(context, [4, 16].map((far) => [x + far * dx - 0.5, y + far * dy - 0.5]), "#e0102f", 1);
     }
     context.lineWidth = 2;
     context.stroke(rim);

@@ -53,8 +53,11 @@ function outsideOf(vessel, trace) {
   });
 }
 
-/** The inside in metres, from the floor's edge to the rim. Null if the wall leaves no hollow. */
-function insideOf(outside, {height, wall, floor}) {
+/**
+ * The inside in metres, from the floor's edge to the rim. Null if the wall leaves no hollow. Widths
+ * that were measured at its ends overrule the picture's there, and less so towards the other end.
+ */
+function insideOf(outside, {height, wall, floor, floorWidth, rimWidth}) {
   const radii = outside.map(([radius, z]) => [z * height, radius * height]);
   const heights = [floor, ...radii.map(([z]) => z).filter((z) => z > floor)];
   const reach = 2 * height / PROFILE_STEPS;
@@ -64,7 +67,11 @@ function insideOf(outside, {height, wall, floor}) {
     return [interpolated(radii, z) - wall * Math.hypot(1, slope), z];
   });
   while (inside.length > 0 && !(inside[0][0] > 0)) inside.shift();  // a round or pointed bottom
-  return inside.length > 1 && inside.every(([radius]) => radius > 0) ? inside : null;
+  if (inside.length < 2 || !inside.every(([radius]) => radius > 0)) return null;
+  const [first, last] = [inside[0], inside.at(-1)];
+  const atFloor = floorWidth && floorWidth / 2 / first[0], atRim = rimWidth && rimWidth / 2 / last[0];
+  const stretch = [[first[1], atFloor ?? atRim ?? 1], [last[1], atRim ?? atFloor ?? 1]];
+  return inside.map(([radius, z]) => [radius * interpolated(stretch, z), z]);
 }
 
 function capacityMl(inside) {

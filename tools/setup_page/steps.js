@@ -4,6 +4,7 @@
 const MARKS = ["the rim's left edge", "the rim's right edge", "the rim's nearest point",
                "the foot's left edge", "the foot's right edge", "the foot's nearest point"];
 const LARGE_MISFIT = 0.01;  // of the vessel's size in the picture, as for a capture's landmarks
+const LARGE_STRETCH = 0.1;  // between a measured width and the picture's, which no slip of a click explains
 const GRAB = 9, DRAG = 3;   // CSS pixels: how near a mark is picked up, and a click becomes a stroke
 
 const element = (id) => document.getElementById(id);
@@ -33,6 +34,7 @@ function refit() {
   const wall = typed("wall", 1e-3);
   const floor = element("floor").value.trim() ? typed("floor", 1e-3) : wall;
   const sizes = {height: typed("height", 1e-3), wall, floor, fps: typed("fps"),
+                 rimWidth: typed("rim-width", 1e-3), floorWidth: typed("floor-width", 1e-3),
                  opaque: !element("glass").checked};
   const vessel = state.clicks.length === MARKS.length ? fitVessel(state.clicks, footage, lensOf) : null;
   const outside = vessel && outsideOf(vessel, state.traces.flat());
@@ -40,9 +42,8 @@ function refit() {
   const range = colourRangeOf(state.strokes), method = element("method").value;
   found = {sizes, vessel, outside, isMeasured, range,
            inside: vessel && isMeasured ? insideOf(outside, sizes) : null,
-           region: vessel ? regionOf(vessel, outside, footage) : [0, 0, footage.width, footage.height],
            byColour: method === "auto" ? range?.isTelling : method === "colour"};
-  if (range && found.byColour) found.tint = tintOf(state.picture, range, found.region, COLOURS.tint);
+  if (range && found.byColour) found.tint = tintOf(state.picture, range, COLOURS.tint);
   element("saved").hidden = true;
   show();
 }
@@ -51,6 +52,9 @@ function refit() {
 function missing() {
   if (state.clicks.length < MARKS.length) return "Click the rim and foot.";
   if (!found.vessel) return "No round vessel fits the six marks. Drag them, or undo.";
+  const unread = [...document.querySelectorAll(".field input")]
+    .find((input) => input.value.trim() && !typed(input.id));
+  if (unread) return `“${unread.value}” is no number above 0.`;
   if (!found.isMeasured) return "Type the vessel's height and wall, in mm.";
   if (!found.inside) return "That wall and floor leave no hollow. Are the sizes in mm?";
   if (!found.range) return "Paint some liquid.";
@@ -65,21 +69,28 @@ function instruction() {
   if (state.tool === "liquid") return "Paint inside the liquid, with its dark and pale parts";
   if (state.tool === "dry") return "Paint what is not liquid, such as the empty glass above it";
   const count = state.clicks.length;
-  return count < MARKS.length ? `Click ${MARKS[count]}, on the outside (${count + 1} of 6)`
-                              : "Drag a mark to adjust it";
+  if (count === MARKS.length) return "Drag a mark to adjust it";
+  const hint = count % 3 === 2 ? "on the lower arc if you look down on it" : "on the outside";
+  return `Click ${MARKS[count]}, ${hint} (${count + 1} of ${MARKS.length})`;
 }
 
 function describeFit() {
   const {vessel, outside, inside, sizes} = found;
   element("capacity").textContent = inside ? `${Number(capacityMl(inside).toPrecision(3))} ml` : "– ml";
-  const width = inside && 2000 * sizes.height * Math.max(...outside.map(([radius]) => radius));
   element("measures").textContent = !inside ? "" :
-    `${width.toFixed(1)} mm wide outside, and ${(100 * sizes.height *
-      distance(vessel.view.eye, [0, 0, 0.5])).toFixed(0)} cm from the camera. Check with a ruler.`;
+    `It stands ${(100 * sizes.height * Math.hypot(...vessel.view.eye)).toFixed(0)} cm from the camera.`;
+  const pictured = inside && insideOf(outside, {...sizes, rimWidth: null, floorWidth: null});
+  for (const [id, end] of [["floor-width", 0], ["rim-width", -1]]) {
+    element(id).placeholder = pictured ? (2000 * pictured.at(end)[0]).toFixed(1) : "";
+  }
+  const differs = (end) => Math.abs(inside.at(end)[0] / pictured.at(end)[0] - 1) > LARGE_STRETCH;
+  element("conflict").hidden = !(inside && [0, -1].some(differs));
   const isPoor = vessel &&
     vessel.misfit > Math.max(LARGE_MISFIT * Math.hypot(vessel.heightPx, vessel.widthPx), CLICK_ERROR);
   element("misfit").className = isPoor ? "warning" : "note";
-  element("misfit").textContent = !vessel ? "" : `The marks fit to ${vessel.misfit.toFixed(1)} px.` +
+  // A mark on the rim's far side fits as well, with another lens; only this side then tells.
+  element("misfit").textContent = !vessel ? "" : `The marks fit to ${vessel.misfit.toFixed(1)} px, ` +
+    `with the camera ${vessel.view.eye[2] > 1 ? "above" : "below"} the rim.` +
     (isPoor ? " Is each on its edge, and are the nearest points not the farthest?" : "");
   const degrees = vessel && Math.atan(footage.width / 2 / vessel.view.lens.fx) * 360 / Math.PI;
   element("fov").placeholder = vessel ? `${degrees.toFixed(0)}, fitted` : "fitted";
@@ -91,7 +102,7 @@ function describeLiquid() {
   element("finding").className = range && byColour && !range.isTelling ? "warning" : "note";
   element("finding").textContent = !range ? "" :
     !byColour ? "By examples: paint both kinds at a low and a high level, close to the waterline." :
-    range.isTelling ? "By colour: look through the pictures for liquid that is not tinted." :
+    range.isTelling ? "By colour. Look through the pictures, and paint wherever the tint is wrong." :
     "Colour does not tell this liquid from the rest. Choose examples.";
 }
 

@@ -40,11 +40,12 @@ class Bag:
         )
 
     def find(self, name: str, *kinds: str) -> str:
-        """The topic of that name, with or without its first slash."""
+        """The topic of that name, with or without its first slash, or else its compressed form."""
         topics = self.topics(*kinds)
-        for spelling in name, f"/{name}", name.removeprefix("/"), f"{name}/compressed":
-            if spelling in topics:
-                return spelling
+        for spelling in name.removeprefix("/"), name.removeprefix("/") + "/compressed":
+            for topic in topics:
+                if topic.removeprefix("/") == spelling:
+                    return topic
         fault = f"no topic '{name}'"
         if name in self.kinds:
             held = f"{self.kinds[name]} messages" if self.counts[name] else "no messages"
