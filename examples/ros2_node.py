@@ -38,7 +38,9 @@ class Body:
     def __init__(self, node: "LiquidNode", name: str) -> None:
         self.node, self.rows = node, deque[np.ndarray](maxlen=RECENT.depth)
         self.fixed = node.parameter(f"{name}.pose", [0.0])
-        if len(self.fixed) != 7:
+        if len(self.fixed) not in (1, 7):
+            raise ValueError(f"{name}.pose must be [x, y, z, qx, qy, qz, qw]")
+        if len(self.fixed) == 1:
             self.fixed = None
             node.create_subscription(PoseStamped, f"{name}/pose", self.add, RECENT)
 
@@ -47,6 +49,8 @@ class Body:
             raise ValueError(f"a pose is in '{message.header.frame_id}', not '{self.node.world}'")
         p, q = message.pose.position, message.pose.orientation
         row = np.array([seconds(message), p.x, p.y, p.z, q.x, q.y, q.z, q.w])
+        if self.rows and row[0] <= self.rows[-1][0]:
+            return
         if self.rows and row[4:] @ self.rows[-1][4:] < 0:
             row[4:] *= -1  # q and -q are one rotation; interpolating needs the nearer
         self.rows.append(row)
@@ -87,6 +91,7 @@ class LiquidNode(Node):
         self.tracker: meniscus.Tracker | None = None
         self.info: CameraInfo | None = None
         self.mask: Image | None = None
+        self.time = -np.inf
         self.create_subscription(CameraInfo, "camera_info", self.on_info, NEWEST)
         self.create_subscription(Image, "mask", self.on_mask, NEWEST)
         self.numbers = [
@@ -125,8 +130,9 @@ class LiquidNode(Node):
         if self.mask is None or self.info is None or min(lasts) < seconds(self.mask):
             return
         mask, time, self.mask = self.mask, seconds(self.mask), None
-        if time < max(firsts):
-            return  # it is older than the poses
+        if time < max(firsts) or time <= self.time:
+            return  # it is older than the poses, or than the last mask
+        self.time = time
         poses = [body.pose(time) for body in self.bodies]
         self.tracker = self.tracker or self.start(self.info, poses)
         pixels = np.frombuffer(mask.data, np.uint8).reshape(mask.height, -1)[:, : mask.width]

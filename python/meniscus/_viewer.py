@@ -34,25 +34,26 @@ def _mesh_of(container: Container) -> tuple[NDArray[Any] | None, NDArray[Any] | 
 class Viewer:
     """Shows cameras, masks, vessels, particles and the volume's curve. Needs `meniscus[rerun]`.
 
+    Without a `scene`, as for `meniscus.track`, it shows only the particles and the curve.
     It opens rerun's window, unless `to` is the path of an .rrd file to write, or a
     `rerun.RecordingStream` of your own. The stream is `recording`.
     """
 
-    def __init__(self, scene: Scene, to: FilePath | Any = None) -> None:
+    def __init__(self, scene: Scene | None = None, *, to: FilePath | Any = None) -> None:
         try:
             import rerun
         except ModuleNotFoundError as error:
             raise ModuleNotFoundError("Viewer needs rerun; install meniscus[rerun]") from error
-        self._rerun, self._scene = rerun, check.instance(scene, "scene", Scene)
-        self._time: float | None = None
-        # Names may be empty, or hold anything; as a list, the parts of a path need no escaping.
-        self._cameras = [
-            ["world", "cameras", camera.name or str(i)] for i, camera in enumerate(scene.cameras)
-        ]
-        self._vessels = [
-            ["world", "vessels", f"{i} {vessel.name}".strip()]
-            for i, vessel in enumerate(scene.containers)
-        ]
+        self._rerun, self._scene = rerun, scene
+        self._next_time = 0.0
+        # As a list, the parts of a path need no escaping.
+        self._cameras: list[list[str]] = []
+        self._vessels: list[list[str]] = []
+        if scene is not None:
+            for camera in check.instance(scene, "scene", Scene).cameras:
+                self._cameras.append(["world", "cameras", camera.name])
+            for i, vessel in enumerate(scene.containers):
+                self._vessels.append(["world", "vessels", f"{i} {vessel.name}".strip()])
         if isinstance(to, rerun.RecordingStream):
             self.recording = to
         else:
@@ -62,7 +63,10 @@ class Viewer:
             else:
                 self.recording.save(check.path(to, "the recording"))
             self.recording.send_blueprint(self._layout())
-        self._show_scene()
+        for name, colour in ("volume", LIQUID), ("low", PALE_LIQUID), ("high", PALE_LIQUID):
+            self.recording.log(["ml", name], rerun.SeriesLines(colors=colour), static=True)
+        if scene is not None:
+            self._show_scene(scene)
 
     def _layout(self) -> Any:
         from rerun import blueprint, new_entity_path
@@ -71,15 +75,15 @@ class Viewer:
             blueprint.Spatial2DView(origin=new_entity_path([*path]), name=path[-1])
             for path in self._cameras
         ]
-        pictures = [blueprint.Spatial3DView(origin="world"), blueprint.Vertical(*masks)]
+        space = blueprint.Spatial3DView(origin="world")
         return blueprint.Vertical(
-            blueprint.Horizontal(*pictures, column_shares=[2, 1]),
+            blueprint.Horizontal(space, blueprint.Vertical(*masks)) if masks else space,
             blueprint.TimeSeriesView(origin="ml"),
             row_shares=[2, 1],
         )
 
-    def _show_scene(self) -> None:
-        rr, scene = self._rerun, self._scene
+    def _show_scene(self, scene: Scene) -> None:
+        rr = self._rerun
 
         def log(path: list[str], archetype: Any) -> None:
             self.recording.log(path, archetype, static=True)
@@ -97,18 +101,9 @@ class Viewer:
             vertices, triangles = _mesh_of(vessel)
             colour = *VESSEL, OPAQUE_ALPHA if vessel.opaque else GLASS_ALPHA
             log(path, rr.Mesh3D(vertex_positions=vertices, triangle_indices=triangles, albedo_factor=colour))
-        for name, colour in ("volume", LIQUID), ("low", PALE_LIQUID), ("high", PALE_LIQUID):
-            log(["ml", name], rr.SeriesLines(colors=colour, names=name))
 
-    def show(self, liquid: Liquid, frame: Frame) -> None:
-        """Adds `liquid`, and the `frame` that it was tracked from."""
-        rr, scene, log = self._rerun, self._scene, self.recording.log
-        check.instance(liquid, "liquid", Liquid)
-        following = 0.0 if self._time is None else self._time + 1 / scene.fps
-        time = check.instance(frame, "frame", Frame).time
-        self._time = following if time is None else time
-        self.recording.set_time("time", duration=self._time)
-
+    def _show_frame(self, scene: Scene, frame: Frame) -> None:
+        rr, log = self._rerun, self.recording.log
         poses = frame.camera_poses or [np.linalg.inv(one.cam_from_world) for one in scene.cameras]
         poses += frame.container_poses or [one.world_from_container for one in scene.containers]
         for path, pose in zip(self._cameras + self._vessels, poses, strict=True):
@@ -120,9 +115,24 @@ class Viewer:
             else:
                 classes = np.where(False if hidden is None else hidden, np.uint8(2), mask)
                 log([*path, "mask"], rr.SegmentationImage(classes))
-        radius = PARTICLE_RADIUS * scene.interaction_radius
-        log(["world", "liquid"], rr.Points3D(liquid.position, colors=LIQUID, radii=radius))
 
+    def show(self, liquid: Liquid, frame: Frame | None = None) -> None:
+        """Adds `liquid`, and the masks and poses of the `frame` that it was tracked from."""
+        rr, scene, log = self._rerun, self._scene, self.recording.log
+        origin = check.instance(liquid, "liquid", Liquid)._origin
+        if frame is None:
+            stated = getattr(liquid, "time", np.nan)
+            frame = Frame([None] * len(self._cameras), time=None if np.isnan(stated) else stated)
+        time = check.instance(frame, "frame", Frame).time
+        time = self._next_time if time is None else time
+        self._next_time = time + (1 / scene.fps if scene else 1)
+        self.recording.set_time("time", duration=time)
+
+        if scene:
+            self._show_frame(scene, frame)
+        h = scene.interaction_radius if scene else origin and origin.interaction_radius
+        radius = PARTICLE_RADIUS * h if h else None
+        log(["world", "liquid"], rr.Points3D(liquid.position, colors=LIQUID, radii=radius))
         curves = {"volume": liquid.volume_ml, "low": liquid.volume_low_ml, "high": liquid.volume_high_ml}
         curves.update(zip((path[-1] for path in self._vessels), liquid.container_ml, strict=False))
         for name, ml in curves.items():

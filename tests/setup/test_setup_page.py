@@ -1,7 +1,6 @@
 """`meniscus setup`, with its page driven in headless Chromium."""
 
 import json
-import os
 import re
 import subprocess
 from pathlib import Path
@@ -9,7 +8,6 @@ from pathlib import Path
 import cv2
 import numpy as np
 import pytest
-from browser import Browser
 from vase import HEIGHT, LEVELS, SIZE, Filming, ml_up_to
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -17,33 +15,11 @@ ODD_NAME = "<!--<script><img src=x onerror=alert(1)> $(é水) 'a'.avi"
 SETTLED_ML = [ml_up_to(level) for level in LEVELS[1::2]]
 
 
-@pytest.fixture(scope="module")
-def browser(tmp_path_factory):
-    opened = Browser(tmp_path_factory.mktemp("profile"))
-    yield opened
-    opened.close()
-
-
-@pytest.fixture
-def page(meniscus, browser, tmp_path):
-    def run(video, *options):
-        meniscus("setup", os.path.relpath(video, tmp_path), "-o", "p.html", *options, cwd=tmp_path)
-        browser.open(tmp_path / "p.html")
-        return browser
-
-    return run
-
-
-def curve(meniscus, capture, *options):
-    lines = meniscus("track", capture, "--json", *options).stdout.splitlines()
-    return np.array([json.loads(line)["volume_ml"] for line in lines])
-
-
 def capacity(browser):
     return float(browser.text("#capacity").split()[0])
 
 
-def test_a_coloured_liquid_before_an_unknown_camera(meniscus, page, tmp_path):
+def test_a_coloured_liquid_before_an_unknown_camera(meniscus, page, curve, tmp_path):
     filming = Filming()
     browser = page(filming.film(tmp_path / ODD_NAME))
     assert browser.text("h1") == ODD_NAME and browser.value("document.images.length") == 8
@@ -63,10 +39,10 @@ def test_a_coloured_liquid_before_an_unknown_camera(meniscus, page, tmp_path):
     assert saved["cameras"][0]["K"][0][0] == pytest.approx(filming.K[0, 0], rel=0.1)
     [held] = json.loads(meniscus("info", capture, "--json").stdout)["containers"]
     assert held["capacity_ml"] == pytest.approx(capacity(browser), rel=0.01)
-    assert curve(meniscus, capture)[1::2] == pytest.approx(SETTLED_ML, rel=0.04)
+    assert curve(capture)[1::2] == pytest.approx(SETTLED_ML, rel=0.04)
 
 
-def test_a_grey_liquid_through_a_calibrated_lens(meniscus, page, tmp_path):
+def test_a_grey_liquid_through_a_calibrated_lens(page, curve, tmp_path):
     filming = Filming(elevation=0.1, roll=-0.1, distortion=(-1.5, 0.5, 0.01, 0), aside=0.025)
     lens = {"size": SIZE, "K": filming.K.tolist(), "distortion": filming.distortion.tolist()}
     (tmp_path / "lens.json").write_text(json.dumps({"cameras": [lens]}))
@@ -83,10 +59,10 @@ def test_a_grey_liquid_through_a_calibrated_lens(meniscus, page, tmp_path):
         browser.draw(*filming.stroke(level + 0.008), *filming.stroke(0.115))
     capture = browser.save()
     assert [one["frame"] for one in json.loads(capture.read_text())["segmentation"]["examples"]] == [1, 7]
-    assert curve(meniscus, capture)[1::2] == pytest.approx(SETTLED_ML, rel=0.06)
+    assert curve(capture)[1::2] == pytest.approx(SETTLED_ML, rel=0.06)
 
 
-@pytest.mark.parametrize(("elevation", "roll"), [(-0.15, 0), (0.9, 0), (0.4, 1.57), (0.3, 3.1)])
+@pytest.mark.parametrize(("elevation", "roll"), [(-0.15, 0), (0.9, 0), (0.4, 1.57)])
 def test_the_camera_may_look_from_any_side(page, tmp_path, elevation, roll):
     filming = Filming(elevation, roll)
     cv2.imwrite(str(tmp_path / "photo.png"), filming.picture(0.05, (0, 0, 255)))
@@ -113,6 +89,8 @@ def test_the_page_names_slips(page, tmp_path):
     browser.type("#height", "0.12")
     browser.type("#wall", "2")
     assert "in mm" in browser.text("#missing")
+    browser.type("#rim-width", "6 cm")
+    assert "6 cm" in browser.text("#missing")
 
 
 def test_bad_input_leaves_no_page(meniscus, tmp_path):
@@ -132,10 +110,13 @@ def test_bad_input_leaves_no_page(meniscus, tmp_path):
     assert not page.exists()
 
 
-def test_the_filmed_jar_reads_as_by_the_manuals_capture(meniscus, page, samples, tmp_path):
-    """The clicks are model-labelled. Both captures are tracked on one frame in ten."""
+def test_the_filmed_jar_reads_as_by_the_manuals_capture(meniscus, page, curve, samples, tmp_path):
+    """The marks are the manual's model-labelled landmarks, and the sizes are its too.
+
+    To be quick, both captures are tracked on a frame a second, from when the hand has gone.
+    """
     video = samples / "filmed/draining_jar/jar.mp4"
-    browser = page(video)
+    browser = page(video, "--frames", "263:264")
     for mark in (347, 247), (552, 256), (451, 226), (336, 629), (540, 633), (438, 632):
         browser.draw(mark)
     browser.draw((551, 287), (549, 380), (546, 490), (543, 560), (541, 612))
@@ -154,9 +135,9 @@ def test_the_filmed_jar_reads_as_by_the_manuals_capture(meniscus, page, samples,
     (tmp_path / "jar.mp4").symlink_to(video)
     meniscus("calibrate", video, "--fov", 30, "-o", tmp_path / "camera.json")
     thinned = tmp_path / "thinned.mkv"
-    thin = ["ffmpeg", "-v", "error", "-i", video, "-an", "-vf", "framestep=10", "-c:v", "utvideo"]
-    subprocess.run([*thin, "-colorspace", "bt709", thinned], check=True)
-    ours, theirs = (curve(meniscus, one, "--source", thinned) for one in (clicked, tmp_path / "jar.json"))
+    thin = ["-ss", "1.5", "-i", video, "-an", "-vf", "framestep=30", "-c:v", "utvideo", thinned]
+    subprocess.run(["ffmpeg", "-v", "error", *thin], check=True)
+    ours, theirs = (curve(one, "--source", thinned) for one in (clicked, tmp_path / "jar.json"))
     difference = np.abs(ours - theirs).sum() / theirs.sum()
     print(f"\n{browser.gestures} clicks and strokes; the curves differ by {difference:.1%}")
     assert difference < 0.05

@@ -49,7 +49,7 @@ class Filming:
         cv2.fillPoly(fine, [np.int32(np.round(4 * self.outline(FLOOR, level, WALL) + 1.5))], 255)
         return cv2.resize(fine, SIZE, interpolation=cv2.INTER_AREA) > 127
 
-    def picture(self, level, colour):
+    def picture(self, level, colour=JUICE):
         picture = np.full((*SIZE[::-1], 3), (185, 195, 200), np.uint8)
         cv2.fillPoly(picture, [np.int32(self.outline(0, HEIGHT))], (200, 205, 205))
         picture[self.mask(level)] = colour
