@@ -21,7 +21,7 @@ void hand_over_to_python(const std::string& name, const std::string& request) {
   const std::string python = chosen && *chosen ? chosen : "python3";
   const std::string script = resource_folder() / "python_commands" / (name + ".py");
   std::fflush(nullptr);
-  execlp(python.c_str(), python.c_str(), "-B", script.c_str(), nullptr);
+  execlp(python.c_str(), python.c_str(), "-B", "-Xutf8", script.c_str(), nullptr);
   throw std::system_error(errno, std::generic_category(),
                           "cannot start " + python + "; install it, or set MENISCUS_PYTHON");
 }

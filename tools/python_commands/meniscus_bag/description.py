@@ -1,6 +1,7 @@
 """A capture that names topics and tf frames. Its other keys are left for `ingest` to check."""
 
 import os
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -103,7 +104,7 @@ class Description:
         return {key: bag.find(name, *IMAGES) for key, name in names.items() if name}
 
     def _read_camera(self, bag: Bag, index: int, camera: Keys, topics: dict[str, str]) -> None:
-        title = f"camera '{camera.setdefault('name', f'cam{index}')}'"
+        title = f"camera '{camera.get('name') or f'cam{index}'}'"
         pictures = [topics[key] for key in ("video", "masks") if key in topics]
         info = _take(camera, "camera_info", str, title)
         rectified = _take(camera, "rectified", bool, title)
@@ -117,7 +118,7 @@ class Description:
                     f"as its `camera_info` one of: {listed(bag.topics(INFO))}"
                 )
             if rectified is None:
-                rectified = any("_rect" in topic for topic in pictures)
+                rectified = any(re.search("[/_]rect", topic) for topic in pictures)
             lens = read_lens(bag, bag.find(info, INFO), rectified)
             camera.update(lens.keys | camera)
             self.notes.append(f"{title}: {'rectified' if rectified else 'raw'}, by {info}")
