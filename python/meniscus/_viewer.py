@@ -11,7 +11,12 @@ from ._frame import Frame
 from ._liquid import Liquid
 from ._scene import Container, Scene
 
-LIQUID, PALE_LIQUID, VESSEL, IGNORED = (31, 119, 180), (158, 202, 235), (150, 150, 150), (90, 90, 90)
+LIQUID, PALE_LIQUID, VESSEL, IGNORED = (
+    (31, 119, 180),
+    (158, 202, 235),
+    (150, 150, 150),
+    (90, 90, 90),
+)
 GLASS_ALPHA, OPAQUE_ALPHA = 50, 110  # of 255; the liquid shows through both
 PARTICLE_RADIUS = 0.35  # in h: particles lie about 0.7h apart
 PICTURE_DISTANCE = 10  # in h, from a camera to where its mask is drawn
@@ -94,13 +99,25 @@ class Viewer:
         classes = [(0, "dry", (0, 0, 0)), (1, "liquid", PALE_LIQUID), (2, "ignored", IGNORED)]
         log(["world", "cameras"], rr.AnnotationContext(classes))
         for path, camera in zip(self._cameras, scene.cameras, strict=True):
-            K = camera.K + [[0, 0, 0.5], [0, 0, 0.5], [0, 0, 0]]  # rerun counts from a pixel's corner
+            K = camera.K + [
+                [0, 0, 0.5],
+                [0, 0, 0.5],
+                [0, 0, 0],
+            ]  # rerun counts from a pixel's corner
             far = PICTURE_DISTANCE * scene.interaction_radius
-            log(path, rr.Pinhole(image_from_camera=K, resolution=camera.size, image_plane_distance=far))
+            log(
+                path,
+                rr.Pinhole(image_from_camera=K, resolution=camera.size, image_plane_distance=far),
+            )
         for path, vessel in zip(self._vessels, scene.containers, strict=True):
             vertices, triangles = _mesh_of(vessel)
             colour = *VESSEL, OPAQUE_ALPHA if vessel.opaque else GLASS_ALPHA
-            log(path, rr.Mesh3D(vertex_positions=vertices, triangle_indices=triangles, albedo_factor=colour))
+            log(
+                path,
+                rr.Mesh3D(
+                    vertex_positions=vertices, triangle_indices=triangles, albedo_factor=colour
+                ),
+            )
 
     def _show_frame(self, scene: Scene, frame: Frame) -> None:
         rr, log = self._rerun, self.recording.log
@@ -133,7 +150,11 @@ class Viewer:
         h = scene.interaction_radius if scene else origin and origin.interaction_radius
         radius = PARTICLE_RADIUS * h if h else None
         log(["world", "liquid"], rr.Points3D(liquid.position, colors=LIQUID, radii=radius))
-        curves = {"volume": liquid.volume_ml, "low": liquid.volume_low_ml, "high": liquid.volume_high_ml}
+        curves = {
+            "volume": liquid.volume_ml,
+            "low": liquid.volume_low_ml,
+            "high": liquid.volume_high_ml,
+        }
         curves.update(zip((path[-1] for path in self._vessels), liquid.container_ml, strict=False))
         for name, ml in curves.items():
             if np.isfinite(ml):

@@ -135,14 +135,22 @@ def test_containers_that_change_their_parent_or_have_a_topic(unpack, tmp_path):
     recording.transforms("/tf_static", 0, {"cup": ("world", (1, 2, 3), (0, 0, 0))})
     recording.transforms("/tf_static", 0.9, {"cup": ("jug", (0, 0, 0), (0, 0, 0))})
     for time, w in (-1, 1), (1, 0), (3, -1):  # lost in between
-        parts = ("geometry_msgs/Point", time * w * w, 0, 0), ("geometry_msgs/Quaternion", 0, 0, 0, w)
+        parts = (
+            ("geometry_msgs/Point", time * w * w, 0, 0),
+            ("geometry_msgs/Quaternion", 0, 0, 0, w),
+        )
         pose = recording.make("geometry_msgs/Pose", *(recording.make(*part) for part in parts))
         header = recording.header(time, "world")
         recording.add("/mocap", time, recording.make("geometry_msgs/PoseStamped", header, pose))
     raised = np.eye(4) + np.eye(4, k=1) * [0, 0, 0, 0.5]
     containers = [
         {"name": "cup", "mesh": "meshes/cup.stl", "frame": "cup"},
-        {"name": "bowl", "box": [1, 1, 1], "frame": "/mocap", "frame_from_container": raised.tolist()},
+        {
+            "name": "bowl",
+            "box": [1, 1, 1],
+            "frame": "/mocap",
+            "frame_from_container": raised.tolist(),
+        },
     ]
     capture = unpack(recording, containers=containers)
     cup, bowl = (poses_in(tmp_path / "out" / one["poses"]) for one in capture["containers"])

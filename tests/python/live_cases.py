@@ -48,7 +48,10 @@ def logged(path):
         for row in batch.select([x for x in batch.schema.names if x != "log_time"]).to_pylist():
             for name, value in row.items():
                 found[chunk.entity_path, name.split(":")[-1]].append((row.get("time"), value))
-    return {key: [value for _, value in sorted(rows, key=lambda row: row[0] or timedelta())] for key, rows in found.items()}
+    return {
+        key: [value for _, value in sorted(rows, key=lambda row: row[0] or timedelta())]
+        for key, rows in found.items()
+    }
 
 
 def test_the_viewer_logs_what_was_tracked(tracked, tmp_path, monkeypatch):
@@ -63,14 +66,22 @@ def test_the_viewer_logs_what_was_tracked(tracked, tmp_path, monkeypatch):
         assert found["/ml/volume", "scalars"] == [[one.volume_ml] for one in liquids]
         assert found["/world/liquid", "positions"] == [one.position.tolist() for one in liquids]
 
-    found, camera, vessel = logged(tmp_path / "all.rrd"), r"/world/cameras/a\/b\ c", r"/world/vessels/0\ jug"
-    assert [time.total_seconds() for time in found["/ml/volume", "time"]] == pytest.approx(TIMES[:4])
+    found, camera, vessel = (
+        logged(tmp_path / "all.rrd"),
+        r"/world/cameras/a\/b\ c",
+        r"/world/vessels/0\ jug",
+    )
+    assert [time.total_seconds() for time in found["/ml/volume", "time"]] == pytest.approx(
+        TIMES[:4]
+    )
     for path, frame in (camera, "optical"), (vessel, "jug"):
         pose = jug.pose(frame, TIMES[3])
         assert found[path, "translation"][-1][0] == pytest.approx(pose[:3, 3])
         assert found[path, "mat3x3"][-1][0] == pytest.approx(pose[:3, :3].T.ravel(), abs=1e-6)
     assert found[f"{camera}/mask", "buffer"][-1][0] == frames[-1].masks[0].ravel().tolist()
-    assert np.max(found[vessel, "vertex_positions"][0], 0) == pytest.approx([jug.RADIUS] * 2 + [jug.RIM])
+    assert np.max(found[vessel, "vertex_positions"][0], 0) == pytest.approx(
+        [jug.RADIUS] * 2 + [jug.RIM]
+    )
 
 
 @pytest.fixture
@@ -86,7 +97,12 @@ def ros(tmp_path, monkeypatch):
     namespace = f"/test_{os.getpid()}"
     settings = ["containers:=[jug]", "jug.opaque:=false", "interaction_radius:=0.01", "fps:=5.0"]
     settings.append(f"jug.profile:={np.ravel(jug.JUG['profile']).tolist()}")
-    arguments = ["--ros-args", "-r", f"__ns:={namespace}", *(x for one in settings for x in ("-p", one))]
+    arguments = [
+        "--ros-args",
+        "-r",
+        f"__ns:={namespace}",
+        *(x for one in settings for x in ("-p", one)),
+    ]
     with subprocess.Popen([sys.executable, NODE, *arguments]) as example:
         rclpy.init()
         node = rclpy.create_node("robot", namespace=namespace)

@@ -53,7 +53,9 @@ def mask(time, distortion=DISTORTION):
     top = LEVEL - (jug[2, 0] * x + jug[2, 1] * y) / jug[2, 2]
     points = np.r_[np.c_[x, y, FLOOR + 0 * x], np.c_[x, y, top]]
     seen = np.linalg.inv(pose("optical", time)) @ jug
-    pixels = cv2.projectPoints(points, cv2.Rodrigues(seen[:3, :3])[0], seen[:3, 3], K, distortion)[0]
+    pixels = cv2.projectPoints(points, cv2.Rodrigues(seen[:3, :3])[0], seen[:3, 3], K, distortion)[
+        0
+    ]
     fine = np.zeros((4 * HEIGHT, 4 * WIDTH), np.uint8)
     cv2.fillPoly(fine, [cv2.convexHull(np.int32(np.round(4 * pixels + 1.5)))], 255)
     return (cv2.resize(fine, (WIDTH, HEIGHT), interpolation=cv2.INTER_AREA) > 127) * np.uint8(255)
@@ -114,11 +116,16 @@ class Recording:
         """Its rows are padded, and it arrives after the next frame was taken."""
         rows = np.pad(pixels.reshape(len(pixels), -1).view(np.uint8), ((0, 0), (0, 4)))
         layout = *pixels.shape[:2], encoding, int(pixels.dtype.byteorder == ">"), rows.shape[1]
-        message = self.make("sensor_msgs/Image", self.header(time, "optical"), *layout, rows.ravel())
+        message = self.make(
+            "sensor_msgs/Image", self.header(time, "optical"), *layout, rows.ravel()
+        )
         self.add(topic, time, message, delay)
 
     def compressed(self, topic, time, pixels, extension):
-        content = f"bgr8; {extension} compressed bgr8", cv2.imencode(f".{extension}", pixels)[1].ravel()
+        content = (
+            f"bgr8; {extension} compressed bgr8",
+            cv2.imencode(f".{extension}", pixels)[1].ravel(),
+        )
         header = self.header(time, "optical")
         self.add(topic, time, self.make("sensor_msgs/CompressedImage", header, *content))
 
@@ -144,7 +151,9 @@ class Recording:
     def tf(self, times=TF_TIMES, static=STATIC):
         self.transforms("/tf_static", 1, {frame: links(0)[frame] for frame in static})
         for time in times:
-            self.transforms("/tf", time, {frame: links(time)[frame] for frame in ("arm", "gripper")})
+            self.transforms(
+                "/tf", time, {frame: links(time)[frame] for frame in ("arm", "gripper")}
+            )
         return self
 
     def masks(self):

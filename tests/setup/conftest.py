@@ -2,14 +2,17 @@
 
 import json
 import os
+import shutil
 
 import numpy as np
 import pytest
 from browser import Browser
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def browser(tmp_path_factory):
+    if not shutil.which("chromium"):
+        pytest.skip("needs chromium")
     opened = Browser(tmp_path_factory.mktemp("profile"))
     yield opened
     opened.close()

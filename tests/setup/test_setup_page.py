@@ -58,7 +58,9 @@ def test_a_grey_liquid_through_a_calibrated_lens(page, curve, tmp_path):
         browser.press("[data-tool=dry]")
         browser.draw(*filming.stroke(level + 0.008), *filming.stroke(0.115))
     capture = browser.save()
-    assert [one["frame"] for one in json.loads(capture.read_text())["segmentation"]["examples"]] == [1, 7]
+    assert [
+        one["frame"] for one in json.loads(capture.read_text())["segmentation"]["examples"]
+    ] == [1, 7]
     assert curve(capture)[1::2] == pytest.approx(SETTLED_ML, rel=0.06)
 
 

@@ -1,7 +1,7 @@
 "use strict";
 // The files that the page saves. See docs/capture.md.
 
-const OUTLINE_MARGIN = 0.015;  // of the picture's longer side: how far liquid may seem to lie outside
+const OUTLINE_MARGIN = 0.015;  // of the picture's longer side: how far off the outline may be
 const RULER_ERROR = 0.001;     // metres
 const RADII_A_WIDTH = 15;      // the manual's advice for h
 
@@ -12,7 +12,8 @@ function wetOutlinesOf(vessel, outside, footage) {
   const radii = outside.map(([radius, z]) => [z, radius]);
   const circles = sequence(101, (i) =>
     circleOf(interpolated(radii, i / 100), i / 100).map((point) => project(vessel.view, point)));
-  const [a, b] = marksOfCircle(vessel.view.eye, vessel.rim, 1).map((mark) => project(vessel.view, mark));
+  const [a, b] =
+    marksOfCircle(vessel.view.eye, vessel.rim, 1).map((mark) => project(vessel.view, mark));
   const up = minus(project(vessel.view, [0, 0, 1]), project(vessel.view, [0, 0, 0]));
   const reach = (footage.width + footage.height) / Math.hypot(...up);
   const raised = (pixel) => pixel.map((value, k) => value + reach * up[k]);
@@ -21,7 +22,8 @@ function wetOutlinesOf(vessel, outside, footage) {
 
 function cameraEntryOf({lens, eye, axes}, height, footage) {
   const rows = axes.map((axis) => [...axis, -height * dot(axis, eye)].map(rounded));
-  const K = [[lens.fx, 0, lens.cx], [0, lens.fy, lens.cy], [0, 0, 1]].map((row) => row.map(rounded));
+  const K = [[lens.fx, 0, lens.cx], [0, lens.fy, lens.cy], [0, 0, 1]]
+    .map((row) => row.map(rounded));
   return {name: "camera", K, ...footage.camera, size: [footage.width, footage.height],
           cam_from_world: [...rows, [0, 0, 0, 1]]};
 }

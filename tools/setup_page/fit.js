@@ -28,7 +28,8 @@ function leastSquares(residualsOf, values) {
     const slopes = values.map((_, i) =>
       minus(residualsOf(values.map((value, k) => value + (k === i ? step : 0))), residuals)
         .map((change) => change / step));
-    const normal = slopes.map((a, i) => slopes.map((b, k) => dot(a, b) * (i === k ? 1 + damping : 1)));
+    const normal = slopes.map((a, i) =>
+      slopes.map((b, k) => dot(a, b) * (i === k ? 1 + damping : 1)));
     const tried = minus(values, solve(normal, slopes.map((slope) => dot(slope, residuals))));
     const misses = residualsOf(tried), gain = dot(residuals, residuals) - dot(misses, misses);
     damping *= gain > 0 ? 0.1 : 10;
@@ -38,7 +39,7 @@ function leastSquares(residualsOf, values) {
   return {values, residuals, cost: dot(residuals, residuals)};
 }
 
-/** The axes of a camera that is turned from looking along +y: to its right, down, then about itself. */
+/** A camera's axes, turned from looking along +y: down, to its right, then about itself. */
 function axesOf(pan, tilt, roll) {
   const turned = (a, b, angle) => [
     a.map((value, i) => value * Math.cos(angle) + b[i] * Math.sin(angle)),

@@ -61,7 +61,8 @@ function coloursUnder(stroke) {
 }
 
 function inRange({low, high}, hue, saturation, value) {
-  const hueFits = low[0] <= high[0] ? hue >= low[0] && hue <= high[0] : hue >= low[0] || hue <= high[0];
+  const hueFits =
+    low[0] <= high[0] ? hue >= low[0] && hue <= high[0] : hue >= low[0] || hue <= high[0];
   return hueFits && saturation >= low[1] && value >= low[2];
 }
 
@@ -79,7 +80,8 @@ function colourRangeOf(strokes) {
   const offsets = wet.map(([hue]) => (hue - middle + 270) % 180 - 90);
   const hueAt = (offset) => (middle + Math.max(-89, Math.min(offset, 89)) + 360) % 180;
   const [palest, darkest] = [1, 2].map((k) => quantile(wet.map((colour) => colour[k]), STRAY));
-  const range = {low: [hueAt(quantile(offsets, STRAY) - HUE_MARGIN), 0, Math.round(SHADE * darkest)],
+  const range = {low: [hueAt(quantile(offsets, STRAY) - HUE_MARGIN), 0,
+                       Math.round(SHADE * darkest)],
                  high: [hueAt(quantile(offsets, 1 - STRAY) + HUE_MARGIN), 255, 255]};
   const background = quantile(dry.map((colour) =>
     inRange(range, ...colour) ? colour[1] : 0), 1 - STRAY) ?? 0;
@@ -105,7 +107,8 @@ function tintOf(picture, range, tint) {
  */
 function exampleOf(picture, strokes, mayBeWet) {
   const {naturalWidth: width, naturalHeight: height} = picture.image;
-  const context = blankCanvas(width, height), own = strokes.filter((one) => one.picture === picture);
+  const context = blankCanvas(width, height);
+  const own = strokes.filter((one) => one.picture === picture);
   context.fillRect(0, 0, width, height);
   for (const points of mayBeWet) {
     drawStroke(context, {points, width: OUTLINE_MARGIN * Math.max(width, height)}, "gray", 2);

@@ -7,7 +7,7 @@ const LOUPE = {radius: 80, zoom: 5};
 
 function strokeLine(context, points, colour, width) {
   if (points.length === 0) return;
-  for (const [style, extra] of [["#0005", 2.6], [colour, 1.4]]) {  // a dark edge shows on any picture
+  for (const [style, extra] of [["#0005", 2.6], [colour, 1.4]]) {  // an edge shows on any picture
     Object.assign(context, {strokeStyle: style, lineWidth: width * extra, lineJoin: "round"});
     tracePath(context, points);
     context.stroke();
@@ -83,7 +83,8 @@ function drawPicture(canvas, state, found, pointer) {
     drawAt(zoom, x - zoom * (pointer[0] + 0.5), y - zoom * (pointer[1] + 0.5));
     context.restore();
     for (const [dx, dy] of [[1, 0], [-1, 0], [0, 1], [0, -1]]) {
-      strokeLine(context, [4, 16].map((far) => [x + far * dx - 0.5, y + far * dy - 0.5]), "#e0102f", 1);
+      strokeLine(context, [4, 16].map((far) => [x + far * dx - 0.5, y + far * dy - 0.5]),
+                 "#e0102f", 1);
     }
     context.lineWidth = 2;
     context.stroke(rim);

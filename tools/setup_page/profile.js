@@ -69,7 +69,8 @@ function insideOf(outside, {height, wall, floor, floorWidth, rimWidth}) {
   while (inside.length > 0 && !(inside[0][0] > 0)) inside.shift();  // a round or pointed bottom
   if (inside.length < 2 || !inside.every(([radius]) => radius > 0)) return null;
   const [first, last] = [inside[0], inside.at(-1)];
-  const atFloor = floorWidth && floorWidth / 2 / first[0], atRim = rimWidth && rimWidth / 2 / last[0];
+  const atFloor = floorWidth && floorWidth / 2 / first[0];
+  const atRim = rimWidth && rimWidth / 2 / last[0];
   const stretch = [[first[1], atFloor ?? atRim ?? 1], [last[1], atRim ?? atFloor ?? 1]];
   return inside.map(([radius, z]) => [radius * interpolated(stretch, z), z]);
 }

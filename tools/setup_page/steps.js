@@ -4,8 +4,8 @@
 const MARKS = ["the rim's left edge", "the rim's right edge", "the rim's nearest point",
                "the foot's left edge", "the foot's right edge", "the foot's nearest point"];
 const LARGE_MISFIT = 0.01;  // of the vessel's size in the picture, as for a capture's landmarks
-const LARGE_STRETCH = 0.1;  // between a measured width and the picture's, which no slip of a click explains
-const GRAB = 9, DRAG = 3;   // CSS pixels: how near a mark is picked up, and a click becomes a stroke
+const LARGE_STRETCH = 0.1;  // between a typed width and the picture's; no click slips so far
+const GRAB = 9, DRAG = 3;   // CSS pixels: within which a mark is picked up; and a stroke's step
 
 const element = (id) => document.getElementById(id);
 const footage = JSON.parse(element("data").textContent);
@@ -27,7 +27,8 @@ function lensOf(focal) {
   if (footage.camera) return calibratedLens(footage.camera);
   const degrees = typed("fov");
   const isStated = degrees && degrees < 180;
-  return plainLens(footage, isStated ? footage.width / 2 / Math.tan(degrees * Math.PI / 360) : focal);
+  return plainLens(footage,
+                   isStated ? footage.width / 2 / Math.tan(degrees * Math.PI / 360) : focal);
 }
 
 function refit() {
@@ -36,7 +37,8 @@ function refit() {
   const sizes = {height: typed("height", 1e-3), wall, floor, fps: typed("fps"),
                  rimWidth: typed("rim-width", 1e-3), floorWidth: typed("floor-width", 1e-3),
                  opaque: !element("glass").checked};
-  const vessel = state.clicks.length === MARKS.length ? fitVessel(state.clicks, footage, lensOf) : null;
+  const vessel =
+    state.clicks.length === MARKS.length ? fitVessel(state.clicks, footage, lensOf) : null;
   const outside = vessel && outsideOf(vessel, state.traces.flat());
   const isMeasured = Boolean(sizes.height && wall && floor);
   const range = colourRangeOf(state.strokes), method = element("method").value;
@@ -76,20 +78,22 @@ function instruction() {
 
 function describeFit() {
   const {vessel, outside, inside, sizes} = found;
-  element("capacity").textContent = inside ? `${Number(capacityMl(inside).toPrecision(3))} ml` : "– ml";
-  element("measures").textContent = !inside ? "" :
-    `It stands ${(100 * sizes.height * Math.hypot(...vessel.view.eye)).toFixed(0)} cm from the camera.`;
+  element("capacity").textContent =
+    `${inside ? Number(capacityMl(inside).toPrecision(3)) : "–"} ml`;
+  const cm = inside && 100 * sizes.height * Math.hypot(...vessel.view.eye);
+  element("measures").textContent = inside ? `It stands ${cm.toFixed(0)} cm from the camera.` : "";
   const pictured = inside && insideOf(outside, {...sizes, rimWidth: null, floorWidth: null});
   for (const [id, end] of [["floor-width", 0], ["rim-width", -1]]) {
     element(id).placeholder = pictured ? (2000 * pictured.at(end)[0]).toFixed(1) : "";
   }
   const differs = (end) => Math.abs(inside.at(end)[0] / pictured.at(end)[0] - 1) > LARGE_STRETCH;
   element("conflict").hidden = !(inside && [0, -1].some(differs));
-  const isPoor = vessel &&
-    vessel.misfit > Math.max(LARGE_MISFIT * Math.hypot(vessel.heightPx, vessel.widthPx), CLICK_ERROR);
+  const isPoor = vessel && vessel.misfit >
+    Math.max(LARGE_MISFIT * Math.hypot(vessel.heightPx, vessel.widthPx), CLICK_ERROR);
   element("misfit").className = isPoor ? "warning" : "note";
   // A mark on the rim's far side fits as well, with another lens; only this side then tells.
-  element("misfit").textContent = !vessel ? "" : `The marks fit to ${vessel.misfit.toFixed(1)} px, ` +
+  element("misfit").textContent = !vessel ? "" :
+    `The marks fit to ${vessel.misfit.toFixed(1)} px, ` +
     `with the camera ${vessel.view.eye[2] > 1 ? "above" : "below"} the rim.` +
     (isPoor ? " Is each on its edge, and are the nearest points not the farthest?" : "");
   const degrees = vessel && Math.atan(footage.width / 2 / vessel.view.lens.fx) * 360 / Math.PI;
@@ -101,7 +105,8 @@ function describeLiquid() {
   const {range, byColour} = found;
   element("finding").className = range && byColour && !range.isTelling ? "warning" : "note";
   element("finding").textContent = !range ? "" :
-    !byColour ? "By examples: paint both kinds at a low and a high level, close to the waterline." :
+    !byColour ?
+      "By examples: paint both kinds at a low and a high level, close to the waterline." :
     range.isTelling ? "By colour. Look through the pictures, and paint wherever the tint is wrong." :
     "Colour does not tell this liquid from the rest. Choose examples.";
 }
@@ -114,12 +119,14 @@ function show() {
     button.setAttribute("aria-pressed", button.dataset.tool === state.tool);
   }
   element("sketch").querySelectorAll("circle").forEach((circle, i) =>
-    circle.setAttribute("class", i < state.clicks.length ? "set" : i === state.clicks.length ? "next" : ""));
+    circle.setAttribute("class",
+                        i < state.clicks.length ? "set" : i === state.clicks.length ? "next" : ""));
   const done = [found.vessel, state.traces.length, found.inside, found.range];
   done.forEach((isDone, i) => element(`step-${i + 1}`).classList.toggle("done", Boolean(isDone)));
   for (const picture of footage.pictures) {
     picture.button.setAttribute("aria-pressed", picture === state.picture);
-    picture.button.classList.toggle("painted", state.strokes.some((one) => one.picture === picture));
+    picture.button.classList.toggle("painted",
+                                    state.strokes.some((one) => one.picture === picture));
   }
   describeFit();
   describeLiquid();
@@ -136,7 +143,8 @@ function pixelOf(event) {
 
 function press(event) {
   const pixel = pixelOf(event), {tool, clicks} = state;
-  const isInside = [footage.width, footage.height].every((size, k) => pixel[k] > -1 && pixel[k] < size);
+  const isInside =
+    [footage.width, footage.height].every((size, k) => pixel[k] > -1 && pixel[k] < size);
   const grabbed = clicks.findIndex((click) => distance(click, pixel) * placement.scale < GRAB);
   const isFull = clicks.length === MARKS.length;
   if (event.button !== 0 || !isInside || (tool === "marks" && isFull && grabbed < 0)) return;
@@ -149,7 +157,8 @@ function press(event) {
     state.traces.push((gesture = {points: [pixel]}).points);
   } else {
     const width = Number(element("brush").value) / placement.scale;
-    state.strokes.push(gesture = {picture: state.picture, liquid: tool === "liquid", width, points: [pixel]});
+    gesture = {picture: state.picture, liquid: tool === "liquid", width, points: [pixel]};
+    state.strokes.push(gesture);
   }
   show();
 }
@@ -157,7 +166,8 @@ function press(event) {
 function move(event) {
   pointer = pixelOf(event);
   if (gesture?.points) {
-    if (distance(pointer, gesture.points.at(-1)) * placement.scale > DRAG) gesture.points.push(pointer);
+    const step = distance(pointer, gesture.points.at(-1)) * placement.scale;
+    if (step > DRAG) gesture.points.push(pointer);
   } else if (gesture) {
     state.clicks[gesture.mark] = pointer;
   }
@@ -200,7 +210,8 @@ async function start() {
   element("fov").closest("label").hidden = Boolean(footage.camera);
   element("fps").closest("label").hidden = Boolean(footage.fps);
   for (const picture of footage.pictures) {
-    picture.image = Object.assign(new Image(), {src: `data:image/jpeg;base64,${picture.jpeg}`, alt: ""});
+    const src = `data:image/jpeg;base64,${picture.jpeg}`;
+    picture.image = Object.assign(new Image(), {src, alt: ""});
     picture.button = document.createElement("button");
     picture.button.append(picture.image, `frame ${picture.frame}`);
     picture.button.addEventListener("click", () => choose({picture}));

@@ -54,5 +54,7 @@ def pair(stamps: dict[str, list[int]]) -> list[Instant]:
         if not near.all():
             warn(f"{(~near).sum()} frame(s) of {slowest} are left out: {topic} has none as well")
         if (usual := np.median(skew[near])) > usual_step(stamps[slowest]) / 4:
-            warn(f"{topic} and {slowest} are {usual / 1e6:.0f} ms apart, which misplaces fast liquid")
+            warn(
+                f"{topic} and {slowest} are {usual / 1e6:.0f} ms apart, which misplaces fast liquid"
+            )
     return [{topic: int(partners[topic][k]) for topic in stamps} for k in np.flatnonzero(complete)]

@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from command import InputError
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from .reader import Bag, listed, stamp_of
 
-Matrix = NDArray[np.float64]
+Matrix: TypeAlias = NDArray[np.float64]
 TRANSFORMS = "TFMessage", "tfMessage"
 POSES = "PoseStamped"
 UNIT_LENGTH_TOLERANCE = 0.01  # of a quaternion that was rounded

@@ -54,9 +54,10 @@ def _place(
             )
         stale = {k: one.frame for k, one in links if one.staleness > FAR_FROM_A_SAMPLE}
         if stale := {k: name for k, name in stale.items() if k not in outside}:
+            first = seconds_text(instants[min(stale)][clock])
             warn(
                 f"tf has gaps in {listed(set(stale.values()))}, so the pose of {body.title} is a "
-                f"guess in {len(stale)} frame(s), from {seconds_text(instants[min(stale)][clock])} s"
+                f"guess in {len(stale)} frame(s), from {first} s"
             )
     kept = np.flatnonzero(covered)
     return [instants[k] for k in kept], [[path[k] for k in kept] for path in paths]
@@ -84,7 +85,9 @@ def _write_pictures(
 ) -> None:
     """A topic that is in no instant has one picture for all."""
     topics = list(dict.fromkeys(source.topic for source in sources))
-    names = {topic: f"{k}_" + re.sub(r"\W+", "_", topic).strip("_") for k, topic in enumerate(topics)}
+    names = {
+        topic: f"{k}_" + re.sub(r"\W+", "_", topic).strip("_") for k, topic in enumerate(topics)
+    }
     wanted = {
         (topic, stamp): time
         for instant, time in zip(instants, times, strict=True)
@@ -140,7 +143,9 @@ def unpack(bag: Bag, document: Any, source: Path, output: Path) -> None:
         folder.rename(target)
     if any(moving):
         _check_masks_have_their_images_stamps(sources, instants)
-    print(f"{output / 'capture.json'}: {len(times)} frames, {(times[-1] - times[0]) / SECOND:.2f} s")
+    print(
+        f"{output / 'capture.json'}: {len(times)} frames, {(times[-1] - times[0]) / SECOND:.2f} s"
+    )
     print(*description.notes, sep="\n", end="\n" if description.notes else "")
     for body, moves in zip(description.bodies, moving, strict=True):
         print(f"{body.title}: {'moves' if moves else 'stays'} with the tf frame '{body.frame}'")
