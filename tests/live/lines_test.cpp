@@ -42,6 +42,12 @@ TEST(Lines, JsonHasAListForEachSeries) {
             R"("container_high_ml":[80,26],"container_flow_ml_per_s":[-12,11],"doubts":4})");
 }
 
+TEST(Lines, JsonHasAViscosityOnlyWhereItIsKnown) {
+  const Liquid honey{.viscosity = 0.5, .viscosity_low = 0.25, .viscosity_high = 1};
+  EXPECT_THAT(json_line(0, 0, honey),
+              testing::HasSubstr(R"("viscosity":0.5,"viscosity_low":0.25,"viscosity_high":1,)"));
+}
+
 TEST(Lines, WhatAMethodDoesNotGiveIsNoNumber) {
   const Liquid liquid{.volume_ml = 5, .container_ml = {5}};
   EXPECT_THAT(words_of(table_row({.containers = {{}}}, 0, 0, liquid)),

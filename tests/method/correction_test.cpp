@@ -7,6 +7,7 @@
 #include "meniscus/reconstruct/meniscus/correction/velocity_feedback.hpp"
 #include "meniscus/reconstruct/meniscus/correction/viscosity.hpp"
 #include "meniscus/reconstruct/meniscus/solver/solver.hpp"
+#include "meniscus/reconstruct/meniscus/solver/substeps.hpp"
 #include "tests/method/bench.hpp"
 
 namespace meniscus {
@@ -15,7 +16,7 @@ namespace {
 class CorrectionInTank : public ::testing::Test, protected Bench {
  protected:
   OutlineMisfit misfit_of(const Particles& liquid) {
-    return OutlineFit(*device).measure(liquid, {}, masks, stage.solids(), kGravity);
+    return OutlineFit(*device).measure(liquid, {}, masks, stage.solids());
   }
   Discrepancies discrepancies_of(const Particles& liquid) {
     return DiscrepancyFinder(*device, true).find(liquid, {}, {}, masks, stage.solids(), kGravity);
@@ -29,7 +30,8 @@ TEST_F(CorrectionInTank, OutlinesShiftABlobToWhereItIsSeen) {
   Particles liquid = fill(blob);
   const Vec3f before = centre_of(liquid);
   const OutlineMisfit misfit = misfit_of(liquid);
-  for (std::size_t i = 0; i < liquid.size(); ++i) liquid[i].position += misfit.shift[i];
+  const std::vector<Vec3f> shift = OutlineFit(*device).spread(misfit.matches, liquid, kGravity);
+  for (std::size_t i = 0; i < liquid.size(); ++i) liquid[i].position += shift[i];
   EXPECT_LT(norm(centre_of(liquid) - before - offset), 0.5F * norm(offset));
   EXPECT_LT(misfit_of(liquid).mean_distance(), 0.5F * misfit.mean_distance());
 }
@@ -116,31 +118,19 @@ TEST_F(CorrectionInTank, MasksThatContradictEachOtherAreUnexplained) {
 TEST(Viscosity, RisesIfOutlinesLagAndFallsIfTheyLead) {
   const Particles liquid{{.velocity = {30, 0, 0}}};
   const auto after = [&](float residual) {
-    return adapt_viscosity(1, false, liquid, {{0, {}, {1, 0, 0}, residual}}, 1.0F / 30, kGravity);
+    return adapt_viscosity(1, liquid, {{0, {}, {1, 0, 0}, residual}}, 1.0F / 30, kGravity);
   };
   EXPECT_GT(after(-0.9F), 2);
   EXPECT_LT(after(0.2F), 0.5F);
 }
 
-TEST(Viscosity, BecomesThickOnlyInALiquidThatStartedThick) {
+TEST(Viscosity, NeverBecomesThickByLagging) {
   const Particles liquid{{.velocity = {30, 0, 0}}};
-  const auto after_lagging = [&](bool was_thick) {
-    float viscosity = usual_viscosity(kGravity);
-    for (int frame = 0; frame < 30; ++frame) {
-      viscosity = adapt_viscosity(viscosity, was_thick, liquid, {{0, {}, {1, 0, 0}, -0.9F}},
-                                  1.0F / 30, kGravity);
-    }
-    return viscosity;
-  };
-  EXPECT_FALSE(is_thick(after_lagging(false), kGravity));
-  EXPECT_TRUE(is_thick(after_lagging(true), kGravity));
-}
-
-TEST(Viscosity, OfAHeapIsTheLeastThatClearlyFitsBest) {
-  EXPECT_NEAR(choose_viscosity([](float nu) { return 1 + std::abs(std::log(nu / 22)); }, kGravity),
-              22, 1);
-  EXPECT_EQ(choose_viscosity([](float nu) { return 1 - nu / 20000; }, kGravity),
-            usual_viscosity(kGravity));
+  float viscosity = usual_viscosity(kGravity);
+  for (int frame = 0; frame < 30; ++frame)
+    viscosity = adapt_viscosity(viscosity, liquid, {{0, {}, {1, 0, 0}, -0.9F}}, 1.0F / 30, kGravity);
+  EXPECT_GT(viscosity, 10 * usual_viscosity(kGravity));
+  EXPECT_FALSE(is_thick(viscosity, kGravity));
 }
 
 }  // namespace

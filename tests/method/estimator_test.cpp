@@ -49,6 +49,35 @@ TEST(Estimator, KeepsTheVolumeThroughWaves) {
   }
 }
 
+TEST(Estimator, AJugsFlowEndsWithItsParticlesPourWhenThereAreNoMasks) {
+  for (const Sight sight : {Sight::kDropped, Sight::kForecast}) {
+    Estimator estimator(2);
+    const auto amounts = run(estimator, 2, 60, [&](int frame, Evidence& evidence) {
+      const auto poured = 10 * static_cast<float>(frame);
+      evidence.holders[0].reading = level(1000 - poured);
+      evidence.holders[0].is_jug = 1;
+      evidence.holders[1].reading = level(poured);
+      if (frame < 30) return;
+      evidence.sight = sight;
+      evidence.holders[0].is_read = evidence.holders[1].is_read = 0;
+    });
+    EXPECT_NEAR(amounts[29].holders[1].flow, 300, 30);
+    EXPECT_NEAR(amounts[59].holders[1].volume, 300, 15);
+    EXPECT_NEAR(amounts[59].total.volume, 1000, 10);
+  }
+}
+
+TEST(Estimator, AForecastLetsAnInflowRunOn) {
+  Estimator estimator(1);
+  const auto amounts = run(estimator, 1, 200, [&](int frame, Evidence& evidence) {
+    evidence.holders[0].reading = level(5 * static_cast<float>(frame));
+    if (frame < 30) return;
+    evidence.sight = Sight::kForecast;
+    evidence.holders[0].is_read = 0;
+  });
+  EXPECT_NEAR(amounts.back().total.volume, 1000, 100);
+}
+
 TEST(Estimator, FollowsAPourAndItsEnd) {
   const auto truth = [](int frame) {
     return 500 + 20 * static_cast<float>(std::clamp(frame - 10, 0, 30));

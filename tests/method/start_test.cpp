@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-#include "meniscus/reconstruct/meniscus/start/footprint.hpp"
+#include "meniscus/reconstruct/meniscus/start/rounding.hpp"
 #include "meniscus/reconstruct/meniscus/start/standing_body.hpp"
 #include "meniscus/reconstruct/tracker.hpp"
 #include "tests/method/bench.hpp"
@@ -18,7 +18,7 @@ class StartInTank : public ::testing::Test, protected Bench {
   }
   std::vector<Vec3f> body_beside(const Particles& liquid) {
     return find_standing_body(*device, masks, painter.draw(liquid, masks), stage.solids(), kGravity,
-                              10'000);
+                              10'000).if_runny;
   }
   Pools pools{stage, 1, 0.02F};
 };
@@ -60,39 +60,34 @@ TEST(Start, LeavesOutWhatAnotherContainerDisplaces) {
   }
 }
 
-/// A disc of radius 5 about the origin, and the shadow that it casts from an eye far along −y.
-class HeapWithShadow : public ::testing::Test {
+/// A dome of radius 4 on a floor, and the tail that a hull leaves behind it, along y.
+class DomeWithTail : public ::testing::Test {
  protected:
-  HeapWithShadow() {
+  DomeWithTail() {
     for (int i = 0; i < grid.count(); ++i) {
       const Vec3f p = grid.centre_of(i);
-      const bool is_in_hull = std::hypot(p.x, std::min(p.y, 0.0F)) < 5 && p.y < 14 && p.z < 1;
-      voxels.push_back(is_in_hull ? Voxel::kWet : Voxel::kEmpty);
+      const bool is_in_tail = p.y > 0 && std::hypot(p.x, p.z) < 4 - p.y / 3;
+      voxels.push_back(p.z < 0                     ? Voxel::kSolid
+                       : norm(p) < 4 || is_in_tail ? Voxel::kWet
+                                                   : Voxel::kEmpty);
     }
   }
-  float far_end(Vec3f eye) const {
-    const std::vector<Voxel> cut = without_shadow(grid, voxels, eye);
-    float end = -kFar;
-    for (int i = 0; i < grid.count(); ++i) {
-      if (cut[i] == Voxel::kWet) end = std::max(end, grid.centre_of(i).y);
-    }
-    return end;
-  }
-  const VoxelGrid grid{.corner = {-8, -8, 0}, .edge = 0.125F, .size = {128, 192, 20}};
+  const VoxelGrid grid{.corner = {-5, -5, -1}, .edge = 0.25F, .size = {40, 72, 24}};
   std::vector<Voxel> voxels;
 };
 
-TEST_F(HeapWithShadow, EndsAsFarBehindItsWidestPlaceAsItBeginsBeforeIt) {
-  EXPECT_NEAR(far_end({0, -200, 60}), 5, 1);
-}
-
-TEST_F(HeapWithShadow, StaysWholeIfSeenFromAbove) { EXPECT_GT(far_end({0, 0, 60}), 13); }
-
-TEST_F(HeapWithShadow, StaysWholeIfItReachesAWall) {
+TEST_F(DomeWithTail, RoundingCutsTheTailAndKeepsTheCornerAtTheFloor) {
+  const RoundedHull hull(grid, voxels, {{-4.5F, -4.5F, -0.5F}, {4.5F, 12.5F, 4.5F}});
+  EXPECT_NEAR(hull.largest_radius(), 4, 0.25);
+  const std::vector<Voxel> kept = hull.filled_by_balls(0.85F * hull.largest_radius());
   for (int i = 0; i < grid.count(); ++i) {
-    if (grid.centre_of(i).y > 14) voxels[i] = Voxel::kSolid;
+    const Vec3f p = grid.centre_of(i);
+    if (p.z > 0 && norm(p) < 3.6F) {
+      ASSERT_EQ(kept[i], Voxel::kWet);
+    } else if (p.y > 6 || voxels[i] != Voxel::kWet) {
+      ASSERT_NE(kept[i], Voxel::kWet);
+    }
   }
-  EXPECT_GT(far_end({0, -200, 60}), 13);
 }
 
 }  // namespace

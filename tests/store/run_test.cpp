@@ -39,6 +39,9 @@ class Runs : public testing::Test {
     EXPECT_EQ(frame.liquid.doubts, doubt::kSurprise | doubt::kCoarse);
     EXPECT_EQ(frame.liquid.volume_low_ml, 4.5);
     EXPECT_EQ(frame.liquid.volume_high_ml, 6);
+    EXPECT_EQ(frame.liquid.viscosity, 0.007);
+    EXPECT_EQ(frame.liquid.viscosity_low, 0.004);
+    EXPECT_EQ(frame.liquid.viscosity_high, 0.012);
     EXPECT_THAT(frame.liquid.velocity, ElementsAre(Vec3f{4, 5, 6}));
     EXPECT_THAT(frame.liquid.id, ElementsAre(7));
   }
@@ -55,7 +58,8 @@ class Runs : public testing::Test {
                                  .container_low_ml = {0.5, 3, 0},
                                  .container_high_ml = {2, 5, 1},
                                  .container_flow_ml_per_s = {-7, 7, 0},
-                                 .doubts = doubt::kSurprise | doubt::kCoarse},
+                                 .doubts = doubt::kSurprise | doubt::kCoarse,
+ .viscosity = 0.007, .viscosity_low = 0.004, .viscosity_high = 0.012},
                       .time = 2.5};
   fs::path folder = fs::temp_directory_path() / ("meniscus-runs-" + std::to_string(getpid()));
   fs::path path = folder / "run.h5";
@@ -65,7 +69,7 @@ TEST_F(Runs, WhatNoFrameStatesIsNotWritten) {
   write({bare});
   for (const std::string name :
        {"time", "container_ml", "volume_low_ml", "volume_high_ml", "container_low_ml",
-        "container_high_ml", "container_flow_ml_per_s"}) {
+        "container_high_ml", "container_flow_ml_per_s", "viscosity"}) {
     EXPECT_FALSE(hdf5::File(path).has("frames/" + name)) << name;
   }
   const RunReader run(path);
@@ -85,6 +89,7 @@ TEST_F(Runs, WhatOnlySomeFramesStateIsNanInTheOthers) {
     EXPECT_THAT(liquid.container_ml, testing::AllOf(testing::SizeIs(3), Each(IsNan())));
     EXPECT_THAT(liquid.container_flow_ml_per_s, testing::AllOf(testing::SizeIs(3), Each(IsNan())));
     EXPECT_THAT(liquid.volume_high_ml, IsNan());
+    EXPECT_THAT(liquid.viscosity, IsNan());
     EXPECT_EQ(liquid.doubts, 0);
   }
 }

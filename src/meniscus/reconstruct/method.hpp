@@ -49,8 +49,8 @@ class Method {
   /// one then takes the same frames with what the first has found. False if it cannot.
   virtual bool keep_history() { return false; }
   virtual void learn_from(const Method& /*ahead*/) {}
-  /// From now on the frames have no masks, and only what the solver foresees is wanted.
-  virtual void begin_forecast() {}
+  /// From now on the frames have no masks, and taps run on. False if it cannot forecast.
+  virtual bool begin_forecast() { return false; }
 };
 
 using MethodFactory = std::function<std::unique_ptr<Method>(Stage& stage, std::uint64_t seed)>;

@@ -10,6 +10,8 @@ constexpr double kLongestStep = 0.05;  // in s: a container's path is followed t
 constexpr double kShortestStep = 1e-6;
 constexpr int kFurthest = 600;               // in s: a larger time is likely in milliseconds
 constexpr double kNearlyHalfTurn = -0.9998;  // the cosine of 179°
+// In m/s. No arm is so fast, and the solver's substeps grow with the distance.
+constexpr int kFastest = 20;
 
 // Turns evenly about one axis, by Rodrigues' formula, and moves the origin in a straight line.
 Pose between(const Pose& from, const Pose& to, double share) {
@@ -70,6 +72,12 @@ std::vector<std::vector<Frame>> plan_frames(const Scene& scene, const Stage& sta
     }
     check_frame(scene, {.masks = blind.masks, .container_poses = to});
     const double start = k == 0 ? 0 : seconds[k - 1];
+    for (std::size_t c = 0; c < to.size(); ++c) {
+      if (norm(to[c].translation - from[c].translation) <= kFastest * (seconds[k] - start))
+        continue;
+      throw InputError("container_poses[" + std::to_string(k) + "] moves a container at over " +
+                       std::to_string(kFastest) + " m/s; poses are in metres");
+    }
     const auto steps =
         static_cast<int>(std::ceil((seconds[k] - start - kShortestStep / 2) / kLongestStep));
     for (int step = 1; step <= steps; ++step) {

@@ -213,7 +213,8 @@ std::vector<Liquid> Tracker::forecast(const std::vector<double>& seconds,
   const std::vector<std::vector<Frame>> legs =
       plan_frames(*parts_->scene, *parts_->stage, seconds, container_poses);
   Tracker twin = copy();
-  twin.parts_->method->begin_forecast();
+  if (!twin.parts_->method->begin_forecast())
+    throw InputError("only the method 'meniscus', with its memory on, can forecast");
   std::vector<Liquid> liquids(legs.size());
   for (std::size_t k = 0; k < legs.size(); ++k) {
     for (const Frame& frame : legs[k]) liquids[k] = twin.track(frame);

@@ -53,7 +53,7 @@ class Tracker {
   /// The liquid at each of some `seconds` after the last frame, if the containers move evenly from
   /// pose to pose and taps run on. `container_poses` has all containers' poses for each time, or is
   /// empty if they stay. The tracker is left as it was. Throws InputError if the times do not rise
-  /// from above 0, if the poses do not fit the scene, or before the first frame.
+  /// from above 0, if the poses do not fit the scene, before the first frame, or for a baseline.
   std::vector<Liquid> forecast(const std::vector<double>& seconds,
                                const std::vector<std::vector<Pose>>& container_poses = {}) const;
 

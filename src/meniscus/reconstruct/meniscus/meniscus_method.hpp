@@ -22,6 +22,7 @@ class MeniscusMethod final : public Method {
   void exchange(StateArchive& archive) override;
   bool keep_history() override;
   void learn_from(const Method& ahead) override;
+  bool begin_forecast() override;
 
  private:
   struct ThickMemory {

@@ -15,7 +15,7 @@ Estimate MeniscusMethod::step() {
   const bool is_still = !options_.memory || stage_.time_step() > kLongestStep;
   const bool is_empty = liquid_.empty() && taps_.all().empty();
   const bool starts = (is_still || is_empty) && !masks.empty();
-  if (options_.pools)
+  if (options_.pools && !masks.empty())
     pools_.follow_containers(reader_.cameras(), starts || accounts_.is_mover_filling());
   if (starts) return report(start(masks, is_still), masks);
 

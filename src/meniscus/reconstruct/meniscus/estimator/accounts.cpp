@@ -23,6 +23,13 @@ std::uint32_t doubts_of_size(const PoolReading& reading, float capacity) {
               : 0);
 }
 
+Sight sight_of(const Stage& stage) {
+  for (int c = 0; c < stage.camera_count(); ++c) {
+    if (stage.mask(c).size > 0) return Sight::kSeen;
+  }
+  return Sight::kDropped;
+}
+
 }  // namespace
 
 Accounts::Accounts(Stage& stage) : stage_(stage), errors_(stage), estimator_(air()) {}
@@ -137,6 +144,7 @@ const Amounts& Accounts::update(const Particles& liquid, const std::vector<PoolR
   const bool follows = continuity == Continuity::kNext;
   is_first_ = !follows;
   Evidence evidence{stage_.time_step(), continuity, {}, thick.thickness};
+  evidence.sight = is_forecast_ ? Sight::kForecast : sight_of(stage_);
   for (int holder = 0; holder <= air(); ++holder) {
     HolderEvidence& own = evidence.holders[holder];
     Book& book = books_[holder];
@@ -175,8 +183,13 @@ const Amounts& Accounts::update(const Particles& liquid, const std::vector<PoolR
   }
   feed_from(taps, landings);
 
-  // What a tap leaves in the air when it stops is no new flow.
-  if (follows && !is_placed && taps.released().empty()) average_carried_flows(evidence, before);
+  // What a tap leaves in the air when it stops is no new flow, nor is its loss in the next frame,
+  // nor what a liquid gains or loses when it is cut anew as thick.
+  const bool is_stopping = !taps.released().empty();
+  const bool has_stopped = std::exchange(books_[air()].took_stream, is_stopping ? 1 : 0) != 0;
+  const bool is_cut_anew = is_placed || thick.thickness.phase == Thickness::kBegins;
+  if (follows && !is_cut_anew && !is_stopping && !has_stopped)
+    average_carried_flows(evidence, before);
   return amounts_;
 }
 
@@ -219,6 +232,11 @@ bool Accounts::are_level() const {
 void Accounts::learn_from(const Accounts& ahead) {
   foreseen_ = ahead.estimator_.hindsight();
   std::ranges::reverse(foreseen_);
+}
+
+void Accounts::begin_forecast() {
+  is_forecast_ = true;
+  foreseen_.clear();
 }
 
 void Accounts::exchange(StateArchive& archive) {

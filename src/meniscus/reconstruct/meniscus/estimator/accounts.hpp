@@ -60,6 +60,8 @@ class Accounts {
   void keep_history() { estimator_.keep_history(); }
   /// From now on, the frames' amounts are those that `ahead` finds with hindsight.
   void learn_from(const Accounts& ahead);
+  /// From now on no flow stops by chance, and what hindsight has found is not used.
+  void begin_forecast();
   void exchange(StateArchive& archive);
 
  private:
@@ -80,6 +82,7 @@ class Accounts {
     std::int32_t is_jug = 0;          // it has spilt at some time
     std::int32_t began_spilling = 0;  // it did so in the first frame
     std::int32_t may_overflow = 0;    // it holds a heap, or is a jug that has not come to rest
+    std::int32_t took_stream = 0;     // in the last frame, from a tap that stopped
     std::uint32_t doubts = 0;
   };
 
@@ -102,6 +105,7 @@ class Accounts {
   float unexplained_ = 0;          // averaged over a second
   bool is_first_ = true;           // whether this frame does not follow on from the last
   bool is_foreseen_ = false;       // whether `amounts_` are
+  bool is_forecast_ = false;
 };
 
 }  // namespace meniscus::inline tracking

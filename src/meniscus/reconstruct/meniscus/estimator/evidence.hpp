@@ -71,11 +71,18 @@ struct Thickness {
   Spreading spreading;
 };
 
+enum class Sight : std::int32_t {
+  kSeen,
+  kDropped,   ///< No camera has a mask.
+  kForecast,  ///< Nor does anything happen but what was planned.
+};
+
 struct Evidence {
   float seconds = 0;
   Continuity continuity = Continuity::kFirst;
   std::array<HolderEvidence, kMostHolders> holders;
   Thickness thickness;
+  Sight sight = Sight::kSeen;
 };
 
 }  // namespace meniscus::inline tracking

@@ -49,6 +49,11 @@ const Amounts& MeniscusMethod::estimate_volumes(const Masks& masks,
                           is_placed);
 }
 
+bool MeniscusMethod::begin_forecast() {
+  accounts_.begin_forecast();
+  return options_.memory;
+}
+
 bool MeniscusMethod::lies_calm(const std::vector<PoolReading>& pools) const {
   std::size_t resting = 0;
   for (const PoolReading& reading : pools) {

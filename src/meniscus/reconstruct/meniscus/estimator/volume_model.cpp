@@ -20,6 +20,7 @@ struct FlowSize {
 constexpr float kGush = 0.06F;
 constexpr FlowSize kFlowSizes[] = {{0.0015F, 0.3F}, {0.01F, 0.3F}, {kGush, 0.3F}, {0.3F, 0.1F}};
 
+constexpr double kLastDropsSeconds = 0.05;  // in which a jug's lip runs dry
 constexpr double kPourSeconds = 1;      // in which a jug may be emptied
 constexpr double kFlowWander = 0.3;     // the share by which a steady flow drifts in a second
 constexpr double kWaveSeconds = 0.3;    // for which a wave, or a solver's error, lasts
@@ -100,7 +101,8 @@ Gaussian VolumeModel::nothing_known() const {
 // Liquid comes and goes by itself only where a reading would show it.
 std::vector<Event> VolumeModel::possible_events(const Evidence& evidence, bool unsettled) const {
   std::vector<Event> events;
-  if (evidence.continuity == Continuity::kFirst) return events;
+  if (evidence.continuity == Continuity::kFirst || evidence.sight == Sight::kForecast)
+    return events;
   const bool is_still = evidence.continuity == Continuity::kStill;
   const float chance =
       (unsettled || is_still ? kUnsettledChance : kChangeChance) / static_cast<float>(holders());
@@ -135,6 +137,7 @@ std::vector<Event> VolumeModel::possible_events(const Evidence& evidence, bool u
 }
 
 Verdict VolumeModel::step(Gaussian& belief, const Evidence& evidence, const Event& event) const {
+  if (evidence.sight != Sight::kSeen) fade_pour(belief, evidence);
   for (int holder = 0; holder < holders(); ++holder) {
     const bool stops_too = event.kind == Event::kFlowStops && evidence.holders[holder].is_jug != 0;
     predict(belief, evidence, holder, event.holder == holder || stops_too ? event : Event{});
@@ -164,7 +167,7 @@ Verdict VolumeModel::step(Gaussian& belief, const Evidence& evidence, const Even
   // After the levels, so that a stream which contradicts them is the outlier.
   for (int holder = 0; holder < containers_; ++holder) {
     const HolderEvidence& own = evidence.holders[holder];
-    if (const float flow = own.tap_flow; flow > 0) {
+    if (const float flow = own.tap_flow; flow > 0 && evidence.sight == Sight::kSeen) {
       Verdict of_tap;
       const float value = flow - own.tap_flow_by_viscosity * thickness.log_viscosity;
       take_in(belief,
@@ -259,6 +262,21 @@ void VolumeModel::change_flow(Gaussian& belief, const Event& event, double secon
   }
   belief.add_noise(with_flow, square(event.size));
   belief.add_noise(by_timing, square(event.size) / 12);
+}
+
+// A flow from a jug is what its particles pour too little or too much. Without masks that is soon
+// out of date, and sooner once they pour no more.
+void VolumeModel::fade_pour(Gaussian& belief, const Evidence& evidence) const {
+  const int jug = jug_of(evidence);
+  if (jug < 0 || belief.variance(flow(jug)) == 0) return;
+  const double lasts = evidence.holders[jug].carried < 0 ? kWaveSeconds : kLastDropsSeconds;
+  const double kept = std::exp(-evidence.seconds / lasts);
+  Combination flows;
+  for (int c = 0; c < containers_; ++c) {
+    flows.emplace_back(state(c, kFlow), belief.mean(flow(c)));
+    belief.replace(state(c, kFlow), {{state(c, kFlow), kept}});
+  }
+  belief.add_noise(flows, 1 - kept * kept);
 }
 
 // What a container gains wrongly, the air loses, and only what appears or vanishes changes the sum.

@@ -54,6 +54,7 @@ class VolumeModel {
   void take_in_spreading(Gaussian& belief, const Spreading& spreading) const;
   void predict(Gaussian& belief, const Evidence& evidence, int holder, const Event& event) const;
   void change_flow(Gaussian& belief, const Event& event, double seconds) const;
+  void fade_pour(Gaussian& belief, const Evidence& evidence) const;
   void add_carrying_noise(Gaussian& belief, const Evidence& evidence) const;
   std::vector<double> sensitivities(int holder, const Sensitivity& of) const;
 

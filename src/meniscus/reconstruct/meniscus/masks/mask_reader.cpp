@@ -66,12 +66,15 @@ Masks MaskReader::read() {
   std::vector<MaskArea> areas;
   for (int c = 0; c < stage_.camera_count(); ++c) {
     cameras_[c].camera.cam_from_world = stage_.camera(c).cam_from_world;
-    if (occlusion_version_ != stage_.occlusion_version()) update_occlusion(c);
     const float side = cameras_[c].pixel_size / static_cast<float>(images_[c].factor);
     areas.push_back({static_cast<float>(stage_.mask_extent(c).wet_pixels) * side * side,
                      static_cast<float>(stage_.mask(c).size) * side * side});
   }
-  occlusion_version_ = stage_.occlusion_version();
+  const bool has_given = std::ranges::any_of(areas, [](MaskArea area) { return area.whole > 0; });
+  if (has_given && occlusion_version_ != stage_.occlusion_version()) {
+    for (int c = 0; c < stage_.camera_count(); ++c) update_occlusion(c);
+    occlusion_version_ = stage_.occlusion_version();
+  }
   const DropoutFilter before = dropouts_;
   Masks masks = read_believed(areas);
 
@@ -94,7 +97,6 @@ Masks MaskReader::read() {
     dropouts_ = before;
     masks = read_believed(areas);
   }
-  const bool has_given = std::ranges::any_of(areas, [](MaskArea area) { return area.whole > 0; });
   masks.has_skipped = has_noise || (has_given && masks.empty());
   return masks;
 }
