@@ -8,6 +8,7 @@ target_compile_features(engine INTERFACE cxx_std_20)
 target_include_directories(engine INTERFACE $<INSTALL_INTERFACE:include>)
 set_target_properties(engine PROPERTIES OUTPUT_NAME meniscus LINKER_LANGUAGE CXX
                                         VERSION ${PROJECT_VERSION} SOVERSION 0)
+add_dependencies(commands engine)
 
 install(TARGETS engine EXPORT meniscus DESTINATION lib)
 install(FILES src/meniscus/core/error.hpp src/meniscus/core/math.hpp src/meniscus/core/scene.hpp

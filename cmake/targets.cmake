@@ -1,5 +1,8 @@
 # The three kinds of target: a library a source folder, a program a command, a test a test folder.
 
+# `commands` is all that `cmake --install` copies, so it is the program without the tests.
+add_custom_target(commands)
+
 # meniscus_library(NAME [PUBLIC libs...] [PRIVATE libs...]) builds the current folder's sources.
 function(meniscus_library name)
   cmake_parse_arguments(arg "" "" "PUBLIC;PRIVATE" ${ARGN})

@@ -1,13 +1,16 @@
 // Poisson's octree is a cube around all its samples, so one far drop would coarsen everything.
 // The liquid's separate pieces are therefore packed side by side, meshed at once and moved back.
 
+#include "eval/export/surface.hpp"
+
+#ifdef MENISCUS_HAS_OPEN3D
+
 #include <open3d/geometry/PointCloud.h>
 #include <open3d/geometry/TriangleMesh.h>
 
 #include <algorithm>
 #include <map>
 
-#include "eval/export/surface.hpp"
 #include "meniscus/geometry/bounds.hpp"
 
 namespace meniscus::exports {
@@ -165,3 +168,16 @@ TriangleMesh poisson_mesh(std::vector<SurfaceSample> samples, const SurfaceOptio
 }
 
 }  // namespace meniscus::exports
+
+#else
+
+#include <stdexcept>
+
+meniscus::TriangleMesh meniscus::exports::poisson_mesh(std::vector<SurfaceSample>,
+                                                       const SurfaceOptions&) {
+  throw std::runtime_error(
+      "meshes need Open3D, which this build of Meniscus lacks; --format vdb gives the surface "
+      "without it, and tools/setup.sh builds with it");
+}
+
+#endif

@@ -1,19 +1,20 @@
 #include "eval/pictures/picture.hpp"
 
-#include <stb_easy_font.h>
-#include <stb_image_write.h>
+#include <png.h>
+#include <turbojpeg.h>
 
 #include <algorithm>
+#include <memory>
+#include <opencv2/imgproc.hpp>
 #include <stdexcept>
 
 namespace meniscus::pictures {
 namespace {
 
 constexpr int kJpegQuality = 82;
-
-void append_bytes(void* text, void* bytes, int count) {
-  static_cast<std::string*>(text)->append(static_cast<const char*>(bytes), count);
-}
+constexpr int kFont = cv::FONT_HERSHEY_SIMPLEX;
+constexpr double kFontScale = 0.27;  // a letter is then about 5 pixels wide
+constexpr int kBaseline = 7;         // pixels under a line's top
 
 }  // namespace
 
@@ -40,21 +41,10 @@ void paste(Picture& picture, const Picture& part, int left, int top) {
 
 int write_text(Picture& picture, int left, int top, std::string text, Colour colour, int scale) {
   std::ranges::replace_if(text, [](unsigned char c) { return c < ' ' || c > '~'; }, '?');
-  struct Corner {
-    float x, y, z, colour;
-  };
-  constexpr std::size_t kMostCornersALetter = 64;
-  std::vector<Corner> corners(kMostCornersALetter * text.size());
-  stb_easy_font_spacing(0);
-  const int strokes = stb_easy_font_print(0, 0, text.data(), nullptr, corners.data(),
-                                          static_cast<int>(corners.size() * sizeof(Corner)));
-  for (int i = 0; i < strokes; ++i) {
-    const Corner from = corners[4 * i], to = corners[4 * i + 2];
-    const auto pixels = [&](float length) { return static_cast<int>(length) * scale; };
-    fill(picture, left + pixels(from.x), top + pixels(from.y), pixels(to.x - from.x),
-         pixels(to.y - from.y), colour);
-  }
-  return left + scale * stb_easy_font_width(text.data());
+  cv::Mat canvas(picture.height, picture.width, CV_8UC3, picture.pixels.data());
+  cv::putText(canvas, text, {left, top + kBaseline * scale}, kFont, kFontScale * scale,
+              cv::Scalar(colour.red, colour.green, colour.blue), 1, cv::LINE_AA);
+  return left + cv::getTextSize(text, kFont, kFontScale * scale, 1, nullptr).width;
 }
 
 Picture halved(const Picture& picture) {
@@ -71,20 +61,31 @@ Picture halved(const Picture& picture) {
 }
 
 std::string encode_png(const Picture& picture) {
-  std::string bytes;
-  if (!stbi_write_png_to_func(append_bytes, &bytes, picture.width, picture.height, 3,
-                              picture.pixels.data(), 0)) {
+  png_image image{.version = PNG_IMAGE_VERSION,
+                  .width = static_cast<png_uint_32>(picture.width),
+                  .height = static_cast<png_uint_32>(picture.height),
+                  .format = PNG_FORMAT_RGB};
+  png_alloc_size_t size = PNG_IMAGE_PNG_SIZE_MAX(image);
+  std::string bytes(size, '\0');
+  if (!png_image_write_to_memory(&image, bytes.data(), &size, 0, picture.pixels.data(), 0,
+                                 nullptr)) {
     throw std::runtime_error("cannot encode a PNG picture");
   }
+  bytes.resize(size);
   return bytes;
 }
 
 std::string encode_jpeg(const Picture& picture) {
-  std::string bytes;
-  if (!stbi_write_jpg_to_func(append_bytes, &bytes, picture.width, picture.height, 3,
-                              picture.pixels.data(), kJpegQuality)) {
+  const std::unique_ptr<void, decltype(&tjDestroy)> encoder(tjInitCompress(), tjDestroy);
+  unsigned long size = tjBufSize(picture.width, picture.height, TJSAMP_420);
+  std::string bytes(size, '\0');
+  auto* start = reinterpret_cast<unsigned char*>(bytes.data());
+  if (tjCompress2(encoder.get(), reinterpret_cast<const unsigned char*>(picture.pixels.data()),
+                  picture.width, 0, picture.height, TJPF_RGB, &start, &size, TJSAMP_420,
+                  kJpegQuality, TJFLAG_NOREALLOC) != 0) {
     throw std::runtime_error("cannot encode a JPEG picture");
   }
+  bytes.resize(size);
   return bytes;
 }
 

@@ -8,6 +8,7 @@
 #include "eval/metrics/summary.hpp"
 #include "meniscus/core/fields.hpp"
 #include "meniscus/core/limits.hpp"
+#include "meniscus/store/journal.hpp"
 #include "python/bindings/bindings.hpp"
 
 namespace meniscus::python {
@@ -79,6 +80,16 @@ nb::dict read_liquid(const RunReader& run, int position) {
   return fields;
 }
 
+/// A record from `meniscus track --records`.
+nb::dict decode_liquid(const nb::bytes& record) {
+  RunFrame frame = Journal::decode({record.c_str(), record.size()});
+  nb::dict fields = fields_of(std::move(frame.liquid));
+  fields["frame"] = frame.index;
+  fields["seconds"] = frame.seconds;
+  fields["time"] = frame.time;
+  return fields;
+}
+
 nb::dict evaluate(SharedDataset& dataset, const fs::path& path, int threads) {
   const RunReader run(path);
   std::vector<metrics::FrameScores> frames;
@@ -125,6 +136,7 @@ void bind_files(nb::module_& module) {
       .def("liquid", &read_liquid);
 
   module.def("write_run", &write_run);
+  module.def("decode_liquid", &decode_liquid);
   module.def("evaluate", &evaluate);
 }
 

@@ -1,5 +1,6 @@
 """3D reconstruction of liquids from calibrated cameras' masks. Metres and seconds throughout."""
 
+from ._captures import ingest, track
 from ._core import InputError, SolverError
 from ._core import version as __version__
 from ._files import Dataset, Run, evaluate, write_run
@@ -21,5 +22,7 @@ __all__ = [
     "Tracker",
     "__version__",
     "evaluate",
+    "ingest",
+    "track",
     "write_run",
 ]

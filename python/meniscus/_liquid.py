@@ -51,6 +51,8 @@ class Liquid:
     """That the method took."""
     frame: int | None = None
     """The dataset's number of the frame, if it came from one."""
+    time: float = field(default=nan, kw_only=True)
+    """The frame's, in seconds, if it came from `meniscus.track`."""
     _origin: Origin | None = field(default=None, repr=False)
     container_low_ml: NDArray[np.float64] = field(default_factory=_not_given)
     """With `container_high_ml`, each container's range. Empty if the method gives none."""

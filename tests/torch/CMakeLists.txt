@@ -1,1 +1,3 @@
-meniscus_test(torch meniscus_torch meniscus_reconstruct)
+if(MENISCUS_TORCH)
+  meniscus_test(torch meniscus_torch meniscus_reconstruct)
+endif()

@@ -46,6 +46,14 @@ Words environment_with(Words settings) {
   return settings;
 }
 
+/// `bpy` looks for libX11 and the like only on the system, but conda keeps them beside its Python.
+Words library_path_for(const fs::path& program) {
+  const fs::path prefix = program.parent_path().parent_path();
+  std::error_code ignored;
+  if (!fs::is_directory(prefix / "conda-meta", ignored)) return {};
+  return {"LD_LIBRARY_PATH=" + (prefix / "lib").string()};
+}
+
 /// A process that writes lines to us on one descriptor, and the rest of its output to a file.
 class Child {
  public:
@@ -159,7 +167,8 @@ std::string last_lines(const fs::path& log) {
 
 std::optional<fs::path> find_program() {
   const char* chosen = std::getenv("MENISCUS_BLENDER");
-  const fs::path name = chosen != nullptr && *chosen != '\0' ? chosen : "blender";
+  const char* usual = is_program(MENISCUS_BPY_PYTHON) ? MENISCUS_BPY_PYTHON : "blender";
+  const fs::path name = chosen != nullptr && *chosen != '\0' ? chosen : usual;
   if (name.has_parent_path()) return is_program(name) ? std::optional(name) : std::nullopt;
   const char* search = std::getenv("PATH");
   std::istringstream folders(search != nullptr ? search : "");
@@ -174,7 +183,7 @@ std::optional<std::string> version_of(const fs::path& program) {
       is_python(program)
           ? Words{program, "-uc", "import bpy; print('Blender', bpy.app.version_string)"}
           : Words{program, "--version"};
-  Child child(command, {}, STDOUT_FILENO, "/dev/null");
+  Child child(command, library_path_for(program), STDOUT_FILENO, "/dev/null");
   constexpr std::string_view kPrefix = "Blender ";
   while (const auto line = child.next_line()) {
     if (line->starts_with(kPrefix)) return line->substr(kPrefix.size());
@@ -184,10 +193,10 @@ std::optional<std::string> version_of(const fs::path& program) {
 
 void run(const fs::path& program, const Job& job) {
   const fs::path log = job.scratch / "blender.log";
-  Child child(command_for(program, job),
-              {"MENISCUS_MESSAGE_FD=" + std::to_string(kMessageDescriptor),
-               "TMPDIR=" + job.scratch.string(), "OPENBLAS_NUM_THREADS=1"},
-              kMessageDescriptor, log);
+  Words settings = library_path_for(program);
+  settings.insert(settings.end(), {"MENISCUS_MESSAGE_FD=" + std::to_string(kMessageDescriptor),
+                                   "TMPDIR=" + job.scratch.string(), "OPENBLAS_NUM_THREADS=1"});
+  Child child(command_for(program, job), settings, kMessageDescriptor, log);
   bool finished = false;
   while (const auto line = child.next_line(job.cancelled)) {
     const auto space = line->find(' ');

@@ -10,8 +10,8 @@
 
 namespace meniscus::blender {
 
-/// The program that MENISCUS_BLENDER names, or else `blender` on the PATH. A program whose name
-/// starts with "python" is taken for a Python that has the `bpy` module.
+/// The program that MENISCUS_BLENDER names, or else the build's MENISCUS_BPY_PYTHON, or else
+/// `blender` on the PATH. One whose name starts with "python" is taken to have the `bpy` module.
 std::optional<std::filesystem::path> find_program();
 
 /// Such as "3.4.1", or nothing if the program does not answer as Blender does.

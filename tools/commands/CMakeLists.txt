@@ -7,9 +7,7 @@ target_link_libraries(meniscus PRIVATE meniscus_cli)
 set_target_properties(meniscus PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 install(TARGETS meniscus DESTINATION bin)
 
-# `commands` is all that `cmake --install` copies, so it is the program without the tests.
-add_custom_target(commands)
-add_dependencies(commands meniscus meniscus_onnx meniscus_torchscript engine)
+add_dependencies(commands meniscus)
 
 meniscus_command(calibrate meniscus_calibrate meniscus_store)
 meniscus_command(doctor meniscus_blender meniscus_self_check)
@@ -26,6 +24,9 @@ meniscus_command(study-job meniscus_study)
 meniscus_command(track meniscus_stream meniscus_reconstruct meniscus_live_run)
 meniscus_command(view meniscus_view)
 add_dependencies(meniscus-study meniscus-study-job meniscus-roughen)
+
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/blender_scripts DESTINATION share/meniscus
+        PATTERN __pycache__ EXCLUDE)
 
 # The build folder has the layout of an installation.
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/meniscus)

@@ -11,6 +11,7 @@
 #include "meniscus/capture/stream/capture_stream.hpp"
 #include "meniscus/reconstruct/tracker.hpp"
 #include "meniscus/store/dataset.hpp"
+#include "meniscus/store/journal.hpp"
 #include "meniscus/text/json.hpp"
 #include "meniscus/warnings/doubts.hpp"
 #include "tools/cli/command.hpp"
@@ -30,12 +31,13 @@ struct Request {
   capture::StreamJob stream;
   TrackerOptions tracker;
   std::filesystem::path output;
-  bool json = false;
+  bool json = false, records = false;
 };
 
 /// False if its reader has had enough. Throws if it cannot be written for another reason.
-bool print_line(const std::string& line) {
-  if (std::puts(line.c_str()) >= 0 && std::fflush(stdout) == 0) return true;
+bool print(const std::string& bytes) {
+  const bool written = std::fwrite(bytes.data(), 1, bytes.size(), stdout) == bytes.size();
+  if (written && std::fflush(stdout) == 0) return true;
   if (errno == EPIPE) return false;
   throw std::runtime_error(
       fmt::format("cannot write to standard output: {}", std::strerror(errno)));
@@ -52,6 +54,15 @@ RunHeader header_of(const Request& request, const Scene& scene, const Tracker& t
   return header;
 }
 
+/// The first line of --records. JSON's numbers cannot hold every seed.
+std::string records_heading(const RunHeader& header) {
+  Json heading = Json::object();
+  heading.set("method", header.method).set("settings", header.settings);
+  heading.set("seed", std::to_string(header.seed)).set("device", header.device);
+  heading.set("rest_density", header.rest_density);
+  return heading.set("interaction_radius", header.interaction_radius).dump();
+}
+
 /// How the run ends when `failure` has stopped it at `frame`.
 RunEnd end_by(const std::exception& failure, int frame) {
   const char* status = dynamic_cast<const InputError*>(&failure) ? "source_failed" : "cut_short";
@@ -64,7 +75,7 @@ RunEnd end_by(const std::exception& failure, int frame) {
 class Tracking {
  public:
   explicit Tracking(const Request& request)
-      : json_(request.json),
+      : request_(request),
         stream_(request.stream),
         scene_(stream_.make_scene(cli::warn)),
         tracker_(scene_, request.tracker) {
@@ -80,7 +91,7 @@ class Tracking {
     });
     RunEnd end;
     try {
-      if (json_ || print_line(cli::table_heading(scene_))) follow();
+      if (print(heading())) follow();
     } catch (const std::exception& failure) {
       // A signal ends the wait for the source, and a hang-up takes the terminal with it.
       if (StopSignals::received() == 0) end = end_by(failure, unfinished_);
@@ -97,6 +108,21 @@ class Tracking {
   }
 
  private:
+  std::string heading() const {
+    if (request_.records) return records_heading(header_of(request_, scene_, tracker_)) + '\n';
+    return request_.json ? "" : cli::table_heading(scene_) + '\n';
+  }
+
+  std::string entry(const RunFrame& frame, double time) const {
+    if (request_.records) {
+      const std::string record = Journal::encode({frame.index, frame.liquid, frame.seconds, time});
+      return fmt::format("{}\n{}", record.size(), record);
+    }
+    return (request_.json ? cli::json_line(frame.index, time, frame.liquid)
+                          : cli::table_row(scene_, frame.index, time, frame.liquid)) +
+           '\n';
+  }
+
   /// Until the stream ends, or a signal or the reader of the lines has had enough.
   void follow() {
     // Each frame is decoded while the one before it is tracked.
@@ -107,15 +133,11 @@ class Tracking {
       const std::optional<Arrival> arrival = coming.get();
       if (!arrival) return;
       coming = fetch();
-      const Liquid liquid = track(*arrival);
-      const std::string line = json_
-                                   ? cli::json_line(arrival->index, arrival->time, liquid)
-                                   : cli::table_row(scene_, arrival->index, arrival->time, liquid);
-      if (!print_line(line)) return;
+      if (!print(entry(track(*arrival), arrival->time))) return;
     }
   }
 
-  Liquid track(const Arrival& arrival) {
+  RunFrame track(const Arrival& arrival) {
     unfinished_ = arrival.index;
     RunFrame result{.index = arrival.index, .time = arrival.frame.time};
     const Clock::time_point started = Clock::now();
@@ -126,10 +148,10 @@ class Tracking {
     for (const std::string& warning : doubts_.note(arrival.index, result.liquid)) {
       cli::warn(*told_.insert(warning).first);
     }
-    return std::move(result.liquid);
+    return result;
   }
 
-  bool json_;
+  const Request& request_;
   CaptureStream stream_;
   Scene scene_;
   Tracker tracker_;
@@ -161,6 +183,7 @@ int run_command(int argc, char** argv) {
                            "meniscus track pour/capture.json --source /dev/video0 --json");
   arguments.required("CAPTURE", request.stream.capture, "The capture's JSON file");
   arguments.flag("--json", request.json, "Print each line as a JSON object");
+  arguments.flag("--records", request.records, "Print binary frames, for Python's meniscus.track");
   arguments.optional("-o,--output", request.output, "Also write this run file");
   arguments.optional("--source", sources,
                      "A video, pipe or camera in place of the capture's; - is the standard input. "

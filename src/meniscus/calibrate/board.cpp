@@ -2,12 +2,12 @@
 
 #include <fmt/core.h>
 
-#include <opencv2/aruco.hpp>
 #include <opencv2/imgproc.hpp>
 #include <regex>
 
 #include "meniscus/calibrate/detectors.hpp"
 #include "meniscus/capture/calibration/marker_dictionary.hpp"
+#include "meniscus/capture/placement/aruco.hpp"
 #include "meniscus/core/error.hpp"
 #include "meniscus/text/text.hpp"
 
@@ -39,8 +39,8 @@ Board Board::parse(const std::string& size, double square, const std::string& di
   }
   if (!board.is_charuco()) return board;
   const int needed = (board.columns + 1) * (board.rows + 1) / 2;
-  const int held = cv::aruco::getPredefinedDictionary(capture::marker_dictionary_number(dictionary))
-                       ->bytesList.rows;
+  const int held =
+      capture::ArucoDictionary(capture::marker_dictionary_number(dictionary)).marker_count();
   if (needed > held) {
     throw InputError(fmt::format("a {} has {} markers, but that dictionary only {}; name another",
                                  board.text(), needed, held));

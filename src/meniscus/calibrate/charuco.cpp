@@ -6,11 +6,11 @@
 #include <algorithm>
 #include <array>
 #include <map>
-#include <opencv2/aruco.hpp>
 #include <opencv2/calib3d.hpp>
 
 #include "meniscus/calibrate/detectors.hpp"
 #include "meniscus/capture/calibration/marker_dictionary.hpp"
+#include "meniscus/capture/placement/aruco.hpp"
 
 namespace meniscus::calibrate {
 namespace {
@@ -30,14 +30,8 @@ const std::array<cv::Point2f, 4> kUnitOutline{{{-.5, -.5}, {.5, -.5}, {.5, .5}, 
 
 Markers detect_markers(const cv::Mat& grey, const std::string& dictionary) {
   const Reduced reduced(grey, kMarkerSearchSide);
-  const auto parameters = cv::aruco::DetectorParameters::create();
-  parameters->minMarkerDistanceRate = 0.02;  // or a white square's outline replaces its marker's
-  std::vector<Outline> outlines;
-  std::vector<int> ids;
-  cv::aruco::detectMarkers(
-      reduced.picture,
-      cv::aruco::getPredefinedDictionary(capture::marker_dictionary_number(dictionary)), outlines,
-      ids, parameters);
+  auto [outlines, ids] =
+      capture::ArucoDictionary(capture::marker_dictionary_number(dictionary)).find(reduced.picture);
   Markers markers;
   for (std::size_t i = 0; i < ids.size(); ++i) {
     for (cv::Point2f& point : outlines[i]) point = reduced.in_full(point);

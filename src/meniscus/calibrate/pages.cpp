@@ -4,9 +4,9 @@
 #include <hpdf.h>
 
 #include <memory>
-#include <opencv2/aruco.hpp>
 
 #include "meniscus/capture/calibration/marker_dictionary.hpp"
+#include "meniscus/capture/placement/aruco.hpp"
 #include "meniscus/core/error.hpp"
 
 namespace meniscus::calibrate {
@@ -93,14 +93,6 @@ class Page {
   HPDF_Page page_;
 };
 
-/// A pixel a cell, with the black border.
-cv::Mat marker_pattern(int dictionary_number, int id) {
-  const auto dictionary = cv::aruco::getPredefinedDictionary(dictionary_number);
-  cv::Mat pattern;
-  dictionary->drawMarker(id, dictionary->markerSize + 2, pattern);
-  return pattern;
-}
-
 void check_room(const char* option, double wanted, double room, const std::string& paper) {
   if (wanted <= room) return;
   throw InputError(fmt::format(
@@ -125,7 +117,7 @@ std::string board_page(const Board& board, const std::string& paper) {
     squares.at<uchar>(cell.row, cell.column) = 1;
     if (!board.is_charuco()) continue;
     const cv::Mat marker =
-        marker_pattern(capture::marker_dictionary_number(board.dictionary), id++);
+        capture::ArucoDictionary(capture::marker_dictionary_number(board.dictionary)).pattern(id++);
     const cv::Point2d centre(cell.column - board.columns / 2.0, board.rows / 2.0 - cell.row);
     page.fill(marker, centre * square, kMarkerInSquare * square / marker.cols);
   }
@@ -137,15 +129,13 @@ std::string board_page(const Board& board, const std::string& paper) {
 
 std::string marker_page(const std::string& dictionary, int id, double length,
                         const std::string& paper) {
-  const int number = capture::marker_dictionary_number(dictionary);
-  if (const int count = cv::aruco::getPredefinedDictionary(number)->bytesList.rows;
-      id < 0 || id >= count) {
+  const capture::ArucoDictionary markers(capture::marker_dictionary_number(dictionary));
+  if (const int count = markers.marker_count(); id < 0 || id >= count) {
     throw InputError(fmt::format("--id {} is not in {}: 0 to {}", id, dictionary, count - 1));
   }
   if (!(length > 0)) throw InputError("--length must be the marker's side in metres");
-  cv::Mat pattern = marker_pattern(number, id);
-  // OpenCV 4 holds every AprilTag half a turn from its official image.
-  if (number >= cv::aruco::DICT_APRILTAG_16h5) cv::rotate(pattern, pattern, cv::ROTATE_180);
+  cv::Mat pattern = markers.pattern(id);
+  if (markers.is_upside_down()) cv::rotate(pattern, pattern, cv::ROTATE_180);
 
   // The axes start outside a white border that is one cell wide.
   const cv::Size2d size = portrait_size(paper);

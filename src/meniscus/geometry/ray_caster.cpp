@@ -1,6 +1,10 @@
 #include "meniscus/geometry/ray_caster.hpp"
 
+#if MENISCUS_EMBREE == 3
 #include <embree3/rtcore.h>
+#else
+#include <embree4/rtcore.h>
+#endif
 
 #include <bit>
 #include <stdexcept>
@@ -45,8 +49,6 @@ struct RayCaster::Embree {
   }
 
   RTCRayHit intersect(Vec3f eye, Vec3f direction, float from) const {
-    RTCIntersectContext context;
-    rtcInitIntersectContext(&context);
     RTCRayHit query{.ray = {.org_x = eye.x,
                             .org_y = eye.y,
                             .org_z = eye.z,
@@ -56,7 +58,13 @@ struct RayCaster::Embree {
                             .dir_z = direction.z,
                             .tfar = kInfinity,
                             .mask = ~0U}};
+#if MENISCUS_EMBREE == 3
+    RTCIntersectContext context;
+    rtcInitIntersectContext(&context);
     rtcIntersect1(scene.get(), &context, &query);
+#else
+    rtcIntersect1(scene.get(), &query);
+#endif
     return query;
   }
 

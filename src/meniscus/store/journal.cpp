@@ -147,7 +147,7 @@ Journal::Checkpoint Journal::rewind() {
   return last;
 }
 
-void Journal::append(const RunFrame& frame) {
+std::string Journal::encode(const RunFrame& frame) {
   const Liquid& liquid = frame.liquid;
   std::string body(1, kFrame);
   put(body, &frame.index);
@@ -168,8 +168,15 @@ void Journal::append(const RunFrame& frame) {
   put(body, liquid.position.data(), liquid.position.size());
   put(body, liquid.velocity.data(), liquid.velocity.size());
   put(body, liquid.id.data(), liquid.id.size());
-  append_record(body);
+  return body;
 }
+
+RunFrame Journal::decode(std::string_view bytes) {
+  if (!bytes.starts_with(kFrame)) throw std::runtime_error("a frame is of another release");
+  return decode_frame(bytes.substr(1));
+}
+
+void Journal::append(const RunFrame& frame) { append_record(encode(frame)); }
 
 void Journal::checkpoint(const std::vector<std::byte>& state) {
   std::string body(1, kCheckpoint);

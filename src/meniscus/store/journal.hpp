@@ -6,6 +6,7 @@
 #include <functional>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "meniscus/store/run.hpp"
@@ -23,6 +24,10 @@ class Journal {
   };
 
   static std::filesystem::path path_for(const std::filesystem::path& run);
+
+  /// A frame's bytes, which only this release can decode.
+  static std::string encode(const RunFrame& frame);
+  static RunFrame decode(std::string_view bytes);
 
   /// Opens the file, or makes an empty one.
   explicit Journal(std::filesystem::path path);

@@ -1,2 +1,4 @@
-add_executable(paper_benchmark paper_benchmark.cpp)
-target_link_libraries(paper_benchmark PRIVATE meniscus_torch meniscus_reconstruct fmt::fmt)
+if(MENISCUS_TORCH)
+  add_executable(paper_benchmark paper_benchmark.cpp)
+  target_link_libraries(paper_benchmark PRIVATE meniscus_torch meniscus_reconstruct fmt::fmt)
+endif()

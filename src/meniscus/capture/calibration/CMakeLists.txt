@@ -1,4 +1,7 @@
 # Without OpenCV, so that `info` starts at once.
-find_package(yaml-cpp REQUIRED)
-pkg_check_modules(calibration_readers REQUIRED IMPORTED_TARGET GLOBAL matio minizip tinyxml2 tomlplusplus)
-meniscus_library(calibration PUBLIC meniscus_text PRIVATE yaml-cpp PkgConfig::calibration_readers)
+pkg_check_modules(calibration_readers REQUIRED IMPORTED_TARGET GLOBAL minizip tinyxml2 yaml-cpp)
+find_library(MATIO_LIBRARY matio REQUIRED)
+find_package(tomlplusplus REQUIRED)
+meniscus_library(calibration PUBLIC meniscus_text
+                             PRIVATE PkgConfig::calibration_readers ${MATIO_LIBRARY}
+                                     tomlplusplus::tomlplusplus)

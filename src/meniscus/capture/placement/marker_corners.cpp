@@ -3,11 +3,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <opencv2/aruco.hpp>
 #include <opencv2/imgproc.hpp>
 #include <set>
 
 #include "meniscus/capture/calibration/marker_dictionary.hpp"
+#include "meniscus/capture/placement/aruco.hpp"
 #include "meniscus/core/error.hpp"
 #include "meniscus/core/median.hpp"
 #include "meniscus/text/text.hpp"
@@ -109,22 +109,19 @@ MarkerCorners median_corners(const std::vector<MarkerCorners>& sightings) {
 
 struct MarkerFinder::Detector {
   MarkerSpec marker;
-  cv::Ptr<cv::aruco::Dictionary> dictionary;
-  int top_left = 0;  // among the detector's corners
+  ArucoDictionary dictionary;
+  int top_left = dictionary.is_upside_down() ? 2 : 0;  // among the detector's corners
   std::set<int> other_ids;
   bool seen_twice = false;
 };
 
-MarkerFinder::MarkerFinder(const MarkerSpec& marker) : detector_(std::make_unique<Detector>()) {
-  detector_->marker = marker;
-  const int number = marker_dictionary_number(marker.dictionary);
-  detector_->dictionary = cv::aruco::getPredefinedDictionary(number);
-  // OpenCV 4 holds every AprilTag half a turn from its official image.
-  if (number >= cv::aruco::DICT_APRILTAG_16h5) detector_->top_left = 2;
-  if (marker.id >= detector_->dictionary->bytesList.rows) {
+MarkerFinder::MarkerFinder(const MarkerSpec& marker)
+    : detector_(
+          new Detector{marker, ArucoDictionary(marker_dictionary_number(marker.dictionary))}) {
+  if (marker.id >= detector_->dictionary.marker_count()) {
     throw InputError(fmt::format("the marker's id is {}, but the dictionary {} ends at {}",
                                  marker.id, marker.dictionary,
-                                 detector_->dictionary->bytesList.rows - 1));
+                                 detector_->dictionary.marker_count() - 1));
   }
 }
 
@@ -133,12 +130,7 @@ MarkerFinder::~MarkerFinder() = default;
 std::optional<MarkerCorners> MarkerFinder::find(const cv::Mat& bgr, const LensCamera& camera) {
   cv::Mat grey;
   cv::cvtColor(bgr, grey, cv::COLOR_BGR2GRAY);
-  std::vector<std::vector<cv::Point2f>> outlines;
-  std::vector<int> ids;
-  const auto parameters = cv::aruco::DetectorParameters::create();
-  // With the default, a narrow white margin's outline replaces the marker's own.
-  parameters->minMarkerDistanceRate = 0.02;
-  cv::aruco::detectMarkers(grey, detector_->dictionary, outlines, ids, parameters);
+  const auto [outlines, ids] = detector_->dictionary.find(grey);
 
   const std::vector<cv::Point2f>* outline = nullptr;
   for (std::size_t i = 0; i < ids.size(); ++i) {
@@ -164,7 +156,7 @@ std::optional<MarkerCorners> MarkerFinder::find(const cv::Mat& bgr, const LensCa
     longest_side = std::max(longest_side, cv::norm((*outline)[k] - (*outline)[(k + 1) % 4]));
   }
   const double narrowest = cv::contourArea(*outline) / longest_side;
-  return refine(grey, camera, widest, corners, narrowest / (detector_->dictionary->markerSize + 2));
+  return refine(grey, camera, widest, corners, narrowest / detector_->dictionary.cells());
 }
 
 std::string MarkerFinder::explain_absence() const {

@@ -24,11 +24,11 @@ std::string why_not_torchscript(const fs::path& path, std::string_view error) {
   if (holds("/constants.pkl")) {
     error = trimmed(error);
     return fmt::format(
-        "is TorchScript, but too new for LibTorch 1.13, or uses an operator that it lacks; {}. {}",
+        "is TorchScript, but too new for LibTorch here, or uses an operator that it lacks; {}. {}",
         kToOnnx, take_line(error));
   }
   if (holds("/archive_format") || holds("serialized_exported_program")) {
-    return fmt::format("is from torch.export, which is too new for LibTorch 1.13; {}", kToOnnx);
+    return fmt::format("is from torch.export, whose files LibTorch does not read; {}", kToOnnx);
   }
   if (holds("/data.pkl")) {
     return fmt::format("is from torch.save, which does not keep the network's code; {}", kToOnnx);
@@ -46,6 +46,12 @@ std::unique_ptr<SegmentationModel> load_network(const fs::path& path,
   }
   const bool onnx = lower_case(path.extension().string()) == ".onnx";
   const fs::path module = modules / (onnx ? "onnx.so" : "torchscript.so");
+  if (!onnx && !fs::exists(module)) {
+    throw InputError(
+        fmt::format("{} is not named .onnx, and TorchScript needs LibTorch, which this build of "
+                    "Meniscus lacks; {}",
+                    path.string(), kToOnnx));
+  }
   void* library = dlopen(module.c_str(), RTLD_NOW);  // stays loaded: LibTorch cannot be unloaded
   void* load = library ? dlsym(library, "meniscus_load_model") : nullptr;
   if (!load)

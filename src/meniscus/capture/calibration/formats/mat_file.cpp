@@ -22,7 +22,8 @@ constexpr std::size_t kMostValues = 64;
 /// matio goes on after an error, and tells only its log.
 thread_local bool damaged = false;
 
-void note_error(int level, char* /*message*/) {
+template <class Text>  // const in newer releases
+void note_error(int level, Text* /*message*/) {
   if (level == MATIO_LOG_LEVEL_ERROR || level == MATIO_LOG_LEVEL_CRITICAL) damaged = true;
 }
 

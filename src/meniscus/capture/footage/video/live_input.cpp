@@ -33,7 +33,12 @@ const AVInputFormat* camera_format() {
   void* enrol = library ? dlsym(library, "avdevice_register_all") : nullptr;
   if (enrol) reinterpret_cast<void (*)()>(enrol)();
   const AVInputFormat* format = av_find_input_format("v4l2");
-  if (!format) throw std::runtime_error("cameras need FFmpeg's libavdevice; install it");
+  if (!format) {
+    throw std::runtime_error(
+        "cameras need FFmpeg's libavdevice, which this installation lacks. Send the camera through "
+        "a pipe: ffmpeg -f v4l2 -i /dev/video0 -c copy -f nut - | meniscus track CAPTURE --source "
+        "-");
+  }
   return format;
 }
 

@@ -67,14 +67,14 @@ std::optional<double> capture_rate(const AVFormatContext& input, double stored_r
   return rate;
 }
 
-StoredImage::Fidelity fidelity_of(const AVCodecContext& codec) {
+StoredImage::Fidelity fidelity_of(const AVCodecContext& codec, const AVFrame& frame) {
   const int properties = avcodec_descriptor_get(codec.codec_id)->props;
   // Without full colour, only lossless H.264 needs this profile.
   const bool lossless_h264 = codec.codec_id == AV_CODEC_ID_H264 &&
-                             codec.profile == FF_PROFILE_H264_HIGH_444_PREDICTIVE &&
+                             codec.profile == ffmpeg::kH264High444 &&
                              av_pix_fmt_desc_get(codec.pix_fmt)->log2_chroma_h > 0;
-  const bool exact = !(properties & AV_CODEC_PROP_LOSSY) || lossless_h264 ||
-                     (codec.properties & FF_CODEC_PROPERTY_LOSSLESS) != 0;
+  const bool exact =
+      !(properties & AV_CODEC_PROP_LOSSY) || lossless_h264 || ffmpeg::is_lossless(codec, frame);
   return exact ? StoredImage::Fidelity::exact : StoredImage::Fidelity::unknown;
 }
 
@@ -108,7 +108,8 @@ class VideoSource final : public FrameSource {
   int position() const override { return position_; }
   cv::Mat colour() override { return upright(converter_.to_bgr(video_.frame())); }
   StoredImage stored() override {
-    return {upright(converter_.to_stored_values(video_.frame())), fidelity_of(video_.codec())};
+    return {upright(converter_.to_stored_values(video_.frame())),
+            fidelity_of(video_.codec(), video_.frame())};
   }
   std::string name() const override { return path_.string(); }
   const SourceClock& clock() const override { return clock_; }
@@ -171,8 +172,7 @@ class VideoSource final : public FrameSource {
       }
     }
 
-    const std::uint8_t* matrix =
-        av_stream_get_side_data(&video_.stream(), AV_PKT_DATA_DISPLAYMATRIX, nullptr);
+    const std::uint8_t* matrix = ffmpeg::display_matrix(video_.stream());
     const AVFrameSideData* own = av_frame_get_side_data(&frame, AV_FRAME_DATA_DISPLAYMATRIX);
     if (!matrix && own) matrix = own->data;
     if (matrix) {

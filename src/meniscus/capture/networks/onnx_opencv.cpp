@@ -1,6 +1,5 @@
-// Runs an ONNX segmenter with OpenCV, whose importer wants one whole file with a fixed input size.
-
-#include "meniscus/capture/networks/model.hpp"
+// Runs an ONNX segmenter where there is no ONNX Runtime. OpenCV's importer wants one whole file
+// with a fixed input size.
 
 #include <onnx/onnx_pb.h>
 
@@ -9,12 +8,9 @@
 #include <map>
 #include <opencv2/core/utils/logger.hpp>
 #include <opencv2/dnn.hpp>
-#include <opencv2/imgproc.hpp>
-#include <optional>
 #include <stdexcept>
-#include <tuple>
 
-#include "meniscus/capture/networks/score_layout.hpp"
+#include "meniscus/capture/networks/onnx_model.hpp"
 
 namespace meniscus::capture {
 namespace {
@@ -88,19 +84,14 @@ Shape& input_shape(onnx::GraphProto& graph) {
   for (onnx::ValueInfoProto& input : *graph.mutable_input()) {
     const auto is_it = [&](const auto& weights) { return weights.name() == input.name(); };
     if (std::ranges::any_of(graph.initializer(), is_it)) continue;
-    Shape& shape = *input.mutable_type()->mutable_tensor_type()->mutable_shape();
-    if (shape.dim_size() == 4 && (shape.dim(1).dim_value() == 3 || shape.dim(3).dim_value() != 3)) {
-      return shape;
-    }
-    break;
+    return *input.mutable_type()->mutable_tensor_type()->mutable_shape();
   }
-  throw std::runtime_error("its input is not [1, 3, height, width]");
+  throw std::runtime_error("it has no input");
 }
 
-class OnnxModel final : public SegmentationModel {
+class OpenCvModel final : public OnnxModel {
  public:
-  OnnxModel(const fs::path& path, const double* threshold) {
-    if (threshold) threshold_ = *threshold;
+  OpenCvModel(const fs::path& path, const double* threshold) : OnnxModel(threshold) {
     std::ifstream file(path, std::ios::binary);
     if (!model_.ParseFromIstream(&file) || model_.graph().output().empty()) {
       throw std::runtime_error("it is damaged, or of another format");
@@ -110,23 +101,20 @@ class OnnxModel final : public SegmentationModel {
     }
     refuse_miscomputed(model_.graph());
     state_kernel_shapes(*model_.mutable_graph());
-    stated_ = input_shape(*model_.mutable_graph());
+    std::vector<std::int64_t> sides;
+    for (const auto& side : input_shape(*model_.mutable_graph()).dim()) {
+      sides.push_back(side.dim_value());
+    }
+    take_input_shape(sides);
     cv::utils::logging::setLogLevel(cv::utils::logging::LOG_LEVEL_SILENT);
   }
 
-  void segment(const std::uint8_t* rgb, int width, int height, std::uint8_t* mask) override {
-    const auto side = [&](int axis, int free) {
-      const auto fixed = static_cast<int>(stated_.dim(axis).dim_value());
-      return fixed > 0 ? fixed : free;
-    };
-    const cv::Size input(side(3, width), side(2, height));
+ private:
+  cv::Mat scores_for(const cv::Mat& rgb) override {
     try {
-      cv::Mat view(height, width, CV_8UC3, const_cast<std::uint8_t*>(rgb));
-      if (input != view.size()) cv::resize(view, view, input, 0, 0, cv::INTER_AREA);
-      cv::dnn::Net& network = network_for(input);
-      network.setInput(cv::dnn::blobFromImage(view, 1.0 / 255));
-      liquid(network.forward(model_.graph().output(0).name()), input, {width, height})
-          .copyTo(cv::Mat(height, width, CV_8U, mask));
+      cv::dnn::Net& network = network_for(rgb.size());
+      network.setInput(cv::dnn::blobFromImage(rgb, 1.0 / 255));
+      return network.forward(model_.graph().output(0).name());
     } catch (const cv::Exception& error) {
       throw std::runtime_error(
           "OpenCV " CV_VERSION
@@ -135,7 +123,6 @@ class OnnxModel final : public SegmentationModel {
     }
   }
 
- private:
   cv::dnn::Net& network_for(cv::Size input) {
     cv::dnn::Net& network = networks_[{input.width, input.height}];
     if (!network.empty()) return network;
@@ -148,38 +135,7 @@ class OnnxModel final : public SegmentationModel {
     return network = cv::dnn::readNetFromONNX(bytes.data(), bytes.size());
   }
 
-  cv::Mat liquid(cv::Mat scores, cv::Size input, cv::Size size) {
-    if (scores.dims > 4 || (scores.dims == 4 && scores.size[0] != 1)) {
-      throw std::runtime_error("its output has too many axes");
-    }
-    if (!cv::checkRange(scores)) throw std::runtime_error("its output is not finite");
-    int rows = scores.size[scores.dims - 2], columns = scores.size[scores.dims - 1];
-    int classes = static_cast<int>(scores.total()) / (rows * columns);
-    if (has_classes_last(classes, rows, columns, input.aspectRatio())) {
-      std::tie(rows, columns, classes) = std::tuple(classes, rows, columns);
-      scores = cv::Mat(cv::Mat(rows * columns, classes, CV_32F, scores.data).t());
-    }
-    const auto scores_of = [&](int kind) {
-      cv::Mat plane;
-      cv::resize(cv::Mat(rows, columns, CV_32F, scores.ptr<float>() + kind * rows * columns), plane,
-                 size);
-      return plane;
-    };
-    if (classes == 1) {
-      // No map of logits stays within [0, 1] over a whole picture.
-      double lowest = 0, highest = 0;
-      cv::minMaxIdx(scores, &lowest, &highest);
-      if (!threshold_ && (lowest < 0 || highest > 1)) threshold_ = 0;
-      return scores_of(0) > threshold_.value_or(0.5);
-    }
-    cv::Mat best = scores_of(1);
-    for (int kind = 2; kind < classes; ++kind) best = cv::max(best, scores_of(kind));
-    return best > scores_of(0);
-  }
-
   onnx::ModelProto model_;
-  Shape stated_;
-  std::optional<double> threshold_;
   std::map<std::pair<int, int>, cv::dnn::Net> networks_;  // by the input's size
 };
 
@@ -188,5 +144,5 @@ class OnnxModel final : public SegmentationModel {
 
 meniscus::capture::SegmentationModel* meniscus_load_model(const char* path,
                                                           const double* threshold) {
-  return new meniscus::capture::OnnxModel(path, threshold);
+  return new meniscus::capture::OpenCvModel(path, threshold);
 }
