@@ -2,6 +2,8 @@
 
 import locale
 import os
+import re
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -19,6 +21,17 @@ def pytest_runtest_setup():
 @pytest.fixture(scope="session")
 def build():
     return Path(os.environ.get("MENISCUS_BUILD", ROOT / "build")).resolve()
+
+
+@pytest.fixture(scope="session")
+def cmake_cache(build):
+    return dict(re.findall(r"^(\w+):\w+=(.*)$", (build / "CMakeCache.txt").read_text(), re.M))
+
+
+@pytest.fixture(scope="session")
+def need():
+    """Skips a test for want of a program that Debian has and conda-forge lacks."""
+    return lambda name: shutil.which(name) or pytest.skip(f"needs {name}")
 
 
 @pytest.fixture(scope="session")

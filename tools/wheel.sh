@@ -18,6 +18,6 @@ patchelf --remove-rpath "$work/libraries/libnewer_runtime.so"
 python tools/wheel/prepare.py "$work"/unpacked/* "$work/libraries"
 wheel pack --dest-dir "$work/prepared" "$work"/unpacked/*
 
-AUDITWHEEL_LD_LIBRARY_PATH=$work/libraries \
+LD_LIBRARY_PATH=$work/libraries \
   auditwheel repair --plat manylinux_2_35_x86_64 --only-plat --wheel-dir dist "$work"/prepared/*.whl
 ls -lh dist/*.whl

@@ -16,14 +16,16 @@ def run_script(script, *arguments, status=0):
     """Runs a Python file in the Blender that `meniscus simulate` would use."""
     program = os.environ.get("MENISCUS_BLENDER") or "blender"
     options = ["-b", "--factory-startup", "-t", "1", "--python-exit-code", "1", "-P"]
+    settings = {"PYTHONDONTWRITEBYTECODE": "1"}
     if Path(program).name.startswith("python"):
         options = []
+        settings["LD_LIBRARY_PATH"] = str(Path(program).parents[1] / "lib")  # if it is conda's
     result = subprocess.run(
         [program, *options, script, "--", *map(str, arguments)],
         capture_output=True,
         text=True,
         check=False,
-        env=os.environ | {"PYTHONDONTWRITEBYTECODE": "1"},
+        env=os.environ | settings,
     )
     assert result.returncode == status, result.stdout + result.stderr
     return result

@@ -5,6 +5,7 @@ import json
 import cv2
 import numpy as np
 import pytest
+from opencv_markers import detect_markers
 from blender_support import Capture, contents, iou, project, silhouette
 
 CUP = np.array([0.08, 0, 0])
@@ -106,7 +107,7 @@ def test_the_footage_shows_the_marker_and_the_liquid(capture):
     corners = 0.025 * np.array([[-1, 1, 0], [1, 1, 0], [1, -1, 0], [-1, -1, 0]])
     colours = [np.array(recording["segmentation"][key]) for key in ("hsv_min", "hsv_max")]
     for camera, view in zip(capture.cameras, np.hsplit(pictures[-1], 2), strict=True):
-        found, ids, _ = cv2.aruco.detectMarkers(view, dictionary)
+        found, ids = detect_markers(view, dictionary)
         assert ids.tolist() == [[recording["marker"]["id"]]]
         assert np.abs(found[0][0] - project(camera, corners)).max() < 2
         liquid = cv2.inRange(cv2.cvtColor(view, cv2.COLOR_BGR2HSV), *colours) > 0

@@ -6,6 +6,7 @@ import shutil
 import cv2
 import numpy as np
 import pytest
+from opencv_markers import draw_charuco, draw_marker
 from board_photos import BOARD, PIXELS_A_METRE, SQUARE, Camera, chessboard, pose, printed, waved
 
 SHEET, POSES = chessboard(), waved(10)
@@ -158,11 +159,11 @@ def test_charuco_boards_that_leave_the_picture(meniscus, calibrate, refusal, tmp
         meniscus("calibrate", "--print-board", *charuco, "-o", tmp_path / "board.pdf")
         sheet = printed(tmp_path / "board.pdf")
     elif maker == "opencv":
-        sheet = cv2.aruco.CharucoBoard_create(9, 6, 1, 0.6, markers).draw((9 * side, 6 * side))
+        sheet = draw_charuco(markers, side)
     else:  # it starts with a white square
         sheet = 255 - chessboard()[side:-side, side:-side]
         for number, (y, x) in enumerate(np.argwhere(sheet[::side, ::side]) * side + 20):
-            sheet[y : y + 60, x : x + 60] = cv2.aruco.drawMarker(markers, number, 60)
+            sheet[y : y + 60, x : x + 60] = draw_marker(markers, number, 60)
     poses = waved(8, distance=0.26, spread=0.08, tilt=0.4)
     cameras = (LEFT, RIGHT) if maker == "meniscus" else (LEFT,)
     folders = [c.album(tmp_path / str(i), sheet, poses) for i, c in enumerate(cameras)]
@@ -177,10 +178,8 @@ def test_charuco_boards_that_leave_the_picture(meniscus, calibrate, refusal, tmp
 def test_a_charuco_board_whose_ids_start_late(calibrate, tmp_path):
     side = round(SQUARE * PIXELS_A_METRE)
     markers = cv2.aruco.getPredefinedDictionary(cv2.aruco.DICT_4X4_50)
-    board = cv2.aruco.CharucoBoard_create(9, 6, 1, 0.6, markers)
-    board.setIds(np.arange(20, 47, dtype=np.int32))
     poses = waved(8, distance=0.26, spread=0.08, tilt=0.4)
-    folder = LEFT.album(tmp_path / "photos", board.draw((9 * side, 6 * side)), poses)
+    folder = LEFT.album(tmp_path / "photos", draw_charuco(markers, side, first_id=20), poses)
     LEFT.check(calibrate(folder, *BOARD, "--charuco", "4X4_50")["cameras"][0])
 
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 import cv2
 import h5py
 import numpy as np
+from opencv_markers import draw_marker
 
 WIDTH, HEIGHT = 400, 300
 H = 0.008
@@ -72,7 +73,7 @@ class Camera:
             hit = start - along * (start[2] / along[..., 2:])
             cell = np.floor((hit[..., :2] * [1, -1] / MARKER["length"] + 0.5) * 6).astype(int)
             on = ((cell >= 0) & (cell < 6)).all(-1)
-            grey[on] = cv2.aruco.drawMarker(dictionary, number, 6)[cell[on, 1], cell[on, 0]] * 0.78
+            grey[on] = draw_marker(dictionary, number, 6)[cell[on, 1], cell[on, 0]] * 0.78
         image = cv2.cvtColor(grey, cv2.COLOR_GRAY2BGR)
         image = cv2.resize(image, (WIDTH, HEIGHT), interpolation=cv2.INTER_AREA)
         ball = self.mask(centre)

@@ -202,7 +202,7 @@ def test_memory_does_not_grow_with_length(program, tmp_path):
     def peak_kb(first, end):
         for frame in range(first, end):
             os.link(tmp_path / "mask.png", tmp_path / f"{frame}.png")
-        command = ["/usr/bin/time", "-f%M", program, "ingest", capture, "-o", tmp_path / "d.h5"]
+        command = ["time", "-f%M", program, "ingest", capture, "-o", tmp_path / "d.h5"]
         env = {**os.environ, "ASAN_OPTIONS": "quarantine_size_mb=1"}
         result = subprocess.run(command, capture_output=True, text=True, check=True, env=env)
         return int(result.stderr.split()[-1])

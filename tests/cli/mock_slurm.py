@@ -1,4 +1,4 @@
-#!/usr/bin/python3
+#!/usr/bin/env python3
 """`sbatch` or `squeue`, by the name that it is called by. Its state is a file in $MOCK_SLURM.
 
 An array is pending at the first poll of its cluster, and meets $MOCK_FATE at the second:

@@ -4,12 +4,16 @@ import json
 
 import numpy as np
 import open3d as o3d
-import pyopenvdb
 import pytest
 from handmade import H, grid, write_run
 from scipy.spatial.distance import cdist
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkIOLegacy import vtkUnstructuredGridReader
+
+try:
+    import openvdb
+except ImportError:  # its name before release 12
+    import pyopenvdb as openvdb
 
 BLOCK = grid(*[np.arange(8) * 0.6 * H] * 3)  # a cube of liquid 4.8h across
 FRAMES = {
@@ -69,11 +73,11 @@ def test_vtk_series(export):
 
 def test_level_sets_hold_distances(export):
     folder = export("vdb")
-    assert pyopenvdb.read(str(folder / "0003.vdb"), "surface").activeVoxelCount() == 0
-    block = pyopenvdb.read(str(folder / "0005.vdb"), "surface")
+    assert openvdb.read(str(folder / "0003.vdb"), "surface").activeVoxelCount() == 0
+    block = openvdb.read(str(folder / "0005.vdb"), "surface")
     assert block.gridClass == "level set"
     assert block.getConstAccessor().getValue((6, 6, 6)) == -block.background
-    drops = pyopenvdb.read(str(folder / "0006.vdb"), "surface")
+    drops = openvdb.read(str(folder / "0006.vdb"), "surface")
     voxels = list(drops.citerOnValues())
     places = [drops.transform.indexToWorld(voxel.min) for voxel in voxels]
     expected = cdist(places, FRAMES[6]).min(1) - DROP_RADIUS

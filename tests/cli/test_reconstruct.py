@@ -197,7 +197,7 @@ def test_memory_does_not_grow_with_the_frames(program, tmp_path):
                 camera[name] = last.repeat(2000, axis=0)
 
     def peak_kilobytes(*arguments):
-        command = ["/usr/bin/time", "--format=%M", program, *arguments, "--threads", "1"]
+        command = ["time", "--format=%M", program, *arguments, "--threads", "1"]
         return int(subprocess.run(command, capture_output=True, check=True).stderr.split()[-1])
 
     short, long = (

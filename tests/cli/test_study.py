@@ -91,9 +91,9 @@ def test_tables_pool_the_seeds_and_name_the_frames(finished):
     assert {len(re.findall(r"(?<!\\)\|", line)) for line in markdown.splitlines()[2:]} == {3}
 
 
-def test_the_latex_compiles(finished, tmp_path):
+def test_the_latex_compiles(need, finished, tmp_path):
     shutil.copy(finished / "tables/all.tex", tmp_path)
-    subprocess.run(["pdflatex", "-halt-on-error", "all.tex"], cwd=tmp_path, check=True, input="")
+    subprocess.run([need("pdflatex"), "-halt-on-error", "all.tex"], cwd=tmp_path, check=True, input="")
     assert (tmp_path / "all.pdf").exists()
 
 
@@ -119,10 +119,10 @@ PROBE = """<script>addEventListener("load", () => {
 });</script>"""
 
 
-def test_the_page_works_alone_in_a_browser(finished, tmp_path):
+def test_the_page_works_alone_in_a_browser(need, finished, tmp_path):
     page = tmp_path / "report.html"
     page.write_text((finished / "report.html").read_text() + PROBE)
-    command = ["chromium", "--headless", "--no-sandbox", "--disable-gpu", "--dump-dom"]
+    command = [need("chromium"), "--headless", "--no-sandbox", "--disable-gpu", "--dump-dom"]
     command += ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"]
     dom = subprocess.check_output([*command, f"--user-data-dir={tmp_path}", page.as_uri()])
     seen = json.loads(unquote(re.search(r"<title>(.*?)</title>", dom.decode())[1]))

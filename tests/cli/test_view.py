@@ -62,7 +62,9 @@ addEventListener("load", async () => {
 
 
 @pytest.fixture
-def browse(meniscus, tmp_path):
+def browse(need, meniscus, tmp_path):
+    need("chromium")
+
     def run(dataset, run, *options, webgl=True):
         page = tmp_path / "page.html"
         meniscus("view", dataset, run, "-o", page, *options)

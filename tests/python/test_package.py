@@ -7,6 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import cv2
 import h5py
 import numpy as np
 import pytest
@@ -14,7 +15,9 @@ import pytest
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
 sys.path.insert(0, str(ROOT / "tests/cli"))
+sys.path.insert(0, str(ROOT / "tests/capture"))
 
+from staged import LEFT, RIGHT, write_capture  # noqa: E402
 from handmade import Cup  # noqa: E402
 from two_cups import TwoCups  # noqa: E402
 
@@ -25,9 +28,8 @@ def run(*command, **options):
     return result.stdout
 
 
-def like_the_main_build(build):
+def like_the_main_build(build, cache):
     """The same compilers and options, in a folder as deep, so that ccache has the objects."""
-    cache = dict(re.findall(r"^(\w+):\w+=(.*)$", (build / "CMakeCache.txt").read_text(), re.M))
     return {
         "CXX": cache["CMAKE_CXX_COMPILER"],
         "CMAKE_ARGS": f"-DMENISCUS_CUDA={cache['MENISCUS_CUDA']}",
@@ -37,10 +39,11 @@ def like_the_main_build(build):
 
 
 @pytest.fixture(scope="session")
-def python(build, tmp_path_factory):
+def python(build, cmake_cache, tmp_path_factory):
     venv = tmp_path_factory.mktemp("venv")
     run(sys.executable, "-m", "venv", venv)
-    run(venv / "bin/pip", "install", ROOT, "pytest", env=os.environ | like_the_main_build(build))
+    settings = os.environ | like_the_main_build(build, cmake_cache)
+    run(venv / "bin/pip", "install", ROOT, "pytest", env=settings)
     return venv / "bin/python"
 
 
@@ -106,3 +109,14 @@ def test_the_interface(python, tmp_path):
     Cup().write(tmp_path / "cup.h5")
     TwoCups().write(tmp_path / "two_cups.h5")
     run(python, "-m", "pytest", "-q", "--noconftest", HERE / "installed_cases.py", cwd=tmp_path)
+
+
+def test_captures_through_an_installed_program(python, program, tmp_path):
+    for camera in LEFT, RIGHT:
+        for frame in range(4):
+            cv2.imwrite(str(tmp_path / f"{camera.name}{frame}.png"), np.uint8(camera.mask()) * 255)
+    cameras = [camera.entry(masks=f"{camera.name}%d.png") for camera in (LEFT, RIGHT)]
+    write_capture(tmp_path, cameras=cameras).rename(tmp_path / "-a ball.json")
+    found = os.environ | {"PATH": f"{python.parent}:{program.parent}"}
+    cases = HERE / "installed_capture_cases.py"
+    run(python, "-m", "pytest", "-q", "--noconftest", cases, cwd=tmp_path, env=found)

@@ -28,9 +28,8 @@ def projection(phase: float) -> NDArray[np.float64]:
 
 def picture(phase: float) -> NDArray[np.uint8]:
     camera, side = projection(phase), 160
-    marker = cv2.aruco.drawMarker(
-        cv2.aruco.getPredefinedDictionary(cv2.aruco.DICT_6X6_250), 0, side
-    )
+    draw = getattr(cv2.aruco, "generateImageMarker", None) or cv2.aruco.drawMarker  # before 4.7
+    marker = draw(cv2.aruco.getPredefinedDictionary(cv2.aruco.DICT_6X6_250), 0, side)
     step, half = MARKER_LENGTH / side, (side - 1) / 2
     table_from_marker = [[step, 0, -half * step], [0, -step, half * step], [0, 0, 1]]
     warp = camera[:, [0, 1, 3]] @ table_from_marker
