@@ -1,6 +1,10 @@
 # The libraries whose names differ between systems, and those that a build can do without.
 
 find_package(PkgConfig REQUIRED)
+find_package(fmt REQUIRED)
+if(fmt_VERSION VERSION_GREATER_EQUAL 11)  # or its core.h may lack fmt::format
+  target_compile_definitions(fmt::fmt INTERFACE FMT_DEPRECATED_HEAVY_CORE)
+endif()
 find_path(HDF5_HEADERS hdf5.h PATH_SUFFIXES hdf5/serial REQUIRED)
 find_library(HDF5_LIBRARY NAMES hdf5_serial hdf5 NAMES_PER_DIR REQUIRED)
 if(NOT MENISCUS_COMMANDS)

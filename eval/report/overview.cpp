@@ -1,6 +1,7 @@
 #include "eval/report/overview.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace meniscus::report {
 namespace {

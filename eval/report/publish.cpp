@@ -1,6 +1,7 @@
 #include "eval/report/publish.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <set>
 

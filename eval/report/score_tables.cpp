@@ -1,6 +1,7 @@
 #include "eval/report/score_tables.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

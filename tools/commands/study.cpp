@@ -1,6 +1,7 @@
 // `meniscus study`: runs what is missing of datasets × methods × seeds, and writes the report.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <set>

@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 #include <sys/file.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -130,8 +131,8 @@ bool FileLock::sign() {
   const std::string earlier = content_of(path_);
   if (has_living_signer(earlier, descriptor_)) return false;
   // The thread tells apart two takers in one process.
-  const std::string signature =
-      fmt::format("\n{} {} {} {}\n", this_machine(), getpid(), start_of(getpid()), gettid());
+  const std::string signature = fmt::format("\n{} {} {} {}\n", this_machine(), getpid(),
+                                            start_of(getpid()), syscall(SYS_gettid));
   if (write(descriptor_, signature.data(), signature.size()) < 0) fail();
   fsync(descriptor_);  // for other machines to see
   // Of those who found the file free at the same time, the first to sign has it.

@@ -1,3 +1,2 @@
-find_package(fmt REQUIRED GLOBAL)
 find_package(nlohmann_json REQUIRED GLOBAL)
 meniscus_library(text PUBLIC meniscus_core fmt::fmt PRIVATE nlohmann_json::nlohmann_json)

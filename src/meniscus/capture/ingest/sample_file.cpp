@@ -1,6 +1,7 @@
 #include "meniscus/capture/ingest/sample_file.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <set>

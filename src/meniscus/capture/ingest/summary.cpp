@@ -1,6 +1,7 @@
 #include "meniscus/capture/ingest/summary.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "meniscus/capture/pool_fit/subject.hpp"
 

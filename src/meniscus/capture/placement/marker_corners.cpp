@@ -1,6 +1,7 @@
 #include "meniscus/capture/placement/marker_corners.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <opencv2/imgproc.hpp>

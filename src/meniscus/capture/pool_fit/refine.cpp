@@ -1,6 +1,7 @@
 #include "meniscus/capture/pool_fit/refine.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "meniscus/capture/calibration/camera_json.hpp"
 #include "meniscus/capture/pool_fit/size_fit.hpp"

@@ -48,20 +48,24 @@ std::string without_escapes(std::string_view uri) {
 }
 
 /// Finds a .gltf's buffers beside it, since Assimp is given its bytes and not its path.
-class Neighbours : public Assimp::DefaultIOSystem {
+class Neighbours : public Assimp::IOSystem {
  public:
   explicit Neighbours(fs::path folder) : folder_(std::move(folder)) {}
 
   Assimp::IOStream* Open(const char* uri, const char* mode) override {
     for (const fs::path& path : {folder_ / uri, folder_ / without_escapes(uri)}) {
       if (std::error_code missing; fs::is_regular_file(path, missing))
-        return DefaultIOSystem::Open(path.c_str(), mode);
+        return disk_.Open(path.c_str(), mode);
     }
     return nullptr;
   }
+  void Close(Assimp::IOStream* file) override { disk_.Close(file); }
+  bool Exists(const char* path) const override { return disk_.Exists(path); }
+  char getOsSeparator() const override { return '/'; }
 
  private:
   fs::path folder_;
+  Assimp::DefaultIOSystem disk_;
 };
 
 using Transform = aiMatrix4x4t<double>;

@@ -1,6 +1,7 @@
 #include "meniscus/capture/footage/masks/mask_reader.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <opencv2/core.hpp>
