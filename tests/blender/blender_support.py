@@ -20,6 +20,10 @@ def run_script(script, *arguments, status=0):
     if Path(program).name.startswith("python"):
         options = []
         settings["LD_LIBRARY_PATH"] = str(Path(program).parents[1] / "lib")  # if it is conda's
+    else:
+        build = Path(os.environ.get("MENISCUS_BUILD", ROOT / "build")).resolve()
+        settings["LD_LIBRARY_PATH"] = str(build / "libexec/meniscus")
+        settings["LD_PRELOAD"] = "late_inittab.so"
     result = subprocess.run(
         [program, *options, script, "--", *map(str, arguments)],
         capture_output=True,

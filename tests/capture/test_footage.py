@@ -90,7 +90,8 @@ def test_sound_h264_raises_no_warning(ingest, tmp_path, name):
 def test_variable_rate_and_slow_motion(ingest, tmp_path):
     stamps = "-vf", "settb=1/1000,setpts=50*N+N*N", "-fps_mode", "passthrough"
     frames = [picture(k) for k in range(8)]
-    encode(tmp_path / "v.mp4", frames, *stamps, "-enc_time_base", "1/1000")
+    # FFmpeg 7 gives these frames no length, so its edit list would cut the last.
+    encode(tmp_path / "v.mp4", frames, *stamps, "-enc_time_base", "1/1000", "-use_editlist", 0)
     true = (50 * np.arange(8) + np.arange(8) ** 2) / 1000
     assert times_in(ingest(**ONE, video="v.mp4")) == pytest.approx(true, abs=1e-3)
     film(tmp_path / "slow.mp4", [0, 1, 2, 5], rate=30)

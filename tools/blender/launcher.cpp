@@ -138,6 +138,15 @@ bool is_program(const fs::path& path) {
   return fs::is_regular_file(path, ignored) && access(path.c_str(), X_OK) == 0;
 }
 
+/// By name, since LD_PRELOAD cannot take a path with a space.
+Words preloading(const fs::path& modules) {
+  const auto prepended = [](const std::string& name, const std::string& first) {
+    const char* rest = std::getenv(name.c_str());
+    return name + "=" + first + (rest != nullptr && *rest != '\0' ? std::string(":") + rest : "");
+  };
+  return {prepended("LD_LIBRARY_PATH", modules), prepended("LD_PRELOAD", "late_inittab.so")};
+}
+
 Words command_for(const fs::path& program, const Job& job) {
   Words command{program};
   if (!is_python(program)) {
@@ -193,7 +202,7 @@ std::optional<std::string> version_of(const fs::path& program) {
 
 void run(const fs::path& program, const Job& job) {
   const fs::path log = job.scratch / "blender.log";
-  Words settings = library_path_for(program);
+  Words settings = is_python(program) ? library_path_for(program) : preloading(job.modules);
   settings.insert(settings.end(), {"MENISCUS_MESSAGE_FD=" + std::to_string(kMessageDescriptor),
                                    "TMPDIR=" + job.scratch.string(), "OPENBLAS_NUM_THREADS=1"});
   Child child(command_for(program, job), settings, kMessageDescriptor, log);

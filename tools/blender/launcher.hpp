@@ -25,6 +25,7 @@ struct Message {
 
 struct Job {
   std::filesystem::path script;
+  std::filesystem::path modules;  // the folder with late_inittab.so
   std::vector<std::string> arguments;
   std::filesystem::path scratch;  // an existing folder for Blender's log and temporary files
   int threads = 0;                // 0 for all cores

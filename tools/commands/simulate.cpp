@@ -112,6 +112,7 @@ void simulate(const Options& options) {
   Display display;
   blender::run(*program,
                {.script = cli::resource_folder() / "blender_scripts/simulate.py",
+                .modules = cli::command_program("simulate").parent_path(),
                 .arguments = script_arguments(options, frames, capture),
                 .scratch = capture.scratch(),
                 .threads = options.threads,

@@ -103,10 +103,19 @@ void require_group(const File& file, hid_t root, const std::string& name) {
                                 timeless_properties(H5P_GROUP_CREATE), H5P_DEFAULT));
 }
 
+/// In HDF5 1.14, an array that fails to close is freed but stays listed, and closing any file then
+/// crashes. So one whose last rows find no room on the disk is left open.
+bool can_close(hid_t id) {
+  if (!H5_VERSION_GE(1, 12, 0) || H5Iget_type(id) != H5I_DATASET) return true;
+  unsigned intent = 0;
+  H5Fget_intent(Handle(H5Iget_file_id(id)), &intent);
+  return (intent & H5F_ACC_RDWR) == 0 || H5Dflush(id) >= 0;
+}
+
 }  // namespace
 
 Handle::~Handle() {
-  if (id_ >= 0) H5Idec_ref(id_);
+  if (id_ >= 0 && can_close(id_)) H5Idec_ref(id_);
 }
 
 std::int64_t Array::row_size() const {
@@ -161,7 +170,10 @@ File::File(PendingFile& output) : path_(output.path()), writing_(true) {
 
 void File::flush() { checked(H5Fflush(handle_, H5F_SCOPE_LOCAL), "/"); }
 
-void File::close() { checked(H5Fclose(handle_.release()), "/"); }
+void File::close() {
+  const bool left_open = H5Fget_obj_count(handle_, H5F_OBJ_DATASET | H5F_OBJ_LOCAL) != 0;
+  checked(left_open ? -1 : H5Fclose(handle_.release()), "/");
+}
 
 void File::refuse(const std::string& problem) const {
   throw InputError(fmt::format("{}: {}", path_.string(), problem));
