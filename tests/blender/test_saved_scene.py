@@ -98,7 +98,7 @@ def test_the_container_is_what_the_liquid_was_baked_against(meniscus, files, tmp
     for x, y in solid + free:
         assert holds(*capture.container(), (x, y, 0.35)) == ((x, y) in solid), (x, y)
         assert holds(*capture.truth(1), (x, y, 0.35)) == ((x, y) in free), (x, y)
-    assert holds(*capture.container(), (-0.25, 0, 0.35))  # the planar one's wall
+    assert holds(*capture.container(), (-0.251, 0, 0.35))  # the planar one's wall ends at -0.25
     assert not holds(*capture.container(), (1.6, -0.8, 0.35))
     assert "'Gate' is switched on or off" in said and "'Keyed off'" not in said
     assert "'Instanced' where it stands" in said
