@@ -4,6 +4,7 @@ channels:
   - nodefaults
 dependencies:
   # Build
+  - binutils
   - ccache
   - cmake
   - conda-gcc-specs  # the compiler finds the environment's libraries without being activated

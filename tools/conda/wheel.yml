@@ -5,6 +5,7 @@ channels:
   - nodefaults
 dependencies:
   - auditwheel>=6
+  - binutils
   - ccache
   - cmake
   - conda-gcc-specs
