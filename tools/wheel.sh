@@ -19,5 +19,6 @@ python tools/wheel/prepare.py "$work"/unpacked/* "$work/libraries"
 wheel pack --dest-dir "$work/prepared" "$work"/unpacked/*
 
 LD_LIBRARY_PATH=$work/libraries \
-  auditwheel repair --plat manylinux_2_35_x86_64 --only-plat --wheel-dir dist "$work"/prepared/*.whl
+  auditwheel repair --plat manylinux_2_35_x86_64 --only-plat \
+  --wheel-dir dist "$work"/prepared/*.whl
 ls -lh dist/*.whl

@@ -90,6 +90,13 @@ def adapt(binary: Path, provided: set[str]) -> None:
             run("patchelf", "--replace-needed", name, bundled_name(name), binary)
 
 
+def empty_unicode_tables(library: Path) -> None:
+    """They are 13 MB of the wheel, for web addresses and such, which Meniscus never opens."""
+    [tables] = re.findall(r"icudt\d+_dat", run("nm", "--dynamic", library))
+    command = ["gcc", "-shared", "-fPIC", "-xc", "-", f"-Wl,-soname,{library.name}", "-o"]
+    subprocess.run([*command, library], input=f"const long {tables}[16];".encode(), check=True)
+
+
 def is_only_gpl(licence: str) -> bool:
     """Some packages list a GPL for their tools beside the LGPL of their library."""
     return "GPL" in licence and not re.search("LGPL| OR |GCC-exception", licence)
@@ -130,6 +137,8 @@ def main(wheel: Path, copies: Path) -> None:
     defined = run("nm", "--dynamic", "--defined-only", "--just-symbols", copies / NEWER_RUNTIME)
     for name, path in libraries.items():
         binaries.append(shutil.copyfile(path, copies / bundled_name(name)))
+    for library in copies.glob("libicudata.*"):
+        empty_unicode_tables(library)
     for binary in binaries:
         adapt(binary, set(defined.split()))
 
