@@ -35,19 +35,19 @@ class _Command:
         self._error = ""
         self._unfinished_line = b""
 
-    def pass_on_warnings(self) -> None:
+    def pass_on_warnings(self, stacklevel: int = 3) -> None:
         *lines, self._unfinished_line = (self._unfinished_line + self._messages.read()).split(b"\n")
         for line in map(os.fsdecode, lines):
             if self._error:
                 self._error += "\n" + line
             elif line.startswith("warning: "):
-                warnings.warn(line.removeprefix("warning: "), stacklevel=3)
+                warnings.warn(line.removeprefix("warning: "), stacklevel=stacklevel)
             elif line.startswith("error: "):
                 self._error = line.removeprefix("error: ")
 
     def check_status(self) -> None:
         status = self._process.wait()
-        self.pass_on_warnings()
+        self.pass_on_warnings(stacklevel=4)
         if status == BAD_INPUT:
             raise InputError(self._error)
         if self._error.startswith(SOLVER_FAILURES):
@@ -81,7 +81,6 @@ def ingest(capture: FilePath, output: FilePath, *, preview: FilePath | None = No
         options.append("--preview=" + check.path(preview, "preview"))
     with _running(_program.find(), "ingest", check.path(capture, "capture"), options) as command:
         command.output.read()
-        command.pass_on_warnings()
         command.check_status()
     return Dataset(output)
 
