@@ -12,7 +12,9 @@ def draw_charuco(dictionary, side, first_id=0):
     """Nine squares by six, each of `side` pixels."""
     ids = np.arange(first_id, first_id + 27, dtype=np.int32)
     if not IS_OLD:
-        return aruco.CharucoBoard((9, 6), 1, 0.6, dictionary, ids).generateImage((9 * side, 6 * side))
+        return aruco.CharucoBoard((9, 6), 1, 0.6, dictionary, ids).generateImage(
+            (9 * side, 6 * side)
+        )
     board = aruco.CharucoBoard_create(9, 6, 1, 0.6, dictionary)
     board.setIds(ids)
     return board.draw((9 * side, 6 * side))

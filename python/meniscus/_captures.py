@@ -91,8 +91,9 @@ def _liquids(
     with _running(program, "track", capture, ["--records", *options], folder) as command:
         if heading := command.output.readline():
             stated = json.loads(heading)
-            stated["seed"] = int(stated["seed"])
-            origin = Origin(**{key: nan if it is None else it for key, it in stated.items()})
+            origin = Origin(**stated)._replace(
+                seed=int(stated["seed"]), rest_density=stated["rest_density"] or nan
+            )
             while (size := command.output.readline()).endswith(b"\n"):
                 if len(record := command.output.read(int(size))) < int(size):
                     break  # the program was killed

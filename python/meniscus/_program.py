@@ -57,6 +57,6 @@ def main() -> None:
         signal.signal(ignored_by_python, signal.SIG_DFL)
     try:
         program = find()
-        os.execve(program, [program, *sys.argv[1:]], environment())
+        os.execve(program, [str(program), *sys.argv[1:]], environment())
     except (RuntimeError, OSError) as error:
         sys.exit(f"error: {error}")

@@ -5,8 +5,8 @@ import json
 import cv2
 import numpy as np
 import pytest
-from opencv_markers import detect_markers
 from blender_support import Capture, contents, iou, project, silhouette
+from opencv_markers import detect_markers
 
 CUP = np.array([0.08, 0, 0])
 SIZE = [320, 240]

@@ -6,8 +6,8 @@ import shutil
 import cv2
 import numpy as np
 import pytest
-from opencv_markers import draw_charuco, draw_marker
 from board_photos import BOARD, PIXELS_A_METRE, SQUARE, Camera, chessboard, pose, printed, waved
+from opencv_markers import draw_charuco, draw_marker
 
 SHEET, POSES = chessboard(), waved(10)
 LEFT = Camera()

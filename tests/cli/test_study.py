@@ -93,7 +93,9 @@ def test_tables_pool_the_seeds_and_name_the_frames(finished):
 
 def test_the_latex_compiles(need, finished, tmp_path):
     shutil.copy(finished / "tables/all.tex", tmp_path)
-    subprocess.run([need("pdflatex"), "-halt-on-error", "all.tex"], cwd=tmp_path, check=True, input="")
+    subprocess.run(
+        [need("pdflatex"), "-halt-on-error", "all.tex"], cwd=tmp_path, check=True, input=""
+    )
     assert (tmp_path / "all.pdf").exists()
 
 

@@ -7,9 +7,10 @@ import subprocess
 import sys
 from pathlib import Path
 
-import meniscus
 import numpy as np
 import pytest
+
+import meniscus
 
 CAPTURE = Path("-a ball.json")
 SCRIPT = Path(sys.executable).with_name("meniscus")

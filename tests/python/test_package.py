@@ -17,8 +17,8 @@ ROOT = HERE.parents[1]
 sys.path.insert(0, str(ROOT / "tests/cli"))
 sys.path.insert(0, str(ROOT / "tests/capture"))
 
-from staged import LEFT, RIGHT, write_capture  # noqa: E402
 from handmade import Cup  # noqa: E402
+from staged import LEFT, RIGHT, write_capture  # noqa: E402
 from two_cups import TwoCups  # noqa: E402
 
 

@@ -21,12 +21,15 @@ check_group() {
 }
 export -f tidy check_group
 
-declare -A groups
+declare -A groups=()
 for file in "$@"; do
+  # Only one of the ONNX runners has its headers on any one system.
+  if [[ $file == */networks/onnx_* ]] && ! grep -qF "$file" build/compile_commands.json; then continue; fi
   key=$(dirname "$file")
   if grep -qE '\b(main|LLVMFuzzerTestOneInput)\(' "$file"; then key=$file; fi
   groups[$key]+="$file "
 done
+[[ -n ${groups[*]} ]] || exit 0
 printf '%s\n' "${groups[@]}" | sort |
   xargs --delimiter '\n' --max-procs "$(nproc)" --max-args 1 \
     bash -o pipefail -c "check_group \"\$1\"" check_group
