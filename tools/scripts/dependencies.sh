@@ -5,7 +5,7 @@
 conda_home=${MENISCUS_CONDA:-${XDG_DATA_HOME:-$HOME/.local/share}/meniscus}
 debian_release=$(
   # shellcheck disable=SC1091
-  . /etc/os-release 2>/dev/null && [[ ${ID:-} == debian ]] && echo "${VERSION_ID:-}" || true
+  if . /etc/os-release 2>/dev/null && [[ ${ID:-} == debian ]]; then echo "${VERSION_ID:-}"; fi
 )
 
 uses_debian() { [[ ${MENISCUS_PACKAGES:-} != conda && $debian_release == 1[23] ]]; }
