@@ -10,8 +10,8 @@
 
 namespace meniscus::blender {
 
-/// The program that MENISCUS_BLENDER names, or else `blender` on the PATH. A program whose name
-/// starts with "python" is taken for a Python that has the `bpy` module.
+/// The program that MENISCUS_BLENDER names, or else the build's MENISCUS_BPY_PYTHON, or else
+/// `blender` on the PATH. One whose name starts with "python" is taken to have the `bpy` module.
 std::optional<std::filesystem::path> find_program();
 
 /// Such as "3.4.1", or nothing if the program does not answer as Blender does.
@@ -25,6 +25,7 @@ struct Message {
 
 struct Job {
   std::filesystem::path script;
+  std::filesystem::path modules;  // the folder with late_inittab.so
   std::vector<std::string> arguments;
   std::filesystem::path scratch;  // an existing folder for Blender's log and temporary files
   int threads = 0;                // 0 for all cores
