@@ -7,38 +7,18 @@ For a dataset: `reconstruct` against the footage's length and against `paper`.
 
 import argparse
 import json
-import os
 import statistics
 import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
 from typing import NamedTuple
 
-PROGRAM = Path(__file__).resolve().parent.parent / "build/bin/meniscus"
+from benchmarks.timing import PROGRAM, Cost, print_heading, print_row, run_once
+
 REPEATS = 5
 CAPTURE_COLUMNS = ["Capture", "Frames", "`ingest`, frames/s", "`ingest`, MB"]
 CAPTURE_COLUMNS += ["`reconstruct`, frames/s", "`reconstruct`, MB"]
 DATASET_COLUMNS = ["Dataset", "Footage, s", "`meniscus`, s", "Times as fast as `paper`"]
-
-
-class Cost(NamedTuple):
-    seconds: float
-    megabytes: float
-
-
-def run_once(command: list[str | Path]) -> Cost:
-    """Ends the benchmark with the program's own message if it fails."""
-    with tempfile.TemporaryFile("w+") as log:
-        start = time.perf_counter()
-        with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=log) as process:
-            _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - start
-        if status != 0:
-            log.seek(0)
-            sys.exit(f"{' '.join(map(str, command))} failed:\n{log.read()}")
-    return Cost(seconds, usage.ru_maxrss * 1024 / 1e6)
 
 
 def measure(command: list[str | Path], repeats: int) -> Cost:
@@ -77,15 +57,6 @@ class Benchmark(NamedTuple):
         part = self.reconstruct(dataset, "--frames", paper_frames)
         ours, paper = run_once(part).seconds, run_once([*part, "--method", "paper"]).seconds
         return [dataset.stem, f"{frames / fps:.1f}", f"{whole:.2f}", f"{paper / ours:.0f}"]
-
-
-def print_row(cells: list[str]) -> None:
-    print(f"| {' | '.join(cells)} |", flush=True)
-
-
-def print_heading(columns: list[str]) -> None:
-    print_row(columns)
-    print("|---" * len(columns) + "|")
 
 
 def main() -> None:

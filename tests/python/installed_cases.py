@@ -1,5 +1,6 @@
 """Tests of the installed package. test_package.py runs them in a folder with their datasets."""
 
+import copy
 import pickle
 import sys
 import threading
@@ -59,9 +60,38 @@ def test_a_frame_can_be_taken_apart_and_rebuilt():
     dataset = Dataset("two_cups.h5")
     stored, rebuilt = Tracker(dataset.scene), Tracker(dataset.scene)
     for frame in dataset:
-        copy = Frame(frame.masks, time=frame.time, container_poses=frame.container_poses)
-        np.testing.assert_array_equal(rebuilt.track(copy).position, stored.track(frame).position)
+        again = Frame(frame.masks, time=frame.time, container_poses=frame.container_poses)
+        np.testing.assert_array_equal(rebuilt.track(again).position, stored.track(frame).position)
     assert [container.name for container in dataset.scene.containers] == ["cup", "jug"]
+
+
+@pytest.mark.parametrize("duplicate", [Tracker.copy, copy.copy, copy.deepcopy])
+def test_a_copy_goes_on_by_itself(cup, liquids, duplicate):
+    tracker = Tracker(cup.scene)
+    tracker.track(cup[0])
+    twin = duplicate(tracker)
+    for each in tracker, twin:
+        for index in 1, 2:
+            np.testing.assert_array_equal(each.track(cup[index]).position, liquids[index].position)
+
+
+def test_a_forecast_follows_its_plan_and_leaves_the_tracker_as_it_was(cup, liquids):
+    tracker = Tracker(cup.scene)
+    now = tracker.track(cup[0])
+    moved = cup.scene.containers[0].world_from_container.copy()
+    moved[0, 3] += 0.02
+    future = tracker.forecast([0.5, 1], container_poses=[[moved], [moved]])
+    assert len(future) == 2
+    assert future[1].position[:, 0].mean() - now.position[:, 0].mean() == pytest.approx(0.02, abs=0.003)
+    assert future[1].container_ml[0] == pytest.approx(now.container_ml[0], rel=0.05)
+    np.testing.assert_array_equal(tracker.track(cup[1]).position, liquids[1].position)
+    for times, poses, cause in [
+        ([0.2, 0.1], None, "must rise"),
+        ([0.1], [[moved, moved]], "2 poses"),
+        ([0.1], [[np.eye(3)]], r"container_poses\[0\]\[0\]"),
+    ]:
+        with pytest.raises(InputError, match=cause):
+            tracker.forecast(times, poses)
 
 
 def test_ignore_masks_and_camera_poses():

@@ -89,6 +89,15 @@ def test_live_tracking_example(python, tmp_path):
     assert read == pytest.approx([50, 100, 150], rel=0.03)
 
 
+def test_the_example_tips_a_jug_back_in_time(python, tmp_path):
+    printed = run(python, ROOT / "examples/stop_the_pour.py", cwd=tmp_path)
+    seconds, degrees, ml = map(float, re.findall(r"[\d.]+", printed.splitlines()[-1]))
+    assert ml == pytest.approx(60, abs=5)
+    # At rest the jug keeps 81 of its 141 ml at 57°, and a pour lags behind that.
+    assert 57 < degrees < 80
+    assert degrees == pytest.approx(45 * seconds, abs=1)
+
+
 def test_rival_example_joins_a_study(python, meniscus, tmp_path):
     Cup().write(tmp_path / "pour.h5")
     printed = run(python, ROOT / "examples/rival_method.py", "pour.h5", cwd=tmp_path)
