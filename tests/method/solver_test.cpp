@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "meniscus/reconstruct/meniscus/pools/pools.hpp"
+#include "meniscus/reconstruct/meniscus/solver/selection.hpp"
 #include "meniscus/reconstruct/meniscus/solver/substeps.hpp"
 #include "tests/method/bench.hpp"
 
@@ -78,7 +79,7 @@ TEST_F(SolverInTank, MeanVelocitiesKeepTheFlowAndLoseTheJitter) {
   Particles pool = fill(pool_of(3));
   for (Particle& particle : pool)
     particle.velocity = Vec3f{20, 0, 0} + source.random.in_cube() * 20.0F;
-  for (const Vec3f velocity : solver.mean_velocities(pool))
+  for (const Vec3f velocity : solver.mean_velocities(pool, kGravity))
     ASSERT_LT(norm(velocity - Vec3f{20, 0, 0}), 5);
 }
 
@@ -110,20 +111,79 @@ TEST(Solver, LeavesStillWaterStillAtAnyDepth) {
       liquid = solver.advance(liquid, {}, {1.0F / 15, kGravity, 0, [&](double) { return tube; }});
     }
     float speed = 0;
-    for (const Vec3f velocity : solver.mean_velocities(liquid)) speed += norm(velocity);
+    for (const Vec3f velocity : solver.mean_velocities(liquid, kGravity)) speed += norm(velocity);
     EXPECT_LT(speed / static_cast<float>(liquid.size()), kRestingSpeed);
     EXPECT_NEAR(centre_of(liquid).z, depth / 2, 0.05 * depth);
   }
 }
 
 TEST(Substeps, ShortenForFastLiquidAndForDeepLiquid) {
-  const float usual = usual_substep(kGravity);
-  EXPECT_EQ(longest_substep(Particles(100), kGravity), usual);
-  EXPECT_FLOAT_EQ(longest_substep(Particles(100, {.velocity = {0, 0, 200}}), kGravity), 0.5F / 200);
+  const auto plan = [](const Particles& liquid) {
+    return plan_substeps(liquid, {}, {}, kGravity, 0.1F);
+  };
+  const Substeps slow = plan(Particles(100)),
+                 fast = plan(Particles(100, {.velocity = {0, 0, 199}}));
+  EXPECT_EQ(slow.count, std::ceil(0.1F / usual_substep(kGravity)));
+  EXPECT_EQ(fast.count, 40);
+  EXPECT_LT(fast.with_one_list, slow.with_one_list);
   Particles deep(100, {.mean_pressure = 981 * 20});
   deep[0].position.z = 20;
-  EXPECT_LT(longest_substep(deep, kGravity), usual / 2);
-  EXPECT_LT(mean_pressure_gain(deep, kGravity), mean_pressure_gain(Particles(100), kGravity) / 10);
+  EXPECT_GT(plan(deep).count, 2 * slow.count);
+  EXPECT_LT(plan(deep).mean_gain, slow.mean_gain / 10);
+}
+
+class DeepPool : public SolverInTank {
+ protected:
+  DeepPool() {
+    for (Particle& particle : pool) {
+      particle.holder = 0;
+      particle.pressure = particle.mean_pressure = 981 * (kDepth - particle.position.z);
+    }
+    pool = run(solver.settle(pool, kGravity, stage.solids()), 0.2F);
+  }
+  float awake_share() const {
+    const Selection chosen = select_over_beds(pool, Depths(pool, kGravity, 0.03F));
+    return static_cast<float>(chosen.count() - chosen.first_awake) /
+           static_cast<float>(pool.size());
+  }
+  static constexpr float kDepth = 9;
+  Particles pool = fill(pool_of(kDepth));
+};
+
+TEST_F(DeepPool, SleepsUnderItsTopLayersAndTakesLongerSubsteps) {
+  EXPECT_LT(awake_share(), 0.6F);
+  EXPECT_GT(awake_share(), 0.3F);
+  EXPECT_GT(longest_substep(pool, Depths(pool, kGravity, 0.03F), kGravity),
+            1.5F * longest_substep(pool, {}, kGravity));
+  EXPECT_NEAR(centre_of(run(pool, 0.2F)).z, centre_of(pool).z, 0.03F);
+}
+
+TEST_F(DeepPool, WakesToItsFloorUnderACurrent) {
+  for (Particle& particle : pool) particle.velocity.x += particle.position.z < 2 ? 5 : 0;
+  EXPECT_EQ(awake_share(), 1);
+}
+
+TEST_F(DeepPool, KeepsItsWeightWhereItStandsAsAColumn) {
+  std::erase_if(pool, [](const Particle& each) { return each.position.x > 0; });
+  pool = solver.settle(pool, {}, stage.solids());
+  const Depths depths(pool, kGravity, 0.03F);
+  for (const Particle& particle : pool) ASSERT_EQ(depths.left_out_pressure(particle), 0);
+}
+
+TEST_F(DeepPool, IsDisplacedOnlyAroundWhatIsDisturbed) {
+  const auto corner = std::ranges::min_element(
+      pool, {}, [](const Particle& each) { return each.position.x + each.position.z; });
+  const Vec3f place = corner->position;
+  pool.push_back(source.beside(*corner));
+  const Particles after = solver.displace(pool, {}, stage.solids());
+  EXPECT_GT(norm(after.back().position - pool.back().position), 0.05F);
+  int far = 0, moved = 0;
+  for (std::size_t i = 0; i < pool.size(); ++i) {
+    if (norm(pool[i].position - place) < 5) continue;
+    ++far;
+    moved += after[i].position == pool[i].position ? 0 : 1;
+  }
+  EXPECT_LT(moved, far / 2);
 }
 
 }  // namespace

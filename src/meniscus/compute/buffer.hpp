@@ -56,6 +56,10 @@ class Buffer {
   void upload(const std::vector<T>& values) {
     assign({values.data(), static_cast<int>(values.size())});
   }
+  /// `values` are as many as there are here.
+  void upload_part(const std::vector<T>& values, int first, int count) {
+    copy(view().part(first, count).data, values.data() + first, count);
+  }
   std::vector<T> download() const {
     std::vector<T> values(size_);
     copy(values.data(), data_, size_);

@@ -14,13 +14,18 @@ constexpr std::int64_t kMostListEntries = 1 << 28;
 
 }  // namespace
 
-void PointGrid::build(Span<const Vec3f> position, float cell_edge) {
-  const int count = position.size;
-  const int bits = std::max(10, static_cast<int>(std::bit_width(2U * count)));
+CellTable table_for(int points, float cell_edge) {
+  const int bits = std::max(10, static_cast<int>(std::bit_width(2U * points)));
   // Odd strides near the table's cube root keep a flat pool or a long stream from folding onto
   // itself, and the nine rows around a cell from overlapping.
   const std::uint32_t row = (1U << ((bits + 1) / 3)) + 3;
-  table_ = {1 / cell_edge, row, row * row + row / 2, (1U << bits) - 1};
+  return {1 / cell_edge, row, row * row + row / 2, (1U << bits) - 1};
+}
+
+void PointGrid::build(Span<const Vec3f> position, float cell_edge) {
+  const int count = position.size;
+  table_ = table_for(count, cell_edge);
+  const int bits = std::popcount(table_.mask);
 
   index_.zeros(count + kSimdPadding);
   const Span<int> index = index_.view().part(0, count);

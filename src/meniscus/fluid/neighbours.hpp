@@ -5,6 +5,8 @@
 
 namespace meniscus {
 
+CellTable table_for(int points, float cell_edge);
+
 /// Finds the points near any place in constant time.
 class PointGrid {
  public:

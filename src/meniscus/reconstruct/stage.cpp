@@ -9,6 +9,15 @@
 namespace meniscus {
 namespace {
 
+constexpr int kBlock = 64;  // pixels; a loop of a fixed length is vectorised
+
+int wet_among(const std::uint8_t* pixels, int count) {
+  std::uint8_t wet = 0;
+  if (count < kBlock) return count - static_cast<int>(std::count(pixels, pixels + count, 0));
+  for (int k = 0; k < kBlock; ++k) wet += pixels[k] != 0 ? 1 : 0;
+  return wet;
+}
+
 MaskExtent extent_of(const Mask& mask) {
   MaskExtent extent;
   if (mask.empty()) return extent;
@@ -16,11 +25,19 @@ MaskExtent extent_of(const Mask& mask) {
   for (int y = 0; y < mask.height; ++y) {
     const std::uint8_t* row = &mask.at(0, y);
     if (std::memcmp(row, dry_row.data(), mask.width) == 0) continue;
-    int left = 0, right = mask.width;
-    while (row[left] == 0) ++left;
-    while (row[right - 1] == 0) --right;
-    extent.box = extent.box.joined({left, y, right, y + 1});
-    extent.wet_pixels += right - left - static_cast<int>(std::count(row + left, row + right, 0));
+    int left = mask.width, right = 0;
+    for (int x = 0; x < mask.width; x += kBlock) {
+      const int wet = wet_among(row + x, mask.width - x);
+      if (wet == 0) continue;
+      extent.wet_pixels += wet;
+      left = std::min(left, x);
+      right = std::min(x + kBlock, mask.width);
+    }
+    // Only a row that reaches past the box so far can widen it.
+    const PixelBox& box = extent.box;
+    while (row[left] == 0 && (box.count() == 0 || left < box.left)) ++left;
+    while (row[right - 1] == 0 && (box.count() == 0 || right > box.right)) --right;
+    extent.box = box.joined({left, y, right, y + 1});
   }
   return extent;
 }
@@ -93,8 +110,16 @@ void Stage::load(const Frame& frame) {
 
   for (std::size_t i = 0; i < views_.size(); ++i) {
     View& view = views_[i];
-    view.mask.upload(frame.masks[i].pixels);
-    view.extent = extent_of(frame.masks[i]);
+    const Mask& mask = frame.masks[i];
+    const PixelBox before = std::exchange(view.extent, extent_of(mask)).box;
+    if (view.mask.size() == std::ssize(mask.pixels)) {
+      // Rows that were dry and still are need no copy.
+      const PixelBox rows = before.joined(view.extent.box);
+      view.mask.upload_part(mask.pixels, rows.top * mask.width,
+                            (rows.bottom - rows.top) * mask.width);
+    } else {
+      view.mask.upload(mask.pixels);
+    }
     view.ignore.upload(frame.ignore.empty() ? std::vector<std::uint8_t>{} : frame.ignore[i].pixels);
     if (!frame.camera_poses.empty()) place_camera(view, frame.camera_poses[i].inverse());
     if (frame.occlusion.empty()) {

@@ -15,8 +15,10 @@ namespace {
 constexpr int kTrackedFrames = 6, kRounds = 5;
 
 void print_row(const char* plan, double inflow_ml_per_s, double tilt) {
-  const PourScene pour(
-      {.interaction_radius = 0.0045, .fps = 30, .start_ml = 90, .inflow_ml_per_s = inflow_ml_per_s});
+  const PourScene pour({.interaction_radius = 0.0045,
+                        .fps = 30,
+                        .start_ml = 90,
+                        .inflow_ml_per_s = inflow_ml_per_s});
   Tracker tracker(pour.scene(), {.device = "cpu"});
   Liquid now;
   for (int index = 0; index < kTrackedFrames; ++index) now = tracker.track(pour.frame(index));
@@ -26,7 +28,8 @@ void print_row(const char* plan, double inflow_ml_per_s, double tilt) {
   for (int round = 0; round < kRounds; ++round) {
     const auto start = std::chrono::steady_clock::now();
     tracker.forecast({1}, {{tilted}});
-    seconds.push_back(std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
+    seconds.push_back(
+        std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
   }
   fmt::print("| {} | {} | {:.3f} |\n", plan, now.position.size(), median(seconds));
 }

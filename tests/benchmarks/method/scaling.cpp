@@ -1,5 +1,6 @@
 // How the time for a frame grows with the particles and shrinks with the threads. The same 1080p
-// masks of a pour are tracked with two values of h, in turn, so that all share the machine's load.
+// masks of a pour are tracked with three values of h, in turn, so that all share the machine's
+// load.
 
 #include <fmt/core.h>
 #include <sys/resource.h>
@@ -42,7 +43,8 @@ struct Contest {
   /// The first frame only places the particles, and is not timed.
   void play(const std::vector<Frame>& frames) {
     for (const int threads : {1, 2}) {
-      Tracker tracker(scene, {.device = "cpu", .threads = threads});
+      Tracker tracker(
+          scene, {.device = "cpu", .threads = threads, .settings = {{"max_particles", "2000000"}}});
       tracker.track(frames.front());
       for (const Frame& frame : std::span(frames).subspan(1)) {
         (threads == 1 ? one_thread : two_threads).measure([&] {
@@ -71,6 +73,7 @@ PourSetup large_pour(double interaction_radius) {
 int run() {
   const PourScene pour(large_pour(0.0043));
   Contest few{pour.scene()}, many{PourScene(large_pour(0.00199)).scene()};
+  Contest million{PourScene(large_pour(0.00092)).scene()};
   std::vector<Frame> frames;
   frames.reserve(kFrames + 1);
   for (int index = 0; index <= kFrames; ++index) frames.push_back(pour.frame(index));
@@ -78,16 +81,19 @@ int run() {
     few.play(frames);
     many.play(frames);
   }
+  million.play(frames);
 
   fmt::print("| Particles | One thread, ms | Two threads, ms | Speed-up |\n|---|---|---|---|\n");
-  for (const Contest* contest : {&few, &many}) {
+  for (const Contest* contest : {&few, &many, &million}) {
     const double one = contest->one_thread.mean(), two = contest->two_threads.mean();
     fmt::print("| {} | {:.1f} | {:.1f} | {:.2f} |\n", contest->particles, one, two, one / two);
   }
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
-  fmt::print("\nGrowth of the time on two threads: {:.1f}-fold. Peak memory: {} MB.\n",
-             many.two_threads.mean() / few.two_threads.mean(), usage.ru_maxrss / 1024);
+  fmt::print(
+      "\nOn two threads the time grows {:.1f}-fold, and then {:.1f}-fold. Peak memory: {} MB.\n",
+      many.two_threads.mean() / few.two_threads.mean(),
+      million.two_threads.mean() / many.two_threads.mean(), usage.ru_maxrss / 1024);
   return 0;
 }
 

@@ -31,7 +31,8 @@ class MeniscusMethod final : public Method {
     float spread = 0;            // how far the heap has spread, as a share of its radius
     float greatest_height = 0;   // in h
     float seconds_standing = 0;  // for which a runny liquid has stood too still
-    float slope = 0;             // as in `Spreading`
+    std::int32_t began_as_heap = 0;
+    float slope = 0;  // as in `Spreading`
   };
   /// What a frame hands to the next, beside the particles and the taps.
   struct Memory {
@@ -42,7 +43,7 @@ class MeniscusMethod final : public Method {
     ThickMemory thick;
     bool has_level = false;  // a pool that is not shallow had one when it was last read
     bool has_lain_level = false;
-    bool is_calm = false;  // the liquid lies level and at rest, and is not simulated
+    bool is_calm = false;  // the liquid lies level, and is laid instead of simulated
     bool has_started = false;
   };
   /// The parts of a frame's result that are not carried on.
@@ -69,6 +70,7 @@ class MeniscusMethod final : public Method {
   Vec3f up() const { return -normalized(stage_.gravity()); }
   bool add_heap(const Masks& masks, const std::vector<PoolReading>& pools, bool has_bodies);
   bool lies_calm(const std::vector<PoolReading>& pools) const;
+  bool is_simulated(const Masks& masks) const;
   Particles advanced(Particles liquid, const std::vector<Arrival>& arrivals, float viscosity);
 
   bool is_thick() const;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <vector>
 
@@ -25,19 +26,38 @@ struct Particle {
   float density = 0;        ///< As a share of that at rest: 1 deep inside, and less at a surface.
   float clearance = 0;      ///< The nearest solid is at least this far.
   float mean_pressure = 0;  ///< Over the last few dozen substeps.
-  float seconds_still = 0;  ///< For how long it and the liquid around it have hardly moved.
+  float exposure = 0;       ///< How one-sided its neighbours are, walls apart: |∇ρ|², in 1/h².
   /// 1 if it was put in the air to explain a mask, and has not landed. It may be part of a stream.
   std::int8_t is_provisional = 0;
   std::int8_t frames_spared = 0;  ///< For how many in a row a mask has ruled it out; at most 100.
   std::int8_t holder = kNoContainer;  ///< The container that it was in when it was last counted.
   std::int8_t home = kNoContainer;    ///< The last one that it has rested in.
+
+  /// Whether the solver has yet to find it a place.
+  bool is_new() const { return clearance == 0; }
 };
 static_assert(sizeof(Particle) == 56, "saved states hold particles, so they must have no padding");
 
 using Particles = std::vector<Particle>;
 
+/// A particle that joins the liquid during a step.
+struct Arrival {
+  Particle particle;
+  float time = 0;  ///< In seconds from the step's start.
+};
+
 /// What so many particles hold, in h³.
 inline float volume_of(std::size_t count) { return static_cast<float>(count) * kParticleVolume; }
+
+/// Places in one cube of this edge have one key, and cubes that follow along x have the next.
+inline std::uint64_t place_key(Vec3f place, float edge) {
+  constexpr int kBits = 21, kMiddle = 1 << (kBits - 1);
+  std::uint64_t key = 0;
+  for (int axis = 2; axis >= 0; --axis)
+    key =
+        key << kBits | (kMiddle + clamped(floor_to_int(place[axis] / edge), -kMiddle, kMiddle - 1));
+  return key;
+}
 
 inline Particles joined(Particles first, const Particles& second) {
   first.insert(first.end(), second.begin(), second.end());
@@ -49,10 +69,10 @@ inline Particles stopped(Particles particles) {
   return particles;
 }
 
-inline std::vector<Vec3f> positions_of(const Particles& particles) {
-  std::vector<Vec3f> positions;
-  positions.reserve(particles.size());
-  for (const Particle& particle : particles) positions.push_back(particle.position);
+inline std::vector<Vec3f> positions_of(const Particles& particles, const Particles& more = {}) {
+  std::vector<Vec3f> positions(particles.size() + more.size());
+  const auto rest = std::ranges::transform(particles, positions.begin(), &Particle::position).out;
+  std::ranges::transform(more, rest, &Particle::position);
   return positions;
 }
 

@@ -34,9 +34,19 @@ Particles MeniscusMethod::advanced(Particles liquid, const std::vector<Arrival>&
                           [&](double share) { return stage_.solids_at(share); }});
 }
 
+// Only masks can tell that a pool under a tap still lies level.
+bool MeniscusMethod::is_simulated(const Masks& masks) const {
+  return !memory_.is_calm || stage_.any_has_moved() || (masks.empty() && taps_.flow() > 0);
+}
+
 void MeniscusMethod::predict(const Masks& masks) {
   const std::vector<Arrival> arrivals = taps_.run();
-  if (memory_.is_calm && arrivals.empty() && !stage_.any_has_moved()) {
+  if (!is_simulated(masks)) {
+    // They wait in the pool's top until it is laid anew.
+    for (const Arrival& each : arrivals) {
+      const float depth = kParticleSpacing + each.time / stage_.time_step();
+      liquid_.emplace_back(each.particle).position -= up() * depth;
+    }
     liquid_ = stopped(std::move(liquid_));
     return;
   }
@@ -54,18 +64,21 @@ void MeniscusMethod::predict(const Masks& masks) {
 // Provisional particles may be a stream that has not been recognised, so they must not hide it.
 std::vector<Body> MeniscusMethod::find_streams(const Masks& masks) {
   if (!options_.streams || masks.empty()) return {};
-  Particles settled = liquid_;
-  std::erase_if(settled, [](const Particle& particle) { return particle.is_provisional != 0; });
-  const Drawing drawing = painter_.draw(settled, masks);
+  Particles unsettled;
+  std::erase_if(liquid_, [&](const Particle& each) {
+    if (each.is_provisional != 0) unsettled.push_back(each);
+    return each.is_provisional != 0;
+  });
+  const Drawing drawing = painter_.draw(liquid_, masks);
   std::vector<Body> bodies =
       body_finder_.find(masks, drawing, {stage_.depth_hint(), pools_.likely_landing(), up()});
   // What the particles miss of a jug's pour is no tap.
-  if (!options_.free_fall || (accounts_.is_jug_spilling() && taps_.all().empty())) return bodies;
-  bodies = taps_.update(std::move(bodies), settled, masks, drawing, memory_.viscosity);
-  liquid_ = joined(std::move(liquid_), taps_.released());
-  std::erase_if(liquid_, [&](const Particle& particle) {
-    return particle.is_provisional != 0 && taps_.holds(particle.position);
-  });
+  if (options_.free_fall && !(accounts_.is_jug_spilling() && taps_.all().empty())) {
+    bodies = taps_.update(std::move(bodies), liquid_, masks, drawing, memory_.viscosity);
+    unsettled = joined(std::move(unsettled), taps_.released());
+    std::erase_if(unsettled, [&](const Particle& each) { return taps_.holds(each.position); });
+  }
+  liquid_ = joined(std::move(liquid_), unsettled);
   return bodies;
 }
 
@@ -110,33 +123,40 @@ MeniscusMethod::Fit MeniscusMethod::reseed_liquid(const Masks& masks,
   }
   memory_.leftover.bare_volume = 0;
   if (!options_.reseed || !may_move) return {{}, found.misfit, false, found.misfit};
-  Reseeded reseeded = reseed(liquid_, found, pools, stage_, memory_.source);
+  Reseeded reseeded = reseed(std::move(liquid_), found, pools, stage_, memory_.source);
   check_particle_count(std::ssize(reseeded.liquid), options_.max_particles);
   accounts_.give_back(reseeded.lost);
   memory_.leftover.bare_volume = volume_of(reseeded.fillers.size());
   liquid_ = std::move(reseeded.liquid);
-  if (reseeded.has_placed || !memory_.is_calm) {
-    liquid_ = solver_.displace(std::move(liquid_), {}, stage_.solids());
-  }
+  // A calm pool makes room for them when it is next laid.
+  if (!memory_.is_calm) liquid_ = solver_.displace(std::move(liquid_), {}, stage_.solids());
   const bool has_left_out = static_cast<float>(reseeded.left_out) >
                             kMuchLeftOut * static_cast<float>(liquid_.size()) + kLargestDent;
   return {std::move(reseeded.fillers), found.unexplained, has_left_out, found.misfit};
 }
 
 Estimate MeniscusMethod::report(const Fit& fit, const Masks& masks) {
-  const Particles all = joined(joined(liquid_, taps_.streams()), fit.fillers);
-  check_particle_count(std::ssize(all), options_.max_particles);
+  const Particles others = joined(taps_.streams(), fit.fillers);
+  const std::size_t count = liquid_.size() + others.size();
+  check_particle_count(static_cast<std::int64_t>(count), options_.max_particles);
   const std::vector<Vec3f> smoothed =
-      memory_.is_calm ? std::vector<Vec3f>(liquid_.size()) : solver_.mean_velocities(liquid_);
+      memory_.is_calm ? std::vector<Vec3f>{} : solver_.mean_velocities(liquid_, stage_.gravity());
   Estimate estimate;
-  for (std::size_t i = 0; i < all.size(); ++i) {
-    if (memory_.is_calm && all[i].frames_spared > 0) continue;
-    estimate.position.push_back(all[i].position);
-    estimate.velocity.push_back(i < smoothed.size() ? smoothed[i] : all[i].velocity);
-    estimate.id.push_back(all[i].id);
+  estimate.position.reserve(count);
+  estimate.velocity.reserve(count);
+  estimate.id.reserve(count);
+  const auto add = [&](const Particle& particle, Vec3f velocity) {
+    estimate.position.push_back(particle.position);
+    estimate.velocity.push_back(velocity);
+    estimate.id.push_back(particle.id);
+  };
+  for (std::size_t i = 0; i < liquid_.size(); ++i) {
+    if (!memory_.is_calm) add(liquid_[i], smoothed[i]);
+    if (memory_.is_calm && liquid_[i].frames_spared == 0) add(liquid_[i], {});
   }
+  for (const Particle& particle : others) add(particle, particle.velocity);
 
-  accounts_.count(liquid_);
+  accounts_.count(liquid_, is_simulated(masks));
   estimate.unexplained = std::min(fit.unexplained, 1.0F);
   accounts_.report(liquid_, taps_, estimate);
   if (fit.has_left_out) estimate.doubts |= doubt::kLeftOut;

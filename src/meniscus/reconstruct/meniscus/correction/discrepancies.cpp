@@ -76,11 +76,17 @@ class Coverage {
 };
 
 // A pixel gives one particle, so thick bodies in the air are filled from a lattice.
-std::vector<Vec3f> sites_in_balls(const std::vector<Ball>& balls, const Particles& particles) {
+std::vector<Vec3f> sites_in_balls(const std::vector<Ball>& balls, const Particles& liquid,
+                                  const Particles& streams) {
   std::vector<Vec3f> sites;
   if (balls.empty() || balls.front().radius < kParticleSpacing) return sites;
   PointHash taken(2 * kNearest);
-  for (const Particle& particle : particles) taken.add(particle.position);
+  Box around;
+  for (const Ball& ball : balls)
+    around.include(Box{ball.centre, ball.centre}.grown(ball.radius + kNearest));
+  for (const Vec3f position : positions_of(liquid, streams)) {
+    if (around.holds(position)) taken.add(position);
+  }
   for (const Ball& ball : balls) {
     if (ball.radius < kParticleSpacing) break;
     const Lattice lattice = Lattice::filling(Box{ball.centre, ball.centre}.grown(ball.radius));
@@ -153,8 +159,7 @@ float DiscrepancyFinder::stray_share(const Particles& liquid, const Masks& masks
 Discrepancies DiscrepancyFinder::find(const Particles& liquid, const Particles& streams,
                                       const std::vector<Body>& bodies, const Masks& masks,
                                       const Solids& solids, Vec3f gravity, Expectation expected) {
-  const Particles all = joined(liquid, streams);
-  const Drawing drawing = painter_.draw(all, masks);
+  const Drawing drawing = painter_.draw(liquid, masks, streams);
   const Vec3f down = normalized(gravity);
   const std::vector<Ball> balls = distinct_balls(bodies, solids.exists());
   balls_.upload(balls);
@@ -164,7 +169,7 @@ Discrepancies DiscrepancyFinder::find(const Particles& liquid, const Particles& 
 
   // The balls' sites are judged in the same launch as the particles.
   const std::vector<Vec3f> sites =
-      expected.has_round_bodies ? sites_in_balls(balls, all) : std::vector<Vec3f>{};
+      expected.has_round_bodies ? sites_in_balls(balls, liquid, streams) : std::vector<Vec3f>{};
   std::vector<Vec3f> judged = positions_of(liquid);
   judged.insert(judged.end(), sites.begin(), sites.end());
   judged_.upload(judged);
@@ -187,7 +192,7 @@ Discrepancies DiscrepancyFinder::find(const Particles& liquid, const Particles& 
   }
   const float stray_share =
       static_cast<float>(std::ranges::count_if(found.standing, is_ruled_out)) /
-      (static_cast<float>(all.size()) + kSmallestArea / kParticleVolume);
+      (static_cast<float>(liquid.size() + streams.size()) + kSmallestArea / kParticleVolume);
   found.misfit = stray_share + share_of_masks(behind_pixels, masks, true);
   found.unexplained = stray_share + share_of_masks(behind_pixels, masks, false);
   for (std::size_t i = 0; i < liquid.size() && !expected.is_calm; ++i) {

@@ -26,7 +26,7 @@ class OutlineFit {
   OutlineMisfit measure(const Particles& liquid, const Particles& streams, const Masks& masks,
                         const Solids& solids);
   /// For each particle, the shift that would mend the matches around it.
-  std::vector<Vec3f> spread(const std::vector<OutlineMatch>& matches, const Particles& liquid,
+  std::vector<Vec3f> spread(std::vector<OutlineMatch> matches, const Particles& liquid,
                             Vec3f gravity);
 
  private:
@@ -34,6 +34,7 @@ class OutlineFit {
   Painter painter_{device_};
   Buffer<OutlineMatch> matches_{device_};
   Buffer<FourPulls> pulls_{device_};
+  Buffer<int> lists_{device_};
   Buffer<Vec3f> position_{device_}, shift_{device_};
 };
 

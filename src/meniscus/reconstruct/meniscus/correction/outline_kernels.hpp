@@ -106,6 +106,22 @@ struct FourPulls {
   Float4 residual, weight;
 };
 
+/// Cubes that cover all that the pulls reach.
+struct PullCells {
+  Vec3f corner;
+  float per_edge = 1;
+  Vec3i size;
+
+  MENISCUS_HD int count() const { return size.x * size.y * size.z; }
+  /// The nearest one, for a point outside them.
+  MENISCUS_HD Vec3i cell_at(Vec3f point) const {
+    const Vec3f at = (point - corner) * per_edge;
+    return {clamped(floor_to_int(at.x), 0, size.x - 1), clamped(floor_to_int(at.y), 0, size.y - 1),
+            clamped(floor_to_int(at.z), 0, size.z - 1)};
+  }
+  MENISCUS_HD int index(Vec3i cell) const { return (cell.z * size.y + cell.y) * size.x + cell.x; }
+};
+
 /// Gives each particle the shift that best answers the matches around it, by least squares.
 struct SpreadResiduals {
   static constexpr float kReach = 3;  ///< In h.
@@ -113,14 +129,19 @@ struct SpreadResiduals {
   /// directions that no outline measures.
   static constexpr float kPrior = 1, kPriorShare = 0.1F;
   Span<const FourPulls> pulls;
+  PullCells cells;
+  /// Where each cell's list begins in this same array, and then the lists of the pulls that reach
+  /// it.
+  Span<const int> lists;
   Span<const Vec3f> position;
   Span<Vec3f> shift;
 
   MENISCUS_HD void operator()(int i) const {
     const Vec3f p = position[i];
     Float4 xx, xy, xz, yy, yz, zz, right_x, right_y, right_z, total;
-    for (int k = 0; k < pulls.size; ++k) {
-      const FourPulls& pull = pulls[k];
+    const int cell = cells.index(cells.cell_at(p));
+    for (int k = lists[cell]; k < lists[cell + 1]; ++k) {
+      const FourPulls& pull = pulls[lists[k]];
       const Float4 x = pull.position[0] - all_lanes(p.x), y = pull.position[1] - all_lanes(p.y);
       const Float4 z = pull.position[2] - all_lanes(p.z);
       const Float4 along = x * pull.stretch[0] + y * pull.stretch[1] + z * pull.stretch[2];

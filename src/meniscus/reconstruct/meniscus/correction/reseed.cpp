@@ -85,8 +85,8 @@ std::vector<bool> may_hold_liquid(const std::vector<Move>& moves, Stage& stage) 
 
 }  // namespace
 
-Reseeded reseed(const Particles& liquid, const Discrepancies& found,
-                const std::vector<PoolReading>& pools, Stage& stage, ParticleSource& source) {
+Reseeded reseed(Particles liquid, const Discrepancies& found, const std::vector<PoolReading>& pools,
+                Stage& stage, ParticleSource& source) {
   const int count = static_cast<int>(liquid.size());
   const bool needs_donors =
       !found.vacancies.empty() || std::ranges::count(found.standing, Standing::kStray) > 0;
@@ -132,11 +132,13 @@ Reseeded reseed(const Particles& liquid, const Discrepancies& found,
       placed.push_back(particle);
     }
   }
+  std::vector<bool> is_kept(count);
   for (int i = 0; i < count; ++i) {
     if (donors.is_used(i) || found.standing[i] == Standing::kGone) continue;
-    Particles& kept = found.standing[i] == Standing::kStray ? result.lost : result.liquid;
-    kept.emplace_back(liquid[i]).frames_spared = static_cast<std::int8_t>(
+    liquid[i].frames_spared = static_cast<std::int8_t>(
         found.standing[i] == Standing::kSpared ? std::min(liquid[i].frames_spared + 1, 100) : 0);
+    is_kept[i] = found.standing[i] != Standing::kStray;
+    if (!is_kept[i]) result.lost.push_back(liquid[i]);
   }
   std::erase_if(result.lost, [&](const Particle& stray) {
     const int inner =
@@ -145,8 +147,8 @@ Reseeded reseed(const Particles& liquid, const Discrepancies& found,
     placed.push_back(source.beside(liquid[inner]));
     return true;
   });
-  result.has_placed = !placed.empty();
-  result.liquid = joined(std::move(result.liquid), placed);
+  std::erase_if(liquid, [&](const Particle& each) { return !is_kept[&each - liquid.data()]; });
+  result.liquid = joined(std::move(liquid), placed);
   return result;
 }
 

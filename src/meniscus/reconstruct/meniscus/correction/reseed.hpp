@@ -13,13 +13,12 @@ struct Reseeded {
   /// Strays that found no place. Their volume goes back to their home, if they have one.
   Particles lost;
   int left_out = 0;  ///< Vacancies beside or under the containers, which nothing could have filled.
-  bool has_placed = false;
 };
 
 /// Moves strays to vacancies, and never through a wall. A vacancy that is left takes a particle
 /// from inside the liquid nearby, and a stray that is left goes back there. Only where no liquid is
 /// near does any appear.
-Reseeded reseed(const Particles& liquid, const Discrepancies& found,
-                const std::vector<PoolReading>& pools, Stage& stage, ParticleSource& source);
+Reseeded reseed(Particles liquid, const Discrepancies& found, const std::vector<PoolReading>& pools,
+                Stage& stage, ParticleSource& source);
 
 }  // namespace meniscus::inline tracking

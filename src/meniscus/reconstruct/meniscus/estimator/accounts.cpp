@@ -34,12 +34,18 @@ Sight sight_of(const Stage& stage) {
 
 Accounts::Accounts(Stage& stage) : stage_(stage), errors_(stage), estimator_(air()) {}
 
-void Accounts::count(Particles& liquid) {
-  std::vector<Vec3f> velocities(liquid.size());
-  std::ranges::transform(liquid, velocities.begin(), &Particle::velocity);
-  const std::vector<int> holders = stage_.holders(positions_of(liquid), velocities);
-  for (std::size_t i = 0; i < liquid.size(); ++i) {
-    Particle& particle = liquid[i];
+void Accounts::count(Particles& liquid, bool has_moved) {
+  std::vector<Particle*> counted;
+  std::vector<Vec3f> positions, velocities;
+  for (Particle& particle : liquid) {
+    if (!has_moved && particle.holder != kNoContainer) continue;
+    counted.push_back(&particle);
+    positions.push_back(particle.position);
+    velocities.push_back(particle.velocity);
+  }
+  const std::vector<int> holders = stage_.holders(positions, velocities);
+  for (std::size_t i = 0; i < counted.size(); ++i) {
+    Particle& particle = *counted[i];
     // What the masks have put in the air stays the air's until it lands.
     const bool is_unlanded = particle.is_provisional != 0 && particle.home == kNoContainer;
     particle.holder = static_cast<std::int8_t>(is_unlanded ? kNoContainer : holders[i]);

@@ -30,8 +30,8 @@ class Accounts {
  public:
   explicit Accounts(Stage& stage);
 
-  /// Notes each particle's holder and home.
-  void count(Particles& liquid);
+  /// Notes each particle's holder and home; if they have not moved, only of those without a holder.
+  void count(Particles& liquid, bool has_moved = true);
   /// From here on, changes of the count are taken as carried by the particles.
   void close(const Particles& liquid);
   /// Credits lost strays to their homes.

@@ -14,6 +14,19 @@ namespace {
 // all of the masks.
 constexpr float kSmoothLine = 0.3F;
 
+// Of the particles. So few outside the pools are not worth simulating all the others for.
+constexpr float kStragglerShare = 0.001F;
+
+// A stream heaps up a pool that is shallower than this on average, in h. It only stirs a deeper
+// one, which no mask can show.
+constexpr float kPlungeDepth = 2;
+constexpr float kStirringSpeed = 3 * kRestingSpeed;
+
+bool takes_stream_calmly(const PoolReading& reading) {
+  return reading.pool.volume > kPlungeDepth * reading.shape().area_at(reading.pool.level) &&
+         reading.mean_speed < kStirringSpeed;
+}
+
 bool lies_level(const PoolReading& reading) {
   return !reading.is_shallow() && reading.pool.roughness < kSmoothLine &&
          reading.pool.explained_share > kWhollyWet;
@@ -22,7 +35,7 @@ bool lies_level(const PoolReading& reading) {
 }  // namespace
 
 std::vector<PoolReading> MeniscusMethod::read_levels(const Masks& masks, bool is_still) {
-  accounts_.count(liquid_);
+  accounts_.count(liquid_, is_simulated(masks));
   if (masks.empty()) return {};
   std::vector<PoolReading> pools = pools_.read(liquid_, masks.views);
   accounts_.drop_covered(pools, is_still);
@@ -55,12 +68,14 @@ bool MeniscusMethod::begin_forecast() {
 }
 
 bool MeniscusMethod::lies_calm(const std::vector<PoolReading>& pools) const {
+  const bool is_fed = taps_.flow() > 0;
   std::size_t resting = 0;
   for (const PoolReading& reading : pools) {
-    if (reading.mean_speed < kRestingSpeed) resting += reading.members.size();
+    if (is_fed ? takes_stream_calmly(reading) : reading.mean_speed < kRestingSpeed)
+      resting += reading.members.size();
   }
-  return resting == liquid_.size() && accounts_.are_level() && taps_.flow() == 0 &&
-         !stage_.any_has_moved();
+  return volume_of(liquid_.size() - resting) <= kStragglerShare * volume_of(resting) &&
+         (resting > 0 || !is_fed) && accounts_.are_level() && !stage_.any_has_moved();
 }
 
 void MeniscusMethod::match_volumes(const Amounts& amounts, const std::vector<PoolReading>& pools,
@@ -75,11 +90,8 @@ void MeniscusMethod::match_volumes(const Amounts& amounts, const std::vector<Poo
     match.match(c, amounts.holders[c].volume, pools, liquid_, is_removed);
   }
   is_removed.resize(liquid_.size());
-  Particles kept;
-  for (std::size_t i = 0; i < liquid_.size(); ++i) {
-    if (!is_removed[i]) kept.push_back(liquid_[i]);
-  }
-  liquid_ = match.has_laid ? solver_.displace(std::move(kept), {}, stage_.solids()) : kept;
+  std::erase_if(liquid_, [&](const Particle& each) { return is_removed[&each - liquid_.data()]; });
+  if (match.has_laid) liquid_ = solver_.displace(std::move(liquid_), {}, stage_.solids());
   accounts_.close(liquid_);
 }
 

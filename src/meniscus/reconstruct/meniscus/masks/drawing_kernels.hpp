@@ -105,22 +105,29 @@ struct GatherSplats {
   MENISCUS_HD void operator()(int i) const { sorted[i] = unsorted[order[i]]; }
 };
 
-/// For each key, the index of the first of the sorted keys that is not less.
+/// For each key, the index of the first of the sorted keys that is not less. An index serves a run
+/// of keys, so that only the first of them needs a search.
 struct FindKeyStarts {
+  static constexpr int kRun = 16;
   Span<const std::uint32_t> sorted;
   Span<int> start;
 
-  MENISCUS_HD void operator()(int key) const {
+  static int runs_of(int keys) { return (keys + kRun - 1) / kRun; }
+  MENISCUS_HD void operator()(int run) const {
     int first = 0;
-    for (int last = sorted.size; first < last;) {
-      const int middle = (first + last) / 2;
-      if (sorted[middle] < static_cast<std::uint32_t>(key)) {
-        first = middle + 1;
-      } else {
-        last = middle;
-      }
+    for (int left = sorted.size; left > 0;) {
+      const int half = (left + 1) / 2;
+      first += sorted[first + half - 1] < static_cast<std::uint32_t>(run * kRun) ? half : 0;
+      left /= 2;
     }
-    start[key] = first;
+    int counts[kRun] = {};
+    for (int k = first; k < sorted.size && sorted[k] < static_cast<std::uint32_t>((run + 1) * kRun);
+         ++k)
+      ++counts[sorted[k] % kRun];
+    for (int key = run * kRun; key < lesser((run + 1) * kRun, start.size); ++key) {
+      start[key] = first;
+      first += counts[key % kRun];
+    }
   }
 };
 

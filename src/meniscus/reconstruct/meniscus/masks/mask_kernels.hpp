@@ -1,6 +1,9 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
+#include <numeric>
+#include <vector>
 
 #include "meniscus/reconstruct/stage_kernels.hpp"
 
@@ -21,6 +24,33 @@ struct ShrinkMask {
       for (int x = left; x < right; ++x) wet += mask[y * width + x] != 0 ? 1 : 0;
     }
     cover[i] = static_cast<float>(wet) / static_cast<float>((right - left) * (bottom - top));
+  }
+
+  /// The same for a run of blocks in a row, whose columns are summed first.
+  void run_avx2(int begin, int end) const {
+    constexpr int kLanes = 32;
+    std::vector<std::uint8_t> sums(window.width() * factor + kLanes);
+    while (begin < end) {
+      const int left = window.column(begin) * factor, top = window.row(begin) * factor;
+      const int blocks = lesser(lesser(end - begin, window.right - window.column(begin)),
+                                (width - kLanes - left) / factor);
+      if (blocks <= 0 || top + factor > height) {
+        (*this)(begin++);
+        continue;
+      }
+      for (int x = 0; x < blocks * factor; x += kLanes) {
+        std::uint8_t wet[kLanes] = {};  // no factor reaches 256
+        for (int y = top; y < top + factor; ++y) {
+          const std::uint8_t* pixels = mask.part(y * width + left + x, kLanes).data;
+          for (int k = 0; k < kLanes; ++k) wet[k] += pixels[k] != 0 ? 1 : 0;
+        }
+        std::copy_n(wet, kLanes, &sums[x]);
+      }
+      for (int block = 0; block < blocks; ++block) {
+        const int wet = std::accumulate(&sums[block * factor], &sums[(block + 1) * factor], 0);
+        cover[begin++] = static_cast<float>(wet) / static_cast<float>(factor * factor);
+      }
+    }
   }
 };
 

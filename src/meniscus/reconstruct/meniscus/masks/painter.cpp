@@ -11,7 +11,7 @@ constexpr float kTileSide = 0.5F;  // in h: about a particle's reach
 
 }  // namespace
 
-Drawing Painter::draw(const Particles& particles, const Masks& masks) {
+Drawing Painter::draw(const Particles& particles, const Masks& masks, const Particles& more) {
   std::vector<TileGrid> grids;
   int tile_count = 0;
   for (const MaskView& view : masks.on_host) {
@@ -26,7 +26,7 @@ Drawing Painter::draw(const Particles& particles, const Masks& masks) {
     tile_count += grids.back().columns * grids.back().rows;
   }
   tiles_.upload(grids);
-  position_.upload(positions_of(particles));
+  position_.upload(positions_of(particles, more));
 
   const int count = position_.size() * tiles_.size();
   parallel_for(device_, count,
@@ -36,8 +36,8 @@ Drawing Painter::draw(const Particles& particles, const Masks& masks) {
   device_.sort_pairs(tile_, order_,
                      static_cast<int>(std::bit_width(static_cast<unsigned>(tile_count))));
   parallel_for(device_, count, GatherSplats{order_, unsorted_, splats_.resize(count)}, kLightGrain);
-  parallel_for(device_, tile_count + 1, FindKeyStarts{tile_, tile_start_.resize(tile_count + 1)},
-               1024);
+  parallel_for(device_, FindKeyStarts::runs_of(tile_count + 1),
+               FindKeyStarts{tile_, tile_start_.resize(tile_count + 1)}, 256);
   return {tiles_, tile_start_, splats_};
 }
 

@@ -10,8 +10,8 @@ class Painter {
  public:
   explicit Painter(Device& device) : device_(device) {}
 
-  /// The drawing is valid until the next call.
-  Drawing draw(const Particles& particles, const Masks& masks);
+  /// `more` are numbered after `particles`. The drawing is valid until the next call.
+  Drawing draw(const Particles& particles, const Masks& masks, const Particles& more = {});
   /// Those of the last drawing, on the device.
   Span<const Vec3f> positions() const { return position_; }
 

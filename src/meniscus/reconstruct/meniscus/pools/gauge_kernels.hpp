@@ -191,82 +191,90 @@ struct Claims {
   }
 };
 
-/// The pixel at which a camera sees a dip.
+/// What every frame needs of a dip. These are in the order of their steps.
 struct DipPixel {
   /// In h: a mesh's depth and that of its distance field differ by less.
   static constexpr float kDepthTolerance = 1;
-  const MaskView* view = nullptr;  ///< None if the dip is hidden, or its camera has no mask.
-  int index = -1;                  ///< Among the windows' pixels; negative outside them.
+  std::uint16_t x = 0, y = 0;
+  std::uint16_t camera = 0;
+  bool is_steep = false;
+  float depth = 0;
 
-  MENISCUS_HD DipPixel(const RayDip& dip, const MaskViews& masks) {
-    for (int v = 0; v < masks.each.size; ++v) {
-      const MaskView& each = masks.each[v];
-      if (each.camera_index != dip.camera) continue;
-      if (!each.shows(dip.at - Vec3f{0, 0, kDepthTolerance})) return;
-      view = &each;
-      const int x = static_cast<int>(dip.at.x), y = static_cast<int>(dip.at.y);
-      if (each.window.holds(x, y)) index = each.first_pixel + each.window.index(x, y);
+  /// The mask that shows it; none if it is hidden, or its camera has no mask.
+  MENISCUS_HD const MaskView* view_among(const MaskViews& masks) const {
+    for (int v = lesser<int>(camera, masks.each.size - 1); v >= 0; --v) {
+      const MaskView& view = masks.each[v];
+      if (view.camera_index != camera) continue;
+      const float nearest = depth - kDepthTolerance;
+      return nearest > 0 && nearest < view.occlusion[y * view.camera.width + x] ? &view : nullptr;
     }
+    return nullptr;
   }
 };
 
-/// A container has one dip a pixel at most, so no two indices write to one place.
-struct ClaimPixels {
-  Span<const RayDip> dips;
-  MaskViews masks;
-  Span<const char> may_cover;  ///< By step.
-  Claims claims;
-
-  MENISCUS_HD void operator()(int i) const {
-    const int pixel = DipPixel(dips[i], masks).index;
-    if (pixel < 0) return;
-    std::uint8_t& bits = claims.by_pixel[pixel];
-    bits = may_cover[static_cast<int>(dips[i].step)] != 0 ? bits | claims.own : bits & ~claims.own;
-  }
-};
-
-/// What one dip's pixel says.
-struct ReadDips {
-  static constexpr float kSharpening = 3;  ///< Undoes the blur, which would look like waves.
-  Span<const RayDip> dips;
-  MaskViews masks;
-  Claims claims;
-  Span<StepEvidence> evidence;
-
-  MENISCUS_HD void operator()(int i) const {
-    const RayDip& dip = dips[i];
-    const auto [view, pixel] = DipPixel(dip, masks);
-    evidence[i] = {};
-    if (view == nullptr) return;
-    const float cover = pixel < 0 ? 0 : view->cover[pixel - view->first_pixel];
-    const float wet = clamped((cover - 0.5F) * kSharpening + 0.5F, 0.0F, 1.0F);
-    const float area = view->pixel_size * view->pixel_size;
-    const Pixels said = wet > 0 && claims.is_by_another(pixel) ? Pixels{area * (1 - wet), 0}
-                                                               : Pixels{area, area * wet};
-    evidence[i] = {said, dip.slopes.steep_rays > 0 ? said : Pixels{}};
-  }
-};
-
-struct SumEvidence {
-  Span<const int> step_start, order;
-  Span<const StepEvidence> by_dip;
-  Span<StepEvidence> by_step;
-
-  MENISCUS_HD void operator()(int step) const {
-    StepEvidence sum;
-    for (int k = step_start[step]; k < step_start[step + 1]; ++k) sum = sum + by_dip[order[k]];
-    by_step[step] = sum;
-  }
-};
-
-struct SumSlopes {
+/// Sums the slopes of a step's dips, and keeps their pixels.
+struct GatherDips {
   Span<const int> step_start, order;
   Span<const RayDip> dips;
+  Span<DipPixel> pixels;
   Span<RaySlopes> by_step;
 
   MENISCUS_HD void operator()(int step) const {
     RaySlopes sum;
-    for (int k = step_start[step]; k < step_start[step + 1]; ++k) sum = sum + dips[order[k]].slopes;
+    for (int k = step_start[step]; k < step_start[step + 1]; ++k) {
+      const RayDip& dip = dips[order[k]];
+      sum = sum + dip.slopes;
+      pixels[k] = {static_cast<std::uint16_t>(dip.at.x), static_cast<std::uint16_t>(dip.at.y),
+                   static_cast<std::uint16_t>(dip.camera), dip.slopes.steep_rays > 0, dip.at.z};
+    }
+    by_step[step] = sum;
+  }
+};
+
+/// A container has one dip a pixel at most, so no two steps write to one place.
+struct ClaimPixels {
+  Span<const int> step_start;
+  Span<const DipPixel> pixels;
+  MaskViews masks;
+  Span<const char> may_cover;  ///< By step.
+  Claims claims;
+
+  MENISCUS_HD void operator()(int step) const {
+    for (int k = step_start[step]; k < step_start[step + 1]; ++k) {
+      const DipPixel dip = pixels[k];
+      const MaskView* view = dip.view_among(masks);
+      if (view == nullptr || !view->window.holds(dip.x, dip.y)) continue;
+      std::uint8_t& bits = claims.by_pixel[view->first_pixel + view->window.index(dip.x, dip.y)];
+      bits = may_cover[step] != 0 ? bits | claims.own : bits & ~claims.own;
+    }
+  }
+};
+
+/// What the pixels of one step say.
+struct ReadDips {
+  static constexpr float kSharpening = 3;  ///< Undoes the blur, which would look like waves.
+  Span<const int> step_start;
+  Span<const DipPixel> pixels;
+  MaskViews masks;
+  Claims claims;
+  Span<StepEvidence> by_step;
+
+  MENISCUS_HD void operator()(int step) const {
+    StepEvidence sum;
+    for (int k = step_start[step], last = step_start[step + 1]; k < last; ++k) {
+      const DipPixel dip = pixels[k];
+      const MaskView* view = dip.view_among(masks);
+      if (view == nullptr) continue;
+      const float area = view->pixel_size * view->pixel_size;
+      Pixels said{area, 0};
+      if (view->window.holds(dip.x, dip.y)) {
+        const int index = view->window.index(dip.x, dip.y);
+        const float wet = clamped((view->cover[index] - 0.5F) * kSharpening + 0.5F, 0.0F, 1.0F);
+        said = claims.is_by_another(view->first_pixel + index) ? Pixels{area * (1 - wet), 0}
+                                                               : Pixels{area, area * wet};
+      }
+      sum = sum + StepEvidence{said, dip.is_steep ? said : Pixels{}};
+    }
     by_step[step] = sum;
   }
 };

@@ -10,6 +10,7 @@
 namespace meniscus::inline tracking {
 namespace {
 
+constexpr int kStepGrain = 16;
 constexpr float kClaimMargin = 0.2F;  // in h over a level: its ripples, and the masks' blur
 
 // A near waterline must lack a third less of full sharpness than the far one. Along a flat wall
@@ -58,37 +59,38 @@ void LevelGauge::find_basins(Vec3f up) {
 
 void LevelGauge::cast(Rays& rays, bool at_near_wall) {
   rays.is_cast = true;
-  rays.dips.resize(0);
+  dips_.resize(0);
   const Box bounds = map_.bounds();
   for (const MaskView& view : cameras_) {
     const PixelBox box = pixels_around(solid_, view.camera);
     parallel_for(device_, box.count(),
                  TraceContainer{view.camera, box, opaque_ ? solid_ : SolidView{},
                                 container_depth_.resize(box.count())});
-    compactor_.append(rays.dips, box.count(),
+    compactor_.append(dips_, box.count(),
                       FindRayDip{view.camera, view.camera_index, view.shrinking, box,
                                  container_depth_, map_.view(solid_), map_.wide_label(), bounds.low,
                                  bounds.high, device_steps_, at_near_wall});
   }
-  const int count = rays.dips.size();
-  parallel_for(device_, count,
-               KeyDips{rays.dips, dip_step_.resize(count), rays.order.resize(count)}, kLightGrain);
-  device_.sort_pairs(dip_step_, rays.order,
+  const int count = dips_.size();
+  parallel_for(device_, count, KeyDips{dips_, dip_step_.resize(count), order_.resize(count)},
+               kLightGrain);
+  device_.sort_pairs(dip_step_, order_,
                      static_cast<int>(std::bit_width(static_cast<unsigned>(step_count_))));
-  parallel_for(device_, step_count_ + 1,
-               FindKeyStarts{dip_step_, rays.step_start.resize(step_count_ + 1)}, kLightGrain);
+  parallel_for(device_, FindKeyStarts::runs_of(step_count_ + 1),
+               FindKeyStarts{dip_step_, rays.step_start.resize(step_count_ + 1)});
   parallel_for(device_, step_count_,
-               SumSlopes{rays.step_start, rays.order, rays.dips, slopes_.resize(step_count_)}, 16);
+               GatherDips{rays.step_start, order_, dips_, rays.pixels.resize(count),
+                          slopes_.resize(step_count_)},
+               kStepGrain);
   rays.slopes = slopes_.download();
 }
 
 std::vector<LevelEvidence> LevelGauge::gather(Rays& rays, bool at_near_wall, MaskViews masks,
                                               Claims claims) {
   if (!rays.is_cast) cast(rays, at_near_wall);
-  const int count = rays.dips.size();
-  parallel_for(device_, count, ReadDips{rays.dips, masks, claims, by_dip_.resize(count)}, 1024);
   parallel_for(device_, step_count_,
-               SumEvidence{rays.step_start, rays.order, by_dip_, by_step_.resize(step_count_)}, 16);
+               ReadDips{rays.step_start, rays.pixels, masks, claims, by_step_.resize(step_count_)},
+               kStepGrain);
   const std::vector<StepEvidence> all = by_step_.download();
   std::vector<LevelEvidence> evidence;
   evidence.reserve(steps_.size());
@@ -134,8 +136,9 @@ void LevelGauge::claim_steps(const std::vector<char>& may_cover, MaskViews masks
   if (steps_.empty()) return;
   if (!whole_.is_cast) cast(whole_, false);
   may_cover_.upload(may_cover);
-  parallel_for(device_, whole_.dips.size(), ClaimPixels{whole_.dips, masks, may_cover_, claims},
-               kLightGrain);
+  parallel_for(device_, step_count_,
+               ClaimPixels{whole_.step_start, whole_.pixels, masks, may_cover_, claims},
+               kStepGrain);
 }
 
 // The far waterline is the top of a mask of the whole pool, and the near one that of its side.

@@ -36,12 +36,12 @@ class LevelGauge {
  private:
   /// The cameras' rays, sorted by the level from which a pool covers them.
   struct Rays {
-    Buffer<RayDip> dips;
-    Buffer<int> order, step_start;
+    Buffer<DipPixel> pixels;
+    Buffer<int> step_start;
     std::vector<RaySlopes> slopes;  // by step
     bool is_cast = false;
 
-    explicit Rays(Device& device) : dips(device), order(device), step_start(device) {}
+    explicit Rays(Device& device) : pixels(device), step_start(device) {}
   };
 
   void find_basins(Vec3f up);
@@ -62,12 +62,14 @@ class LevelGauge {
   int step_count_ = 0;
   Rays whole_{device_}, side_{device_};  // for masks of the whole pool, and of its side alone
   Compactor<RayDip> compactor_{device_};
+  Buffer<RayDip> dips_{device_};
+  Buffer<int> order_{device_};
   Buffer<StepRange> device_steps_{device_};
   Buffer<char> may_cover_{device_};
   Buffer<float> container_depth_{device_};
   Buffer<std::uint32_t> dip_step_{device_};
   Buffer<RaySlopes> slopes_{device_};
-  Buffer<StepEvidence> by_dip_{device_}, by_step_{device_};
+  Buffer<StepEvidence> by_step_{device_};
 };
 
 }  // namespace meniscus::inline tracking

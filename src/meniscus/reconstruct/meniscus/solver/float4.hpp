@@ -21,6 +21,13 @@ struct Float4 {
   Float4 operator*(Float4 b) const { return {lanes * b.lanes}; }
   Float4 operator/(Float4 b) const { return {lanes / b.lanes}; }
   Float4 square_root() const { return {_mm_sqrt_ps(lanes)}; }
+  /// The fourth lane, in all four.
+  Float4 fourth() const { return {_mm_shuffle_ps(lanes, lanes, 0xFF)}; }
+  /// The sum of the lanes, in all four.
+  Float4 total() const {
+    const __m128 pairs = lanes + _mm_shuffle_ps(lanes, lanes, 0xB1);
+    return {pairs + _mm_shuffle_ps(pairs, pairs, 0x4E)};
+  }
   bool any_positive() const { return _mm_movemask_ps(_mm_cmpgt_ps(lanes, _mm_setzero_ps())) != 0; }
   /// 0 in the lanes where `test` is not above 0.
   Float4 where_positive(Float4 test) const {
@@ -52,6 +59,10 @@ struct alignas(16) Float4 {
   MENISCUS_HD Float4 square_root() const {
     return each([&](int k) { return std::sqrt(lanes[k]); });
   }
+  MENISCUS_HD Float4 fourth() const { return of(lanes[3], lanes[3], lanes[3], lanes[3]); }
+  MENISCUS_HD Float4 total() const {
+    return each([&](int /*k*/) { return (lanes[0] + lanes[1]) + (lanes[2] + lanes[3]); });
+  }
   MENISCUS_HD bool any_positive() const {
     return lanes[0] > 0 || lanes[1] > 0 || lanes[2] > 0 || lanes[3] > 0;
   }
@@ -79,7 +90,7 @@ MENISCUS_HD inline Float4 all_lanes(float value) { return Float4::of(value, valu
 MENISCUS_HD inline Float4 operator*(Float4 a, float s) { return a * all_lanes(s); }
 MENISCUS_HD inline Float4 extended(Vec3f v, float w) { return Float4::of(v.x, v.y, v.z, w); }
 MENISCUS_HD inline Vec3f xyz(Float4 a) { return {a[0], a[1], a[2]}; }
-MENISCUS_HD inline float sum_of_lanes(Float4 a) { return (a[0] + a[1]) + (a[2] + a[3]); }
+MENISCUS_HD inline float sum_of_lanes(Float4 a) { return a.total()[0]; }
 MENISCUS_HD inline Vec3f sums(Float4 x, Float4 y, Float4 z) {
   return {sum_of_lanes(x), sum_of_lanes(y), sum_of_lanes(z)};
 }

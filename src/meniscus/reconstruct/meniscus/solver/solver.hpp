@@ -13,12 +13,6 @@
 
 namespace meniscus::inline tracking {
 
-/// A particle that joins the liquid during a step.
-struct Arrival {
-  Particle particle;
-  float time = 0;  ///< In seconds from the step's start.
-};
-
 /// What acts on the liquid during a step.
 struct Surroundings {
   float seconds = 0;
@@ -44,25 +38,29 @@ class Solver {
   Particles settle(const Particles& particles, Vec3f gravity, const Solids& solids);
 
   /// The velocities without the jitter of single particles: averaged over about 2h.
-  std::vector<Vec3f> mean_velocities(const Particles& particles);
+  std::vector<Vec3f> mean_velocities(const Particles& particles, Vec3f gravity);
 
  private:
   Particles creep(Particles particles, const std::vector<Arrival>& arrivals,
                   const Surroundings& surroundings);
-  ParticleArrays load(const Particles& particles, float dt);
-  Particles store(float dt);
+  ParticleArrays load(Particles particles, float dt, const Depths& depths = {});
+  Particles store(float dt, const Depths& depths = {});
   ParticleArrays arrays();
   void find_neighbours(int count);
-  void substep(int count, const SubstepTerms& terms, int iterations, const MoveParticles& move);
+  void substep(int first, int count, const SubstepTerms& terms, int iterations,
+               const MoveParticles& move);
 
   Device& device_;
   Vec3f origin_;
   PointGrid grid_{device_};
   Buffer<Particle> particles_{device_};
   Buffer<Vec3f> position_{device_};
-  Buffer<Float4> travel_{device_}, weight_{device_}, guess_{device_}, other_guess_{device_};
+  Buffer<Float4> travel_{device_}, guess_{device_}, other_guess_{device_};
   Buffer<float> pressure_{device_}, mean_pressure_{device_}, density_{device_}, clearance_{device_};
-  Buffer<int> neighbour_{device_}, neighbour_count_{device_};
+  Buffer<int> neighbour_{device_}, neighbour_count_{device_}, plane_count_{device_};
+  Buffer<float> weightless_under_{device_}, exposure_{device_};
+  Buffer<WallPlane> walls_{device_};
+  Buffer<EightPairs> planes_{device_};
   Buffer<Constraint> constraint_{device_};
   Buffer<FourBonds> bonds_{device_};
   Buffer<StokesRow> rows_{device_};

@@ -36,10 +36,10 @@ struct SetUpStokes {
   Span<Float4> guess, earlier_guess;  ///< (u, p).
 
   MENISCUS_HD void operator()(int i) const {
-    const PairView pairs{neighbour, count};
+    const NeighbourRows pairs{neighbour, count};
     const Vec3f here = arrays.position[i], travel = xyz(arrays.travel[i]);
     Float4 values, xx, yy, zz, xy, xz, yz;
-    for (int group = pairs.begin(i), last = pairs.end(i); group < last; ++group) {
+    for (int group = NeighbourRows::begin(i), last = pairs.end(i); group < last; ++group) {
       const auto [x, y, z] = pairs.offsets(group, arrays.position, here);
       const Float4 squared = x * x + y * y + z * z;
       const auto [value, weight] = wendland::at(squared);
@@ -55,7 +55,7 @@ struct SetUpStokes {
       xz = xz + bond.x * bond.z * bond.stiffness;
       yz = yz + bond.y * bond.z * bond.stiffness;
     }
-    const Wall wall = wall_at(here, before, after, arrays.clearance[i]);
+    const Wall wall = wall_at(here, before, after, arrays.walls[i], arrays.clearance[i]);
     const float grip = diffusion * kNoSlipGrip * wall.density;
     arrays.density[i] = wendland::kPeak + sum_of_lanes(values) + wall.density;
     const float over = arrays.density[i] - 1;
@@ -91,11 +91,11 @@ struct RelaxStokes {
   Span<Float4> other_guess;  ///< The one before, which the next one replaces.
 
   MENISCUS_HD void operator()(int i) const {
-    const PairView pairs{neighbour, count};
+    const NeighbourRows pairs{neighbour, count};
     const Float4 own = guess[i];
     const Vec3f travel = xyz(own);
     Float4 parting, force_x, force_y, force_z;
-    for (int group = pairs.begin(i), last = pairs.end(i); group < last; ++group) {
+    for (int group = NeighbourRows::begin(i), last = pairs.end(i); group < last; ++group) {
       const auto other = [&](int k) { return guess[neighbour[4 * group + k]] - own; };
       const auto [ux, uy, uz, more_pressure] = transposed({other(0), other(1), other(2), other(3)});
       const FourBonds& bond = bonds[group];

@@ -6,7 +6,10 @@
 namespace meniscus::inline tracking {
 namespace {
 
-constexpr float kUsualFall = 0.03F;  // gravity·dt², in h
+// Gravity·dt², in h. A film needs the shorter step to spread rightly, and a pool bears the longer.
+constexpr float kUsualFall = 0.03F, kLongestFall = 0.05F;
+constexpr float kPoolShare =
+    0.15F;  // of the particles: where so many are weightless, it is no film
 // Pressure·dt², in h². With more, the weight of a pool presses its lowest layer into the floor.
 constexpr float kMostPressure = 0.14F;
 constexpr float kLongestTravel = 0.5F;  // in h; with more, an impact loses its sideways speed
@@ -15,6 +18,10 @@ constexpr float kDeepestShare = 0.1F, kFastestShare = 0.02F;
 constexpr float kMostWeight = 2;            // times that of the liquid's height, as in a jolt
 constexpr float kMostDivided = 4;           // for speed; it bounds a frame's time
 constexpr float kMostDividedForDepth = 16;  // which a pool of 1,200h would need
+// Neighbours are listed anew after this travel in h, or so many substeps. Those that come into
+// reach meanwhile hardly push yet, since neighbours move much alike.
+constexpr float kTravelWithOneList = 1;
+constexpr int kMostWithOneList = 4;
 constexpr float kMostMeanGain = 0.05F;
 constexpr float kMeanGainAtDepth = 0.8F;  // in h²; a pool begins to bounce at about 3
 
@@ -29,15 +36,24 @@ float upper_quantile(const Particles& particles, float share, const Value& value
 }
 
 // The pressure deep in the liquid, in h²/s². A runaway must not make a frame endless.
-float deep_pressure(const Particles& particles, Vec3f gravity) {
+float deep_pressure(const Particles& particles, const Depths& depths, Vec3f gravity) {
   if (particles.empty()) return 1;
   const auto [lowest, highest] =
       std::ranges::minmax(particles | std::views::transform([&](const Particle& p) {
                             return dot(p.position, gravity);
                           }));
-  return std::min(
-      upper_quantile(particles, kDeepestShare, [](const Particle& p) { return p.mean_pressure; }),
-      std::max(highest - lowest, effective_gravity(gravity)) * kMostWeight);
+  const auto solved_for = [&](const Particle& p) {
+    return p.mean_pressure - depths.left_out_pressure(p);
+  };
+  return std::min(upper_quantile(particles, kDeepestShare, solved_for),
+                  std::max(highest - lowest, effective_gravity(gravity)) * kMostWeight);
+}
+
+// A few iterations find only a part of a pool's weight that falls with the square of its depth. If
+// the mean followed faster than that, it would overshoot, and the pool would bounce.
+float mean_pressure_gain(const Particles& particles, Vec3f gravity) {
+  const float depth = deep_pressure(particles, {}, gravity) / effective_gravity(gravity);
+  return std::min(kMostMeanGain, kMeanGainAtDepth / (depth * depth));
 }
 
 }  // namespace
@@ -54,10 +70,28 @@ float longest_for_speed(const Particles& particles, Vec3f gravity) {
   return std::max(kLongestTravel / speed, usual_substep(gravity) / kMostDivided);
 }
 
-float longest_substep(const Particles& particles, Vec3f gravity) {
-  return std::min({std::max(std::sqrt(kMostPressure / deep_pressure(particles, gravity)),
+float longest_substep(const Particles& particles, const Depths& depths, Vec3f gravity) {
+  const auto weightless = std::ranges::count_if(
+      particles, [&](const Particle& each) { return depths.left_out_pressure(each) > 0; });
+  const float fall =
+      static_cast<float>(weightless) > kPoolShare * static_cast<float>(particles.size())
+          ? kLongestFall
+          : kUsualFall;
+  return std::min({std::max(std::sqrt(kMostPressure / deep_pressure(particles, depths, gravity)),
                             usual_substep(gravity) / kMostDividedForDepth),
-                   longest_for_speed(particles, gravity), usual_substep(gravity)});
+                   longest_for_speed(particles, gravity),
+                   std::sqrt(fall / effective_gravity(gravity))});
+}
+
+Substeps plan_substeps(const Particles& particles, const std::vector<Arrival>& arrivals,
+                       const Depths& depths, Vec3f gravity, float seconds) {
+  const float longest = longest_substep(particles, depths, gravity);
+  const int count = std::max(static_cast<int>(std::ceil(seconds / longest)), 2);
+  float speed = kLongestTravel / longest_for_speed(particles, gravity);
+  for (const Arrival& arrival : arrivals) speed = std::max(speed, norm(arrival.particle.velocity));
+  const float travel = speed * seconds / static_cast<float>(count);
+  return {count, std::clamp(floor_to_int(kTravelWithOneList / travel), 1, kMostWithOneList),
+          mean_pressure_gain(particles, gravity)};
 }
 
 float longest_travel(const Solids& before, const Solids& after) {
@@ -67,11 +101,6 @@ float longest_travel(const Solids& before, const Solids& after) {
         std::max(longest, norm(after.each[k / 8].corner(k % 8) - before.each[k / 8].corner(k % 8)));
   }
   return longest;
-}
-
-float mean_pressure_gain(const Particles& particles, Vec3f gravity) {
-  const float depth = deep_pressure(particles, gravity) / effective_gravity(gravity);
-  return std::min(kMostMeanGain, kMeanGainAtDepth / (depth * depth));
 }
 
 }  // namespace meniscus::inline tracking

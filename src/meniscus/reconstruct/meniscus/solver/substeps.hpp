@@ -1,7 +1,7 @@
 #pragma once
 
 #include "meniscus/fluid/solids.hpp"
-#include "meniscus/reconstruct/meniscus/particle.hpp"
+#include "meniscus/reconstruct/meniscus/solver/depths.hpp"
 
 namespace meniscus::inline tracking {
 
@@ -15,21 +15,25 @@ inline float unit_viscosity(Vec3f gravity) { return std::sqrt(effective_gravity(
 constexpr float kThickFrom = 0.3F;
 bool is_thick(float viscosity, Vec3f gravity);
 
-/// The solver's substep for slow, shallow liquid, in seconds.
+/// The solver's substep for a pool that is a few h deep, in seconds.
 float usual_substep(Vec3f gravity);
 
 /// The one in which nearly all particles move by less than half of h.
 float longest_for_speed(const Particles& particles, Vec3f gravity);
 
-/// Deep liquid and fast liquid need shorter ones.
-float longest_substep(const Particles& particles, Vec3f gravity);
+/// Liquid under pressure and fast liquid need shorter ones.
+float longest_substep(const Particles& particles, const Depths& depths, Vec3f gravity);
+
+struct Substeps {
+  int count = 0;
+  int with_one_list = 0;  ///< So many in a row use the same neighbours.
+  /// The share by which the running mean of the pressure follows the pressure in each.
+  float mean_gain = 0;
+};
+Substeps plan_substeps(const Particles& particles, const std::vector<Arrival>& arrivals,
+                       const Depths& depths, Vec3f gravity, float seconds);
 
 /// The most that any part of a container moves.
 float longest_travel(const Solids& before, const Solids& after);
-
-/// The share by which the running mean of the pressure follows the pressure in a substep. A few
-/// iterations find only a part of a pool's weight that falls with the square of its depth. If the
-/// mean followed faster than that, it would overshoot, and the pool would bounce.
-float mean_pressure_gain(const Particles& particles, Vec3f gravity);
 
 }  // namespace meniscus::inline tracking

@@ -13,7 +13,7 @@ constexpr float kJitter = 0.1F;                      // in h, between two partic
 
 }  // namespace
 
-std::vector<Vec3f> sites_in_pool(const PoolReading& reading, const Stage& stage) {
+std::vector<Vec3f> sites_in_pool(const PoolReading& reading, const Stage& stage, float bed) {
   Device& device = stage.device();
   const BasinMap& map = reading.gauge->basins();
   const Pool& pool = reading.pool;
@@ -22,6 +22,7 @@ std::vector<Vec3f> sites_in_pool(const PoolReading& reading, const Stage& stage)
   for (int b = 0; b < std::ssize(map.shapes()); ++b) {
     if (is_in_pool[b] != 0) floor = std::min(floor, map.shapes()[b].level_at(kFloorVolume));
   }
+  if (bed > 0) floor = reading.shape().level_at(bed + reading.displaced);
   Box box = reading.shape().box;
   box.low.z = floor;
   box.high.z = std::max(pool.level, floor + kThinnestLayer);
@@ -38,13 +39,14 @@ std::vector<Vec3f> sites_in_pool(const PoolReading& reading, const Stage& stage)
       FindPoolSite{lattice, reading.gauge->view(), flags, stage.solids()});
 }
 
-Particles fill_pool(const PoolReading& reading, const Stage& stage, ParticleSource& source) {
+Particles fill_pool(const PoolReading& reading, const Stage& stage, ParticleSource& source,
+                    float bed) {
   const Pool& pool = reading.pool;
-  const std::vector<Vec3f> sites = sites_in_pool(reading, stage);
+  const std::vector<Vec3f> sites = sites_in_pool(reading, stage, bed);
   const float gravity = norm(stage.gravity());
   // The lattice holds a few percent more or less than the pool. Sites are skipped or doubled
   // evenly.
-  const auto wanted = static_cast<std::int64_t>(std::round(pool.volume / kParticleVolume));
+  const auto wanted = static_cast<std::int64_t>(std::round((pool.volume - bed) / kParticleVolume));
   const Rigid<float> upright_from_world = reading.gauge->view().upright_from_world;
   Particles particles;
   for (std::int64_t k = 0; k < wanted && !sites.empty(); ++k) {

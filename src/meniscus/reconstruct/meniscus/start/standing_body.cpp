@@ -74,10 +74,11 @@ StandingBody find_standing_body(Device& device, const Masks& masks, const Drawin
   const VoxelGrid grid = grid_around(solids, -normalized(gravity));
   Buffer<Voxel> hull(device), body(device);
   Buffer<float> lowest(device);
+  Box box;
   const auto heights_needed = [&] {
-    parallel_for(
-        device, masks.views.pixel_count,
-        FindLowestLiquid{grid, masks.views, drawing, body, lowest.resize(masks.views.pixel_count)});
+    parallel_for(device, masks.views.pixel_count,
+                 FindLowestLiquid{grid, masks.views, drawing, body, box,
+                                  lowest.resize(masks.views.pixel_count)});
     std::vector<float> heights = lowest.download();
     std::erase(heights, FindLowestLiquid::kDry);
     return heights;
@@ -95,7 +96,7 @@ StandingBody find_standing_body(Device& device, const Masks& masks, const Drawin
                DropBehindWalls{grid, masks.views, hull, body.resize(grid.count())}, 1024);
   parallel_for(device, columns, KeepStanding{columns, body});
   std::vector<Voxel> voxels = body.download();
-  const Box box = drop_scraps(grid, voxels).grown(grid.edge);
+  box = drop_scraps(grid, voxels).grown(grid.edge);
   const auto heights_explained = [&](const std::vector<Voxel>& candidate) {
     body.upload(candidate);
     std::vector<float> found = heights_needed();

@@ -135,6 +135,7 @@ struct FindLowestLiquid {
   MaskViews masks;
   Drawing drawing;
   Span<const Voxel> voxel;  ///< May be empty, to count the pixels only.
+  Box around;               ///< The wet voxels.
   Span<float> height;
 
   MENISCUS_HD void operator()(int i) const {
@@ -148,13 +149,17 @@ struct FindLowestLiquid {
     const Vec3f origin = grid.upright(view.camera.centre());
     const Vec3f ray = grid.world_from_upright.rotate_back(view.camera.ray(at.x, at.y));
     float first = 0, last = view.occlusion_at(at);
-    const Vec3f far_corner = grid.corner + grid.size.as<float>() * grid.edge;
-    if (!clip_to_box(origin, ray, grid.corner, far_corner, first, last)) return;
+    if (!clip_to_box(origin, ray, around.low, around.high, first, last)) return;
     const float step = grid.edge / 2 / norm(ray);
-    for (int k = 0; first + step * static_cast<float>(k) < last; ++k) {
-      const Vec3f p = origin + ray * (first + step * static_cast<float>(k));
+    // From the ray's low end.
+    const Vec3f start = origin + ray * (ray.z < 0 ? last : first);
+    const Vec3f stride = ray * (ray.z < 0 ? -step : step);
+    for (int k = 0, steps = floor_to_int((last - first) / step); k <= steps; ++k) {
+      const Vec3f p = start + stride * static_cast<float>(k);
       const int index = grid.index_at(p);
-      if (index >= 0 && voxel[index] == Voxel::kWet) height[i] = lesser(height[i], p.z);
+      if (index < 0 || voxel[index] != Voxel::kWet) continue;
+      height[i] = p.z;
+      return;
     }
   }
 };

@@ -66,8 +66,10 @@ bool MeniscusMethod::add_heap(const Masks& masks, const std::vector<PoolReading>
                                                stage_.gravity(), options_.max_particles);
   const std::vector<Vec3f>& heap = is_thick() ? body.if_thick : body.if_runny;
   if (heap.empty() || (heap.size() < kFewestInHeap && has_bodies)) return false;
-  if (!is_thick() && heap.size() >= kFewestInHeap && taps_.all().empty())
+  if (!is_thick() && heap.size() >= kFewestInHeap && taps_.all().empty()) {
     first_heap_ = add_at_sites(liquid_, body.if_thick, memory_.source);
+    memory_.thick.began_as_heap = 1;
+  }
   liquid_ = solver_.settle(add_at_sites(std::move(liquid_), heap, memory_.source), {}, solids);
   return true;
 }

@@ -11,8 +11,8 @@ namespace {
 constexpr float kPi = std::numbers::pi_v<float>;
 constexpr std::size_t kFewestBalls = 8, kMostBalls = 96;
 constexpr float kShortestDrop = 1.5F;  // in h
-// A body of a larger radius, in h, must be this many radii long, or it may be a standing column.
-constexpr float kThickStream = 1.5F, kSlenderness = 5;
+// A body that is not thin must be this many radii long, or it may be a standing column.
+constexpr float kSlenderness = 5;
 constexpr float kRadiusNoise = 0.03F;  // relative
 constexpr float kPathNoise = 0.5F;     // in h
 // So many of the balls must lie on the path, with a radius within this share of the fitted one.
@@ -95,7 +95,7 @@ float FreeFall::time_at(Vec3f point) const {
   return (std::sqrt(speed * speed + 2 * g * drop) - speed) / g;
 }
 
-std::optional<FreeFall> fit_free_fall(const std::vector<Ball>& balls, Vec3f gravity) {
+std::optional<FreeFall> fit_free_fall(const std::vector<Ball>& balls, Vec3f gravity, float thin) {
   const Vec3f down = normalized(gravity);
   std::vector<Ball> measured;
   for (const Ball& ball : balls) {
@@ -107,7 +107,7 @@ std::optional<FreeFall> fit_free_fall(const std::vector<Ball>& balls, Vec3f grav
   });
   const float drop = dot(measured.back().centre - measured.front().centre, down);
   const float radius = measured[measured.size() / 2].radius;
-  if (drop < std::max(kShortestDrop, radius > kThickStream ? kSlenderness * radius : 0)) {
+  if (drop < std::max(kShortestDrop, radius > thin ? kSlenderness * radius : radius)) {
     return std::nullopt;
   }
   std::vector<Ball> sample(std::min(measured.size(), kMostBalls));

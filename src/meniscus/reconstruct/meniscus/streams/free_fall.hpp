@@ -7,6 +7,9 @@
 
 namespace meniscus::inline tracking {
 
+/// No column of liquid stands if its radius is less than this many h, or metres.
+constexpr float kThinStream = 1.5F, kThinStreamMetres = 0.01F;
+
 /// A steady stream in free fall: p(t) = start + velocity·t + ½·gravity·t², with a cross-section of
 /// flow/|v(t)|. It narrows as it speeds up, so one picture of it gives both speed and flow.
 struct FreeFall {
@@ -26,7 +29,8 @@ struct FreeFall {
 };
 
 /// Nothing if the balls do not form such a stream.
-std::optional<FreeFall> fit_free_fall(const std::vector<Ball>& balls, Vec3f gravity);
+std::optional<FreeFall> fit_free_fall(const std::vector<Ball>& balls, Vec3f gravity,
+                                      float thin = kThinStream);
 
 /// A stream of a modest speed that falls straight down from a ball.
 FreeFall plumb_fall(const Ball& top, Vec3f gravity);

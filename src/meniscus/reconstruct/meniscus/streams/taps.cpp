@@ -19,9 +19,12 @@ constexpr float kRingWidth = 1.5F;    // in h: the ring around a stream that tel
 constexpr float kHandOver = 0.9F;     // in h over the centres of a pool's top layer
 constexpr float kFlowSeconds = 0.2F;  // over which the measured flow is averaged
 constexpr float kStubDrift = 1;  // in h: liquid that stays this near for a frame is not falling
-constexpr float kThickestStub = 1.5F;  // radius in h
 constexpr std::size_t kFewestStubBalls = 4;
 constexpr int kIdBits = 36;  // each tap has its own range of ids
+
+float thin_radius(const Stage& stage) {
+  return std::max(kThinStream, kThinStreamMetres / static_cast<float>(stage.interaction_radius()));
+}
 
 // Whether known liquid spills into the stream. Around a tap that already runs, some falls anyway.
 bool is_fed_by(const Particles& liquid, const FreeFall& fall, bool is_new) {
@@ -37,8 +40,13 @@ bool is_fed_by(const Particles& liquid, const FreeFall& fall, bool is_new) {
 // The liquid right under a stream is churned, so the ring around it tells where it lands.
 float age_at_surface(const Particles& liquid, const FreeFall& fall) {
   std::vector<float> ages;
+  // A stream keeps to an upright plane, and is widest at its top.
+  const Vec3f across = normalized(cross(fall.velocity, fall.gravity));
+  const float reach = fall.radius_at(0) + kParticleSpacing + kRingWidth;
   for (const Particle& particle : liquid) {
-    if (particle.is_provisional != 0) continue;
+    if (particle.is_provisional != 0 ||
+        std::abs(dot(particle.position - fall.start, across)) > reach)
+      continue;
     const float age = fall.time_at(particle.position - normalized(fall.gravity) * kHandOver);
     const float aside = norm(particle.position - fall.position_at(age)) - fall.radius_at(age);
     if (aside > kParticleSpacing && aside < kParticleSpacing + kRingWidth) ages.push_back(age);
@@ -108,7 +116,8 @@ std::vector<Body> Taps::update(std::vector<Body> bodies, const Particles& liquid
   const std::vector<Body> all_bodies = bodies;
   std::vector<Tap> next;
   std::erase_if(bodies, [&](const Body& body) {
-    const std::optional<FreeFall> fall = fit_free_fall(body.balls, stage_.gravity());
+    const std::optional<FreeFall> fall =
+        fit_free_fall(body.balls, stage_.gravity(), thin_radius(stage_));
     if (!fall || is_fed_by(liquid, *fall, !holds(fall->start))) return false;
     follow(*fall, next, body.balls, viscosity);
     return true;
@@ -203,7 +212,7 @@ void Taps::open_at_stub(const std::vector<Body>& bodies, const Particles& liquid
   std::vector<Ball> balls = bodies.front().balls;
   std::ranges::stable_sort(balls, {}, [&](const Ball& ball) { return dot(ball.centre, gravity); });
   const Ball& top = balls[balls.size() / 4];
-  if (!bodies.front().is_triangulated || !top.is_whole || top.radius > kThickestStub) return;
+  if (!bodies.front().is_triangulated || !top.is_whole || top.radius > thin_radius(stage_)) return;
   const FreeFall fall = plumb_fall(top, gravity);
   const bool has_stayed = std::ranges::any_of(
       stubs_, [&](Vec3f before) { return norm(before - top.centre) < kStubDrift; });

@@ -13,11 +13,11 @@ namespace meniscus::inline tracking {
 namespace {
 
 constexpr float kClearlyNearer = 0.7F;  // of the distance between the outlines
-constexpr float kClearlyBetter = 0.5F;  // of the misfit
+constexpr float kClearlyBetter = 0.3F;  // of the misfit
 constexpr float kManyStrays = 0.11F;    // of the particles
 constexpr float kLostMisfit = 0.4F;
-// In s. Water that is poured on a dry floor clings to it for a moment too.
-constexpr float kWettingSeconds = 0.3F;
+// In s. Water that is poured on a dry floor clings to it too, for up to about 0.4 s.
+constexpr float kWettingSeconds = 0.6F;
 
 // Times `unit_viscosity`. The runny solver follows a thinner liquid as well, once it lies level.
 constexpr float kSurelyThick = 3;
@@ -59,7 +59,8 @@ bool MeniscusMethod::stands_too_still(const Particles& predicted, const Masks& m
   };
   if (misfit(liquid_) >= misfit(predicted) * kClearlyBetter) return false;
   memory_.thick.seconds_standing = before + stage_.time_step();
-  return taps_.all().empty() || (before > 0 && memory_.thick.seconds_standing > kWettingSeconds);
+  return (memory_.thick.began_as_heap != 0 && taps_.all().empty()) ||
+         (before > 0 && memory_.thick.seconds_standing > kWettingSeconds);
 }
 
 // This frame's liquid, if it is thick. The runny solver has flattened it, so it is cut from the

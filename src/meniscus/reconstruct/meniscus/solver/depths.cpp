@@ -1,0 +1,77 @@
+#include "meniscus/reconstruct/meniscus/solver/depths.hpp"
+
+#include <algorithm>
+
+namespace meniscus::inline tracking {
+namespace {
+
+constexpr float kExposed = 0.3F;  // the `exposure` of a particle at a free surface is about 1
+// Times the root of a layer's particles: a third as many as a surface across it would expose.
+constexpr float kFewestExposed = 0.4F;
+constexpr float kBallast = 1;  // in h: so much liquid keeps its weight, which presses gaps shut
+constexpr float kCushion = 2;  // in h: liquid this far under any that moves stays awake
+// Speeds in √(g·h). A still layer drifts and jitters by less. One that rushes needs more pressure
+// than the ballast gives, since by Bernoulli's law it loses some.
+constexpr float kStillDrift = 0.03F, kStillJitter = 0.25F, kRushing = 0.5F;
+constexpr int kMostLayers = 4096;  // spray may be anywhere
+
+/// Sums over a holder's particles within 1h of height.
+struct Layer {
+  float count = 0, exposed = 0, speed = 0;
+  Vec3f velocity;
+
+  bool needs_weight() const {
+    return exposed > kFewestExposed * std::sqrt(count) || speed > kRushing * count;
+  }
+  bool is_stirred() const {
+    return norm(velocity) > kStillDrift * count || speed > kStillJitter * count;
+  }
+};
+
+}  // namespace
+
+Depths::Depths() {
+  weightless_under_.fill(-kFar);
+  asleep_under_.fill(-kFar);
+}
+
+Depths::Depths(const Particles& particles, Vec3f gravity, float seconds) : Depths() {
+  up_ = -normalized(gravity);
+  gravity_ = norm(gravity);
+  if (gravity_ == 0) return;
+  const float per_speed = 1 / std::sqrt(gravity_);
+  ByHolder lowest;
+  lowest.fill(kFar);
+  for (const Particle& each : particles)
+    lowest[each.holder + 1] = std::min(lowest[each.holder + 1], dot(each.position, up_));
+
+  std::array<std::vector<Layer>, std::tuple_size_v<ByHolder>> layers;
+  for (std::size_t i = 0; i < particles.size(); ++i) {
+    const Particle& each = particles[i];
+    const auto layer_at = [&](float height) -> Layer& {
+      std::vector<Layer>& own = layers[each.holder + 1];
+      const int index = clamped(floor_to_int(height - lowest[each.holder + 1]), 0, kMostLayers);
+      if (index >= std::ssize(own)) own.resize(index + 1);
+      return own[index];
+    };
+    const float height = dot(each.position, up_);
+    Layer& layer = layer_at(height);
+    ++layer.count;
+    layer.velocity += each.velocity * per_speed;
+    layer.speed += norm(each.velocity) * per_speed;
+    if (each.exposure > kExposed || each.density < kSprayDensity)
+      ++layer_at(height + std::min(dot(each.velocity, up_), 0.0F) * seconds).exposed;
+  }
+
+  for (std::size_t holder = 0; holder < layers.size(); ++holder) {
+    const auto height_of_first = [&](auto test) {
+      const auto index = std::ranges::find_if(layers[holder], test) - layers[holder].begin();
+      return index == 0 ? -kFar : lowest[holder] + static_cast<float>(index);
+    };
+    weightless_under_[holder] = height_of_first(&Layer::needs_weight) - kBallast;
+    asleep_under_[holder] =
+        std::min(weightless_under_[holder], height_of_first(&Layer::is_stirred)) - kCushion;
+  }
+}
+
+}  // namespace meniscus::inline tracking
