@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(meniscus VERSION 0.4.0 LANGUAGES C CXX
+project(meniscus VERSION 0.5.0 LANGUAGES C CXX
         DESCRIPTION "3D reconstruction of liquids from calibrated cameras' masks")
 
 option(MENISCUS_CUDA "Build the CUDA back end if nvcc is found" ON)
@@ -20,7 +20,9 @@ include(cmake/targets.cmake)
 
 set(folders src/meniscus/core src/meniscus/compute src/meniscus/fluid src/meniscus/render
             src/meniscus/reconstruct)
-if(NOT MENISCUS_ENGINE_ONLY)
+if(MENISCUS_ENGINE_ONLY)
+  list(APPEND folders tools/self_check tools/gpu_check)
+else()
   include(cmake/libraries.cmake)
   list(APPEND folders src/meniscus/text src/meniscus/warnings src/meniscus/geometry
                       src/meniscus/store eval)

@@ -1,122 +1,124 @@
 #include "tools/self_check/self_check.hpp"
 
-#include <chrono>
-#include <numbers>
+#include <array>
+#include <cstdio>
+#include <functional>
+#include <optional>
 
-#include "meniscus/compute/random.hpp"
-#include "meniscus/fluid/neighbours.hpp"
-#include "meniscus/reconstruct/paper/fluid/newton_density.hpp"
-#include "meniscus/reconstruct/paper/render/pulsar.hpp"
-#include "meniscus/reconstruct/tracker.hpp"
+#include "meniscus/reconstruct/bowl_check.hpp"
+#include "tools/self_check/kernel_check.hpp"
 
 namespace meniscus::self_check {
 namespace {
 
-// The bowl is the lower half of a shell around the origin. Lengths are in metres.
-constexpr double kH = 0.008, kRadius = 0.03, kWall = 0.006, kLevel = -0.015;
-constexpr int kFrames = 10;
-constexpr double kFps = 30;
+using bowl_check::kSlidingSpeed;
+using bowl_check::Pool;
+using bowl_check::track_pool;
 
-Camera camera_at(double angle) {
-  const double c = std::cos(angle), s = std::sin(angle);
-  const Pose pose{{c, 0, -s}, {0, -1, 0}, {-s, 0, -c}, {0, 0, 0.25}};
-  return {angle < 0 ? "left" : "right", 160, 120, 400, 400, 79.5, 59.5, pose};
+struct Verdict {
+  bool passed = false;
+  std::string detail;
+};
+
+template <class... Numbers>
+std::string text_of(const char* format, Numbers... numbers) {
+  std::array<char, 200> text{};
+  std::snprintf(text.data(), text.size(), format, numbers...);
+  return text.data();
 }
 
-Container make_bowl() {
-  constexpr int kSide = 61;
-  SdfGrid sdf{{-0.06, -0.06, -0.06}, 0.002, {kSide, kSide, kSide}};
-  for (int i = 0; i < kSide * kSide * kSide; ++i) {
-    const Vec3i cell{i % kSide, i / kSide % kSide, i / (kSide * kSide)};
-    const Vec3d p = sdf.origin + cell.as<double>() * sdf.spacing;
-    const double middle = kRadius + kWall / 2;
-    const double from_middle =
-        p.z < 0 ? std::abs(norm(p) - middle) : std::hypot(std::hypot(p.x, p.y) - middle, p.z);
-    sdf.distance.push_back(static_cast<float>(from_middle - kWall / 2));
-  }
-  return {sdf};
-}
-
-// The cameras look in so steeply that the rim hides nothing.
-Mask mask_of_pool(const Camera& camera, Vec3d bowl = {}) {
-  const Pose world_from_cam = camera.cam_from_world.inverse();
-  const Vec3d eye = world_from_cam.translation - bowl;
-  Mask mask(camera.width, camera.height);
-  for (int y = 0; y < camera.height; ++y) {
-    for (int x = 0; x < camera.width; ++x) {
-      const Vec3d ray =
-          world_from_cam.rotate({(x - camera.cx) / camera.fx, (y - camera.cy) / camera.fy, 1});
-      mask.at(x, y) = norm(eye + ray * ((kLevel - eye.z) / ray.z)) < kRadius ? 1 : 0;
+class Checklist {
+ public:
+  void run(const std::string& name, const std::function<Verdict()>& check) {
+    Verdict verdict;
+    try {
+      verdict = check();
+    } catch (const std::exception& error) {
+      verdict = {false, error.what()};
     }
+    if (!verdict.passed) ++failures_;
+    std::printf("  %-7s%-30s%s\n", verdict.passed ? "ok" : "FAILED", name.c_str(),
+                verdict.detail.c_str());
+    std::fflush(stdout);
   }
-  return mask;
+  int failures() const { return failures_; }
+
+ private:
+  int failures_ = 0;
+};
+
+// `volume_tolerance` is a share of the true volume.
+Verdict judge(const Pool& pool, double volume_tolerance) {
+  return {pool.share_in_place > 0.9 &&
+              std::abs(pool.volume_ml / pool.true_volume_ml - 1) < volume_tolerance,
+          text_of("%.1f of %.1f ml, %.0f%% of %d particles in place, %.1f ms a frame",
+                  pool.volume_ml, pool.true_volume_ml, 100 * pool.share_in_place, pool.particles,
+                  1000 * pool.seconds_per_frame)};
 }
 
-// The density step and the silhouette's gradient of a cloud that straddles the mask's edge.
-std::array<std::vector<Vec3f>, 2> run_kernels(Backend backend) {
-  const std::unique_ptr<Device> device = make_device(backend);
-  Random random{1};
-  std::vector<Vec3f> cloud(1000);
-  for (Vec3f& point : cloud) point = random.in_cube() * 6;
-  const Buffer<Vec3f> position(*device, cloud);
+// The solver must bring a pool up to the speed of the bowl that carries it.
+Verdict judge_motion(const std::string& device) {
+  constexpr double kTolerance = 0.3;  // as a share: it still sloshes a little
+  const Pool pool = track_pool({.device = device, .speed = kSlidingSpeed});
+  return {judge(pool, 0.25).passed && std::abs(pool.speed / kSlidingSpeed - 1) < kTolerance,
+          text_of("%.1f ml at %.0f of %.0f mm/s, %.1f ms a frame", pool.volume_ml,
+                  1000 * pool.speed, 1000 * kSlidingSpeed, 1000 * pool.seconds_per_frame)};
+}
 
-  NeighbourList neighbours(*device, 0);
-  neighbours.build(position);
-  paper::NewtonDensity density(*device, {});
-  Buffer<Vec3f> move(*device), gradient(*device);
-  move.assign(density.step(position, neighbours.view()));
+Verdict compare(const Pool& cuda, const Pool& cpu) {
+  return {agree(cuda, cpu), text_of("volumes %.1f%% and centres %.2fh apart",
+                                    100 * std::abs(cuda.volume_ml / cpu.volume_ml - 1),
+                                    norm(cuda.centre - cpu.centre))};
+}
 
-  const Camera camera = camera_at(0.2);
-  const Mask mask = mask_of_pool(camera);
-  paper::Target target(*device);
-  target.load(make_pinhole(camera, kH), Buffer<std::uint8_t>(*device, mask.pixels),
-              Buffer<float>(*device, std::vector<float>(mask.pixels.size(), 100)), 1);
-  paper::Pulsar pulsar(*device, {});
-  pulsar.draw(target, position, 60);
-  pulsar.add_gradient(target, gradient.zeros(position.size()));
-  return {move.download(), gradient.download()};
+Verdict compare_kernels(Backend first, Backend second) {
+  const double difference = kernel_difference(first, second);
+  return {difference < 5e-3, text_of("they differ by %.1e", difference)};
+}
+
+void check_method(Checklist& checks, const std::string& method, double volume_tolerance,
+                  bool has_cuda) {
+  std::optional<Pool> cpu, cuda;
+  checks.run(method + " on cpu",
+             [&] { return judge(cpu.emplace(track_pool({method, "cpu"})), volume_tolerance); });
+  if (!has_cuda) return;
+  checks.run(method + " on cuda",
+             [&] { return judge(cuda.emplace(track_pool({method, "cuda"})), volume_tolerance); });
+  if (cpu && cuda) checks.run(method + ", cuda against cpu", [&] { return compare(*cuda, *cpu); });
 }
 
 }  // namespace
 
-Pool track_pool(const std::string& method, const std::string& device, double speed) {
-  const Scene scene{kFps, {0, 0, -9.81}, kH, {camera_at(-0.2), camera_at(0.2)}, make_bowl()};
-  std::vector<Frame> frames;
-  for (int left = kFrames - 1; left >= 0; --left) {  // it ends at the origin
-    const Vec3d bowl{-speed * left / kFps, 0, 0};
-    frames.push_back({{mask_of_pool(scene.cameras[0], bowl), mask_of_pool(scene.cameras[1], bowl)},
-                      Pose{.translation = bowl}});
+int run_checks() {
+  const bool has_cuda = cuda_status().usable;
+  Checklist checks;
+  if (detect_simd() == Simd::avx2) {
+    checks.run("kernels, AVX2 against plain",
+               [] { return compare_kernels(Backend::cpu, Backend::strict); });
   }
-  Tracker tracker(scene, {method, device});
-  Liquid liquid;
-  const auto started = std::chrono::steady_clock::now();
-  for (const Frame& frame : frames) liquid = tracker.track(frame);
-  const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - started;
-
-  const double depth = kRadius + kLevel;
-  Pool pool{static_cast<int>(liquid.position.size()), liquid.volume_ml,
-            std::numbers::pi * depth * depth * (kRadius - depth / 3) * 1e6};
-  for (const Vec3f p : liquid.position) {
-    if (norm(p) < kRadius + kH && p.z < kLevel + kH) pool.share_in_place += 1.0 / pool.particles;
-    pool.centre += p.as<double>() / (kH * pool.particles);
+  if (has_cuda) {
+    checks.run("kernels, cuda against cpu",
+               [] { return compare_kernels(Backend::cuda, Backend::cpu); });
   }
-  for (const Vec3f velocity : liquid.velocity) pool.speed += velocity.x / pool.particles;
-  pool.seconds_per_frame = taken.count() / kFrames;
-  return pool;
+  check_method(checks, "meniscus", 0.25, has_cuda);
+  checks.run("moving liquid on cpu", [] { return judge_motion("cpu"); });
+  if (has_cuda) checks.run("moving liquid on cuda", [] { return judge_motion("cuda"); });
+  check_method(checks, "paper", 0.5, has_cuda);
+  return checks.failures();
 }
 
-double kernel_difference(Backend first, Backend second) {
-  const auto a = run_kernels(first), b = run_kernels(second);
-  double total = 0;
-  for (std::size_t kernel = 0; kernel < a.size(); ++kernel) {
-    double difference = 0, size = 0;
-    for (std::size_t i = 0; i < a[kernel].size(); ++i) {
-      difference += squared_norm(a[kernel][i] - b[kernel][i]);
-      size += squared_norm(b[kernel][i]);
-    }
-    total += difference / size;
+void print_times() {
+  std::printf("| Particles | CPU, ms a frame | CUDA, ms a frame |\n|---|---|---|\n");
+  for (const double h : {0.004, 0.002, 0.001}) {
+    const auto pool_on = [&](const char* device) {
+      return track_pool({.device = device, .speed = kSlidingSpeed, .interaction_radius = h});
+    };
+    const Pool cpu = pool_on("cpu");
+    const std::string cuda =
+        cuda_status().usable ? text_of("%.1f", 1000 * pool_on("cuda").seconds_per_frame) : "n/a";
+    std::printf("| %d | %.1f | %s |\n", cpu.particles, 1000 * cpu.seconds_per_frame, cuda.c_str());
+    std::fflush(stdout);
   }
-  return std::sqrt(total);
 }
 
 }  // namespace meniscus::self_check

@@ -1,28 +1,13 @@
 #pragma once
 
-// Short checks of the engine on a scene whose answer is known: a pool in a bowl.
-
-#include <string>
-
-#include "meniscus/compute/device.hpp"
-#include "meniscus/core/scene.hpp"
+// Checks of the engine on this machine's devices. They need nothing but the engine.
 
 namespace meniscus::self_check {
 
-struct Pool {
-  int particles = 0;
-  double volume_ml = 0, true_volume_ml = 0;
-  double share_in_place = 0;  ///< Of the particles, those within h of the true liquid.
-  Vec3d centre;               ///< In h.
-  double speed = 0;           ///< The particles' mean along the bowl's path, in m/s.
-  double seconds_per_frame = 0;
-};
+/// Prints a line for each check, and returns how many failed.
+int run_checks();
 
-/// Tracks the pool for a few frames, while the bowl slides at `speed` m/s.
-Pool track_pool(const std::string& method, const std::string& device, double speed = 0);
-
-/// How far a density step and a silhouette's gradient differ between two back ends, as a share of
-/// their size.
-double kernel_difference(Backend first, Backend second);
+/// Prints a Markdown table of a frame's time on the CPU and on CUDA, by the number of particles.
+void print_times();
 
 }  // namespace meniscus::self_check

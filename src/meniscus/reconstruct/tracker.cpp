@@ -1,11 +1,13 @@
 #include "meniscus/reconstruct/tracker.hpp"
 
 #include <algorithm>
+#include <mutex>
 #include <utility>
 
 #include "meniscus/core/constants.hpp"
 #include "meniscus/core/version.hpp"
 #include "meniscus/fluid/smoothing.hpp"
+#include "meniscus/reconstruct/bowl_check.hpp"
 #include "meniscus/reconstruct/hull/recipe.hpp"
 #include "meniscus/reconstruct/meniscus/recipe.hpp"
 #include "meniscus/reconstruct/paper/recipes.hpp"
@@ -40,8 +42,19 @@ Configuration configure(const TrackerOptions& options) {
   throw InputError("there is no method '" + options.method + "'; the methods are" + known);
 }
 
-Backend choose_backend(const std::string& name) {
-  if (name == "auto") return cuda_status().usable ? Backend::cuda : Backend::cpu;
+// Each method is checked once in a process.
+bool is_sound_on_cuda(const std::string& method) {
+  if (!cuda_status().usable) return false;
+  static std::mutex mutex;
+  static std::map<std::string, bool> verdicts;
+  const std::scoped_lock lock(mutex);
+  if (!verdicts.contains(method)) verdicts[method] = bowl_check::agrees_with_cpu(method, "cuda");
+  return verdicts[method];
+}
+
+Backend choose_backend(const TrackerOptions& options) {
+  const std::string& name = options.device;
+  if (name == "auto") return is_sound_on_cuda(options.method) ? Backend::cuda : Backend::cpu;
   if (name == "cpu") return Backend::cpu;
   if (name == "cuda") return Backend::cuda;
   if (name == "strict") return Backend::strict;
@@ -112,7 +125,7 @@ struct Tracker::Parts {
     if (options.threads < 0) throw InputError("threads must be 0 (all cores) or more");
     const auto [factory, settings, notes] = configure(options);
     identity = identity_of(*scene, options, settings);
-    device = make_device(choose_backend(options.device), options.threads);
+    device = make_device(choose_backend(options), options.threads);
     stage = std::make_unique<Stage>(*device, *scene);
     make_method = [make = factory, this] { return make(*stage, options.seed); };
     method = make_method();

@@ -1,0 +1,3 @@
+add_executable(gpu_check gpu_check.cpp)
+target_link_libraries(gpu_check PRIVATE meniscus_self_check)
+set_target_properties(gpu_check PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/benchmarks)
