@@ -15,22 +15,24 @@ constexpr float kCushion = 2;  // in h: liquid this far under any that moves sta
 constexpr float kStillDrift = 0.03F, kStillJitter = 0.25F, kRushing = 0.5F;
 constexpr int kMostLayers = 4096;  // spray may be anywhere
 
-/// Sums over a holder's particles within 1h of height.
+/// Sums over a holder's particles within 1h of height. Velocities are in √(g·h).
 struct Layer {
-  float count = 0, exposed = 0, speed = 0;
-  Vec3f velocity;
+  float count = 0, exposed = 0, rise = 0, squared_speed = 0;
+  Vec3f drift;  ///< The level part of the velocity.
 
+  bool is_faster_than(float speed) const {
+    return squared_speed * count - rise * rise > speed * speed * count * count;
+  }
   bool needs_weight() const {
-    return exposed > kFewestExposed * std::sqrt(count) || speed > kRushing * count;
+    return exposed > kFewestExposed * std::sqrt(count) || is_faster_than(kRushing);
   }
-  bool is_stirred() const {
-    return norm(velocity) > kStillDrift * count || speed > kStillJitter * count;
-  }
+  bool is_stirred() const { return norm(drift) > kStillDrift * count || is_faster_than(kStillJitter); }
 };
 
 }  // namespace
 
 Depths::Depths() {
+  lowest_.fill(kFar);
   weightless_under_.fill(-kFar);
   asleep_under_.fill(-kFar);
 }
@@ -40,25 +42,25 @@ Depths::Depths(const Particles& particles, Vec3f gravity, float seconds) : Depth
   gravity_ = norm(gravity);
   if (gravity_ == 0) return;
   const float per_speed = 1 / std::sqrt(gravity_);
-  ByHolder lowest;
-  lowest.fill(kFar);
   for (const Particle& each : particles)
-    lowest[each.holder + 1] = std::min(lowest[each.holder + 1], dot(each.position, up_));
+    lowest_[each.holder + 1] = std::min(lowest_[each.holder + 1], dot(each.position, up_));
 
   std::array<std::vector<Layer>, std::tuple_size_v<ByHolder>> layers;
   for (std::size_t i = 0; i < particles.size(); ++i) {
     const Particle& each = particles[i];
     const auto layer_at = [&](float height) -> Layer& {
       std::vector<Layer>& own = layers[each.holder + 1];
-      const int index = clamped(floor_to_int(height - lowest[each.holder + 1]), 0, kMostLayers);
+      const int index = clamped(floor_to_int(height - lowest_[each.holder + 1]), 0, kMostLayers);
       if (index >= std::ssize(own)) own.resize(index + 1);
       return own[index];
     };
     const float height = dot(each.position, up_);
     Layer& layer = layer_at(height);
     ++layer.count;
-    layer.velocity += each.velocity * per_speed;
-    layer.speed += norm(each.velocity) * per_speed;
+    const Vec3f velocity = each.velocity * per_speed;
+    layer.rise += dot(velocity, up_);
+    layer.drift += velocity - up_ * dot(velocity, up_);
+    layer.squared_speed += squared_norm(velocity);
     if (each.exposure > kExposed || each.density < kSprayDensity)
       ++layer_at(height + std::min(dot(each.velocity, up_), 0.0F) * seconds).exposed;
   }
@@ -66,12 +68,24 @@ Depths::Depths(const Particles& particles, Vec3f gravity, float seconds) : Depth
   for (std::size_t holder = 0; holder < layers.size(); ++holder) {
     const auto height_of_first = [&](auto test) {
       const auto index = std::ranges::find_if(layers[holder], test) - layers[holder].begin();
-      return index == 0 ? -kFar : lowest[holder] + static_cast<float>(index);
+      return index == 0 ? -kFar : lowest_[holder] + static_cast<float>(index);
     };
     weightless_under_[holder] = height_of_first(&Layer::needs_weight) - kBallast;
     asleep_under_[holder] =
         std::min(weightless_under_[holder], height_of_first(&Layer::is_stirred)) - kCushion;
+    for (const Layer& layer : layers[holder]) {
+      if (layer.needs_weight() || layer.count == 0) break;
+      rises_[holder].push_back(layer.rise / (layer.count * per_speed));
+    }
   }
+}
+
+// What lies on the filled layers is carried by the highest, and spray by nothing.
+Vec3f Depths::steadied_velocity(const Particle& each) const {
+  const std::vector<float>& rises = rises_[each.holder + 1];
+  if (rises.empty() || each.density < kSprayDensity) return each.velocity;
+  const int layer = floor_to_int(dot(each.position, up_) - lowest_[each.holder + 1]);
+  return each.velocity - up_ * rises[clamped(layer, 0, static_cast<int>(rises.size()) - 1)];
 }
 
 }  // namespace meniscus::inline tracking

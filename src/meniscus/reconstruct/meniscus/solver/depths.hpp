@@ -31,13 +31,17 @@ class Depths {
   float depth_in_bed(const Particle& each) const {
     return asleep_under_[each.holder + 1] - dot(each.position, up_);
   }
+  /// Its velocity without its layer's rise or fall. Liquid that fills a container up to there cannot
+  /// do either, so that is only the solver's bounce.
+  Vec3f steadied_velocity(const Particle& each) const;
 
  private:
   using ByHolder = std::array<float, limits::kContainers + 1>;  // the air's comes first
 
   Vec3f up_;
   float gravity_ = 0;
-  ByHolder weightless_under_, asleep_under_;
+  ByHolder lowest_, weightless_under_, asleep_under_;
+  std::array<std::vector<float>, limits::kContainers + 1> rises_;  // of the filled layers, in h/s
 };
 
 }  // namespace meniscus::inline tracking

@@ -68,6 +68,7 @@ Particles Solver::advance(Particles particles, const std::vector<Arrival>& arriv
   std::erase_if(particles, [&](const Particle& each) { return depths.depth_in_bed(each) <= 0; });
   particles = stopped(std::move(particles));
   loaded = stopped(std::move(loaded));
+  for (Particle& particle : awake) particle.velocity = depths.steadied_velocity(particle);
   sort_by_place(awake);
   const Substeps plan = plan_substeps(awake, arrivals, depths, gravity, seconds);
   const float dt = seconds / static_cast<float>(plan.count);

@@ -124,10 +124,7 @@ struct SetUpConstraints {
                      place, excess - dot(wall.gradient, wall.travel),
                      kRelaxation / (diagonal * crowding * crowding)};
     arrays.density[i] = density;
-    // A wall hides neighbours too, but only on its own side.
-    const float toward_wall = dot(around.gradient, wall.gradient);
-    arrays.exposure[i] = squared_norm(around.gradient) -
-                         toward_wall * toward_wall / (squared_norm(wall.gradient) + kNoWall);
+    arrays.exposure[i] = wall.density > 0 ? 0 : squared_norm(around.gradient);
 
     // A few iterations cannot find a pool's weight, so they start near the pressure's running mean.
     const float swing = arrays.pressure[i] - arrays.mean_pressure[i];
@@ -138,7 +135,6 @@ struct SetUpConstraints {
 
   static constexpr float kRelaxation = 0.4F;      // of Jacobi's step; from 0.5 it can diverge
   static constexpr float kLeastDiagonal = 0.02F;  // in 1/h², for a particle that is nearly alone
-  static constexpr float kNoWall = 1e-4F;  // in 1/h²: a squared gradient that has no direction
   static constexpr float kLargestExcess = 0.3F;  // undoing more at once would throw particles out
   static constexpr float kGapClosed = 0.4F;      // in a substep; closing all of it makes a rattle
   // The solver oscillates if this and the stiffness add up to more than 1.
