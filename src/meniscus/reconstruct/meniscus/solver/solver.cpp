@@ -236,7 +236,6 @@ ParticleArrays Solver::arrays() {
           density_.resize(count),
           clearance_.resize(count),
           exposure_.resize(count),
-          walls_.resize(count),
           weightless_under_,
           guess_.resize(count),
           origin_};

@@ -59,7 +59,6 @@ class Solver {
   Buffer<float> pressure_{device_}, mean_pressure_{device_}, density_{device_}, clearance_{device_};
   Buffer<int> neighbour_{device_}, neighbour_count_{device_}, plane_count_{device_};
   Buffer<float> weightless_under_{device_}, exposure_{device_};
-  Buffer<WallPlane> walls_{device_};
   Buffer<EightPairs> planes_{device_};
   Buffer<Constraint> constraint_{device_};
   Buffer<FourBonds> bonds_{device_};

@@ -32,7 +32,6 @@ struct ParticleArrays {
   Span<Vec3f> position;
   Span<Float4> travel;
   Span<float> pressure, mean_pressure, density, clearance, exposure;
-  Span<WallPlane> walls;
   Span<const float> weightless_under;
   Span<Float4> guess;  ///< (p·x, p).
   Vec3f origin;
@@ -52,7 +51,6 @@ struct LoadParticles {
     arrays.density[i] = particle.density;
     arrays.clearance[i] = particle.clearance;
     arrays.exposure[i] = particle.exposure;
-    arrays.walls[i] = {};
     arrays.guess[i] = extended(particle.position - arrays.origin, 1) * arrays.mean_pressure[i];
   }
 };
@@ -100,7 +98,7 @@ struct SetUpConstraints {
  private:
   MENISCUS_HD void set_up(int i, const Neighbourhood& around) const {
     const Vec3f here = arrays.position[i], travel = xyz(arrays.travel[i]);
-    const Wall wall = wall_at(here, before, after, arrays.walls[i], arrays.clearance[i]);
+    const Wall wall = wall_at(here, before, after, arrays.clearance[i]);
     const float density = wendland::kPeak + around.density + wall.density;
     const Vec3f own_gradient = around.gradient + wall.gradient;
 

@@ -55,7 +55,7 @@ struct SetUpStokes {
       xz = xz + bond.x * bond.z * bond.stiffness;
       yz = yz + bond.y * bond.z * bond.stiffness;
     }
-    const Wall wall = wall_at(here, before, after, arrays.walls[i], arrays.clearance[i]);
+    const Wall wall = wall_at(here, before, after, arrays.clearance[i]);
     const float grip = diffusion * kNoSlipGrip * wall.density;
     arrays.density[i] = wendland::kPeak + sum_of_lanes(values) + wall.density;
     const float over = arrays.density[i] - 1;
