@@ -6,8 +6,9 @@ namespace meniscus::inline tracking {
 namespace {
 
 constexpr float kExposed = 0.3F;  // the `exposure` of a particle at a free surface is about 1
-// Times the root of a layer's particles: a third as many as a surface across it would expose.
-constexpr float kFewestExposed = 0.4F;
+// Times the root of a layer's particles. The first is a third of what a surface across the layer
+// would expose. Under liquid, fewer than the second lie around a gap that reseeding has left.
+constexpr float kFewestExposed = 0.4F, kFewestExposedUnderLiquid = 2;
 constexpr float kBallast = 1;  // in h: so much liquid keeps its weight, which presses gaps shut
 constexpr float kCushion = 2;  // in h: liquid this far under any that moves stays awake
 // Speeds in √(g·h). A still layer drifts and jitters by less. One that rushes needs more pressure
@@ -23,11 +24,23 @@ struct Layer {
   bool is_faster_than(float speed) const {
     return squared_speed * count - rise * rise > speed * speed * count * count;
   }
-  bool needs_weight() const {
-    return exposed > kFewestExposed * std::sqrt(count) || is_faster_than(kRushing);
-  }
+  bool is_open(float fewest) const { return exposed > fewest * std::sqrt(count); }
   bool is_stirred() const { return norm(drift) > kStillDrift * count || is_faster_than(kStillJitter); }
 };
+
+// How many of the lowest layers fill their container, and need no weight.
+int count_filled(const std::vector<Layer>& layers) {
+  const auto is_closed = [&](int k) {
+    return k < std::ssize(layers) && layers[k].count > 0 && !layers[k].is_open(kFewestExposed);
+  };
+  int k = 0;
+  for (; k < std::ssize(layers) && layers[k].count > 0; ++k) {
+    const bool is_covered = is_closed(k + 2) && is_closed(k + 3);
+    if (layers[k].is_open(is_covered ? kFewestExposedUnderLiquid : kFewestExposed)) break;
+    if (layers[k].is_faster_than(kRushing)) break;
+  }
+  return k;
+}
 
 }  // namespace
 
@@ -66,17 +79,14 @@ Depths::Depths(const Particles& particles, Vec3f gravity, float seconds) : Depth
   }
 
   for (std::size_t holder = 0; holder < layers.size(); ++holder) {
-    const auto height_of_first = [&](auto test) {
-      const auto index = std::ranges::find_if(layers[holder], test) - layers[holder].begin();
-      return index == 0 ? -kFar : lowest_[holder] + static_cast<float>(index);
-    };
-    weightless_under_[holder] = height_of_first(&Layer::needs_weight) - kBallast;
+    const std::vector<Layer>& own = layers[holder];
+    const int filled = count_filled(own);
+    if (filled == 0) continue;
+    const auto still = std::ranges::find_if(own, &Layer::is_stirred) - own.begin();
+    weightless_under_[holder] = lowest_[holder] + static_cast<float>(filled) - kBallast;
     asleep_under_[holder] =
-        std::min(weightless_under_[holder], height_of_first(&Layer::is_stirred)) - kCushion;
-    for (const Layer& layer : layers[holder]) {
-      if (layer.needs_weight() || layer.count == 0) break;
-      rises_[holder].push_back(layer.rise / (layer.count * per_speed));
-    }
+        std::min(weightless_under_[holder], lowest_[holder] + static_cast<float>(still)) - kCushion;
+    for (int k = 0; k < filled; ++k) rises_[holder].push_back(own[k].rise / (own[k].count * per_speed));
   }
 }
 
