@@ -120,6 +120,12 @@ bool is_spray(const Particle& particle, Vec3f gravity) {
          particle.density < kCrowded && norm(particle.velocity) > least_falling_speed(gravity);
 }
 
+// Liquid does not float, so a few dry pixels under so much of it are a flaw of the mask.
+bool is_buried(const Particle& particle, Vec3f gravity) {
+  constexpr float kDepth = 6;  // in h
+  return particle.mean_pressure > kDepth * norm(gravity);
+}
+
 bool is_ruled_out(Standing standing) {
   return standing == Standing::kStray || standing == Standing::kSpared;
 }
@@ -196,7 +202,7 @@ Discrepancies DiscrepancyFinder::find(const Particles& liquid, const Particles& 
   found.misfit = stray_share + share_of_masks(behind_pixels, masks, true);
   found.unexplained = stray_share + share_of_masks(behind_pixels, masks, false);
   for (std::size_t i = 0; i < liquid.size() && !expected.is_calm; ++i) {
-    const bool may_stay = stray_share < kMostSpray && is_spray(liquid[i], gravity);
+    const bool may_stay = stray_share < kMostSpray && (is_spray(liquid[i], gravity) || is_buried(liquid[i], gravity));
     if (found.standing[i] == Standing::kSpared && !may_stay) found.standing[i] = Standing::kStray;
   }
   mark_clumps(liquid, found.standing);
