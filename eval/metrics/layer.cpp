@@ -37,7 +37,7 @@ void Layer::put(int x, int y, double nearness, float light) {
 
 void Layer::draw_triangle(Vec3d a, Vec3d b, Vec3d c, float light) {
   const double area = cross(b - a, c - a).z;
-  if (area == 0) return;
+  if (area == 0 || !std::isfinite(area)) return;
   const auto [x0, x1] =
       pixels_between(std::min({a.x, b.x, c.x}), std::max({a.x, b.x, c.x}), camera_.width);
   const auto [y0, y1] =

@@ -6,6 +6,7 @@
 #include <future>
 #include <mutex>
 #include <thread>
+#include <utility>
 
 #include "eval/metrics/field.hpp"
 #include "eval/metrics/nearest.hpp"
@@ -154,10 +155,18 @@ std::vector<int> positions_within(const RunReader& run, int begin, int end) {
   return positions;
 }
 
+std::string status_of(const RunReader& run, int begin, int end) {
+  const std::size_t count = positions_within(run, begin, end).size();
+  if (std::cmp_equal(count, end - begin)) return "ok";
+  if (!run.end().ok()) return run.end().summary();
+  return fmt::format("incomplete: {} of {} frames", count, end - begin);
+}
+
 std::vector<FrameScores> score_frames(const DatasetReader& dataset, const RunReader& run,
                                       const std::vector<int>& positions, int threads,
                                       const std::function<void(int)>& progress) {
   check_fit(dataset, run, positions);
+  check_solids(dataset.header());
   std::vector<FrameScores> scores(positions.size());
   std::mutex reading;
   std::size_t next = 0;

@@ -46,6 +46,10 @@ std::vector<FrameScores> score_frames(const DatasetReader& dataset, const RunRea
 /// False also if the run does not say what it was made from.
 bool is_from_another_dataset(const RunReader& run, const DatasetReader& dataset);
 
+/// "ok" if the run has every frame of [begin, end). Otherwise why it stopped, or such as
+/// "incomplete: 3 of 60 frames".
+std::string status_of(const RunReader& run, int begin, int end);
+
 /// The places in `run` of those of its frames that lie in [begin, end), in the order of time.
 std::vector<int> positions_within(const RunReader& run, int begin, int end);
 

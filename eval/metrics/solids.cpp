@@ -1,13 +1,25 @@
 #include "eval/metrics/solids.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <limits>
 
 #include "eval/metrics/field.hpp"
+#include "meniscus/core/error.hpp"
 #include "meniscus/geometry/sdf_distance.hpp"
 #include "meniscus/geometry/voxelize.hpp"
 
 namespace meniscus::metrics {
+
+void check_solids(const DatasetHeader& dataset) {
+  for (std::size_t i = 0; i < dataset.container_meshes.size(); ++i) {
+    if (std::ranges::all_of(dataset.container_meshes[i].vertices, is_finite<double>)) continue;
+    throw InputError(fmt::format(
+        "the mesh of container {} in the dataset {} has a vertex that is NaN or infinite", i,
+        dataset.name));
+  }
+}
 
 Solids::Solids(const DatasetHeader& dataset)
     : dataset_(dataset), placed_(dataset.container_meshes.size()) {}

@@ -7,6 +7,9 @@
 
 namespace meniscus::metrics {
 
+/// Throws InputError if a container's mesh has a vertex that is NaN or infinite.
+void check_solids(const DatasetHeader& dataset);
+
 /// The solids of a dataset's containers, as the metrics see them in one frame.
 class Solids {
  public:

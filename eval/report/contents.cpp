@@ -1,7 +1,5 @@
 #include "eval/report/contents.hpp"
 
-#include <fmt/core.h>
-
 #include <numeric>
 
 #include "eval/metrics/summary.hpp"
@@ -11,6 +9,18 @@
 
 namespace meniscus::report {
 namespace {
+
+/// What a later study needs to take the row as published. One that was taken so without a check of
+/// its content must not gain a fingerprint here.
+void add_origin(Json& row, const Outcome& outcome, const study::PlannedDataset& dataset) {
+  const study::Job& job = *outcome.job;
+  if (!outcome.release().empty()) row.set("release", outcome.release());
+  if (outcome.is_published) row.set("published", true);
+  if (outcome.is_published && !outcome.result.at("is_content_checked").boolean()) return;
+  row.set("dataset_fingerprint", dataset.fingerprint);
+  if (job.roughening.is_clean()) return;
+  row.set("faults", roughen::roughening_stamp(dataset.fingerprint, job.roughening, job.seed));
+}
 
 Json summary_of(const study::Plan& plan, const std::vector<Outcome>& outcomes) {
   Json rows = Json::list();
@@ -29,11 +39,12 @@ Json summary_of(const study::Plan& plan, const std::vector<Outcome>& outcomes) {
     row.set("status", outcome.status());
     for (const metrics::Metric& metric : metrics::summarize({}))
       row.set(metric.key, metrics::to_json(outcome.metric(metric.key)));
-    row.set("frame_range", fmt::format("{}:{}", dataset.begin, dataset.end));
+    row.set("frame_range", dataset.frame_range());
     const Json* frames = outcome.result.find("frames");
     row.set("frames", frames ? *frames : Json(0));
     if (frames && !outcome.ok()) row.set("partial", outcome.result.at("metrics"));
-    row.set("folder", job.folder);
+    row.set("folder", outcome.is_published ? Json() : Json(job.folder));
+    add_origin(row, outcome, dataset);
     rows.push(row);
   }
   return rows;

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "eval/study/job.hpp"
+#include "eval/study/published.hpp"
 
 namespace meniscus::report {
 namespace {
@@ -26,12 +27,20 @@ metrics::Score Outcome::metric(const std::string& key) const {
   return value ? metrics::Score(value->number()) : std::nullopt;
 }
 
+std::string Outcome::release() const {
+  const Json* version = result.find("meniscus_version");
+  return version ? version->string() : "";
+}
+
 Findings::Findings(const study::Plan& study) : plan(study) {
   Json missing = Json::object();
   missing.set("status", "not run");
   for (const study::Job& job : plan.jobs) {
     (job.roughening.is_clean() ? outcomes : roughened)
         .push_back({&job, study::result_of(plan, job).value_or(missing)});
+  }
+  for (const study::Job& job : plan.published) {
+    (job.roughening.is_clean() ? outcomes : roughened).push_back({&job, job.recipe, true});
   }
   for (int dataset = 0; dataset < std::ssize(plan.datasets); ++dataset) {
     const std::string& name = plan.datasets[dataset].group;
@@ -73,6 +82,11 @@ std::string Findings::caveats() const {
   }
   if (!shortened.empty()) {
     sentences.push_back(fmt::format("All methods got only frames {}.", joined(shortened, "; ")));
+  }
+  if (const auto names = study::datasets_matched_by_name(plan); !names.empty()) {
+    sentences.push_back(
+        fmt::format("Published scores on {} are matched by name and frames, not by content.",
+                    names.size() == plan.datasets.size() ? "all datasets" : joined(names, ", ")));
   }
   return joined(sentences, " ");
 }

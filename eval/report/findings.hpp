@@ -12,9 +12,12 @@ namespace meniscus::report {
 struct Outcome {
   const study::Job* job;
   Json result;
+  bool is_published = false;  ///< It was taken from a published folder, and has no files.
 
   const std::string& status() const { return result.at("status").string(); }
   bool ok() const { return status() == "ok"; }
+  /// The release that scored it; empty if none has.
+  std::string release() const;
   /// Nothing unless the run is complete.
   metrics::Score metric(const std::string& key) const;
 };

@@ -38,6 +38,32 @@ constexpr std::array<Measure, 12> kMeasures{{
     {"time", "Seconds per frame", "seconds_per_frame", nullptr, "", 4, Better::lower},
 }};
 
+Table::Cell pool(const Measure& measure, const std::vector<const Outcome*>& seeds) {
+  if (seeds.empty()) return {.status = "not given"};
+  const auto stopped = std::ranges::find_if_not(seeds, &Outcome::ok);
+  if (stopped != seeds.end()) {
+    std::string status = (*stopped)->status();
+    if (status.starts_with("failed")) status = "failed";  // summary.json has the long cause
+    if (seeds.size() > 1) status += fmt::format(" (seed {})", (*stopped)->job->seed);
+    return {.status = status};
+  }
+  metrics::Moments means, variances;
+  for (const Outcome* seed : seeds) {
+    const metrics::Score value = seed->metric(measure.metric);
+    const metrics::Score own = measure.own_deviation ? seed->metric(measure.own_deviation) : 0.0;
+    // A published time is another machine's.
+    const bool is_foreign = seed->is_published && std::string_view(measure.name) == "time";
+    if (!value || !own || is_foreign) return {.status = "n/a"};
+    means.add(value);
+    variances.add(*own * *own);
+  }
+  Table::Cell cell{.mean = means.mean(), .status = "ok"};
+  if (measure.own_deviation || seeds.size() > 1) {
+    cell.deviation = std::sqrt(std::pow(*means.deviation(), 2) + variances.mean().value_or(0));
+  }
+  return cell;
+}
+
 }  // namespace
 
 double Measure::merit(const Table::Cell& cell) const {
@@ -60,25 +86,9 @@ std::vector<Measure> headline_measures(const Findings& findings) {
 }
 
 Table::Cell make_cell(const Measure& measure, const std::vector<const Outcome*>& seeds) {
-  if (seeds.empty()) return {.status = "not given"};
-  const auto stopped = std::ranges::find_if_not(seeds, &Outcome::ok);
-  if (stopped != seeds.end()) {
-    std::string status = (*stopped)->status();
-    if (status.starts_with("failed")) status = "failed";  // summary.json has the long cause
-    if (seeds.size() > 1) status += fmt::format(" (seed {})", (*stopped)->job->seed);
-    return {.status = status};
-  }
-  metrics::Moments means, variances;
+  Table::Cell cell = pool(measure, seeds);
   for (const Outcome* seed : seeds) {
-    const metrics::Score value = seed->metric(measure.metric);
-    if (!value) return {.status = "n/a"};
-    means.add(value);
-    if (measure.own_deviation)
-      variances.add(std::pow(seed->metric(measure.own_deviation).value(), 2));
-  }
-  Table::Cell cell{.mean = means.mean(), .status = "ok"};
-  if (measure.own_deviation || seeds.size() > 1) {
-    cell.deviation = std::sqrt(std::pow(*means.deviation(), 2) + variances.mean().value_or(0));
+    if (seed->is_published) cell.published_by.insert(seed->release());
   }
   return cell;
 }

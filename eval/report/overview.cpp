@@ -20,7 +20,10 @@ Duel duel_on(const Findings& findings, const Measure& measure, int dataset) {
   for (std::size_t m = 1; m < methods.size(); ++m) {
     const Table::Cell cell = make_cell(measure, findings.outcomes_of(dataset, methods[m]));
     if (measure.merit(cell) <= measure.merit(duel.rival)) continue;
-    duel.rival = {.mean = cell.mean, .status = cell.status, .method = methods[m]};
+    duel.rival = {.mean = cell.mean,
+                  .status = cell.status,
+                  .method = methods[m],
+                  .published_by = cell.published_by};
   }
   if (duel.is_fought()) {
     duel.first.best = measure.merit(duel.first) >= measure.merit(duel.rival);

@@ -149,9 +149,10 @@ std::string report_page(const Contents& contents) {
   std::string body = fmt::format(
       "<h1>{}</h1>\n{}{}<p>Meniscus {}: <code>{}</code></p>\n"
       "<p>{} Curves over time and pictures show the first seed. A band is the range that a method "
-      "gives for its volume.</p>\n{}",
+      "gives for its volume.{}</p>\n{}",
       escape::html(plan.title), navigation(contents), overview_section(contents), version(),
       escape::html(plan.command), escape::html(findings.hardware()),
+      plan.published.empty() ? "" : " Published scores have neither curves nor pictures.",
       robustness_section(contents.robustness));
   for (int dataset = 0; dataset < std::ssize(plan.datasets); ++dataset) {
     body += dataset_section(findings, dataset, contents.charts[dataset]);

@@ -29,7 +29,7 @@ Table start_table(const Findings& findings, const Group& group, std::string name
 /// Says what the deviations are, and why a method has none.
 std::string seeds_note(const Findings& findings, const Measure& measure, const Group& group,
                        const std::vector<std::string>& methods) {
-  std::size_t most = 0;
+  std::set<std::size_t> repeats;
   std::vector<std::string> fixed;
   bool any_once = false;
   for (const std::string& method : methods) {
@@ -39,13 +39,13 @@ std::string seeds_note(const Findings& findings, const Measure& measure, const G
     }
     for (const int dataset : group.datasets) {
       const std::size_t seeds = findings.outcomes_of(dataset, method).size();
-      most = std::max(most, seeds);
+      if (seeds > 1) repeats.insert(seeds);
       any_once = any_once || seeds == 1;
     }
   }
-  if (most < 2) return "";
+  if (repeats.empty()) return "";
   if (measure.own_deviation) return " The seeds are pooled.";
-  std::string note = fmt::format(" The deviation is over {} seeds.", most);
+  std::string note = fmt::format(" The deviation is over {} seeds.", fmt::join(repeats, " or "));
   if (!fixed.empty()) note += fmt::format(" No seed changes {}.", fmt::join(fixed, ", "));
   if (any_once)
     note +=
@@ -57,12 +57,14 @@ std::string seeds_note(const Findings& findings, const Measure& measure, const G
 Table::Cell mean_over(const Findings& findings, const Measure& measure, const Group& group,
                       const std::string& method) {
   metrics::Moments means;
+  std::set<std::string> releases;
   for (const int dataset : group.datasets) {
     Table::Cell cell = make_cell(measure, findings.outcomes_of(dataset, method));
     if (!cell.mean) return cell;
     means.add(cell.mean);
+    releases.merge(cell.published_by);
   }
-  return {.mean = means.mean(), .status = "ok"};
+  return {.mean = means.mean(), .status = "ok", .published_by = releases};
 }
 
 void add_caveats(Table& table, const Findings& findings) {

@@ -2,6 +2,7 @@
 
 // A table of scores, and the languages that it is written in.
 
+#include <set>
 #include <string>
 #include <vector>
 
@@ -15,6 +16,7 @@ struct Table {
     std::string status;  ///< "ok", or why there is no mean.
     bool best = false;
     std::string method;  ///< Whose score it is, if the row and the column do not say.
+    std::set<std::string> published_by;  ///< Releases; none for the study's own runs.
   };
 
   std::string name;  ///< Of its anchor and label.

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "eval/metrics/solids.hpp"
 #include "eval/roughen/geometry.hpp"
 #include "eval/roughen/masks.hpp"
 #include "meniscus/text/json.hpp"
@@ -11,6 +12,7 @@ namespace meniscus::roughen {
 void write_roughened(const DatasetReader& clean, const Roughening& roughening, int seed,
                      const std::filesystem::path& output,
                      const std::function<void(int)>& progress) {
+  metrics::check_solids(clean.header());
   const Faults faults = faults_of(roughening, seed);
   const WrongGeometry geometry(clean.header(), faults, seed);
   DatasetHeader header = geometry.header();

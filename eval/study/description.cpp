@@ -74,7 +74,7 @@ Plan plan_study(const fs::path& description, const fs::path& folder,
                 const SettingsResolver& resolve) {
   const Json study = Json::read(description);
   study.allow_keys({"title", "datasets", "methods", "seeds", "frames", "device", "threads",
-                    "pictures", "sbatch", "roughen"});
+                    "pictures", "sbatch", "roughen", "published"});
   Plan plan{.folder = fs::absolute(folder), .title = "Meniscus study", .inputs = {description}};
   if (const Json* title = study.find("title")) plan.title = title->string();
   if (const Json* threads = study.find("threads")) plan.threads = threads->integer(1, 4096);

@@ -2,9 +2,11 @@
 
 // Reading the entries of a study's description.
 
+#include <set>
 #include <string>
 #include <vector>
 
+#include "eval/study/plan.hpp"
 #include "meniscus/core/error.hpp"
 #include "meniscus/text/json.hpp"
 
@@ -30,5 +32,11 @@ inline std::vector<Json> entries(const Json& study, const char* key) {
 inline const Json* option(const Json& entry, const char* key) {
   return entry.is_object() ? entry.find(key) : nullptr;
 }
+
+/// The datasets that `key` lists by their names or groups; all of them without it.
+std::set<int> read_datasets(const Json& owner, const char* key, const Plan& plan);
+/// Those of `known` that `key` lists, in the order of `known`.
+std::vector<std::string> read_choices(const Json& owner, const char* key,
+                                      const std::vector<std::string_view>& known);
 
 }  // namespace meniscus::study

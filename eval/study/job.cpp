@@ -69,7 +69,7 @@ void reconstruct(const Plan& plan, const Job& job, const fs::path& program) {
                   "--device",
                   job.recipe.at("device").string(),
                   "--frames",
-                  fmt::format("{}:{}", dataset.begin, dataset.end),
+                  dataset.frame_range(),
                   "--seed",
                   std::to_string(job.seed),
                   "--threads",
@@ -183,12 +183,11 @@ Json compute_result(const Plan& plan, const Job& job, const fs::path& program) {
       dataset, run, metrics::positions_within(run, planned.begin, planned.end), plan.threads);
   write_file(plan.file_of(job, "frames.csv"), metrics::frames_csv(frames, dataset.header().scene));
 
-  const int wanted = planned.end - planned.begin;
   Json result = Json::object(), metrics = Json::object();
-  result.set("status", std::ssize(frames) == wanted ? "ok"
-                       : run.end().ok()
-                           ? fmt::format("incomplete: {} of {} frames", frames.size(), wanted)
-                           : run.end().summary());
+  result.set("status", metrics::status_of(run, planned.begin, planned.end));
+  if (job.roughening.is_clean() && metrics::is_from_another_dataset(run, dataset)) {
+    result.set("warning", "its run was made from another dataset");
+  }
   result.set("frames", static_cast<int>(frames.size()));
   for (const metrics::Metric& metric : metrics::summarize(frames))
     metrics.set(metric.key, metrics::to_json(metric.value));

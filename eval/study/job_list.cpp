@@ -8,6 +8,7 @@
 
 #include "eval/study/entries.hpp"
 #include "eval/study/outside.hpp"
+#include "eval/study/published.hpp"
 #include "meniscus/core/limits.hpp"
 #include "meniscus/core/version.hpp"
 #include "meniscus/store/checksum.hpp"
@@ -45,46 +46,6 @@ std::vector<int> read_seeds(const Json& owner, const std::vector<int>& otherwise
 int read_pictures(const Json& owner, int otherwise) {
   const Json* count = option(owner, "pictures");
   return count ? count->integer(0, kMostPictures) : otherwise;
-}
-
-/// The datasets that `key` lists by their names or groups; all of them without it.
-std::set<int> read_datasets(const Json& owner, const char* key, const Plan& plan) {
-  std::set<int> chosen;
-  std::vector<std::string_view> known;
-  const Json* given = option(owner, key);
-  for (int i = 0; i < std::ssize(plan.datasets); ++i) {
-    const PlannedDataset& dataset = plan.datasets[i];
-    known.push_back(dataset.name);
-    if (given == nullptr) chosen.insert(i);
-    if (!dataset.group.empty() && std::ranges::count(known, dataset.group) == 0) {
-      known.push_back(dataset.group);
-    }
-  }
-  if (given == nullptr) return chosen;
-  for (const Json& item : given->is_list() ? given->items() : std::vector{*given}) {
-    const std::string& name = item.string();
-    if (std::ranges::count(known, name) == 0) {
-      item.refuse("names no dataset or group; " + suggestion(name, known));
-    }
-    for (int i = 0; i < std::ssize(plan.datasets); ++i) {
-      if (plan.datasets[i].name == name || plan.datasets[i].group == name) chosen.insert(i);
-    }
-  }
-  return chosen;
-}
-
-/// Those of `known` that `key` lists, in the order of `known`.
-std::vector<std::string> read_choices(const Json& owner, const char* key,
-                                      const std::vector<std::string_view>& known) {
-  std::set<std::string> given;
-  for (const Json& item : entries(owner, key)) {
-    given.insert(std::ranges::count(known, item.string()) > 0 ? item.string() : item.choice(known));
-  }
-  std::vector<std::string> chosen;
-  for (const std::string_view name : known) {
-    if (given.contains(std::string(name))) chosen.emplace_back(name);
-  }
-  return chosen;
 }
 
 Json method_recipe(const Json& entry, const std::string& device, const SettingsResolver& resolve) {
@@ -230,11 +191,11 @@ std::vector<roughen::Roughening> read_roughenings(const Json& block) {
 }
 
 void add_roughened_jobs(Plan& plan, const Json& block, const std::vector<MethodEntry>& methods,
+                        const std::optional<PublishedScores>& published,
                         const std::vector<int>& study_seeds) {
   block.allow_keys({"datasets", "methods", "kinds", "levels", "seeds"});
   const std::vector<int> seeds = read_seeds(block, study_seeds);
-  std::vector<std::string> names(methods.size());
-  std::ranges::transform(methods, names.begin(), &MethodEntry::name);
+  std::vector<std::string> names = plan.methods;
   if (block.find("methods")) names = read_choices(block, "methods", {names.begin(), names.end()});
   const std::set<int> datasets = read_datasets(block, "datasets", plan);
   if (datasets.empty()) block.at("datasets").refuse("is empty; name at least one");
@@ -249,6 +210,11 @@ void add_roughened_jobs(Plan& plan, const Json& block, const std::vector<MethodE
         if (std::ranges::count(names, method.name) == 0) continue;
         if (!method.datasets.contains(dataset)) continue;
         add_seeds(plan, method, {.dataset = dataset, .roughening = roughening}, seeds);
+      }
+      if (!published) continue;
+      for (const std::string& name : names) {
+        published->add_roughened(plan, {.dataset = dataset, .name = name, .roughening = roughening},
+                                 seeds);
       }
     }
   }
@@ -279,8 +245,12 @@ void plan_jobs(const Json& study, const SettingsResolver& resolve, Plan& plan) {
   for (const MethodEntry& method : methods) add_clean_jobs(plan, method, seeds, pictures);
   std::ranges::stable_sort(plan.jobs, {}, &Job::dataset);
   for (const MethodEntry& method : methods) plan.methods.push_back(method.name);
+  std::optional<PublishedScores> published;
+  if (const Json* entry = study.find("published")) published.emplace(*entry, plan).add_clean(plan);
   if (const Json* blocks = study.find("roughen")) {
-    for (const Json& block : blocks->one_or_more()) add_roughened_jobs(plan, block, methods, seeds);
+    for (const Json& block : blocks->one_or_more()) {
+      add_roughened_jobs(plan, block, methods, published, seeds);
+    }
   }
   for (const MethodEntry& method : methods) {
     if (method.is_outside()) check_outputs_are_used(plan, method);

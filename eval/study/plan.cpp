@@ -67,7 +67,24 @@ Json list_of(const std::vector<T>& items) {
   return list;
 }
 
+std::vector<Job> jobs_in(const Json& list, const Plan& plan) {
+  std::vector<Job> jobs;
+  for (const Json& j : list.items()) {
+    jobs.push_back({j.at("dataset").integer(0, static_cast<int>(plan.datasets.size()) - 1),
+                    j.at("name").string(),
+                    count_at(j, "seed"),
+                    j.at("folder").string(),
+                    j.at("recipe"),
+                    j.at("run_key").string(),
+                    count_at(j, "pictures"),
+                    {text_or_empty(j, "kind"), text_or_empty(j, "level")}});
+  }
+  return jobs;
+}
+
 }  // namespace
+
+std::string PlannedDataset::frame_range() const { return fmt::format("{}:{}", begin, end); }
 
 fs::path Plan::path_in(const fs::path& folder) { return folder / "runs" / "plan.json"; }
 
@@ -88,16 +105,8 @@ Plan Plan::load(const fs::path& folder) {
                              count_at(d, "frame_count"), d.at("annotations"),
                              text_or_empty(d, "group")});
   }
-  for (const Json& j : saved.at("jobs").items()) {
-    plan.jobs.push_back({j.at("dataset").integer(0, static_cast<int>(plan.datasets.size()) - 1),
-                         j.at("name").string(),
-                         count_at(j, "seed"),
-                         j.at("folder").string(),
-                         j.at("recipe"),
-                         j.at("run_key").string(),
-                         count_at(j, "pictures"),
-                         {text_or_empty(j, "kind"), text_or_empty(j, "level")}});
-  }
+  plan.jobs = jobs_in(saved.at("jobs"), plan);
+  if (const Json* rows = saved.find("published")) plan.published = jobs_in(*rows, plan);
   plan.methods = texts_at(saved, "methods");
   plan.without_randomness = texts_at(saved, "without_randomness");
   for (const Job& job : plan.jobs) {  // version 1 did not list them
@@ -116,6 +125,7 @@ void Plan::save() const {
   object.set("jobs", list_of(jobs));
   object.set("methods", list_of(methods));
   object.set("without_randomness", list_of(without_randomness));
+  object.set("published", list_of(published));
   write_file(path_in(folder), object.dump(1) + "\n");
 }
 

@@ -22,6 +22,9 @@ struct PlannedDataset {
   int frame_count = 0;
   Json annotations;
   std::string group;  ///< Tables keep groups apart. Empty if the study has none.
+
+  /// As "A:B".
+  std::string frame_range() const;
 };
 
 /// One row of the summary: a method, or another program's output, on a dataset with a seed.
@@ -50,6 +53,8 @@ struct Plan {
   std::vector<std::filesystem::path> inputs;    ///< Not saved.
   std::vector<std::string> methods;             ///< Their names, in the description's order.
   std::vector<std::string> without_randomness;  ///< Methods that the seed does not change.
+  /// Rows that are taken from a published folder and never run. Each `recipe` is its result.
+  std::vector<Job> published;
 
   static std::filesystem::path path_in(const std::filesystem::path& folder);
   static Plan load(const std::filesystem::path& folder);

@@ -7,6 +7,7 @@
 
 #include "eval/metrics/summary.hpp"
 #include "meniscus/core/fields.hpp"
+#include "meniscus/core/frame_range.hpp"
 #include "meniscus/core/limits.hpp"
 #include "meniscus/store/journal.hpp"
 #include "python/bindings/bindings.hpp"
@@ -88,24 +89,31 @@ nb::dict decode_liquid(const nb::bytes& record) {
   return fields;
 }
 
-nb::dict evaluate(SharedDataset& dataset, const fs::path& path, int threads) {
+nb::dict evaluate(SharedDataset& dataset, const fs::path& path, int threads,
+                  const std::string& wanted) {
+  const FrameRange range = FrameRange::parse(wanted);
   const RunReader run(path);
   std::vector<metrics::FrameScores> frames;
   {
     const nb::gil_scoped_release unlocked;
     const std::lock_guard turn(dataset.mutex);
-    frames = metrics::score_frames(dataset.reader, run, metrics::positions_within(run, 0, INT_MAX),
-                                   threads);
+    frames = metrics::score_frames(
+        dataset.reader, run,
+        metrics::positions_within(run, range.begin, range.end.value_or(INT_MAX)), threads);
   }
   if (metrics::is_from_another_dataset(run, dataset.reader)) {
     warn("the run was made from another dataset");
   }
-  if (!run.end().ok()) warn("the run is not complete; only the frames that it has are scored");
+  const std::string status =
+      metrics::status_of(run, range.begin, range.end_within(dataset.reader.frame_count()));
+  if (status != "ok") {
+    warn("the run is not complete (" + status + "); only the frames that it has are scored");
+  }
   nb::dict scores;
   for (const metrics::Metric& metric : metrics::summarize(frames))
     scores[metric.key.c_str()] = metric.value;
   scores["frames"] = frames.size();
-  scores["status"] = run.end().summary();
+  scores["status"] = status;
   return scores;
 }
 

@@ -156,10 +156,13 @@ def write_run(
     )
 
 
-def evaluate(dataset: Dataset | FilePath, run: FilePath, *, threads: int = 0) -> dict[str, Any]:
+def evaluate(
+    dataset: Dataset | FilePath, run: FilePath, *, threads: int = 0, frames: str = ""
+) -> dict[str, Any]:
     """Scores a run file, with the keys of `meniscus evaluate --json`.
 
-    A metric that cannot be computed, as for want of truth, is None.
+    A metric that cannot be computed, as for want of truth, is None. The `status` is "ok" only if
+    the run has all the dataset's frames, or all of the half-open range `frames`, such as "0:30".
     """
     path, threads = check.path(run, "the run"), check.integer(threads, "threads")
-    return core_evaluate(_opened(dataset)._core, path, threads)
+    return core_evaluate(_opened(dataset)._core, path, threads, check.instance(frames, "frames", str))

@@ -102,6 +102,18 @@ def test_a_lattice_in_the_truth_is_perfect_and_empty_frames_are_skipped(scores):
     assert found["seconds_per_frame"] is None
 
 
+@pytest.mark.parametrize(
+    ("frames", "status"),
+    [(":", "incomplete: 3 of 6 frames"), ("2:", "incomplete: 3 of 4 frames"), ("3:99", "ok")],
+)
+def test_a_run_that_lacks_frames_is_not_ok(meniscus, dataset, tmp_path, frames, status):
+    run = write_run(tmp_path / "run.h5", {k: CUP.lattice(k) for k in (3, 4, 5)})
+    printed = meniscus("evaluate", dataset, run, "--json", "--frames", frames)
+    assert json.loads(printed.stdout)["status"] == status
+    assert (status in printed.stderr) == (status != "ok")
+    assert "3 of 6 frames, incomplete" in meniscus("evaluate", dataset, run).stdout
+
+
 def test_what_cannot_be_computed_is_null(scores, tmp_path):
     nothing = scores({0: []})
     assert {key for key, value in nothing.items() if value is not None} == {

@@ -113,6 +113,17 @@ def test_a_wrong_calibration_leaves_the_masks(roughen, clean):
     assert np.allclose(pose, np.eye(4)) and np.array_equal(masks_of(path), masks_of(clean))
 
 
+@pytest.mark.parametrize("value", [np.nan, np.inf])
+def test_a_mesh_that_is_not_finite_is_refused(meniscus, tmp_path, value):
+    dataset, rough = CUP.write(tmp_path / "cup.h5"), tmp_path / "rough.h5"
+    with h5py.File(dataset, "r+") as file:
+        file["container/vertices"][3, 0] = value
+    assert "NaN" in meniscus("roughen", dataset, "-o", rough, status=2).stderr
+    assert not rough.exists()
+    run = write_run(tmp_path / "run.h5", {5: CUP.lattice(5)})
+    assert "NaN" in meniscus("evaluate", dataset, run, status=2).stderr
+
+
 def test_the_input_is_not_written_over(meniscus, clean):
     before = clean.read_bytes()
     meniscus("roughen", clean, "-o", clean, status=2)

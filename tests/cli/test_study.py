@@ -65,7 +65,9 @@ def finished(meniscus, tmp_path_factory):
 def test_the_summary_is_what_evaluate_gives(meniscus, finished):
     row = summary_in(finished)["paper", 1]
     run = finished / row["folder"] / "run.h5"
-    scores = json.loads(meniscus("evaluate", finished.parent / "cup.h5", run, "--json").stdout)
+    scores = json.loads(
+        meniscus("evaluate", finished.parent / "cup.h5", run, "--json", "--frames", "1:5").stdout
+    )
     assert {key: row[key] for key in scores} == scores
     assert (row["dataset"], row["status"], row["frames"]) == (ODD_NAME, "ok", 4)
 
@@ -258,7 +260,8 @@ def test_a_killed_study_goes_on(meniscus, program, finished, inputs):
 
 
 def test_other_programs_output_is_scored_alike(meniscus, inputs):
-    write_run(inputs / "theirs.h5", {k: CUP.lattice(k) for k in range(6)})
+    foreign = {"meniscus_version": "0.4.0", "dataset_fingerprint": "0"}
+    write_run(inputs / "theirs.h5", {k: CUP.lattice(k) for k in range(6)}, **foreign)
     write_run(inputs / "short.h5", {k: CUP.lattice(k) for k in range(5)})
     for k in range(6):
         write_ply(inputs / f"points/{k + 1}.ply", CUP.lattice(k))
@@ -271,7 +274,8 @@ def test_other_programs_output_is_scored_alike(meniscus, inputs):
         {"name": "late", **points},
         {"name": "meshes", "runs": {"cup": "meshes"}},
     ]
-    meniscus("study", describe(inputs, methods=methods), "-o", inputs / "out", status=1)
+    printed = meniscus("study", describe(inputs, methods=methods), "-o", inputs / "out", status=1)
+    assert "run on cup, seed 0: its run was made from another dataset" in printed.stderr
     rows = {name: row for (name, _), row in summary_in(inputs / "out").items()}
     assert rows["run"]["iou3d"] == rows["points"]["iou3d"] == rows["meshes"]["iou3d"] == 1
     assert rows["points"]["density_mean"] == rows["run"]["density_mean"]

@@ -102,9 +102,9 @@ def test_a_run_reads_back(cup, liquids, tmp_path):
     with pytest.raises(IndexError):
         run[2]
     meniscus.write_run(tmp_path / "copy.h5", cup, run)
-    assert meniscus.evaluate(cup, tmp_path / "copy.h5") == meniscus.evaluate(
-        cup, tmp_path / "run.h5"
-    )
+    with pytest.warns(match="2 of 6 frames"):
+        copy, first = (meniscus.evaluate(cup, tmp_path / name) for name in ("copy.h5", "run.h5"))
+    assert copy == first and first["status"] == "incomplete: 2 of 6 frames"
 
 
 def test_each_containers_series_read_back(cup, tmp_path):
@@ -132,7 +132,8 @@ def test_a_method_of_ones_own_needs_only_positions(cup, tmp_path):
     meniscus.write_run(tmp_path / "run.h5", cup, [Liquid([]), Liquid([[0, 0, 0.01]])], method="own")
     run = Run(tmp_path / "run.h5")
     assert (run.method, run[1].frame, run[1].id.tolist()) == ("own", 1, [0])
-    assert meniscus.evaluate(cup, tmp_path / "run.h5")["ml_error"] is None
+    scores = meniscus.evaluate(cup, tmp_path / "run.h5", frames="0:2")
+    assert (scores["ml_error"], scores["status"]) == (None, "ok")
 
 
 def test_other_threads_run_while_it_tracks(cup):

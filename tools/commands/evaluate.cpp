@@ -38,31 +38,32 @@ void check_outputs(const Request& request) {
   }
 }
 
-void warn_of_doubts(const DatasetReader& dataset, const RunReader& run) {
+void warn_of_doubts(const DatasetReader& dataset, const RunReader& run, const std::string& status) {
   if (metrics::is_from_another_dataset(run, dataset)) {
     cli::warn(fmt::format("{} was made from another dataset ({})", run.path().string(),
                           run.header().dataset));
   }
-  if (!run.end().ok()) {
+  if (status != "ok") {
     cli::warn(fmt::format("{} is not complete ({}); only the frames that it has are scored",
-                          run.path().string(), run.end().summary()));
+                          run.path().string(), status));
   }
 }
 
-void print_json(const RunReader& run, const std::vector<metrics::FrameScores>& frames) {
+void print_json(const std::string& status, const std::vector<metrics::FrameScores>& frames) {
   Json object = Json::object();
   for (const metrics::Metric& metric : metrics::summarize(frames))
     object.set(metric.key, metrics::to_json(metric.value));
   object.set("frames", static_cast<int>(frames.size()));
-  object.set("status", run.end().summary());
+  object.set("status", status);
   fmt::print("{}\n", object.dump());
 }
 
-void print_table(const DatasetReader& dataset, const RunReader& run,
+void print_table(const DatasetReader& dataset, const RunReader& run, const std::string& status,
                  const std::vector<metrics::FrameScores>& frames) {
   const std::string& method = run.header().method;
   fmt::print("{} on {}: {} of {} frames, {}{}\n", method.empty() ? run.path().string() : method,
-             dataset.header().name, frames.size(), dataset.frame_count(), run.end().summary(),
+             dataset.header().name, frames.size(), dataset.frame_count(),
+             status.starts_with("incomplete") ? "incomplete" : status,
              dataset.has_truth() ? "" : "; the dataset has no truth");
   for (const metrics::Metric& metric : metrics::summarize(frames)) {
     const int decimals = metric.key == "particles_max" ? 0 : 4;
@@ -89,7 +90,9 @@ int evaluate(const Request& request) {
     frames = metrics::score_frames(dataset, run, positions, request.threads,
                                    [&](int done) { progress.update(done); });
   }
-  warn_of_doubts(dataset, run);
+  const std::string status =
+      metrics::status_of(run, range.begin, range.end_within(dataset.frame_count()));
+  warn_of_doubts(dataset, run, status);
   if (!request.csv.empty())
     write_file(request.csv, metrics::frames_csv(frames, dataset.header().scene));
   if (!request.picture.empty()) {
@@ -97,9 +100,9 @@ int evaluate(const Request& request) {
                pictures::encode_png(pictures::contact_sheet(dataset, run, positions)));
   }
   if (request.json) {
-    print_json(run, frames);
+    print_json(status, frames);
   } else {
-    print_table(dataset, run, frames);
+    print_table(dataset, run, status, frames);
   }
   return 0;
 }

@@ -12,6 +12,7 @@
 #include "eval/study/executors.hpp"
 #include "eval/study/job.hpp"
 #include "eval/study/process.hpp"
+#include "eval/study/published.hpp"
 #include "eval/study/roughened.hpp"
 #include "meniscus/reconstruct/tracker.hpp"
 #include "meniscus/store/checksum.hpp"
@@ -76,6 +77,12 @@ study::Plan make_plan(const Request& request) {
     if (!job.roughening.is_clean()) check_not_an_input(plan.input_of(job), plan.inputs);
   }
   if (!request.publish.empty()) report::check_place_to_publish(plan, request.publish);
+  if (const auto names = study::datasets_matched_by_name(plan); !names.empty()) {
+    cli::warn(
+        fmt::format("the published scores on {} have no dataset_fingerprint, so only their names "
+                    "and frames are checked",
+                    fmt::join(names, ", ")));
+  }
   return plan;
 }
 
@@ -159,6 +166,9 @@ int study(const Request& request) {
     const std::string& status = result.at("status").string();
     failed += study::is_failure(result) ? 1 : 0;
     if (status != "ok") cli::warn(fmt::format("{}: {}", plan.label_of(job), status));
+    if (const Json* warning = result.find("warning")) {
+      cli::warn(fmt::format("{}: {}", plan.label_of(job), warning->string()));
+    }
   }
   if (failed > 0) {
     throw std::runtime_error(fmt::format(
