@@ -182,6 +182,72 @@ TEST_F(Store, SeveralContainersTimesAndSamplesComeBack) {
   }
 }
 
+TEST_F(Store, ScoringCamerasComeBackApartFromTheOthers) {
+  const DatasetHeader header = random_header();
+  Scene other = random_header().scene;
+  for (Camera& camera : other.cameras) camera.name = "witness";
+  DatasetWriter writer(path, header, {other.cameras, other.occlusion});
+  EXPECT_REFUSAL(writer.append(random_frame(header.scene, false), {}), "one for each camera");
+  std::vector<Frame> given, scored;
+  for (int k = 0; k < 2; ++k) {
+    given.push_back(random_frame(header.scene, true));
+    Frame& frame = scored.emplace_back(random_frame(other, false));
+    for (const Camera& camera : other.cameras) {
+      frame.ignore.emplace_back(camera.width, camera.height, k);
+      frame.camera_poses.push_back({.translation = {0, 0, 5.0 + k}});
+    }
+    writer.append(given[k], {}, {.scoring = frame});
+  }
+  writer.finish("{}");
+
+  const DatasetReader reader(path);
+  const Scene scene = reader.scoring_scene();
+  EXPECT_EQ(reader.header().scene.cameras.size(), header.scene.cameras.size());
+  ASSERT_EQ(scene.cameras.size(), other.cameras.size());
+  EXPECT_EQ(scene.cameras[0].name, "witness");
+  EXPECT_EQ(scene.containers.size(), 1);
+  expect_rounded(scene.occlusion.at(0).pixels, other.occlusion[0].pixels);
+  for (int k = 0; k < 2; ++k) {
+    const Frame frame = reader.frame(k), seen = reader.scoring_frame(k);
+    EXPECT_EQ(frame.masks.size(), given[k].masks.size());
+    EXPECT_TRUE(frame.ignore.empty() && frame.camera_poses.empty());
+    EXPECT_EQ(seen.masks.back().pixels, scored[k].masks.back().pixels);
+    EXPECT_EQ(seen.ignore.back().pixels, scored[k].ignore.back().pixels);
+    EXPECT_EQ(seen.camera_poses, scored[k].camera_poses);
+    EXPECT_EQ(seen.container_poses, frame.container_poses);
+  }
+}
+
+TEST_F(Store, ColourSurfacesAndContainersMlComeBack) {
+  const DatasetHeader header = random_header();
+  const std::size_t cameras = header.scene.cameras.size();
+  const std::vector<Jpeg> pictures{{}, Jpeg(20000, 7), {}, {1, 2, 3}};
+  const TriangleMesh face{{{0.1, -0.2, 0.3}, {1, 0, 0}, {0, 1, 0}}, {{2, 0, 1}}};
+  DatasetWriter writer(path, header);
+  for (int k = 0; k < 4; ++k) {
+    FrameExtras extras{.colour = std::vector<Jpeg>(cameras)};
+    extras.colour.back() = pictures[k];
+    writer.append(random_frame(header.scene, false),
+                  TruthFrame{.container_ml = {1.5 * k}, .surface = k % 2 ? face : TriangleMesh{}},
+                  extras);
+  }
+  EXPECT_REFUSAL(writer.append(random_frame(header.scene, false), TruthFrame{}), "or for none");
+  writer.finish("{}");
+
+  const DatasetReader reader(path);
+  EXPECT_TRUE(reader.has_container_truth() && reader.has_true_surface());
+  for (std::size_t i = 0; i < cameras; ++i) EXPECT_EQ(reader.has_colour(i), i + 1 == cameras);
+  EXPECT_TRUE(reader.scoring_cameras().empty());
+  for (int k = 0; k < 4; ++k) {
+    EXPECT_EQ(reader.colour(k).back(), pictures[k]);
+    EXPECT_THAT(reader.truth(k).container_ml, testing::ElementsAre(1.5 * k));
+    EXPECT_EQ(reader.truth(k).surface.value().vertices.size(), k % 2 ? 3 : 0);
+  }
+  const TriangleMesh read = reader.truth(3).surface.value();
+  EXPECT_EQ(read.triangles, face.triangles);
+  EXPECT_LT(norm(read.vertices[0] - face.vertices[0]), kRadius / 512);
+}
+
 TEST_F(Store, TolerancesComeBack) {
   DatasetHeader header = random_header();
   header.scene.tolerances = {.outline_px = 0.5, .meniscus = 0, .focal_length = 0.03};

@@ -9,6 +9,8 @@
 #include "meniscus/store/dataset.hpp"
 #include "meniscus/store/format.hpp"
 #include "meniscus/store/packing.hpp"
+#include "meniscus/store/ragged.hpp"
+#include "meniscus/store/stored_truth.hpp"
 
 namespace meniscus::inline store {
 namespace {
@@ -79,25 +81,16 @@ TriangleMesh read_mesh(const hdf5::File& file, const std::string& group) {
 
 struct StoredCamera {
   hdf5::Array masks, dropped;
-  std::optional<hdf5::Array> frame_occlusion, ignore, poses;
+  std::optional<hdf5::Array> frame_occlusion, ignore, poses, colour, colour_offsets;
 };
 
-struct TruthArrays {
-  hdf5::Array runs, offsets, volumes;
-};
+/// The cameras that methods are given, or those that only score.
+struct StoredRig {
+  const char* root;
+  std::vector<StoredCamera> cameras;
 
-struct SampleArrays {
-  hdf5::Array position, velocity, offsets;
+  std::string group(std::size_t index) const { return fmt::format("{}/{}/", root, index); }
 };
-
-std::vector<Vec3f> read_vectors(const hdf5::Array& array, std::int64_t first, std::int64_t count) {
-  const std::vector<float> values = array.read<float>(first, count);
-  std::vector<Vec3f> vectors;
-  for (std::size_t i = 0; i < values.size(); i += 3) {
-    vectors.push_back({values[i], values[i + 1], values[i + 2]});
-  }
-  return vectors;
-}
 
 std::size_t count_containers(const hdf5::File& file) {
   if (file.has("container")) return 1;
@@ -115,11 +108,11 @@ struct DatasetReader::File {
   DatasetHeader header;
   int frames = 0;
   double step = 0;
-  std::vector<StoredCamera> cameras;
+  StoredRig given{kGivenCameras}, scoring{kScoringCameras};
+  Scene scoring_views;                            // only its cameras and occlusion maps
   std::vector<std::optional<hdf5::Array>> poses;  // of each container that moves
   std::vector<double> times;                      // empty if the frames are 1/fps apart
-  std::optional<TruthArrays> truth;
-  std::optional<SampleArrays> samples;
+  std::optional<TruthReader> truth;
 
   explicit File(const std::filesystem::path& path) : fingerprint(verify_seal(path)), file(path) {}
 
@@ -136,9 +129,9 @@ struct DatasetReader::File {
     }
   }
 
-  void open_camera(const std::string& group) {
-    const Camera& camera = header.scene.cameras.emplace_back(read_camera(file, group));
-    StoredCamera& own = cameras.emplace_back();
+  StoredCamera open_camera(const std::string& group, Scene& scene) const {
+    const Camera& camera = scene.cameras.emplace_back(read_camera(file, group));
+    StoredCamera own;
     own.masks =
         file.open(group + "masks", {frames, camera.height, packing::packed_width(camera.width)});
     own.dropped = file.open(group + "dropped", {frames});
@@ -154,7 +147,18 @@ struct DatasetReader::File {
     }
     if (file.has(group + "occlusion")) {
       read_lengths(file.open(group + "occlusion", {camera.height, camera.width}), camera.width,
-                   header.scene.occlusion.emplace_back(camera.width, camera.height).pixels);
+                   scene.occlusion.emplace_back(camera.width, camera.height).pixels);
+    }
+    if (file.has(group + "colour")) {
+      own.colour = file.open(group + "colour/jpeg", {hdf5::kAny});
+      own.colour_offsets = file.open(group + "colour/offsets", {frames + 1});
+    }
+    return own;
+  }
+
+  void open_rig(StoredRig& rig, Scene& scene) const {
+    for (int i = 0; i <= limits::kCameras && file.has(fmt::format("{}/{}", rig.root, i)); ++i) {
+      rig.cameras.push_back(open_camera(rig.group(i), scene));
     }
   }
 
@@ -199,16 +203,6 @@ struct DatasetReader::File {
     }
   }
 
-  void open_truth() {
-    truth = {file.open("truth/runs", {hdf5::kAny, 4}), file.open("truth/offsets", {frames + 1}),
-             file.open("truth/volume_ml", {frames})};
-    if (!file.has("truth/samples")) return;
-    hdf5::Array position = file.open("truth/samples/position", {hdf5::kAny, 3});
-    hdf5::Array velocity = file.open("truth/samples/velocity", {position.rows(), 3});
-    samples = {std::move(position), std::move(velocity),
-               file.open("truth/samples/offsets", {frames + 1})};
-  }
-
   /// Empty if no container moves.
   std::vector<Pose> read_poses(int index) const {
     if (std::ranges::none_of(poses, [](const auto& own) { return own.has_value(); })) return {};
@@ -222,32 +216,33 @@ struct DatasetReader::File {
   }
 
   /// Empty if no camera moves.
-  std::vector<Pose> read_camera_poses(int index) const {
+  std::vector<Pose> read_camera_poses(const StoredRig& rig, const Scene& scene, int index) const {
+    const std::vector<StoredCamera>& cameras = rig.cameras;
     if (std::ranges::none_of(cameras, [](const auto& own) { return own.poses.has_value(); }))
       return {};
     std::vector<Pose> result(cameras.size());
     for (std::size_t i = 0; i < cameras.size(); ++i) {
-      result[i] = cameras[i].poses ? to_pose(file, fmt::format("cameras/{}/frame_poses", i),
+      result[i] = cameras[i].poses ? to_pose(file, rig.group(i) + "frame_poses",
                                              cameras[i].poses->read<double>(index, 1))
-                                   : header.scene.cameras[i].cam_from_world.inverse();
+                                   : scene.cameras[i].cam_from_world.inverse();
     }
     return result;
   }
 
-  std::optional<TruthSamples> read_samples(int index) const {
-    if (!samples) return std::nullopt;
-    const auto ends = samples->offsets.read<std::int64_t>(index, 2);
-    if (ends[0] < 0 || ends[1] < ends[0] || ends[1] - ends[0] > limits::kParticles) {
-      file.refuse("'truth/samples/offsets' falls, or gives a frame more samples than the limit");
+  std::vector<Jpeg> read_colour(const StoredRig& rig, int index) const {
+    check_index(index);
+    std::vector<Jpeg> pictures(rig.cameras.size());
+    for (std::size_t i = 0; i < pictures.size(); ++i) {
+      const StoredCamera& own = rig.cameras[i];
+      if (!own.colour) continue;
+      const RowSpan bytes = rows_of_frame(file, rig.group(i) + "colour/offsets",
+                                          *own.colour_offsets, index, 3 * limits::kImagePixels);
+      pictures[i] = own.colour->read<std::uint8_t>(bytes.first, bytes.count);
     }
-    TruthSamples result{read_vectors(samples->position, ends[0], ends[1] - ends[0]),
-                        read_vectors(samples->velocity, ends[0], ends[1] - ends[0])};
-    if (!std::ranges::all_of(result.position, is_finite<float>) ||
-        !std::ranges::all_of(result.velocity, is_finite<float>)) {
-      file.refuse(fmt::format("frame {} has a truth sample that is NaN or infinite", index));
-    }
-    return result;
+    return pictures;
   }
+
+  Frame read_frame(const StoredRig& rig, const Scene& scene, int index) const;
 
   void check_index(int index) const {
     if (index < 0 || index >= frames) {
@@ -279,13 +274,15 @@ DatasetReader::DatasetReader(const std::filesystem::path& path)
     const std::string attribute = std::string("tolerance_") + name;
     if (file.has_attribute(attribute)) scene.tolerances.*member = file.number<double>(attribute);
   }
-  for (int i = 0; i <= limits::kCameras && file.has(fmt::format("cameras/{}", i)); ++i) {
-    self.open_camera(fmt::format("cameras/{}/", i));
-  }
+  self.open_rig(self.given, scene);
+  self.open_rig(self.scoring, self.scoring_views);
   self.open_containers();
   naming(file, "its scene", [&] { check_scene(scene); });
+  naming(file, "its scoring cameras", [&] {
+    check_scoring_cameras(scene, {self.scoring_views.cameras, self.scoring_views.occlusion});
+  });
   if (file.has("frames/time")) self.read_times();
-  if (file.has("truth")) self.open_truth();
+  if (file.has("truth")) self.truth.emplace(file, self.frames, scene.containers.size());
 }
 
 DatasetReader::~DatasetReader() = default;
@@ -296,12 +293,19 @@ bool DatasetReader::container_moves(std::size_t index) const {
   return file_->poses.at(index).has_value();
 }
 bool DatasetReader::camera_moves(std::size_t index) const {
-  return file_->cameras.at(index).poses.has_value();
+  return file_->given.cameras.at(index).poses.has_value();
 }
 bool DatasetReader::has_ignore_masks(std::size_t camera) const {
-  return file_->cameras.at(camera).ignore.has_value();
+  return file_->given.cameras.at(camera).ignore.has_value();
+}
+bool DatasetReader::has_colour(std::size_t camera) const {
+  return file_->given.cameras.at(camera).colour.has_value();
 }
 bool DatasetReader::has_truth() const { return file_->truth.has_value(); }
+bool DatasetReader::has_container_truth() const {
+  return has_truth() && file_->truth->has_container_ml();
+}
+bool DatasetReader::has_true_surface() const { return has_truth() && file_->truth->has_surface(); }
 bool DatasetReader::has_times() const { return !file_->times.empty(); }
 std::string DatasetReader::fingerprint() const { return file_->fingerprint; }
 
@@ -310,43 +314,66 @@ double DatasetReader::time(int index) const {
   return file_->times.empty() ? index / file_->header.scene.fps : file_->times[index];
 }
 
-Frame DatasetReader::frame(int index) const {
-  const File& self = *file_;
-  self.check_index(index);
+Frame DatasetReader::File::read_frame(const StoredRig& rig, const Scene& scene, int index) const {
+  check_index(index);
   Frame frame;
-  for (std::size_t i = 0; i < self.cameras.size(); ++i) {
-    const StoredCamera& own = self.cameras[i];
-    const Camera& camera = self.header.scene.cameras[i];
+  for (std::size_t i = 0; i < rig.cameras.size(); ++i) {
+    const StoredCamera& own = rig.cameras[i];
+    const Camera& camera = scene.cameras[i];
     Mask& mask = frame.masks.emplace_back();
     if (own.dropped.read<std::uint8_t>(index, 1)[0] == 0) {
       mask =
           packing::unpack_bits(own.masks.read<std::uint8_t>(index, 1), camera.width, camera.height);
     }
     if (own.ignore) {
-      frame.ignore.resize(self.cameras.size());
+      frame.ignore.resize(rig.cameras.size());
       frame.ignore[i] = packing::unpack_bits(own.ignore->read<std::uint8_t>(index, 1), camera.width,
                                              camera.height);
     }
     if (own.frame_occlusion) {
       DepthMap& depth = frame.occlusion.emplace_back(camera.width, camera.height);
       packing::from_differences(own.frame_occlusion->read<std::int32_t>(index, 1), camera.width,
-                                self.step, depth.pixels.data());
+                                step, depth.pixels.data());
     }
   }
-  frame.container_poses = self.read_poses(index);
-  frame.camera_poses = self.read_camera_poses(index);
-  if (!self.times.empty()) frame.time = self.times[index];
+  frame.container_poses = read_poses(index);
+  frame.camera_poses = read_camera_poses(rig, scene, index);
+  if (!times.empty()) frame.time = times[index];
   return frame;
+}
+
+Frame DatasetReader::frame(int index) const {
+  return file_->read_frame(file_->given, file_->header.scene, index);
+}
+
+std::vector<Jpeg> DatasetReader::colour(int index) const {
+  return file_->read_colour(file_->given, index);
+}
+
+const std::vector<Camera>& DatasetReader::scoring_cameras() const {
+  return file_->scoring_views.cameras;
+}
+
+Scene DatasetReader::scoring_scene() const {
+  Scene scene = file_->header.scene;
+  scene.cameras = file_->scoring_views.cameras;
+  scene.occlusion = file_->scoring_views.occlusion;
+  return scene;
+}
+
+Frame DatasetReader::scoring_frame(int index) const {
+  return file_->read_frame(file_->scoring, file_->scoring_views, index);
+}
+
+std::vector<Jpeg> DatasetReader::scoring_colour(int index) const {
+  return file_->read_colour(file_->scoring, index);
 }
 
 TruthFrame DatasetReader::truth(int index) const {
   const File& self = *file_;
   self.check_index(index);
   if (!self.truth) self.file.refuse("it has no truth; give the capture `truth.meshes`");
-  const auto ends = self.truth->offsets.read<std::int64_t>(index, 2);
-  const auto runs = self.truth->runs.read<std::int32_t>(ends[0], ends[1] - ends[0]);
-  return {naming(self.file, "truth/runs", [&] { return packing::from_runs(runs); }),
-          self.truth->volumes.read<double>(index, 1)[0], self.read_samples(index)};
+  return self.truth->read(index);
 }
 
 std::vector<Pose> poses_in(const Scene& scene, const Frame& frame) {
@@ -366,6 +393,16 @@ Camera camera_in(const Scene& scene, const Frame& frame, std::size_t index) {
     camera.cam_from_world = frame.camera_poses[index].inverse();
   }
   return camera;
+}
+
+void check_scoring_cameras(const Scene& scene, const ScoringCameras& scoring) {
+  if (scoring.cameras.empty()) return;
+  // Any hint will do, since a lone scoring camera has no depth to find.
+  check_scene({.fps = scene.fps,
+               .interaction_radius = scene.interaction_radius,
+               .cameras = scoring.cameras,
+               .occlusion = scoring.occlusion,
+               .depth_hint = 1});
 }
 
 void keep_frames_on_the_heap() {

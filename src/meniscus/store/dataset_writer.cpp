@@ -8,13 +8,13 @@
 #include "meniscus/store/dataset.hpp"
 #include "meniscus/store/format.hpp"
 #include "meniscus/store/packing.hpp"
+#include "meniscus/store/ragged.hpp"
+#include "meniscus/store/stored_truth.hpp"
 
 namespace meniscus::inline store {
 namespace {
 
-constexpr std::int64_t kRowsPerChunk = 8192;  // of tables, which deflate best column by column
-constexpr std::int64_t kSamplesPerChunk =
-    1024;  // not deflated, so the last chunk takes its full size
+constexpr std::int64_t kJpegBytesPerChunk = 1 << 14;  // about a frame
 
 /// How many rows of lengths make a chunk that stays in the processor's cache.
 std::int64_t rows_per_chunk(std::int64_t rows, std::int64_t row) {
@@ -32,12 +32,22 @@ void set_vector(hdf5::File& file, const std::string& name, Vec3d vector) {
 
 struct CameraArrays {
   hdf5::Array masks, dropped, frame_occlusion;
-  std::optional<hdf5::Array> ignore, poses;  // once a frame has needed them
+  std::optional<hdf5::Array> ignore, poses, colour, colour_offsets;  // once a frame needs them
+};
+
+/// The cameras that methods are given, or those that only score.
+struct Rig {
+  const char* root;
+  Scene scene;              // without its large arrays
+  std::vector<Pose> poses;  // the last that a frame has given
+  std::vector<CameraArrays> arrays;
+
+  std::string group(std::size_t index) const { return fmt::format("{}/{}/", root, index); }
 };
 
 /// Which of the optional parts a frame has.
 struct Parts {
-  bool poses = false, occlusion = false, time = false, truth = false, samples = false;
+  bool poses = false, occlusion = false, time = false, truth = false;
   bool operator==(const Parts&) const = default;
 };
 
@@ -46,22 +56,20 @@ struct Parts {
 struct DatasetWriter::File {
   PendingFile output;
   hdf5::File file;
-  Scene scene;  // without its large arrays
+  Rig given{kGivenCameras}, scoring{kScoringCameras};
   double step;
   int frames = 0;
   double last_time = 0;
   Parts parts;
-  std::vector<Pose> camera_poses;  // the last that a frame has given
   struct Arrays {
-    std::vector<CameraArrays> cameras;
     std::vector<std::optional<hdf5::Array>> poses;  // of each container that has moved
-    hdf5::Array times, runs, offsets, volumes;
-    hdf5::Array sample_position, sample_velocity, sample_offsets;
+    hdf5::Array times;
+    std::optional<TruthWriter> truth;
   } arrays;
 
   File(const std::filesystem::path& path, const Scene& whole)
       : output(path), file(output), step(packing::length_step(whole.interaction_radius)) {
-    scene.cameras = whole.cameras;
+    Scene& scene = given.scene;
     scene.interaction_radius = whole.interaction_radius;
     for (const Container& container : containers_of(whole)) {
       scene.containers.push_back({.world_from_container = container.world_from_container});
@@ -79,24 +87,33 @@ struct DatasetWriter::File {
     file.flush();
   }
 
-  void write_camera(const Scene& whole, std::size_t index) {
-    const Camera& camera = whole.cameras[index];
-    const std::string group = fmt::format("cameras/{}/", index);
+  void write_rig(Rig& rig, const std::vector<Camera>& cameras,
+                 const std::vector<DepthMap>& occlusion) {
+    rig.scene.cameras = cameras;
+    for (std::size_t i = 0; i < cameras.size(); ++i) {
+      rig.arrays.push_back(
+          write_camera(rig.group(i), cameras[i], occlusion.empty() ? nullptr : &occlusion[i]));
+    }
+  }
+
+  CameraArrays write_camera(const std::string& group, const Camera& camera,
+                            const DepthMap* occlusion) {
     file.set_text(group + "name", camera.name);
     file.set_numbers<std::int32_t>(group + "size", {camera.width, camera.height});
     file.set_numbers<double>(group + "K",
                              {camera.fx, 0, camera.cx, 0, camera.fy, camera.cy, 0, 0, 1}, {3, 3});
     set_pose(file, group + "cam_from_world", camera.cam_from_world);
-    if (!whole.occlusion.empty()) {
+    if (occlusion) {
       write_whole(group + "occlusion",
-                  packing::to_differences(whole.occlusion[index].pixels, camera.width, step),
-                  {camera.width}, {rows_per_chunk(camera.height, camera.width), camera.width});
+                  packing::to_differences(occlusion->pixels, camera.width, step), {camera.width},
+                  {rows_per_chunk(camera.height, camera.width), camera.width});
     }
     const int bytes = packing::packed_width(camera.width);
-    CameraArrays& own = arrays.cameras.emplace_back();
+    CameraArrays own;
     own.masks = file.create<std::uint8_t>(group + "masks", {camera.height, bytes},
                                           {1, camera.height, bytes});
     own.dropped = file.create<std::uint8_t>(group + "dropped", {}, {kFramesPerChunk});
+    return own;
   }
 
   void write_container(const std::string& group, const Container& container,
@@ -121,34 +138,15 @@ struct DatasetWriter::File {
     write_whole(group + "triangles", corners, {3}, {kRowsPerChunk, 1});
   }
 
-  hdf5::Array create_offsets(const std::string& name) {
-    hdf5::Array offsets = file.create<std::int64_t>(name, {}, {kFramesPerChunk});
-    const std::int64_t start = 0;
-    offsets.append(&start, 1);
-    return offsets;
-  }
-
-  void create_optional_arrays() {
+  void create_optional_arrays(const std::optional<TruthFrame>& truth) {
     if (parts.time) arrays.times = file.create<double>("frames/time", {}, {kFramesPerChunk});
-    for (std::size_t i = 0; parts.occlusion && i < scene.cameras.size(); ++i) {
-      const Camera& camera = scene.cameras[i];
-      arrays.cameras[i].frame_occlusion = file.create<std::int32_t>(
-          fmt::format("cameras/{}/frame_occlusion", i), {camera.height, camera.width},
+    for (std::size_t i = 0; parts.occlusion && i < given.arrays.size(); ++i) {
+      const Camera& camera = given.scene.cameras[i];
+      given.arrays[i].frame_occlusion = file.create<std::int32_t>(
+          given.group(i) + "frame_occlusion", {camera.height, camera.width},
           {1, rows_per_chunk(camera.height, camera.width), camera.width});
     }
-    if (parts.truth) {
-      arrays.runs = file.create<std::int32_t>("truth/runs", {4}, {kRowsPerChunk, 1});
-      arrays.offsets = create_offsets("truth/offsets");
-      arrays.volumes = file.create<double>("truth/volume_ml", {}, {kFramesPerChunk});
-    }
-    if (parts.samples) {
-      const auto create = [&](const char* name) {
-        return file.create<float>(name, {3}, {kSamplesPerChunk, 3}, /*deflate=*/false);
-      };
-      arrays.sample_position = create("truth/samples/position");
-      arrays.sample_velocity = create("truth/samples/velocity");
-      arrays.sample_offsets = create_offsets("truth/samples/offsets");
-    }
+    if (truth) arrays.truth.emplace(file, *truth, step);
   }
 
   /// A table that is begun late has `place` for the frames so far.
@@ -158,25 +156,37 @@ struct DatasetWriter::File {
     return table;
   }
 
-  void append_camera_pose(std::size_t index) {
-    std::optional<hdf5::Array>& table = arrays.cameras[index].poses;
-    const Pose place = scene.cameras[index].cam_from_world.inverse();
-    if (!table && camera_poses[index] == place) return;
-    if (!table) table = create_poses(fmt::format("cameras/{}/", index), place);
-    table->append(matrix_from_pose(camera_poses[index]).data(), 1);
+  void append_camera_pose(Rig& rig, std::size_t index) {
+    std::optional<hdf5::Array>& table = rig.arrays[index].poses;
+    const Pose place = rig.scene.cameras[index].cam_from_world.inverse();
+    if (!table && rig.poses[index] == place) return;
+    if (!table) table = create_poses(rig.group(index), place);
+    table->append(matrix_from_pose(rig.poses[index]).data(), 1);
   }
 
-  void append_ignore(const Frame& frame, std::size_t index) {
-    std::optional<hdf5::Array>& masks = arrays.cameras[index].ignore;
+  void append_colour(Rig& rig, const Jpeg& picture, std::size_t index) {
+    CameraArrays& own = rig.arrays[index];
+    if (!own.colour && picture.empty()) return;
+    if (!own.colour) {
+      own.colour = file.create<std::uint8_t>(rig.group(index) + "colour/jpeg", {},
+                                             {kJpegBytesPerChunk}, /*deflate=*/false);
+      own.colour_offsets = create_offsets(file, rig.group(index) + "colour/offsets", frames);
+    }
+    own.colour->append(picture.data(), std::ssize(picture));
+    end_frame(*own.colour_offsets, *own.colour);
+  }
+
+  void append_ignore(Rig& rig, const Frame& frame, std::size_t index) {
+    std::optional<hdf5::Array>& masks = rig.arrays[index].ignore;
     const bool hides =
         !frame.ignore.empty() && std::ranges::any_of(frame.ignore[index].pixels, std::identity());
     if (!masks && !hides) return;
-    const int rows = scene.cameras[index].height;
-    const int bytes = packing::packed_width(scene.cameras[index].width);
+    const int rows = rig.scene.cameras[index].height;
+    const int bytes = packing::packed_width(rig.scene.cameras[index].width);
     const std::vector<std::uint8_t> blank(static_cast<std::size_t>(rows) * bytes);
     if (!masks) {
-      masks = file.create<std::uint8_t>(fmt::format("cameras/{}/ignore", index), {rows, bytes},
-                                        {1, rows, bytes});
+      masks =
+          file.create<std::uint8_t>(rig.group(index) + "ignore", {rows, bytes}, {1, rows, bytes});
       for (int k = 0; k < frames; ++k) masks->append(blank.data(), 1);
     }
     masks->append((hides ? packing::pack_bits(frame.ignore[index]) : blank).data(), 1);
@@ -185,7 +195,7 @@ struct DatasetWriter::File {
   /// Of several containers, one gets a table of poses only once it has left its place.
   void append_pose(std::size_t index, const Pose& pose) {
     std::optional<hdf5::Array>& table = arrays.poses[index];
-    const Pose& place = scene.containers[index].world_from_container;
+    const Pose& place = given.scene.containers[index].world_from_container;
     if (!table) {
       if (pose == place && arrays.poses.size() > 1) return;
       table = create_poses(container_group(index, arrays.poses.size()), place);
@@ -202,47 +212,40 @@ struct DatasetWriter::File {
     last_time = time;
   }
 
-  void append_view(const Frame& frame, std::size_t index) {
-    const Camera& camera = scene.cameras[index];
-    CameraArrays& own = arrays.cameras[index];
+  void append_view(Rig& rig, const Frame& frame, std::size_t index) {
+    const Camera& camera = rig.scene.cameras[index];
+    CameraArrays& own = rig.arrays[index];
     const Mask& mask = frame.masks[index];
     const std::uint8_t dropped = mask.empty();
     own.dropped.append(&dropped, 1);
     const std::vector<std::uint8_t> bits =
         dropped ? packing::pack_bits(Mask(camera.width, camera.height)) : packing::pack_bits(mask);
     own.masks.append(bits.data(), 1);
-    append_ignore(frame, index);
-    if (!camera_poses.empty()) append_camera_pose(index);
-    if (parts.occlusion) {
+    append_ignore(rig, frame, index);
+    if (!rig.poses.empty()) append_camera_pose(rig, index);
+    if (!frame.occlusion.empty()) {
       own.frame_occlusion.append(
           packing::to_differences(frame.occlusion[index].pixels, camera.width, step).data(), 1);
     }
   }
 
-  void append_truth(const TruthFrame& truth) {
-    const std::vector<std::int32_t> runs = packing::to_runs(truth.voxels);
-    arrays.runs.append(runs.data(), std::ssize(runs) / 4);
-    const std::int64_t end = arrays.runs.rows();
-    arrays.offsets.append(&end, 1);
-    arrays.volumes.append(&truth.volume_ml, 1);
-    if (truth.samples) append_samples(*truth.samples);
-  }
-
-  void append_samples(const TruthSamples& samples) {
-    const std::int64_t count = std::ssize(samples.position);
-    if (std::ssize(samples.velocity) != count) {
-      throw std::logic_error("every truth sample needs a position and a velocity");
+  void append_views(Rig& rig, const Frame& frame, const std::vector<Jpeg>& colour) {
+    if (!colour.empty() && colour.size() != rig.arrays.size()) {
+      throw std::logic_error("colour pictures are given for every camera, or for none");
     }
-    arrays.sample_position.append(reinterpret_cast<const float*>(samples.position.data()), count);
-    arrays.sample_velocity.append(reinterpret_cast<const float*>(samples.velocity.data()), count);
-    const std::int64_t end = arrays.sample_position.rows();
-    arrays.sample_offsets.append(&end, 1);
+    if (!frame.camera_poses.empty()) rig.poses = frame.camera_poses;
+    for (std::size_t i = 0; i < rig.arrays.size(); ++i) {
+      append_view(rig, frame, i);
+      append_colour(rig, colour.empty() ? Jpeg{} : colour[i], i);
+    }
   }
 };
 
-DatasetWriter::DatasetWriter(const std::filesystem::path& path, const DatasetHeader& header) {
+DatasetWriter::DatasetWriter(const std::filesystem::path& path, const DatasetHeader& header,
+                             const ScoringCameras& scoring) {
   const Scene& scene = header.scene;
   check_scene(scene);
+  check_scoring_cameras(scene, scoring);
   const std::span<const Container> containers = containers_of(scene);
   if (header.container_meshes.size() != containers.size()) {
     throw std::logic_error("every container needs a mesh");
@@ -261,7 +264,8 @@ DatasetWriter::DatasetWriter(const std::filesystem::path& path, const DatasetHea
     const double value = scene.tolerances.*member;
     if (value != Tolerances{}.*member) file.set_number(std::string("tolerance_") + name, value);
   }
-  for (std::size_t i = 0; i < scene.cameras.size(); ++i) file_->write_camera(scene, i);
+  file_->write_rig(file_->given, scene.cameras, scene.occlusion);
+  file_->write_rig(file_->scoring, scoring.cameras, scoring.occlusion);
   for (std::size_t i = 0; i < containers.size(); ++i) {
     file_->write_container(container_group(i, containers.size()), containers[i],
                            header.container_meshes[i]);
@@ -270,9 +274,18 @@ DatasetWriter::DatasetWriter(const std::filesystem::path& path, const DatasetHea
 
 DatasetWriter::~DatasetWriter() = default;
 
-void DatasetWriter::append(const Frame& frame, const std::optional<TruthFrame>& truth) {
+void DatasetWriter::append(const Frame& frame, const std::optional<TruthFrame>& truth,
+                           const FrameExtras& extras) {
   File& self = *file_;
-  check_frame(self.scene, frame);
+  check_frame(self.given.scene, frame);
+  const Frame scored{.masks = extras.scoring.masks,
+                     .ignore = extras.scoring.ignore,
+                     .camera_poses = extras.scoring.camera_poses};
+  check_frame(self.scoring.scene, scored);
+  if (truth && !truth->container_ml.empty() &&
+      truth->container_ml.size() != self.given.scene.containers.size()) {
+    throw std::logic_error("true ml are given for every container, or for none");
+  }
   if (self.frames == limits::kFrames) {
     throw InputError(fmt::format("there are more frames than the limit of {}", limits::kFrames));
   }
@@ -280,22 +293,21 @@ void DatasetWriter::append(const Frame& frame, const std::optional<TruthFrame>& 
   const Parts parts{.poses = !poses.empty(),
                     .occlusion = !frame.occlusion.empty(),
                     .time = frame.time.has_value(),
-                    .truth = truth.has_value(),
-                    .samples = truth && truth->samples};
+                    .truth = truth.has_value()};
   if (self.frames == 0) {
     self.parts = parts;
-    self.create_optional_arrays();
-  } else if (parts != self.parts) {
+    self.create_optional_arrays(truth);
+  } else if (parts != self.parts || (truth && !self.arrays.truth->fits(*truth))) {
     throw InputError(
-        fmt::format("frame {}: truth, samples, times, container poses and occlusion must be given "
-                    "for all frames or for none",
+        fmt::format("frame {}: the parts of the truth, times, container poses and occlusion must "
+                    "be given for all frames or for none",
                     self.frames));
   }
   if (frame.time) self.append_time(*frame.time);
-  if (!frame.camera_poses.empty()) self.camera_poses = frame.camera_poses;
-  for (std::size_t i = 0; i < self.scene.cameras.size(); ++i) self.append_view(frame, i);
+  self.append_views(self.given, frame, extras.colour);
+  self.append_views(self.scoring, scored, extras.scoring_colour);
   for (std::size_t i = 0; i < poses.size(); ++i) self.append_pose(i, poses[i]);
-  if (truth) self.append_truth(*truth);
+  if (truth) self.arrays.truth->append(*truth);
   ++self.frames;
 }
 
@@ -304,12 +316,14 @@ void DatasetWriter::finish(const std::string& provenance) {
   if (self.frames == 0) throw InputError("a dataset needs at least one frame");
   self.file.set_number<std::int32_t>("frame_count", self.frames);
   self.file.set_text("provenance", provenance);
-  if (std::ranges::any_of(self.arrays.cameras,
+  if (std::ranges::any_of(self.given.arrays,
                           [](const auto& own) { return own.ignore || own.poses; })) {
     self.file.set_number<std::int32_t>("format_version", kDatasetFormat.version);
   }
   self.file.flush();
   self.arrays = {};
+  self.given.arrays.clear();
+  self.scoring.arrays.clear();
   self.file.close();
   seal_and_commit(self.output);
 }

@@ -20,11 +20,17 @@ constexpr Format kPlainDatasetFormat{kDatasetFormat.name, 2};
 constexpr Format kRunFormat{"meniscus-run", 1};
 
 constexpr std::int64_t kFramesPerChunk = 256;  // of arrays with a few numbers a frame
+constexpr std::int64_t kRowsPerChunk = 8192;   // of tables, which deflate best column by column
 
 /// Where a dataset keeps container `index` of `count`. A sole one lies where version 1 has it.
 inline std::string container_group(std::size_t index, std::size_t count) {
   return count == 1 ? "container/" : "containers/" + std::to_string(index) + "/";
 }
+
+/// Where a dataset keeps its cameras. Those for scoring lie apart, so that no reader, however old,
+/// takes them for a method's input.
+constexpr const char* kGivenCameras = "cameras";
+constexpr const char* kScoringCameras = "scoring_cameras";
 
 enum class FileKind { dataset, run, other };
 
