@@ -10,6 +10,7 @@
 #include "meniscus/reconstruct/meniscus/recipe.hpp"
 #include "meniscus/reconstruct/paper/recipes.hpp"
 #include "meniscus/reconstruct/plan.hpp"
+#include "meniscus/reconstruct/reduced/recipes.hpp"
 
 namespace meniscus {
 namespace {
@@ -18,6 +19,8 @@ std::vector<MethodRecipe> all_recipes() {
   std::vector<MethodRecipe> recipes = paper_recipes();
   recipes.insert(recipes.begin(), meniscus_recipe());
   recipes.push_back(hull_recipe());
+  recipes.push_back(first_frame_recipe());
+  recipes.push_back(single_frame_recipe());
   return recipes;
 }
 
