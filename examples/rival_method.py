@@ -1,6 +1,6 @@
 """A rival method, scored and added to a study: keep each point of a lattice that all masks cover.
 
-The lattice fills the box of the first container, so the dataset must have one.
+The lattice fills the box around all containers, so the dataset must have at least one.
 
 usage: python rival_method.py DATASET.h5    then: meniscus study rival_study.json -o study
 """
@@ -15,11 +15,14 @@ import meniscus
 
 
 def carve(scene: meniscus.Scene, frame: meniscus.Frame) -> meniscus.Liquid:
-    step, container = scene.interaction_radius / 2, scene.containers[0]
-    assert container.vertices is not None  # a dataset's containers are meshes
-    pose = (frame.container_poses or [container.world_from_container])[0]
-    corners = container.vertices @ pose[:3, :3].T + pose[:3, 3]
-    low, high = corners.min(0) + step / 2, corners.max(0)
+    step = scene.interaction_radius / 2
+    poses = frame.container_poses or [each.world_from_container for each in scene.containers]
+    boxes = []
+    for container, pose in zip(scene.containers, poses, strict=True):
+        assert container.vertices is not None  # a dataset's containers are meshes
+        corners = container.vertices @ pose[:3, :3].T + pose[:3, 3]
+        boxes.append((corners.min(0), corners.max(0)))
+    low, high = np.min(boxes, axis=(0, 1)) + step / 2, np.max(boxes, axis=(0, 1))
     points = np.mgrid[tuple(map(slice, low, high, [step] * 3))].reshape(3, -1).T
     for camera, mask in zip(scene.cameras, frame.masks, strict=True):
         if mask is not None:
@@ -28,10 +31,22 @@ def carve(scene: meniscus.Scene, frame: meniscus.Frame) -> meniscus.Liquid:
             in_view = (seen[:, 2] > 0) & ((pixel >= 0) & (pixel < camera.size)).all(1)
             u, v = pixel[in_view].T
             points = points[in_view][mask[v, u]]
-    return meniscus.Liquid(points, volume_ml=len(points) * step**3 * 1e6, frame=frame.index)
+
+    # A point belongs to the first container whose box it is in; the rest are in the air.
+    point_ml, unclaimed, container_ml = step**3 * 1e6, points, []
+    for low, high in boxes:
+        inside = ((low <= unclaimed) & (unclaimed <= high)).all(1)
+        container_ml.append(inside.sum() * point_ml)
+        unclaimed = unclaimed[~inside]
+    volume_ml = len(points) * point_ml
+    return meniscus.Liquid(
+        points, volume_ml=volume_ml, container_ml=np.array(container_ml), frame=frame.index
+    )
 
 
 dataset = meniscus.Dataset(sys.argv[1])
+if not dataset.scene.containers:
+    sys.exit(f"error: {sys.argv[1]} has no container to bound the lattice")
 liquids = (carve(dataset.scene, frame) for frame in dataset)
 meniscus.write_run("rival.h5", dataset, liquids, method="rival")
 print("iou3d", meniscus.evaluate(dataset, "rival.h5")["iou3d"])

@@ -90,13 +90,19 @@ def test_live_tracking_example(python, tmp_path):
 
 
 def test_rival_example_joins_a_study(python, meniscus, tmp_path):
-    Cup().write(tmp_path / "pour.h5")
+    with h5py.File(TwoCups().write(tmp_path / "pour.h5"), "r+") as file:
+        file.move("containers/0", "containers/2")  # the pool is then in the second container
+        file.move("containers/1", "containers/0")
+        file.move("containers/2", "containers/1")
     printed = run(python, ROOT / "examples/rival_method.py", "pour.h5", cwd=tmp_path)
     meniscus("study", "rival_study.json", "-o", "study", cwd=tmp_path)
     rows = {row["method"]: row for row in json.loads((tmp_path / "study/summary.json").read_text())}
     assert [rows[method]["status"] for method in ("meniscus", "rival")] == ["ok", "ok"]
     assert rows["rival"]["iou3d"] == pytest.approx(float(printed.split()[1]))
     assert rows["rival"]["iou3d"] > 0.1
+    with h5py.File(tmp_path / "rival.h5") as file:
+        jug, cup = file["frames/container_ml"][2]
+        assert cup > jug and jug + cup <= file["frames/volume_ml"][2] + 1e-9
 
 
 @pytest.fixture(scope="session")
