@@ -1,8 +1,6 @@
 #include "eval/metrics/field.hpp"
 
 #include <algorithm>
-#include <array>
-#include <unordered_map>
 
 #include "meniscus/core/constants.hpp"
 
@@ -76,6 +74,8 @@ void splat(Vec3d point, double weight, Patch& patch) {
 }
 
 Vec3i place_in_brick(int i) { return {i >> 4, i >> 2 & 3, i & 3}; }
+int index_in_brick(Vec3i v) { return (v.x & 3) << 4 | (v.y & 3) << 2 | (v.z & 3); }
+std::int64_t brick_of(Vec3i v) { return voxel_key({v.x >> 2, v.y >> 2, v.z >> 2}); }
 
 int floor_divide(int a, int b) { return a / b - (a % b < 0 ? 1 : 0); }
 
@@ -111,10 +111,9 @@ std::vector<double> densities(const std::vector<Vec3f>& positions, double intera
   return result;
 }
 
-VoxelSet wet_voxels(const std::vector<Vec3f>& positions, const std::vector<double>& densities,
-                    double interaction_radius) {
+VoxelField::VoxelField(const std::vector<Vec3f>& positions, const std::vector<double>& densities,
+                       double interaction_radius) {
   const std::vector<Binned> binned = bin(positions, interaction_radius, 4, 1.5);
-  std::unordered_map<std::int64_t, Brick> bricks;
   for (std::size_t i = 0; i < binned.size();) {
     const std::int64_t cell = binned[i].cell;
     const Vec3d corner = voxel_index(cell).as<double>() * 4.0;
@@ -125,21 +124,31 @@ VoxelSet wet_voxels(const std::vector<Vec3f>& positions, const std::vector<doubl
     }
     for (int octant = 0; octant < 8; ++octant) {
       const Vec3i offset{octant >> 2, octant >> 1 & 1, octant & 1};
-      Brick& brick = bricks[cell + key_step(offset)];
+      Brick& brick = bricks_[cell + key_step(offset)];
       for (int v = 0; v < 64; ++v) {
         const Vec3i at = offset * 4 + place_in_brick(v);
         brick[v] += patch[at.x][at.y][at.z];
       }
     }
   }
-  VoxelSet wet;
-  for (const auto& [cell, brick] : bricks) {
+  for (const auto& [cell, brick] : bricks_) {
     for (int v = 0; v < 64; ++v) {
-      if (brick[v] >= 0.5) wet.push_back(voxel_key(voxel_index(cell) * 4 + place_in_brick(v)));
+      if (brick[v] >= kWetLevel)
+        wet_.push_back(voxel_key(voxel_index(cell) * 4 + place_in_brick(v)));
     }
   }
-  std::ranges::sort(wet);
-  return wet;
+  std::ranges::sort(wet_);
+}
+
+VoxelField::VoxelField(VoxelSet voxels) : wet_(std::move(voxels)) {
+  for (const std::int64_t key : wet_) {
+    bricks_[brick_of(voxel_index(key))][index_in_brick(voxel_index(key))] = 1;
+  }
+}
+
+double VoxelField::at(Vec3i voxel) const {
+  const auto brick = bricks_.find(brick_of(voxel));
+  return brick == bricks_.end() ? 0 : brick->second[index_in_brick(voxel)];
 }
 
 VoxelSet coarse_blocks(const VoxelSet& voxels) {

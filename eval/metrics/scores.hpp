@@ -35,6 +35,13 @@ struct FrameScores {
   // As the run recorded them:
   Score volume_ml, volume_low_ml, volume_high_ml, flow_ml_per_s, seconds;
   std::vector<Score> container_ml, container_low_ml, container_high_ml, container_flow_ml_per_s;
+
+  std::size_t container_count = 0;
+  std::vector<double> true_container_ml;  ///< Empty if the dataset lacks them.
+  std::vector<Score> iou2d_held_out;      ///< One a scoring camera.
+  /// Infinity if only one of the truth and the run has liquid, and nothing if neither has.
+  Score chamfer_mm;
+  bool is_forecast = false;  ///< The method had no mask of this frame or any after it.
 };
 
 /// `threads` of 0 uses all cores; the scores do not depend on it. `progress` is given the number
@@ -42,6 +49,9 @@ struct FrameScores {
 std::vector<FrameScores> score_frames(const DatasetReader& dataset, const RunReader& run,
                                       const std::vector<int>& positions, int threads = 0,
                                       const std::function<void(int)>& progress = {});
+
+/// The same for the truth of frames [begin, end), as a particle at rest in each true voxel.
+std::vector<FrameScores> score_truth(const DatasetReader& dataset, int begin, int end, int threads);
 
 /// False also if the run does not say what it was made from.
 bool is_from_another_dataset(const RunReader& run, const DatasetReader& dataset);

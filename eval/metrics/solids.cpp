@@ -39,6 +39,14 @@ VoxelSet Solids::outside(VoxelSet voxels) const {
   return voxels;
 }
 
+std::vector<Vec3f> Solids::centres_outside(VoxelSet voxels) const {
+  std::vector<Vec3f> centres;
+  for (const std::int64_t key : outside(std::move(voxels))) {
+    centres.push_back(voxel_centre(key, dataset_.scene.interaction_radius).as<float>());
+  }
+  return centres;
+}
+
 double Solids::distance(Vec3f point) const {
   double nearest = std::numeric_limits<double>::infinity();
   for (std::size_t i = 0; i < placed_.size(); ++i) {

@@ -19,6 +19,8 @@ class Solids {
   /// Only a container that has moved since the last call is turned into voxels again.
   void move_to(const Frame& frame);
   VoxelSet outside(VoxelSet voxels) const;
+  /// The centres of those of `voxels` that are outside.
+  std::vector<Vec3f> centres_outside(VoxelSet voxels) const;
   /// To the nearest solid, and negative inside one; infinity far from all.
   double distance(Vec3f point) const;
 

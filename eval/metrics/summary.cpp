@@ -4,12 +4,14 @@
 
 #include <algorithm>
 
+#include "eval/metrics/containers.hpp"
+
 namespace meniscus::metrics {
 namespace {
 
-Moments over_cameras(const FrameScores& frame) {
+Moments over_cameras(const std::vector<Score>& scores) {
   Moments moments;
-  for (const Score score : frame.iou2d) moments.add(score);
+  for (const Score score : scores) moments.add(score);
   return moments;
 }
 
@@ -33,10 +35,29 @@ struct MlSums {
   }
 };
 
+/// A frame in which one side is empty has no distance. A few are usual, as the first drops come,
+/// but a run must not gain by leaving out its hard frames.
+Score mean_chamfer(const std::vector<FrameScores>& frames) {
+  constexpr double kMostOneSided = 0.1;  // as a share of the frames with liquid
+  Moments distance, one_sided;
+  for (const FrameScores& frame : frames) {
+    if (!frame.chamfer_mm) continue;
+    distance.add(if_finite(*frame.chamfer_mm));
+    one_sided.add(std::isinf(*frame.chamfer_mm) ? 1 : 0);
+  }
+  return one_sided.mean() > kMostOneSided ? std::nullopt : distance.mean();
+}
+
 }  // namespace
 
+Json to_json(const std::vector<Metric>& metrics) {
+  Json object = Json::object();
+  for (const Metric& metric : metrics) object.set(metric.key, to_json(metric.value));
+  return object;
+}
+
 std::vector<Metric> summarize(const std::vector<FrameScores>& frames) {
-  Moments fine, coarse, image, constraint, compression, penetration, seconds;
+  Moments fine, coarse, image, constraint, compression, penetration, seconds, held_out, forecast;
   double wrong_voxels = 0, true_voxels = 0;
   MlSums ml;
   VelocitySums velocity;
@@ -50,7 +71,9 @@ std::vector<Metric> summarize(const std::vector<FrameScores>& frames) {
     }
     ml.add(frame);
     velocity.merge(frame.velocity);
-    image.merge(over_cameras(frame));
+    image.merge(over_cameras(frame.iou2d));
+    held_out.merge(over_cameras(frame.iou2d_held_out));
+    if (frame.is_forecast) forecast.add(frame.iou3d);
     constraint.merge(frame.constraint);
     compression.merge(frame.compression);
     penetration.merge(frame.penetration);
@@ -74,6 +97,11 @@ std::vector<Metric> summarize(const std::vector<FrameScores>& frames) {
       {"penetration", "share of particles more than h/4 inside the solid", penetration.mean()},
       {"particles_max", "most particles in a frame", most_particles},
       {"seconds_per_frame", "time to reconstruct a frame", seconds.mean()},
+      {"container_ml_error", "as ml_error, for each container", container_ml_error(frames)},
+      {"flow_error", "the same for each container's flow", flow_error(frames)},
+      {"chamfer_mm", "mean distance between the surfaces, both ways", mean_chamfer(frames)},
+      {"iou2d_held_out", "2D IoU in the cameras that only score", held_out.mean()},
+      {"forecast_iou3d", "3D IoU of the last frames, without their masks", forecast.mean()},
   };
 }
 
@@ -84,7 +112,7 @@ std::vector<Metric> frame_columns(const FrameScores& frame, const Scene& scene) 
                               {"particles", "", frame.particles},
                               {"iou3d", "", frame.iou3d},
                               {"iou3d_coarse", "", frame.iou3d_coarse},
-                              {"iou2d", "", over_cameras(frame).mean()},
+                              {"iou2d", "", over_cameras(frame.iou2d).mean()},
                               {"wet_voxels", "", frame.wet_voxels},
                               {"true_voxels", "", frame.true_voxels},
                               {"wet_volume_ml", "", frame.wet_voxels * voxel_ml},
@@ -110,6 +138,13 @@ std::vector<Metric> frame_columns(const FrameScores& frame, const Scene& scene) 
     columns.push_back({prefix + "low_ml", "", at(frame.container_low_ml, i)});
     columns.push_back({prefix + "high_ml", "", at(frame.container_high_ml, i)});
     columns.push_back({prefix + "flow_ml_per_s", "", at(frame.container_flow_ml_per_s, i)});
+  }
+  columns.push_back({"chamfer_mm", "", if_finite(frame.chamfer_mm.value_or(NAN))});
+  columns.push_back({"iou2d_held_out", "", over_cameras(frame.iou2d_held_out).mean()});
+  for (std::size_t i = 0; i < scene.containers.size(); ++i) {
+    const bool is_known = i < frame.true_container_ml.size();
+    columns.push_back({fmt::format("container{}_true_ml", i), "",
+                       is_known ? Score(frame.true_container_ml[i]) : std::nullopt});
   }
   return columns;
 }

@@ -23,5 +23,7 @@ std::vector<Metric> frame_columns(const FrameScores& frame, const Scene& scene);
 std::string frames_csv(const std::vector<FrameScores>& frames, const Scene& scene);
 
 inline Json to_json(Score score) { return score ? Json(*score) : Json(); }
+/// An object with the metrics by their keys.
+Json to_json(const std::vector<Metric>& metrics);
 
 }  // namespace meniscus::metrics

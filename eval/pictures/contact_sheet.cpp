@@ -8,13 +8,12 @@ namespace meniscus::pictures {
 namespace {
 
 constexpr int kMostRows = 4, kMostCameras = 4;
-constexpr int kGap = 6, kLine = 28;
+constexpr int kGap = 6, kLine = 28, kTextSize = 16;
 
 void write_legend(Picture& sheet, bool has_truth) {
   int left = kGap;
   const auto add = [&](Colour colour, const std::string& meaning) {
-    fill(sheet, left, kGap, 16, 16, colour);
-    left = write_text(sheet, left + 22, kGap, meaning, kBlack, 2) + 24;
+    left = write_key(sheet, left, kGap, colour, meaning, kTextSize);
   };
   add(kParticleColour, "particle");
   add(kAgreeColour, "both");
@@ -45,7 +44,9 @@ Picture contact_sheet(const DatasetReader& dataset, const RunReader& run,
     const int top = kLine + row * (kLine + kPanelHeight);
     int left = kGap;
     const auto add = [&](const std::string& title, const Picture& panel) {
-      write_text(sheet, left, top + 8, title.substr(0, 30), kBlack, 2);
+      Picture heading(kPanelWidth, kLine, kWhite);
+      write_text(heading, 0, 6, title, kTextSize);
+      paste(sheet, heading, left, top);
       paste(sheet, panel, left, top + kLine);
       left += kPanelWidth + kGap;
     };

@@ -5,16 +5,12 @@
 
 #include <algorithm>
 #include <memory>
-#include <opencv2/imgproc.hpp>
 #include <stdexcept>
 
 namespace meniscus::pictures {
 namespace {
 
 constexpr int kJpegQuality = 82;
-constexpr int kFont = cv::FONT_HERSHEY_SIMPLEX;
-constexpr double kFontScale = 0.27;  // a letter is then about 5 pixels wide
-constexpr int kBaseline = 7;         // pixels under a line's top
 
 }  // namespace
 
@@ -37,14 +33,6 @@ void paste(Picture& picture, const Picture& part, int left, int top) {
   for (int y = 0; y < part.height; ++y) {
     for (int x = 0; x < part.width; ++x) fill(picture, left + x, top + y, 1, 1, part.at(x, y));
   }
-}
-
-int write_text(Picture& picture, int left, int top, std::string text, Colour colour, int scale) {
-  std::ranges::replace_if(text, [](unsigned char c) { return c < ' ' || c > '~'; }, '?');
-  cv::Mat canvas(picture.height, picture.width, CV_8UC3, picture.pixels.data());
-  cv::putText(canvas, text, {left, top + kBaseline * scale}, kFont, kFontScale * scale,
-              cv::Scalar(colour.red, colour.green, colour.blue), 1, cv::LINE_AA);
-  return left + cv::getTextSize(text, kFont, kFontScale * scale, 1, nullptr).width;
 }
 
 Picture halved(const Picture& picture) {

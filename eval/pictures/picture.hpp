@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <string>
+#include <string_view>
 
 #include "meniscus/core/scene.hpp"
 
@@ -21,8 +22,10 @@ using Picture = Image<Colour>;
 /// Each of these leaves out what falls outside the picture.
 void fill(Picture& picture, int left, int top, int width, int height, Colour colour);
 void paste(Picture& picture, const Picture& part, int left, int top);
-/// Writes ASCII text, 12·`scale` pixels a line, and returns the x after it.
-int write_text(Picture& picture, int left, int top, std::string text, Colour colour, int scale = 1);
+/// Writes black UTF-8 text in DejaVu Sans of `size` pixels, and returns the x after it.
+int write_text(Picture& picture, int left, int top, std::string_view text, int size);
+/// The same after a square of `colour`, as in a legend. Returns the x for the next.
+int write_key(Picture& picture, int left, int top, Colour colour, std::string_view text, int size);
 
 /// Half the size, each pixel the mean of four, which smooths the edges of what was drawn.
 Picture halved(const Picture& picture);

@@ -14,7 +14,7 @@
 namespace meniscus::pictures {
 namespace {
 
-constexpr int kWidth = 2 * kPanelWidth, kHeight = 2 * kPanelHeight;  // panels are halved at the end
+constexpr double kVeil = 0.4;  // the share of a container's colour in the liquid behind it
 constexpr double kMargin = 1.2;
 constexpr double kDwarfing =
     2.5;  // a container this many times the liquid's size leaves it too small to see
@@ -25,16 +25,18 @@ constexpr Colour kIgnoredColour{120, 120, 120};
 bool is_empty(const Bounds& bounds) { return bounds.low.x > bounds.high.x; }
 
 /// `camera` zoomed to a panel that shows the rectangle `pixels` of its image.
-Camera zoomed(Camera camera, Bounds pixels) {
+Camera zoomed(Camera camera, Bounds pixels, int magnification) {
+  // Panels are halved at the end.
+  const int width = 2 * magnification * kPanelWidth, height = 2 * magnification * kPanelHeight;
   if (is_empty(pixels)) pixels = {{0, 0, 0}, {1.0 * camera.width, 1.0 * camera.height, 0}};
   const double zoom =
-      std::min(kWidth / (pixels.size().x + 1), kHeight / (pixels.size().y + 1)) / kMargin;
-  camera.width = kWidth;
-  camera.height = kHeight;
+      std::min(width / (pixels.size().x + 1), height / (pixels.size().y + 1)) / kMargin;
+  camera.width = width;
+  camera.height = height;
   camera.fx *= zoom;
   camera.fy *= zoom;
-  camera.cx = (camera.cx - pixels.centre().x) * zoom + kWidth / 2.0;
-  camera.cy = (camera.cy - pixels.centre().y) * zoom + kHeight / 2.0;
+  camera.cx = (camera.cx - pixels.centre().x) * zoom + width / 2.0;
+  camera.cy = (camera.cy - pixels.centre().y) * zoom + height / 2.0;
   return camera;
 }
 
@@ -50,7 +52,8 @@ Bounds projected(const Camera& camera, const std::vector<Vec3d>& points) {
 }
 
 /// A camera so far away that its view is all but orthographic.
-Camera distant_view(const std::vector<Vec3d>& points, Vec3d forward, Vec3d right) {
+Camera distant_view(const std::vector<Vec3d>& points, Vec3d forward, Vec3d right,
+                    int magnification) {
   Bounds box;
   for (const Vec3d point : points) box.add(point);
   Pose cam_from_world{right, cross(forward, right), forward};
@@ -59,7 +62,7 @@ Camera distant_view(const std::vector<Vec3d>& points, Vec3d forward, Vec3d right
   constexpr int kSide = 10'000;
   const Camera camera{"",         kSide,       kSide,       10 * kSide,
                       10 * kSide, kSide / 2.0, kSide / 2.0, cam_from_world};
-  return zoomed(camera, projected(camera, points));
+  return zoomed(camera, projected(camera, points), magnification);
 }
 
 void add_mask(const Mask& mask, Bounds& pixels) {
@@ -135,16 +138,14 @@ Moment load_moment(const DatasetReader& dataset, const RunReader& run, int posit
   moment.seen = dataset.frame(moment.run.index);
   if (!dataset.has_truth()) return moment;
   const DatasetHeader& header = dataset.header();
-  const double h = header.scene.interaction_radius;
   metrics::Solids solids(header);
   solids.move_to(moment.seen);
-  for (const std::int64_t key : solids.outside(dataset.truth(moment.run.index).voxels)) {
-    moment.truth.push_back(metrics::voxel_centre(key, h).as<float>());
-  }
+  moment.truth = solids.centres_outside(dataset.truth(moment.run.index).voxels);
   return moment;
 }
 
-Views::Views(const DatasetReader& dataset, const RunReader& run, const std::vector<int>& frames)
+Views::Views(const DatasetReader& dataset, const RunReader& run, const std::vector<int>& frames,
+             int magnification)
     : dataset_(dataset) {
   const Scene& scene = dataset.header().scene;
   std::vector<Bounds> seen(scene.cameras.size());
@@ -153,16 +154,16 @@ Views::Views(const DatasetReader& dataset, const RunReader& run, const std::vect
     for (std::size_t i = 0; i < seen.size(); ++i) add_mask(frame.masks[i], seen[i]);
   }
   for (std::size_t i = 0; i < seen.size(); ++i)
-    cropped_.push_back(zoomed(scene.cameras[i], seen[i]));
+    cropped_.push_back(zoomed(scene.cameras[i], seen[i], magnification));
 
   const std::vector<Vec3d> points = subject(dataset, run, frames);
   const Pose& first = scene.cameras[0].cam_from_world;
   const Vec3d down = norm(scene.gravity) > 0 ? normalized(scene.gravity) : first.row_y;
   const Vec3d across = std::abs(dot(first.row_x, down)) < 0.9 ? first.row_x : first.row_y;
   const Vec3d right = normalized(across - down * dot(across, down));
-  front_ = zoomed(scene.cameras[0], projected(scene.cameras[0], points));
-  side_ = distant_view(points, cross(right, down), right);
-  above_ = distant_view(points, down, right);
+  front_ = zoomed(scene.cameras[0], projected(scene.cameras[0], points), magnification);
+  side_ = distant_view(points, cross(right, down), right, magnification);
+  above_ = distant_view(points, down, right, magnification);
 }
 
 metrics::Layer Views::container_layer(const Moment& moment, const Camera& view) const {
@@ -187,10 +188,10 @@ Picture Views::overlay(const Moment& moment, int camera) const {
   metrics::Layer dots(view);
   dots.draw_spheres(moment.run.liquid.position, kDotRadius * scene.interaction_radius);
 
-  Picture picture(kWidth, kHeight, kIgnoredColour);
-  for (int y = 0; y < kHeight; ++y) {
+  Picture picture(view.width, view.height, kIgnoredColour);
+  for (int y = 0; y < view.height; ++y) {
     const auto v = static_cast<int>(std::lround((y - view.cy) * whole.fy / view.fy + whole.cy));
-    for (int x = 0; x < kWidth; ++x) {
+    for (int x = 0; x < view.width; ++x) {
       const auto u = static_cast<int>(std::lround((x - view.cx) * whole.fx / view.fx + whole.cx));
       if (u < 0 || v < 0 || u >= whole.width || v >= whole.height) continue;
       if (!silhouette.counts(u, v)) continue;
@@ -203,8 +204,9 @@ Picture Views::overlay(const Moment& moment, int camera) const {
   Picture panel = halved(picture);
   const std::optional<double> iou = silhouette.iou(mask);
   const std::string label = iou ? fmt::format("IoU {:.3f}", *iou) : mask.empty() ? "no mask" : "";
-  if (!label.empty()) fill(panel, 0, kPanelHeight - 22, 112, 22, kWhite);
-  write_text(panel, 4, kPanelHeight - 19, label, kBlack, 2);
+  const int size = panel.height / 18;
+  if (!label.empty()) fill(panel, 0, 0, size * 11 / 2, size * 3 / 2, kWhite);
+  write_text(panel, size / 3, size / 6, label, size);
   return panel;
 }
 
@@ -215,9 +217,9 @@ Picture Views::comparison(const Moment& moment, const Camera& view) const {
   truth.draw_spheres(moment.truth, 0.36 * h);  // just enough to close the gaps between voxels
   spheres.draw_spheres(moment.run.liquid.position, kSphereRadius * h);
   dots.draw_spheres(moment.run.liquid.position, kDotRadius * h);
-  Picture picture(kWidth, kHeight);
-  for (int y = 0; y < kHeight; ++y) {
-    for (int x = 0; x < kWidth; ++x) {
+  Picture picture(view.width, view.height);
+  for (int y = 0; y < view.height; ++y) {
+    for (int x = 0; x < view.width; ++x) {
       const bool drawn = spheres.covers(x, y);
       const bool wanted = dataset_.has_truth() ? truth.covers(x, y) : drawn;
       const Colour colour = verdict(wanted, drawn, backdrop(container, x, y));
@@ -230,13 +232,13 @@ Picture Views::comparison(const Moment& moment, const Camera& view) const {
 Picture Views::in_container(const Moment& moment, const Camera& view,
                             const metrics::Layer& liquid) const {
   const metrics::Layer container = container_layer(moment, view);
-  Picture picture(kWidth, kHeight);
-  for (int y = 0; y < kHeight; ++y) {
-    for (int x = 0; x < kWidth; ++x) {
+  Picture picture(view.width, view.height);
+  for (int y = 0; y < view.height; ++y) {
+    for (int x = 0; x < view.width; ++x) {
       Colour& pixel = picture.at(x, y) = backdrop(container, x, y);
       if (!liquid.covers(x, y)) continue;
       const bool hidden = container.nearness(x, y) > liquid.nearness(x, y);
-      pixel = mix(mix(kBlack, kLiquidColour, liquid.light(x, y)), pixel, hidden ? 0.6 : 0);
+      pixel = mix(mix(kBlack, kLiquidColour, liquid.light(x, y)), pixel, hidden ? kVeil : 0);
     }
   }
   return halved(picture);

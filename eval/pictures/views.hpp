@@ -30,7 +30,9 @@ Moment load_moment(const DatasetReader& dataset, const RunReader& run, int posit
 class Views {
  public:
   /// Frames on the masks and the truth, so that all runs of a dataset with truth look alike.
-  Views(const DatasetReader& dataset, const RunReader& run, const std::vector<int>& frames);
+  /// Each panel is `magnification` times kPanelWidth by kPanelHeight.
+  Views(const DatasetReader& dataset, const RunReader& run, const std::vector<int>& frames,
+        int magnification = 1);
 
   /// The dataset's camera, cropped to the liquid in its masks.
   const Camera& cropped(int camera) const { return cropped_[camera]; }

@@ -16,9 +16,7 @@ using namespace plot;
 using Points = std::vector<std::pair<double, metrics::Score>>;  // by frame
 
 struct Line {
-  std::string name;
-  Pen pen;
-  bool stopped = false;  // before the last frame
+  Key key;
   Points points;
   Points low, high;  // of its range; empty if it has none
 
@@ -38,7 +36,8 @@ using Times = std::map<double, double>;
 
 /// The horizontal axis is in seconds if there are `times`, and else in frames.
 struct Axes {
-  double first, last, top;
+  Area area;
+  double first, last;
   const Times& times;
 
   /// Where a frame lies on that axis; nothing if it is off the chart.
@@ -48,22 +47,20 @@ struct Axes {
     return found == times.end() || frame < times.begin()->first ? std::nullopt
                                                                 : metrics::Score(found->second);
   }
-  double x(double place) const { return kLeft + kPlotWidth * (place - first) / (last - first); }
-  double y(double value) const { return height_of(value, top); }
+  double x(double place) const { return area.left + area.width * (place - first) / (last - first); }
+  double y(double value) const { return area.y(value); }
 };
 
-std::string draw_axes(const Axes& axes) {
-  std::string svg = draw_grid(axes.top);
-  const bool in_frames = axes.times.empty();
-  const double run = std::max(tick_step(axes.last - axes.first), in_frames ? 1.0 : 0.0);
+std::string draw_ticks(const Axes& axes) {
+  std::string svg;
+  const double run = std::max(tick_step(axes.last - axes.first, axes.area.is_small ? 4 : 6),
+                              axes.times.empty() ? 1.0 : 0.0);
   for (auto i = std::llround(std::ceil(axes.first / run));
        static_cast<double>(i) * run <= axes.last; ++i) {
     const double tick = static_cast<double>(i) * run;
-    svg += text_at(axes.x(tick), kBottom + 16, fmt::format("{:.12g}", tick),
-                   R"(text-anchor="middle")");
+    svg += tick_at(axes.area, axes.x(tick), fmt::format("{:.12g}", tick));
   }
-  return svg + text_at(kLeft + kPlotWidth / 2.0, kBottom + 32, in_frames ? "frame" : "time, s",
-                       R"(text-anchor="middle")");
+  return svg;
 }
 
 std::string draw_events(const Axes& axes, const Json& annotations) {
@@ -72,16 +69,21 @@ std::string draw_events(const Axes& axes, const Json& annotations) {
   for (const Json& event : events ? events->items() : std::vector<Json>{}) {
     const metrics::Score place = axes.place(event.at("frame").number());
     if (!place) continue;
+    const std::string label = escape::html(event.at("label").string());
     svg += fmt::format(
-        "<path class=\"event\" d=\"M{0:.1f} {1}V{2}\" stroke=\"#555\" stroke-dasharray=\"2 3\"/>\n"
-        "<text transform=\"translate({0:.1f} {2}) rotate(-90)\" x=\"4\" y=\"-4\" fill=\"#555\" "
-        "font-size=\"10\">{3}</text>\n",
-        axes.x(*place), kTop, kBottom, escape::html(event.at("label").string()));
+        "<path class=\"event\" d=\"M{:.1f} {}v{}\" stroke=\"#999\" stroke-dasharray=\"2 "
+        "3\"><title>{}</title></path>\n",
+        axes.x(*place), axes.area.top, axes.area.height, label);
+    if (axes.area.is_small) continue;
+    svg += fmt::format(
+        "<text transform=\"translate({:.1f} {}) rotate(-90)\" x=\"4\" y=\"-4\" fill=\"#555\" "
+        "font-size=\"10\">{}</text>\n",
+        axes.x(*place), axes.area.bottom(), label);
   }
   return svg;
 }
 
-std::string draw_line(const Axes& axes, const Line& line) {
+std::string draw_line(const Axes& axes, const Line& line, bool is_faint) {
   std::string path, end;
   bool joined = false;
   for (const auto& [frame, value] : line.points) {
@@ -91,9 +93,10 @@ std::string draw_line(const Axes& axes, const Line& line) {
     }
     joined = value.has_value();
   }
-  if (line.stopped && !end.empty()) path += fmt::format("M{}m-4-4l8 8m0-8l-8 8", end);
-  return fmt::format("<path d=\"{}\" {}><title>{}</title></path>\n", path, line.pen.stroke(),
-                     escape::html(line.name));
+  if (line.key.stopped && !end.empty()) path += fmt::format("M{}m-4-4l8 8m0-8l-8 8", end);
+  return fmt::format("<path d=\"{}\" {}><title>{}</title></path>\n", path,
+                     is_faint ? line.key.pen.stroke(kFaintWidth) : line.key.pen.stroke(),
+                     escape::html(line.key.name));
 }
 
 /// A band for each stretch of frames that have both ends of the range.
@@ -116,25 +119,26 @@ std::string draw_range(const Axes& axes, const Line& line) {
   close();
   if (path.empty()) return "";
   return fmt::format("<path class=\"range\" d=\"{}\" fill=\"{}\" fill-opacity=\"0.2\"/>\n", path,
-                     line.pen.colour);
-}
-
-Axes axes_for(const study::PlannedDataset& dataset, const Times& times, double top) {
-  const double first = times.empty() ? dataset.begin : times.begin()->second;
-  const double last = times.empty() ? dataset.end - 1 : times.rbegin()->second;
-  return {first, last > first ? last : first + 1, top, times};
+                     line.key.pen.colour);
 }
 
 std::string draw_chart(const std::string& title, const study::PlannedDataset& dataset,
-                       const std::vector<Line>& lines, const Axes& axes) {
-  std::string svg = draw_axes(axes) + draw_events(axes, dataset.annotations);
-  std::vector<Key> legend;
-  for (const Line& line : lines) svg += draw_range(axes, line);
-  for (const Line& line : lines) {
-    svg += draw_line(axes, line);
-    legend.push_back({line.name, line.pen, line.stopped});
-  }
-  return whole_chart(title, dataset, svg, legend);
+                       const std::vector<Line>& lines, const Times& times, double most) {
+  const double first = times.empty() ? dataset.begin : times.begin()->second;
+  const double last = times.empty() ? dataset.end - 1 : times.rbegin()->second;
+  const auto axes_in = [&](const Area& area) {
+    return Axes{area, first, last > first ? last : first + 1, times};
+  };
+  Drawing drawing{title, times.empty() ? "frame" : "time, s", most};
+  for (const Line& line : lines) drawing.keys.push_back(line.key);
+  drawing.background = [&](const Area& area) {
+    return draw_ticks(axes_in(area)) + draw_events(axes_in(area), dataset.annotations);
+  };
+  drawing.curve = [&](const Area& area, std::size_t key, bool is_faint) {
+    return (is_faint ? "" : draw_range(axes_in(area), lines[key])) +
+           draw_line(axes_in(area), lines[key], is_faint);
+  };
+  return whole_chart(dataset, drawing);
 }
 
 /// Empty if the curve has no value, or the result is from before it was kept.
@@ -158,17 +162,17 @@ void fill_with_volume(Line& line, const Json& curves) {
   line.high = points_of(curves, "volume_high_ml");
   if (!line.points.empty()) return;
   line.points = points_of(curves, "wet_volume_ml");
-  line.name += " (voxels)";
+  line.key.name += " (voxels)";
 }
 
 std::vector<Line> lines_of(const Findings& findings, int dataset, std::string_view curve) {
   std::vector<Line> lines;
-  for (std::size_t m = 0; m < findings.plan.methods.size(); ++m) {
-    const std::vector<const Outcome*> seeds =
-        findings.outcomes_of(dataset, findings.plan.methods[m]);
+  for (const std::string& method : findings.plan.methods) {
+    const std::vector<const Outcome*> seeds = findings.outcomes_of(dataset, method);
     const Json* curves = seeds.empty() ? nullptr : seeds[0]->result.find("curves");
     if (curves == nullptr) continue;
-    Line line{findings.plan.methods[m], pen_of(m), !seeds[0]->ok(), points_of(*curves, curve)};
+    Line line{{method, pen_of(method, findings.plan.methods), !seeds[0]->ok()},
+              points_of(*curves, curve)};
     if (curve == "volume_ml") fill_with_volume(line, *curves);
     if (!line.points.empty()) lines.push_back(std::move(line));
   }
@@ -202,8 +206,8 @@ std::vector<Chart> make_charts(const Findings& findings, int dataset) {
   const auto add = [&](const char* name, const char* quantity, const std::vector<Line>& lines,
                        double top) {
     if (lines.empty()) return;
-    charts.push_back({study::slug(planned.name) + "-" + name,
-                      draw_chart(quantity, planned, lines, axes_for(planned, times, top))});
+    charts.push_back(
+        {study::slug(planned.name) + "-" + name, draw_chart(quantity, planned, lines, times, top)});
   };
   add("iou3d", "3D IoU", lines_of(findings, dataset, "iou3d"), 1);
 
@@ -213,7 +217,7 @@ std::vector<Chart> make_charts(const Findings& findings, int dataset) {
       !truths.empty()) {
     const Line& longest =
         *std::ranges::max_element(truths, {}, [](const Line& l) { return l.points.size(); });
-    volumes.push_back({"truth", {"black", true}, false, longest.points});
+    volumes.push_back({{"truth", {"black", true}, false, true}, longest.points});
     // One runaway method must not flatten the others.
     top = std::min(top_for(volumes), 2.5 * top_for(truths));
   }

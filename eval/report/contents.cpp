@@ -44,6 +44,8 @@ Json summary_of(const study::Plan& plan, const std::vector<Outcome>& outcomes) {
     row.set("frames", frames ? *frames : Json(0));
     if (frames && !outcome.ok()) row.set("partial", outcome.result.at("metrics"));
     row.set("folder", outcome.is_published ? Json() : Json(job.folder));
+    if (job.has_hindsight()) row.set("hindsight", true);
+    if (plan.forecast > 0) row.set("forecast_frames", plan.forecast);
     add_origin(row, outcome, dataset);
     rows.push(row);
   }
@@ -66,6 +68,7 @@ TableSet scores_of(const Findings& findings, const Measure& measure) {
   for (const Group& group : findings.groups) {
     Table part = score_table(findings, measure, group);
     if (!measure.optional || findings.groups.size() == 1 || has_a_score(part)) {
+      add_truth_row(part, findings, measure, group);
       set.parts.push_back(std::move(part));
     }
   }

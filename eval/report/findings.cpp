@@ -3,9 +3,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 
 #include "eval/study/job.hpp"
 #include "eval/study/published.hpp"
+#include "eval/study/truth_scores.hpp"
 
 namespace meniscus::report {
 namespace {
@@ -46,6 +48,7 @@ Findings::Findings(const study::Plan& study) : plan(study) {
     const std::string& name = plan.datasets[dataset].group;
     if (std::ranges::count(groups, name, &Group::name) == 0) groups.push_back({name, {}});
     std::ranges::find(groups, name, &Group::name)->datasets.push_back(dataset);
+    truths.push_back(study::truth_scores(plan, plan.datasets[dataset]).value_or(Json::object()));
   }
 }
 
@@ -64,6 +67,15 @@ std::vector<const Outcome*> Findings::outcomes_of(int dataset, const std::string
 bool Findings::has(const std::string& metric) const {
   return std::ranges::any_of(
       outcomes, [&](const Outcome& outcome) { return outcome.metric(metric).has_value(); });
+}
+
+metrics::Score Findings::of_truth(int dataset, const std::string& metric) const {
+  // These compare shapes, and particles cannot take the truth's exactly.
+  constexpr std::array<std::string_view, 6> kOfShape{
+      "iou3d", "iou3d_coarse", "volume_error", "chamfer_mm", "iou2d", "iou2d_held_out"};
+  const Json* value = truths[dataset].find(metric);
+  if (value == nullptr || std::ranges::count(kOfShape, metric) == 0) return std::nullopt;
+  return value->number();
 }
 
 std::string Findings::caveats() const {

@@ -37,6 +37,8 @@ struct Findings {
                                           const roughen::Roughening& roughening = {}) const;
   /// Whether any complete run on a clean dataset has the metric.
   bool has(const std::string& metric) const;
+  /// What the truth itself scores there; nothing for a metric that says nothing of it.
+  metrics::Score of_truth(int dataset, const std::string& metric) const;
   /// Which data are simulated, and which frames were left out.
   std::string caveats() const;
   std::string hardware() const;
@@ -45,6 +47,7 @@ struct Findings {
   std::vector<Group> groups;
   std::vector<Outcome> outcomes;   ///< On the datasets as they are.
   std::vector<Outcome> roughened;  ///< On their roughened copies.
+  std::vector<Json> truths;        ///< Each dataset's metrics of its truth.
 };
 
 }  // namespace meniscus::report

@@ -8,7 +8,7 @@
 namespace meniscus::report {
 namespace {
 
-constexpr std::array<Measure, 12> kMeasures{{
+constexpr std::array<Measure, 17> kMeasures{{
     {"iou3d", "3D IoU", "iou3d", nullptr, "Mean over frames, on voxels of h/2.", 3, Better::higher},
     {"iou3d_coarse", "Coarse 3D IoU", "iou3d_coarse", nullptr, "Mean over frames, on blocks of 3h.",
      3, Better::higher},
@@ -19,14 +19,26 @@ constexpr std::array<Measure, 12> kMeasures{{
      true},
     {"ml_coverage", "Coverage of the range in ml", "ml_coverage", nullptr,
      "Share of frames whose stated range holds the true volume; 0.9 is the aim.", 3,
-     Better::neither, true},
+     Better::neither, true, "Range's coverage"},
     {"ml_width", "Width of the range in ml", "ml_width", nullptr, "As a share of the true volume.",
-     3, Better::neither, true},
+     3, Better::neither, true, "Its width"},
+    {"container_ml_error", "Error in each container's ml", "container_ml_error", nullptr,
+     "As a share of the true ml in containers.", 3, Better::lower, true},
+    {"flow_error", "Error in flow", "flow_error", nullptr,
+     "Of each container's ml/s, as a share of the true flow. Stating that nothing flows scores 1.",
+     3, Better::lower, true},
+    {"chamfer_mm", "Chamfer in mm", "chamfer_mm", nullptr,
+     "Mean distance between the true and the reconstructed surface, both ways.", 2, Better::lower,
+     true},
+    {"forecast_iou3d", "Forecast 3D IoU", "forecast_iou3d", nullptr,
+     "Mean over the frames that the method was given no masks of.", 3, Better::higher, true},
     {"velocity_error", "Velocity error", "velocity_error", nullptr,
      "Root mean square at the truth's samples, over that of their speed. Standing still scores 1.",
      3, Better::lower, true},
     {"iou2d", "2D IoU", "iou2d", "iou2d_std", "Mean and deviation over frames and cameras.", 3,
      Better::higher},
+    {"iou2d_held_out", "Held-out 2D IoU", "iou2d_held_out", nullptr,
+     "Mean over frames, in cameras that the method was not given.", 3, Better::higher, true},
     {"density", "Density constraint", "density_mean", "density_std",
      "Density over rest density, less 1: mean and deviation over all particles. A method that "
      "only resists compression is below 0, since particles at the surface lack neighbours.",
@@ -79,7 +91,8 @@ const Measure& measure_named(std::string_view name) {
 
 std::vector<Measure> headline_measures(const Findings& findings) {
   std::vector<Measure> measures{measure_named(findings.has("iou3d") ? "iou3d" : "iou2d")};
-  for (const char* name : {"ml_error", "velocity_error", "ml_coverage"}) {
+  for (const char* name :
+       {"iou2d_held_out", "ml_error", "velocity_error", "ml_coverage", "ml_width"}) {
     if (findings.has(name)) measures.push_back(measure_named(name));
   }
   return measures;
@@ -91,6 +104,11 @@ Table::Cell make_cell(const Measure& measure, const std::vector<const Outcome*>&
     if (seed->is_published) cell.published_by.insert(seed->release());
   }
   return cell;
+}
+
+Table::Cell truth_cell(const Findings& findings, const Measure& measure, int dataset) {
+  const metrics::Score score = findings.of_truth(dataset, measure.metric);
+  return {.mean = score, .status = score ? "ok" : "n/a"};
 }
 
 void mark_best(Table& table, std::size_t column, const Measure& measure) {

@@ -19,7 +19,8 @@ struct Measure {
   const char* note;
   int decimals;
   Better better;
-  bool optional = false;  ///< Left out of a study in which no run has the metric.
+  bool optional = false;        ///< Left out of a study in which no run has the metric.
+  const char* heading = title;  ///< Of its column in the overview.
 
   /// Higher is better. It is of the mean as printed, so that equal figures look equal.
   double merit(const Table::Cell& cell) const;
@@ -32,6 +33,7 @@ std::vector<Measure> headline_measures(const Findings& findings);
 
 /// A cell has a number only if all its seeds ran to the end: the others alone would flatter it.
 Table::Cell make_cell(const Measure& measure, const std::vector<const Outcome*>& seeds);
+Table::Cell truth_cell(const Findings& findings, const Measure& measure, int dataset);
 void mark_best(Table& table, std::size_t column, const Measure& measure);
 
 }  // namespace meniscus::report

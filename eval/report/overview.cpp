@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <algorithm>
+
 namespace meniscus::report {
 namespace {
 
@@ -12,13 +14,21 @@ struct Duel {
   bool is_fought() const { return rival.mean.has_value(); }
 };
 
+/// A method that sees later frames is no rival to one that does not.
+bool is_excused(const Findings& findings, const Outcome& rival) {
+  const auto first = findings.outcomes_of(rival.job->dataset, findings.plan.methods[0]);
+  return rival.job->has_hindsight() && (first.empty() || !first[0]->job->has_hindsight());
+}
+
 Duel duel_on(const Findings& findings, const Measure& measure, int dataset) {
   const std::vector<std::string>& methods = findings.plan.methods;
   Duel duel{make_cell(measure, findings.outcomes_of(dataset, methods[0])), {.status = "n/a"}};
   duel.first.deviation.reset();
   if (measure.better == Better::neither) return duel;
   for (std::size_t m = 1; m < methods.size(); ++m) {
-    const Table::Cell cell = make_cell(measure, findings.outcomes_of(dataset, methods[m]));
+    const std::vector<const Outcome*> seeds = findings.outcomes_of(dataset, methods[m]);
+    if (!seeds.empty() && is_excused(findings, *seeds[0])) continue;
+    const Table::Cell cell = make_cell(measure, seeds);
     if (measure.merit(cell) <= measure.merit(duel.rival)) continue;
     duel.rival = {.mean = cell.mean,
                   .status = cell.status,
@@ -50,6 +60,32 @@ std::string tally(const Findings& findings) {
   return fmt::format(" Scenes on which it is ahead: {}.", fmt::join(counts, "; "));
 }
 
+std::string rivals_note(const Findings& findings) {
+  const bool any_excused = std::ranges::any_of(
+      findings.outcomes, [&](const Outcome& each) { return is_excused(findings, each); });
+  return fmt::format(", each beside the best of any other method that finished{}",
+                     any_excused ? " without hindsight" : "");
+}
+
+std::vector<double> truth_scores(const Findings& findings, const char* metric) {
+  std::vector<double> scores;
+  for (int dataset = 0; dataset < std::ssize(findings.plan.datasets); ++dataset) {
+    if (const metrics::Score score = findings.of_truth(dataset, metric)) scores.push_back(*score);
+  }
+  return scores;
+}
+
+std::string truth_note(const Findings& findings) {
+  if (truth_scores(findings, "iou3d").empty()) return "";
+  std::string note = " Truth is the score of a particle in each true voxel";
+  if (const std::vector<double> scores = truth_scores(findings, "iou2d"); !scores.empty()) {
+    const auto [low, high] = std::ranges::minmax(scores);
+    note += fmt::format("; its 2D IoU is {:.3f}", low);
+    if (high > low) note += fmt::format(" to {:.3f}", high);
+  }
+  return note + ".";
+}
+
 }  // namespace
 
 Table overview_table(const Findings& findings) {
@@ -57,9 +93,8 @@ Table overview_table(const Findings& findings) {
   const bool has_rivals = plan.methods.size() > 1;
   Table table{.name = "overview", .title = "Overview", .corner = "Scene"};
   table.note =
-      fmt::format("Scores of {}, as means over seeds{}.{}", plan.methods[0],
-                  has_rivals ? ", each beside the best of any other method that finished" : "",
-                  tally(findings));
+      fmt::format("Scores of {}, as means over seeds{}.{}{}", plan.methods[0],
+                  has_rivals ? rivals_note(findings) : "", tally(findings), truth_note(findings));
   if (!findings.caveats().empty()) table.note.append(" ").append(findings.caveats());
   std::vector<int> datasets;
   for (const Group& group : findings.groups) {
@@ -72,12 +107,15 @@ Table overview_table(const Findings& findings) {
   table.cells.resize(datasets.size());
   for (const Measure& measure : headline_measures(findings)) {
     const bool with_rival = has_rivals && measure.better != Better::neither;
-    table.columns.emplace_back(measure.title);
+    const bool with_truth = !truth_scores(findings, measure.metric).empty();
+    table.columns.emplace_back(measure.heading);
     if (with_rival) table.columns.emplace_back("Best rival");
+    if (with_truth) table.columns.emplace_back("Truth");
     for (std::size_t row = 0; row < datasets.size(); ++row) {
       const Duel duel = duel_on(findings, measure, datasets[row]);
       table.cells[row].push_back(duel.first);
       if (with_rival) table.cells[row].push_back(duel.rival);
+      if (with_truth) table.cells[row].push_back(truth_cell(findings, measure, datasets[row]));
     }
   }
   return table;

@@ -14,7 +14,7 @@ Table overview_table(const Findings& findings);
 struct Exhibit {
   std::string dataset, method;
   int frame = 0;
-  std::filesystem::path file;  ///< A JPEG strip.
+  std::filesystem::path file;  ///< A JPEG picture.
 };
 
 /// One frame of the group's first dataset, by the first method and by its best rival there. A

@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 
-#include "eval/pictures/views.hpp"
 #include "eval/report/overview.hpp"
 #include "meniscus/core/version.hpp"
 #include "meniscus/text/escape.hpp"
@@ -34,20 +33,6 @@ std::string images_of(const study::Plan& plan, const Outcome& outcome) {
   return html;
 }
 
-std::string colour_key(pictures::Colour colour, const char* meaning) {
-  return fmt::format(R"(<span class="key" style="background: #{:02x}{:02x}{:02x}"></span>{})",
-                     colour.red, colour.green, colour.blue, meaning);
-}
-
-std::string panel_captions() {
-  return fmt::format(
-      "<div class=\"panels\"><span>{}{}{}</span><span>Particles from the camera</span>"
-      "<span>Poisson mesh from the camera</span><span>Particles from above</span>"
-      "<span>Poisson mesh from above</span></div>",
-      colour_key(pictures::kMissingColour, "mask only"), colour_key(pictures::kAgreeColour, "both"),
-      colour_key(pictures::kSurplusColour, "particles only"));
-}
-
 std::string viewer_of(const Findings& findings, int dataset) {
   std::string options, figures;
   bool any_image = false;
@@ -68,8 +53,8 @@ std::string viewer_of(const Findings& findings, int dataset) {
       "<div class=\"viewer\"><div class=\"controls\">\n"
       "<select aria-label=\"Method\"><option>All methods</option>{}</select>"
       "<input type=\"range\" min=\"0\" aria-label=\"Frame\"><output></output>\n"
-      "{}</div>\n{}</div>\n",
-      options, panel_captions(), figures);
+      "</div>\n{}</div>\n",
+      options, figures);
 }
 
 std::string dataset_section(const Findings& findings, int index, const std::vector<Chart>& charts) {
@@ -98,12 +83,12 @@ std::string overview_section(const Contents& contents) {
   }
   std::string html = to_html(contents.overview);
   if (exhibits.empty()) return html;
-  html += "<figure id=\"exhibit\">" + panel_captions();
+  html += "<figure id=\"exhibit\">";
   for (const Exhibit& exhibit : exhibits) {
-    html +=
-        fmt::format("<img alt=\"{0} on {1}\" src=\"{3}\">\n<p><b>{0}</b> on {1}, frame {2}</p>\n",
-                    escape::html(exhibit.method), escape::html(exhibit.dataset), exhibit.frame,
-                    embedded(exhibit.file));
+    html += fmt::format(
+        "<div><p><b>{0}</b> on {1}, frame {2}</p>\n<img alt=\"{0} on {1}\" src=\"{3}\"></div>\n",
+        escape::html(exhibit.method), escape::html(exhibit.dataset), exhibit.frame,
+        embedded(exhibit.file));
   }
   return html + "</figure>\n";
 }

@@ -66,37 +66,38 @@ std::vector<Series> series_of(const Findings& findings, const Trial& trial,
   return all;
 }
 
-double x_of(std::size_t step) {
-  return kLeft + kPlotWidth * (static_cast<double>(step) + 0.5) / kSteps;
+double x_of(const Area& area, std::size_t step) {
+  return area.left + area.width * (static_cast<double>(step) + 0.5) / kSteps;
 }
 
 /// A dot a level, with a bar of one deviation either way. The line breaks where a run stopped.
-std::string draw_series(const Series& series, const std::string& name, double top) {
-  const Pen pen = pen_of(series.method);
+std::string draw_series(const Area& area, const Series& series, const Key& key, bool is_faint) {
+  const Pen& pen = key.pen;
   std::string path, marks;
   bool joined = false;
   for (std::size_t step = 0; step < kSteps; ++step) {
     const Table::Cell& cell = series.cells[step];
     if (cell.mean) {
-      const double x = x_of(step), y = height_of(*cell.mean, top);
+      const double x = x_of(area, step), y = area.y(*cell.mean);
       path += fmt::format("{}{:.1f} {:.1f}", joined ? 'L' : 'M', x, y);
       marks += fmt::format("<circle cx=\"{:.1f}\" cy=\"{:.1f}\" r=\"3\" fill=\"{}\"/>\n", x, y,
                            pen.colour);
       if (cell.deviation) {
         marks += fmt::format("<path d=\"M{:.1f} {:.1f}h8m-4 0V{:.1f}m-4 0h8\" stroke=\"{}\"/>\n",
-                             x - 4, height_of(*cell.mean + *cell.deviation, top),
-                             height_of(*cell.mean - *cell.deviation, top), pen.colour);
+                             x - 4, area.y(*cell.mean + *cell.deviation),
+                             area.y(*cell.mean - *cell.deviation), pen.colour);
       }
     }
     joined = cell.mean.has_value();
   }
   return fmt::format("<g class=\"series\"><title>{}</title><path d=\"{}\" {}/>\n{}</g>\n",
-                     escape::html(name), path, pen.stroke(), marks);
+                     escape::html(key.name), path,
+                     is_faint ? pen.stroke(kFaintWidth) : pen.stroke(), is_faint ? "" : marks);
 }
 
-/// Errors have no upper bound; the other headline metrics are shares.
+/// Errors and widths have no upper bound; the other headline metrics are shares.
 double top_for(const Measure& measure, const std::vector<Series>& all) {
-  if (measure.better != Better::lower) return 1;
+  if (measure.better != Better::lower && std::string_view(measure.name) != "ml_width") return 1;
   double most = 0;
   for (const Series& series : all) {
     for (const Table::Cell& cell : series.cells) {
@@ -108,22 +109,23 @@ double top_for(const Measure& measure, const std::vector<Series>& all) {
 
 Chart draw_trial(const study::Plan& plan, const Trial& trial, const Measure& measure,
                  const std::vector<Series>& all) {
-  constexpr const char* kCentred = R"(text-anchor="middle")";
-  const double top = top_for(measure, all);
-  std::string svg = draw_grid(top);
-  for (std::size_t step = 0; step < kSteps; ++step) {
-    svg += text_at(x_of(step), kBottom + 16, step_name(step), kCentred);
-  }
-  svg += text_at(kLeft + kPlotWidth / 2.0, kBottom + 32, "roughening: " + faults_name(trial),
-                 kCentred);
-  std::vector<Key> legend;
+  Drawing drawing{measure.title, "roughening: " + faults_name(trial), top_for(measure, all)};
   for (const Series& series : all) {
-    svg += draw_series(series, plan.methods[series.method], top);
-    legend.push_back({plan.methods[series.method], pen_of(series.method), series.stopped});
+    const std::string& method = plan.methods[series.method];
+    drawing.keys.push_back({method, pen_of(method, plan.methods), series.stopped});
   }
+  drawing.background = [](const Area& area) {
+    std::string svg;
+    for (std::size_t step = 0; step < kSteps; ++step)
+      svg += tick_at(area, x_of(area, step), step_name(step));
+    return svg;
+  };
+  drawing.curve = [&](const Area& area, std::size_t key, bool is_faint) {
+    return draw_series(area, all[key], drawing.keys[key], is_faint);
+  };
   const study::PlannedDataset& dataset = plan.datasets[trial.dataset];
   return {fmt::format("{}-roughened-{}-{}", study::slug(dataset.name), trial.kind, measure.name),
-          whole_chart(measure.title, dataset, svg, legend)};
+          whole_chart(dataset, drawing)};
 }
 
 Table start_table(const Findings& findings, const Measure& measure) {

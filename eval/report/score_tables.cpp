@@ -78,6 +78,9 @@ Table score_table(const Findings& findings, const Measure& measure, const Group&
   table.decimals = measure.decimals;
   table.note = (*measure.note ? measure.note : findings.hardware()) +
                seeds_note(findings, measure, group, table.rows);
+  if (std::string_view(measure.name) == "forecast_iou3d" && findings.plan.forecast > 0) {
+    table.note += fmt::format(" They are the last {}.", findings.plan.forecast);
+  }
   add_caveats(table, findings);
   for (const int dataset : group.datasets) {
     table.columns.push_back(findings.plan.datasets[dataset].name);
@@ -90,12 +93,26 @@ Table score_table(const Findings& findings, const Measure& measure, const Group&
   return table;
 }
 
+void add_truth_row(Table& table, const Findings& findings, const Measure& measure,
+                   const Group& group) {
+  std::vector<Table::Cell> cells(group.datasets.size());
+  std::ranges::transform(group.datasets, cells.begin(),
+                         [&](int dataset) { return truth_cell(findings, measure, dataset); });
+  if (std::ranges::none_of(cells, [](const Table::Cell& cell) { return cell.mean.has_value(); }))
+    return;
+  table.rows.emplace_back("(the truth as particles)");
+  table.cells.push_back(cells);
+}
+
 Table means_table(const Findings& findings, const Group& group) {
   Table table = start_table(findings, group, "means", "Means");
   table.note = "Over seeds and datasets. A method needs a score on each to have one here.";
   add_caveats(table, findings);
   std::vector<Measure> measures = headline_measures(findings);
   if (findings.has("iou3d")) measures.push_back(measure_named("iou2d"));
+  for (const char* name : {"chamfer_mm", "forecast_iou3d"}) {
+    if (findings.has(name)) measures.push_back(measure_named(name));
+  }
   for (const Measure& measure : measures) {
     table.columns.emplace_back(measure.title);
     for (std::size_t row = 0; row < table.rows.size(); ++row) {

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <climits>
 
 #include "eval/study/entries.hpp"
 #include "eval/study/job_list.hpp"
@@ -68,13 +69,23 @@ std::vector<PlannedDataset> plan_datasets(const Json& study) {
   return datasets;
 }
 
+int read_forecast(const Json& frames, const Plan& plan) {
+  const int count = frames.integer(0, INT_MAX);
+  for (const PlannedDataset& dataset : plan.datasets) {
+    if (count < dataset.end - dataset.begin) continue;
+    frames.refuse(fmt::format("leaves none of the {} frames of {} to start from",
+                              dataset.end - dataset.begin, dataset.name));
+  }
+  return count;
+}
+
 }  // namespace
 
 Plan plan_study(const fs::path& description, const fs::path& folder,
                 const SettingsResolver& resolve) {
   const Json study = Json::read(description);
   study.allow_keys({"title", "datasets", "methods", "seeds", "frames", "device", "threads",
-                    "pictures", "sbatch", "roughen", "published"});
+                    "pictures", "sbatch", "roughen", "published", "forecast"});
   Plan plan{.folder = fs::absolute(folder), .title = "Meniscus study", .inputs = {description}};
   if (const Json* title = study.find("title")) plan.title = title->string();
   if (const Json* threads = study.find("threads")) plan.threads = threads->integer(1, 4096);
@@ -86,6 +97,7 @@ Plan plan_study(const fs::path& description, const fs::path& folder,
   }
   plan.datasets = plan_datasets(study);
   for (const PlannedDataset& dataset : plan.datasets) plan.inputs.push_back(dataset.file);
+  if (const Json* frames = study.find("forecast")) plan.forecast = read_forecast(*frames, plan);
   plan_jobs(study, resolve, plan);
   return plan;
 }

@@ -5,12 +5,12 @@
 #include <algorithm>
 #include <fstream>
 
+#include "eval/metrics/forecast.hpp"
 #include "eval/metrics/summary.hpp"
-#include "eval/pictures/views.hpp"
+#include "eval/pictures/figure.hpp"
 #include "eval/study/outside.hpp"
 #include "eval/study/process.hpp"
 #include "eval/study/roughened.hpp"
-#include "meniscus/core/constants.hpp"
 #include "meniscus/core/error.hpp"
 #include "meniscus/core/version.hpp"
 #include "meniscus/geometry/mesh_file.hpp"
@@ -38,17 +38,26 @@ bool is_whole(const fs::path& run) {
   }
 }
 
-fs::path run_path(const Plan& plan, const Job& job) {
-  if (job.is_outside() && !is_series(job.recipe.at("source").string())) {
-    return job.recipe.at("source").string();
-  }
-  return plan.file_of(job, "run.h5");
+/// One of a job's runs: that of all frames, or the one that forecasts the last.
+struct Attempt {
+  const Json& recipe;
+  std::string name;  // of its files
+  int forecast = 0;
+};
+
+Attempt main_run(const Job& job) { return {job.recipe, "run"}; }
+
+fs::path run_path(const Plan& plan, const Job& job, const Attempt& attempt) {
+  const Json* source = attempt.recipe.find("source");
+  if (source && !is_series(source->string())) return source->string();
+  return plan.file_of(job, attempt.name + ".h5");
 }
 
 /// Goes on from whatever an earlier try with the same inputs left.
-void reconstruct(const Plan& plan, const Job& job, const fs::path& program) {
+void reconstruct(const Plan& plan, const Job& job, const Attempt& attempt,
+                 const fs::path& program) {
   const PlannedDataset& dataset = plan.datasets[job.dataset];
-  const fs::path run = run_path(plan, job), key = plan.file_of(job, "run.key");
+  const fs::path run = run_path(plan, job, attempt), key = plan.file_of(job, attempt.name + ".key");
   const bool same = fs::exists(key) && read_text(key) == job.run_key;
   if (same && is_whole(run)) return;
   if (!has_input(plan, job)) {
@@ -77,27 +86,11 @@ void reconstruct(const Plan& plan, const Job& job, const fs::path& program) {
   for (const Json& setting : job.recipe.at("settings").members()) {
     command.push_back(fmt::format("--set={}={}", setting.key(), setting.string()));
   }
-  const fs::path log = plan.file_of(job, "reconstruct.log");
+  if (job.has_hindsight()) command.emplace_back("--hindsight");
+  if (attempt.forecast > 0) command.push_back(fmt::format("--forecast={}", attempt.forecast));
+  const fs::path log = plan.file_of(job, attempt.forecast > 0 ? "forecast.log" : "reconstruct.log");
   const int status = Process(command, log).wait();
   if (!fs::exists(run)) throw std::runtime_error(last_error(log, status));
-}
-
-/// A strip of five panels. The report's captions name them.
-pictures::Picture draw_strip(const pictures::Views& views, const pictures::Moment& moment,
-                             const TriangleMesh& mesh, double h) {
-  pictures::Picture strip(5 * pictures::kPanelWidth, pictures::kPanelHeight);
-  pictures::paste(strip, views.overlay(moment, 0), 0, 0);
-  int left = 0;
-  for (const Camera* view : {&views.front(), &views.above()}) {
-    metrics::Layer particles(*view), surface(*view);
-    particles.draw_spheres(moment.run.liquid.position, 0.75 * kSphereRadius * h);
-    surface.draw_mesh(mesh);
-    for (const metrics::Layer* liquid : {&particles, &surface}) {
-      pictures::paste(strip, views.in_container(moment, *view, *liquid),
-                      left += pictures::kPanelWidth, 0);
-    }
-  }
-  return strip;
 }
 
 /// Draws evenly spaced frames that end with the last, and returns the names of their files.
@@ -117,18 +110,15 @@ Json draw_pictures(const Plan& plan, const Job& job, const DatasetReader& datase
   Process({program, "export", run.path(), "--format", "mesh", "--output", meshes, "--frames",
            fmt::format("{}:{}", frames[0], planned.end), "--every", std::to_string(every)})
       .wait();
-  const pictures::Views views(dataset, run, frames);
+  const pictures::Views views(dataset, run, frames, pictures::kPrintMagnification);
   for (const int frame : frames) {
     for (const int position : metrics::positions_within(run, frame, frame + 1)) {
       const fs::path mesh = meshes / fmt::format("{:04}.ply", frame);
-      pictures::Picture strip = draw_strip(views, pictures::load_moment(dataset, run, position),
-                                           fs::exists(mesh) ? read_mesh(mesh) : TriangleMesh{},
-                                           run.header().interaction_radius);
-      if (!fs::exists(mesh))
-        pictures::write_text(strip, 2 * pictures::kPanelWidth + 8, 8, "meshing failed",
-                             pictures::kBlack, 2);
+      const pictures::Picture figure = pictures::figure_of(
+          dataset, views, pictures::load_moment(dataset, run, position), job.name,
+          fs::exists(mesh) ? std::optional(read_mesh(mesh)) : std::nullopt);
       const std::string name = fmt::format("pictures/{:04}.jpg", frame);
-      write_file(plan.file_of(job, name), pictures::encode_jpeg(strip));
+      write_file(plan.file_of(job, name), pictures::encode_jpeg(figure));
       names.set(std::to_string(frame), name);
     }
   }
@@ -164,18 +154,45 @@ std::string hardware(const Plan& plan, const RunReader& run) {
   return fmt::format("{} thread{} of {}", plan.threads, plan.threads == 1 ? "" : "s", processor);
 }
 
+fs::path make_run(const Plan& plan, const Job& job, const Attempt& attempt,
+                  const DatasetReader& dataset, const fs::path& program) {
+  const PlannedDataset& planned = plan.datasets[job.dataset];
+  fs::path run = run_path(plan, job, attempt);
+  if (!job.is_outside()) {
+    reconstruct(plan, job, attempt, program);
+  } else if (is_series(attempt.recipe.at("source").string())) {
+    import_series(attempt.recipe, dataset, planned.begin, planned.end, run);
+  }
+  return run;
+}
+
+/// The 3D IoU of a second run's last frames. If it lacks any, `result` gets a warning instead.
+Json score_forecast(const Plan& plan, const Job& job, const DatasetReader& dataset,
+                    const fs::path& program, Json& result) {
+  const Json& recipe = job.is_outside() ? job.recipe.at("forecast_run") : job.recipe;
+  const RunReader run(make_run(plan, job, {recipe, "forecast", plan.forecast}, dataset, program));
+  const int end = plan.datasets[job.dataset].end, begin = end - plan.forecast;
+  if (metrics::withheld_from(run).value_or(begin) != begin) {
+    throw InputError(fmt::format("{} does not forecast from frame {}", run.path().string(), begin));
+  }
+  if (const std::string status = metrics::status_of(run, begin, end); status != "ok") {
+    result.set("warning", fmt::format("its forecast has no score ({})", status));
+    return {};
+  }
+  const std::vector<int> last = metrics::positions_within(run, begin, end);
+  metrics::Moments iou;
+  for (const metrics::FrameScores& frame : metrics::score_frames(dataset, run, last, plan.threads))
+    iou.add(frame.iou3d);
+  return metrics::to_json(iou.mean());
+}
+
 Json compute_result(const Plan& plan, const Job& job, const fs::path& program) {
   const PlannedDataset& planned = plan.datasets[job.dataset];
   const DatasetReader dataset(planned.file);
   if (dataset.fingerprint() != planned.fingerprint) {
     throw InputError(planned.file.string() + " changed while the study ran; run the study again");
   }
-  if (!job.is_outside()) {
-    reconstruct(plan, job, program);
-  } else if (is_series(job.recipe.at("source").string())) {
-    import_series(job.recipe, dataset, planned.begin, planned.end, run_path(plan, job));
-  }
-  const RunReader run(run_path(plan, job));
+  const RunReader run(make_run(plan, job, main_run(job), dataset, program));
   if (!job.roughening.is_clean() && run.header().dataset_fingerprint == planned.fingerprint) {
     throw InputError(run.path().string() + " was made from the clean dataset, not a roughened one");
   }
@@ -183,14 +200,18 @@ Json compute_result(const Plan& plan, const Job& job, const fs::path& program) {
       dataset, run, metrics::positions_within(run, planned.begin, planned.end), plan.threads);
   write_file(plan.file_of(job, "frames.csv"), metrics::frames_csv(frames, dataset.header().scene));
 
-  Json result = Json::object(), metrics = Json::object();
+  Json result = Json::object();
   result.set("status", metrics::status_of(run, planned.begin, planned.end));
   if (job.roughening.is_clean() && metrics::is_from_another_dataset(run, dataset)) {
     result.set("warning", "its run was made from another dataset");
   }
   result.set("frames", static_cast<int>(frames.size()));
-  for (const metrics::Metric& metric : metrics::summarize(frames))
-    metrics.set(metric.key, metrics::to_json(metric.value));
+  Json metrics = metrics::to_json(metrics::summarize(frames));
+  if (job.recipe.find("forecast") && dataset.has_truth()) {
+    metrics.set("forecast_iou3d", score_forecast(plan, job, dataset, program, result));
+  } else if (plan.forecast > 0 || metrics::withheld_from(run)) {
+    metrics.set("forecast_iou3d", Json());  // it would be of other frames than its rivals'
+  }
   result.set("metrics", metrics);
   result.set("curves", curves_of(frames, dataset));
   result.set("pictures", draw_pictures(plan, job, dataset, run, program));
@@ -224,7 +245,7 @@ bool is_done(const Plan& plan, const Job& job) {
   };
   return is_there("frames.csv") &&
          std::ranges::all_of(result->at("pictures").members(), is_there) &&
-         (job.is_outside() || is_whole(run_path(plan, job)));
+         (job.is_outside() || is_whole(run_path(plan, job, main_run(job))));
 }
 
 void forget_result(const Plan& plan, const Job& job) {
@@ -234,7 +255,7 @@ void forget_result(const Plan& plan, const Job& job) {
 }
 
 void forget_run(const Plan& plan, const Job& job) {
-  for (const char* name : {"run.key", "result.json", kFailureNote}) {
+  for (const char* name : {"run.key", "forecast.key", "result.json", kFailureNote}) {
     fs::remove(plan.file_of(job, name));
   }
 }

@@ -50,8 +50,8 @@ int read_pictures(const Json& owner, int otherwise) {
 
 Json method_recipe(const Json& entry, const std::string& device, const SettingsResolver& resolve) {
   if (entry.is_object())
-    entry.allow_keys(
-        {"name", "method", "set", "runs", "datasets", "repeat_on", "random", "pictures"});
+    entry.allow_keys({"name", "method", "set", "runs", "datasets", "repeat_on", "random",
+                      "pictures", "hindsight", "forecast"});
   const std::string method = (entry.is_object() ? entry.at("method") : entry).string();
   SettingsByName given;
   if (const Json* set = option(entry, "set")) {
@@ -67,6 +67,10 @@ Json method_recipe(const Json& entry, const std::string& device, const SettingsR
     settings.set(key, value);
   }
   recipe.set("settings", settings);
+  if (const Json* hindsight = option(entry, "hindsight"); hindsight && hindsight->boolean()) {
+    if (method != "meniscus") hindsight->refuse("is only for the method 'meniscus'");
+    recipe.set("hindsight", true);
+  }
   return recipe;
 }
 
@@ -104,6 +108,7 @@ std::vector<MethodEntry> read_methods(const Json& study, const SettingsResolver&
     }
     const bool named = method.is_outside() || option(entry, "name") != nullptr;
     method.name = (named ? entry.at("name") : method.recipe.at("method")).string();
+    if (!named && method.recipe.find("hindsight")) method.name += "-hindsight";
     if (std::ranges::count(methods, method.name, &MethodEntry::name) > 0) {
       entry.refuse(fmt::format(R"(is a second '{}'; give it another "name")", method.name));
     }
@@ -118,6 +123,22 @@ std::vector<MethodEntry> read_methods(const Json& study, const SettingsResolver&
 std::string input_name(const Plan& plan, const Job& job) {
   const std::string& name = plan.datasets[job.dataset].name;
   return job.roughening.is_clean() ? name : name + "/" + job.roughening.name(job.seed);
+}
+
+/// The key of a job's second run, which forecasts.
+std::string forecast_name(const Plan& plan, const Job& job) {
+  return input_name(plan, job) + "/forecast";
+}
+
+void add_forecast(Plan& plan, const MethodEntry& method, Job& job) {
+  if (method.is_outside()) {
+    const Json* run = method.json.at("runs").find(forecast_name(plan, job));
+    if (run == nullptr) return;
+    job.recipe.set("forecast_run", outside_recipe(method.json, *run, plan));
+  } else if (const Json* wanted = option(method.json, "forecast"); wanted && !wanted->boolean()) {
+    return;
+  }
+  job.recipe.set("forecast", plan.forecast);
 }
 
 /// Completes `job` for the method. It is left out if it is there already, or if another
@@ -135,6 +156,7 @@ void add_job(Plan& plan, const MethodEntry& method, Job job) {
     if (run == nullptr) return;
     job.recipe = outside_recipe(method.json, *run, plan);
   }
+  if (clean && plan.forecast > 0) add_forecast(plan, method, job);
   const std::string input =
       clean ? dataset.fingerprint
             : roughen::roughening_stamp(dataset.fingerprint, job.roughening, job.seed);
@@ -226,10 +248,15 @@ void check_outputs_are_used(const Plan& plan, const MethodEntry& method) {
   for (const PlannedDataset& dataset : plan.datasets) known.insert(dataset.name);
   for (const Job& job : plan.jobs) {
     known.insert(input_name(plan, job));
-    if (job.name == method.name) used.insert(input_name(plan, job));
+    if (job.name != method.name) continue;
+    used.insert(input_name(plan, job));
+    if (job.recipe.find("forecast")) used.insert(forecast_name(plan, job));
   }
   for (const Json& run : method.json.at("runs").members()) {
     if (used.contains(run.key())) continue;
+    if (run.key().ends_with("/forecast")) {
+      run.refuse(R"(is not used; it needs the study's "forecast", and a run of all that dataset)");
+    }
     run.refuse(known.contains(run.key())
                    ? R"(is not used; give it a path, and name this method in "roughen")"
                    : "names no dataset; " + suggestion(run.key(), {known.begin(), known.end()}));

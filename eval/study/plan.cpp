@@ -107,6 +107,7 @@ Plan Plan::load(const fs::path& folder) {
   }
   plan.jobs = jobs_in(saved.at("jobs"), plan);
   if (const Json* rows = saved.find("published")) plan.published = jobs_in(*rows, plan);
+  if (saved.find("forecast")) plan.forecast = count_at(saved, "forecast");
   plan.methods = texts_at(saved, "methods");
   plan.without_randomness = texts_at(saved, "without_randomness");
   for (const Job& job : plan.jobs) {  // version 1 did not list them
@@ -126,6 +127,7 @@ void Plan::save() const {
   object.set("methods", list_of(methods));
   object.set("without_randomness", list_of(without_randomness));
   object.set("published", list_of(published));
+  object.set("forecast", forecast);
   write_file(path_in(folder), object.dump(1) + "\n");
 }
 

@@ -33,13 +33,15 @@ struct Job {
   std::string name;  ///< In the tables.
   int seed = 0;
   std::string folder;  ///< Within the study's.
-  /// Either `method`, `settings` and `device`; or `source`, with `first_frame` and `rest_density`.
+  /// Either `method`, `settings`, `device` and any `hindsight`; or `source`, with `first_frame` and
+  /// `rest_density`. With a `forecast` of some frames, the latter has its like in `forecast_run`.
   Json recipe;
   std::string run_key;             ///< A checksum of all that the particles depend on.
   int pictures = 0;                ///< How many frames are drawn for the report.
   roughen::Roughening roughening;  ///< Of what the method sees, with the job's seed.
 
   bool is_outside() const { return recipe.find("source") != nullptr; }
+  bool has_hindsight() const { return recipe.find("hindsight") != nullptr; }
 };
 
 struct Plan {
@@ -55,6 +57,7 @@ struct Plan {
   std::vector<std::string> without_randomness;  ///< Methods that the seed does not change.
   /// Rows that are taken from a published folder and never run. Each `recipe` is its result.
   std::vector<Job> published;
+  int forecast = 0;  ///< How many last frames a second run of each clean job gets no masks of.
 
   static std::filesystem::path path_in(const std::filesystem::path& folder);
   static Plan load(const std::filesystem::path& folder);

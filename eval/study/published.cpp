@@ -103,7 +103,11 @@ void PublishedScores::add(Plan& plan, Job job, const Json& row) const {
   job.recipe = Json::object();
   job.recipe.set("status", row.at("status").string());
   job.recipe.set("frames", row.at("frames").integer(0, INT_MAX));
-  job.recipe.set("metrics", metrics_of(row));
+  Json metrics = metrics_of(row);
+  const Json* horizon = row.find("forecast_frames");
+  if ((horizon ? horizon->number() : 0) != plan.forecast) metrics.set("forecast_iou3d", Json());
+  job.recipe.set("metrics", metrics);
+  if (row.find("hindsight")) job.recipe.set("hindsight", true);
   job.recipe.set("meniscus_version", release ? release->string() : unstated_release_);
   job.recipe.set("is_content_checked", row.find("dataset_fingerprint") != nullptr);
   plan.published.push_back(std::move(job));

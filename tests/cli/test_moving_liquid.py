@@ -142,6 +142,8 @@ def test_a_study_carries_the_metrics_and_charts_seconds(meniscus, evaluate, data
     for key in NEW_METRICS:
         assert row[key] == scores[key] > 0
         assert f"{scores[key]:.3f}" in (folder / f"tables/{key}.md").read_text()
+    beside = f"| {scores['ml_coverage']:.3f} | {scores['ml_width']:.3f} |"
+    assert beside in (folder / "tables/overview.md").read_text()
     (chart,) = (figure.read_text() for figure in folder.glob("figures/*particles.svg"))
     curve = re.search(r'<path d="([^"]*)"[^>]*><title>theirs', chart)[1]
     across = np.array(re.findall(r"[ML]([\d.]+) ", curve), float)

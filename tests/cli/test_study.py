@@ -130,8 +130,8 @@ def test_the_page_works_alone_in_a_browser(need, finished, tmp_path):
     command += ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"]
     dom = subprocess.check_output([*command, f"--user-data-dir={tmp_path}", page.as_uri()])
     seen = json.loads(unquote(re.search(r"<title>(.*?)</title>", dom.decode())[1]))
-    assert seen.pop("opening") == ["overview", 1800]
-    assert seen == {"last": [["4", 1800]], "first": [["2", 1800]], "name": ODD_NAME, "foreign": 0}
+    assert seen.pop("opening") == ["overview", 2160]
+    assert seen == {"last": [["4", 2160]], "first": [["2", 2160]], "name": ODD_NAME, "foreign": 0}
 
 
 def test_report_needs_only_the_folder(meniscus, finished, tmp_path):
@@ -236,9 +236,9 @@ def test_the_overview_names_the_best_rival_and_shows_a_loss(meniscus, inputs):
     half = json.loads(meniscus("evaluate", inputs / "cup.h5", inputs / "most.h5", "--json").stdout)
     overview = (out / "tables/overview.md").read_text()
     assert overview.splitlines()[4:] == [
-        f"| quiet: a | **1.000** | {half['iou3d']:.3f} strong |",
-        "| quiet: c | **1.000** | **1.000** weak |",
-        f"| moving: b | {half['iou3d']:.3f} | **1.000** strong |",
+        f"| quiet: a | **1.000** | {half['iou3d']:.3f} strong | 1.000 |",
+        "| quiet: c | **1.000** | **1.000** weak | 1.000 |",
+        f"| moving: b | {half['iou3d']:.3f} | **1.000** strong | 1.000 |",
     ]
     assert "3D IoU, 1 of 3" in overview and overview in printed.stdout
     quiet, moving = (out / "tables/iou3d.md").read_text().split("**3D IoU: moving.**")
@@ -292,6 +292,8 @@ def test_other_programs_output_is_scored_alike(meniscus, inputs):
         ({"methods": ["paper", "paper"]}, "a second 'paper'"),
         ({"methods": [{"name": "x", "runs": {"cap": "cup.h5"}}]}, "names no dataset"),
         ({"datasets": ["lost.h5"]}, "lost.h5"),
+        ({"forecast": 6}, "leaves none"),
+        ({"methods": [{"method": "hull", "hindsight": True}]}, "only for the method"),
         ({"frames": "6:9"}, "only 6"),
         ({"datasets": ["cup.h5", {"file": "cup.h5", "name": "b", "group": "x"}]}, "all or none"),
         ({"methods": [{"method": "paper", "datasets": ["mug"]}]}, "names no dataset or group"),

@@ -50,9 +50,7 @@ void warn_of_doubts(const DatasetReader& dataset, const RunReader& run, const st
 }
 
 void print_json(const std::string& status, const std::vector<metrics::FrameScores>& frames) {
-  Json object = Json::object();
-  for (const metrics::Metric& metric : metrics::summarize(frames))
-    object.set(metric.key, metrics::to_json(metric.value));
+  Json object = metrics::to_json(metrics::summarize(frames));
   object.set("frames", static_cast<int>(frames.size()));
   object.set("status", status);
   fmt::print("{}\n", object.dump());
@@ -67,7 +65,7 @@ void print_table(const DatasetReader& dataset, const RunReader& run, const std::
              dataset.has_truth() ? "" : "; the dataset has no truth");
   for (const metrics::Metric& metric : metrics::summarize(frames)) {
     const int decimals = metric.key == "particles_max" ? 0 : 4;
-    fmt::print("  {:<18}{:>10}  {}\n", metric.key,
+    fmt::print("  {:<19}{:>9}  {}\n", metric.key,
                metric.value ? fmt::format("{:.{}f}", *metric.value, decimals) : "n/a",
                metric.meaning);
   }

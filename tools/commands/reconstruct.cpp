@@ -8,6 +8,7 @@
 #include <csignal>
 #include <future>
 
+#include "eval/metrics/forecast.hpp"
 #include "meniscus/core/frame_range.hpp"
 #include "meniscus/core/version.hpp"
 #include "meniscus/reconstruct/tracker.hpp"
@@ -33,6 +34,11 @@ struct Request {
   TrackerOptions tracker;
   FrameRange frames;
   bool resume = false, hindsight = false;
+  int forecast = 0;  // how many of the last frames the method gets no masks of
+
+  int end_of_masks(const DatasetReader& dataset) const {
+    return frames.end_within(dataset.frame_count()) - forecast;
+  }
 };
 
 double seconds_since(Clock::time_point start) {
@@ -44,8 +50,10 @@ RunHeader header_of(const Request& request, const DatasetReader& dataset, const 
   for (const auto& [key, value] : resolve_settings(request.tracker)) settings.set(key, value);
   // A run with hindsight depends on its last frame too, so it cannot be extended.
   if (request.hindsight) {
-    const int last = request.frames.end_within(dataset.frame_count()) - 1;
-    settings.set("hindsight", fmt::format("to frame {}", last));
+    settings.set("hindsight", fmt::format("to frame {}", request.end_of_masks(dataset) - 1));
+  }
+  if (request.forecast > 0) {
+    settings.set(metrics::kForecastSetting, std::to_string(request.end_of_masks(dataset)));
   }
   const Scene& scene = dataset.header().scene;
   return {.interaction_radius = scene.interaction_radius,
@@ -88,9 +96,12 @@ bool continues(const fs::path& output, const Json& identity) {
 }
 
 void check_same(const Json& before, const Json& now, const fs::path& output) {
-  if (before.find("option hindsight") != nullptr && now.find("option hindsight") == nullptr) {
-    throw InputError(fmt::format("cannot resume {}: it was made with --hindsight; give that, or {}",
-                                 output.string(), kStartOver));
+  for (const auto& [setting, flag] : {std::pair{"hindsight", "--hindsight"},
+                                      std::pair{metrics::kForecastSetting, "--forecast"}}) {
+    const std::string key = std::string("option ") + setting;
+    if (before.find(key) == nullptr || now.find(key) != nullptr) continue;
+    throw InputError(fmt::format("cannot resume {}: it was made with {}; give that, or {}",
+                                 output.string(), flag, kStartOver));
   }
   for (const Json& part : now.members()) {
     const Json* old = before.find(part.key());
@@ -164,6 +175,11 @@ void look_ahead(const DatasetReader& dataset, Tracker& tracker, int first, int e
   }
 }
 
+RunEnd end_by(const SolverError& error, int frame) {
+  const bool diverged = error.cause() == SolverError::Cause::diverged;
+  return {diverged ? "diverged" : "particle_limit", frame, error.what()};
+}
+
 RunEnd track(const Request& request, const DatasetReader& dataset, Tracker& tracker,
              Journal& journal, int start, int end) {
   // Each frame is read while the one before it is tracked, unless one thread was asked for.
@@ -184,8 +200,7 @@ RunEnd track(const Request& request, const DatasetReader& dataset, Tracker& trac
     try {
       result.liquid = tracker.track(frame);
     } catch (const SolverError& error) {
-      const bool diverged = error.cause() == SolverError::Cause::diverged;
-      return {diverged ? "diverged" : "particle_limit", index, error.what()};
+      return end_by(error, index);
     }
     result.seconds = seconds_since(started);
     journal.append(result);
@@ -196,6 +211,45 @@ RunEnd track(const Request& request, const DatasetReader& dataset, Tracker& trac
     progress.update(
         index + 1 - first,
         fmt::format("{} particles, {:.1f} ml", result.liquid.id.size(), result.liquid.volume_ml));
+  }
+  return {};
+}
+
+/// The method is told only the times and where the containers are. A baseline cannot forecast, so
+/// it tracks frames whose masks were all dropped.
+std::vector<Liquid> unseen_liquids(const Request& request, const DatasetReader& dataset,
+                                   Tracker& tracker, int start, int end) {
+  const Scene& scene = dataset.header().scene;
+  const bool forecasts = request.tracker.method == TrackerOptions{}.method &&
+                         resolve_settings(request.tracker).at("memory") == "true";
+  std::vector<double> seconds;
+  std::vector<std::vector<Pose>> poses;
+  std::vector<Liquid> liquids;
+  for (int index = start; index < end; ++index) {
+    const Frame frame = dataset.frame(index);
+    seconds.push_back(dataset.time(index) - dataset.time(start - 1));
+    poses.push_back(poses_in(scene, frame));
+    if (forecasts) continue;
+    liquids.push_back(tracker.track({.masks = std::vector<Mask>(scene.cameras.size()),
+                                     .container_poses = frame.container_poses,
+                                     .time = frame.time}));
+  }
+  return forecasts ? tracker.forecast(seconds, poses) : liquids;
+}
+
+RunEnd forecast(const Request& request, const DatasetReader& dataset, Tracker& tracker,
+                Journal& journal, int start, int end) {
+  const Clock::time_point started = Clock::now();
+  std::vector<Liquid> liquids;
+  try {
+    liquids = unseen_liquids(request, dataset, tracker, start, end);
+  } catch (const SolverError& error) {
+    return end_by(error, start);
+  }
+  const double seconds = seconds_since(started) / (end - start);
+  for (int index = start; index < end; ++index) {
+    journal.append({index, std::move(liquids[index - start]), seconds,
+                    dataset.has_times() ? std::optional(dataset.time(index)) : std::nullopt});
   }
   return {};
 }
@@ -226,6 +280,11 @@ int reconstruct(const Request& request) {
   check_not_an_input(journal_path, {request.dataset});
   const DatasetReader dataset(request.dataset);
   const int first = request.frames.begin, end = request.frames.end_within(dataset.frame_count());
+  const int seen_end = request.end_of_masks(dataset);
+  if (seen_end <= first) {
+    throw InputError(fmt::format("--forecast {} leaves none of the {} frames to start from",
+                                 request.forecast, end - first));
+  }
   Tracker tracker(dataset.header().scene, request.tracker);
   const RunHeader header = header_of(request, dataset, tracker);
   const Json identity = identity_of(header, version(), first);
@@ -243,19 +302,22 @@ int reconstruct(const Request& request) {
     tracker.restore_state(saved.state);
     fmt::print(stderr, "Resuming at frame {}\n", first + saved.frames);
   }
-  if (request.hindsight && saved.frames == 0) look_ahead(dataset, tracker, first, end);
+  if (request.hindsight && saved.frames == 0) look_ahead(dataset, tracker, first, seen_end);
   mention_resume_on_interrupt();
-  const RunEnd outcome = track(request, dataset, tracker, journal, first + saved.frames, end);
+  RunEnd outcome = track(request, dataset, tracker, journal, first + saved.frames, seen_end);
+  if (outcome.ok() && seen_end < end)
+    outcome = forecast(request, dataset, tracker, journal, seen_end, end);
 
   RunWriter writer(output, header);
   Liquid last;
   warnings::Doubts doubts;
   journal.for_each_frame([&](const RunFrame& frame) {
     writer.append(frame);
-    doubts.note(frame.index, frame.liquid);
+    if (frame.index < seen_end) doubts.note(frame.index, frame.liquid);
     last = frame.liquid;
   });
-  writer.finish(outcome, outcome.ok() ? tracker.save_state() : std::vector<std::byte>{});
+  const bool can_go_on = outcome.ok() && seen_end == end;
+  writer.finish(outcome, can_go_on ? tracker.save_state() : std::vector<std::byte>{});
   journal.remove();
 
   if (!outcome.ok()) {
@@ -297,6 +359,7 @@ int run_command(int argc, char** argv) {
   arguments.choice("--device", request.tracker.device, {"auto", "cpu", "cuda"}, "Where to compute");
   arguments.optional("--set", settings, "KEY=VALUE for an option of the method; may be repeated");
   arguments.flag("--hindsight", request.hindsight, "Use later frames too; takes twice as long");
+  arguments.optional("--forecast", request.forecast, "Withhold the masks of so many last frames");
   arguments.flag("--resume", request.resume, "Go on from the last saved frame");
   arguments.flag("--list-options", list_options, "Print the method's options and their values");
   if (!arguments.parse(argc, argv)) return 0;
@@ -312,6 +375,7 @@ int run_command(int argc, char** argv) {
   if (request.dataset.empty() || request.output.empty()) {
     throw InputError("DATASET and --output are required; see `meniscus reconstruct --help`");
   }
+  if (request.forecast < 0) throw InputError("--forecast must be 0 or more frames");
   if (request.hindsight && request.tracker.method != TrackerOptions{}.method) {
     throw InputError("only the method 'meniscus' has --hindsight");
   }

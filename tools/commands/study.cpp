@@ -14,6 +14,7 @@
 #include "eval/study/process.hpp"
 #include "eval/study/published.hpp"
 #include "eval/study/roughened.hpp"
+#include "eval/study/truth_scores.hpp"
 #include "meniscus/reconstruct/tracker.hpp"
 #include "meniscus/store/checksum.hpp"
 #include "meniscus/store/output.hpp"
@@ -73,7 +74,8 @@ study::Plan make_plan(const Request& request) {
     check_not_an_input(output, plan.inputs);
   }
   for (const study::Job& job : plan.jobs) {
-    check_not_an_input(plan.file_of(job, "run.h5"), plan.inputs);
+    for (const char* run : {"run.h5", "forecast.h5"})
+      check_not_an_input(plan.file_of(job, run), plan.inputs);
     if (!job.roughening.is_clean()) check_not_an_input(plan.input_of(job), plan.inputs);
   }
   if (!request.publish.empty()) report::check_place_to_publish(plan, request.publish);
@@ -106,6 +108,19 @@ void roughen_datasets(const study::Batch& batch, int at_once) {
   progress.update(0);
   study::make_inputs(batch.plan, lacking, cli::main_program(), at_once,
                      [&](int done) { progress.update(done); });
+}
+
+/// A dataset that cannot be read has failed its jobs too, and they say why.
+void score_truths(const study::Plan& plan, const Request& request) {
+  for (const study::PlannedDataset& dataset : plan.datasets) {
+    try {
+      study::save_truth_scores(
+          plan, dataset,
+          plan.threads * (request.executor == "slurm" ? 1 : std::max(request.jobs, 1)));
+    } catch (const InputError& error) {
+      cli::warn(fmt::format("the truth of {} has no scores: {}", dataset.name, error.what()));
+    }
+  }
 }
 
 /// A rebuild may have changed a method or nothing at all, so its runs are kept, but not in silence.
@@ -158,6 +173,7 @@ int study(const Request& request) {
     };
     on_slurm ? study::run_on_slurm(batch) : study::run_locally(batch);
   }
+  score_truths(plan, request);
   fmt::print("{}", report::write_report(plan));
   int failed = 0;
   for (const study::Job& job : plan.jobs) {

@@ -40,6 +40,8 @@ dependencies:
 
   # Images
   - ffmpeg
+  - font-ttf-dejavu-sans-mono  # despite its name, it holds DejaVu Sans
+  - freetype
   - libexif
   - libjpeg-turbo
   - libopencv=4

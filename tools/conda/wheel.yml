@@ -24,6 +24,8 @@ dependencies:
   - embree
   - ffmpeg=*=lgpl*
   - fmt
+  - font-ttf-dejavu-sans-mono
+  - freetype
   - hdf5=*=nompi*
   - libblas=*=*netlib
   - libboost-headers

@@ -104,6 +104,7 @@ def is_only_gpl(licence: str) -> bool:
 
 def copy_licences(libraries: set[Path], folder: Path) -> None:
     compiled_in = {"cli11", "eigen", "nlohmann_json", "threejs-sage", "tomlplusplus"}
+    compiled_in.add("font-ttf-dejavu-sans-mono")
     rows = []
     for record in sorted((ENVIRONMENT / "conda-meta").glob("*.json")):
         package = json.loads(record.read_text())
