@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <functional>
 
 #include "eval/metrics/nearest.hpp"
 
@@ -96,11 +97,34 @@ Surface surface_of(const VoxelField& field, double interaction_radius) {
 
 Surface surface_of(const TriangleMesh& mesh, double interaction_radius) {
   Surface surface;
+  double volume = 0;  // six times, and negative if the triangles face inwards
   for (const auto& [a, b, c] : mesh.triangles) {
     add_triangle(surface, {mesh.vertices[a], mesh.vertices[b], mesh.vertices[c]},
                  interaction_radius / 2);
+    volume += dot(mesh.vertices[a], cross(mesh.vertices[b], mesh.vertices[c]));
   }
+  if (volume < 0) std::ranges::transform(surface.normal, surface.normal.begin(), std::negate{});
   return surface;
+}
+
+// A patch backs into its liquid until it meets the wall. One that only slides along inside the
+// solid is left out.
+Surface outside_of(const Solids& solids, const Surface& surface, double interaction_radius) {
+  constexpr int kMostSteps = 6;
+  constexpr double kOnTheWall = 0.02;  // in h
+  Surface outside;
+  for (std::size_t i = 0; i < surface.centre.size(); ++i) {
+    Vec3f centre = surface.centre[i];
+    for (int step = 0; step < kMostSteps; ++step) {
+      const double distance = solids.distance(centre);
+      if (distance > -kOnTheWall * interaction_radius) {
+        add_patch(outside, centre.as<double>(), surface.normal[i].as<double>(), surface.area[i]);
+        break;
+      }
+      centre += surface.normal[i] * static_cast<float>(distance);
+    }
+  }
+  return outside;
 }
 
 Score chamfer_distance(const Surface& a, const Surface& b, double interaction_radius) {

@@ -123,7 +123,8 @@ class FrameScorer {
   double chamfer_mm(const VoxelField& field, const TruthFrame& truth) const {
     const Surface real =
         truth.surface ? surface_of(*truth.surface, h_) : surface_of(VoxelField(truth.voxels), h_);
-    return 1000 * chamfer_distance(surface_of(field, h_), real, h_).value_or(HUGE_VAL);
+    const Surface ours = outside_of(solids_, surface_of(field, h_), h_);
+    return 1000 * chamfer_distance(ours, outside_of(solids_, real, h_), h_).value_or(HUGE_VAL);
   }
 
   void score_voxels(const VoxelSet& all_wet, const std::optional<TruthFrame>& truth,

@@ -66,7 +66,7 @@ def test_a_sole_containers_flow_is_the_volumes_unless_that_only_drifts(evaluate,
 
 def test_chamfer_is_the_gap_between_two_spheres(evaluate, copy):
     points = grid(*[np.arange(-12, 12) + 0.5] * 3) * H / 2
-    ball = {5: points[np.linalg.norm(points, axis=1) < 0.05]}
+    ball, lift = points[np.linalg.norm(points, axis=1) < 0.05], [0, 0, 0.2]  # clear of the cup
     angles = grid(np.linspace(0, np.pi, 41), np.linspace(0, 2 * np.pi, 81)).T
     sphere = np.c_[np.sin(angles[0]) * np.cos(angles[1]), np.sin(angles[0]) * np.sin(angles[1])]
     sphere = np.c_[sphere, np.cos(angles[0])]
@@ -80,14 +80,14 @@ def test_chamfer_is_the_gap_between_two_spheres(evaluate, copy):
 
     def gap(radius):
         with h5py.File(copy, "r+") as file:
-            file["truth/surface/vertices"][:] = sphere * radius
-        return evaluate(copy, ball)["chamfer_mm"]
+            file["truth/surface/vertices"][:] = sphere * radius + lift
+        return evaluate(copy, {5: ball + lift})["chamfer_mm"]
 
     # The ball's surface, where the colour field is a half, along rays spread evenly over it.
     rays = np.random.default_rng(0).normal(size=(200, 3))
     rays /= np.linalg.norm(rays, axis=1, keepdims=True)
-    shell = ball[5][np.linalg.norm(ball[5], axis=1) > 0.035]
-    weights, steps = 1 / poly6(shell, ball[5]).sum(1), np.linspace(0.055, 0.046, 10)
+    shell = ball[np.linalg.norm(ball, axis=1) > 0.035]
+    weights, steps = 1 / poly6(shell, ball).sum(1), np.linspace(0.055, 0.046, 10)
     radii = np.array(
         [np.interp(0.5, poly6(steps[:, None] * ray, shell) @ weights, steps) for ray in rays]
     )
@@ -105,6 +105,12 @@ def test_chamfer_from_voxels_is_near_that_from_the_surface(evaluate, cup, copy):
     low = {5: CUP.lattice(3)}
     exact, coarse = (evaluate(dataset, low)["chamfer_mm"] for dataset in (copy, cup))
     assert exact > 2 and coarse == pytest.approx(exact, abs=0.3)
+    with h5py.File(copy, "r+") as file:  # into the walls and the floor, and facing inwards
+        file["truth/surface/vertices"][:] = grid(
+            *(CUP.pool(5) + [[-0.004] * 3, [0.004, 0.004, 0]]).T
+        )
+        file["truth/surface/triangles"][:] = np.flip(BOX_FACES, 1)
+    assert evaluate(copy, {5: CUP.lattice(5)})["chamfer_mm"] < 0.5
     assert evaluate(cup)["chamfer_mm"] < 1
     assert evaluate(cup, EXACT | {4: []})["chamfer_mm"] is None
 
