@@ -52,5 +52,5 @@ meniscus.write_run("rival.h5", dataset, liquids, method="rival")
 print("iou3d", meniscus.evaluate(dataset, "rival.h5")["iou3d"])
 
 rival = {"name": "rival", "runs": {dataset.name: "rival.h5"}}
-study = {"datasets": [sys.argv[1]], "methods": ["meniscus", rival]}
+study = {"datasets": [sys.argv[1]], "methods": ["meniscus", rival], "pictures": 1}
 Path("rival_study.json").write_text(json.dumps(study))

@@ -6,4 +6,4 @@ meniscus_library(pictures PUBLIC meniscus_metrics
 
 # The font's file holds its own licence.
 find_file(DEJAVU_SANS DejaVuSans.ttf REQUIRED PATH_SUFFIXES ../fonts ../share/fonts/truetype/dejavu)
-set_source_files_properties(text.cpp PROPERTIES COMPILE_DEFINITIONS MENISCUS_FONT="${DEJAVU_SANS}")
+target_compile_definitions(meniscus_pictures PRIVATE MENISCUS_FONT="${DEJAVU_SANS}")

@@ -8,22 +8,22 @@ namespace {
 
 constexpr int kWidth = kPrintMagnification * kPanelWidth;
 constexpr int kHeight = kPrintMagnification * kPanelHeight;
-constexpr int kTextSize = 32;  // 8 points in print
-constexpr int kLine = 48, kIndent = 12;
+constexpr int kTitleSize = 32;  // 8 points in print
+constexpr int kTitleHeight = 48, kIndent = 12;
 constexpr double kParticleRadius = 0.75 * kSphereRadius;  // in h; smaller, so that each is seen
 
 void put_panel(Picture& figure, int column, int row, const std::string& title,
                const Picture& panel) {
-  Picture heading(kWidth - kIndent, kLine, kWhite);
-  write_text(heading, kIndent, 4, title, kTextSize);
-  paste(figure, heading, column * kWidth, row * (kLine + kHeight));
-  paste(figure, panel, column * kWidth, row * (kLine + kHeight) + kLine);
+  Picture heading(kWidth - kIndent, kTitleHeight, kWhite);
+  write_text(heading, kIndent, 4, title, kTitleSize);
+  paste(figure, heading, column * kWidth, row * (kTitleHeight + kHeight));
+  paste(figure, panel, column * kWidth, row * (kTitleHeight + kHeight) + kTitleHeight);
 }
 
 void write_legend(Picture& panel) {
-  constexpr int kSize = kTextSize * 7 / 8;
-  const int top = panel.height - kLine;
-  fill(panel, 0, top, panel.width, kLine, kWhite);
+  constexpr int kSize = kTitleSize * 7 / 8;
+  const int top = panel.height - kTitleHeight;
+  fill(panel, 0, top, panel.width, kTitleHeight, kWhite);
   int left = write_key(panel, kIndent, top + 8, kAgreeColour, "both", kSize);
   left = write_key(panel, left, top + 8, kMissingColour, "mask only", kSize);
   write_key(panel, left, top + 8, kSurplusColour, "particles only", kSize);
@@ -35,7 +35,9 @@ Picture figure_of(const DatasetReader& dataset, const Views& views, const Moment
                   const std::string& method, const std::optional<TriangleMesh>& mesh) {
   const Scene& scene = dataset.header().scene;
   const double h = scene.interaction_radius;
-  Picture figure((dataset.has_truth() ? 3 : 2) * kWidth, 2 * (kLine + kHeight), kWhite);
+  Picture figure((dataset.has_truth() ? 3 : 2) * kWidth, 2 * (kTitleHeight + kHeight), kWhite);
+  const std::array containers{views.container_layer(moment, views.front()),
+                              views.container_layer(moment, views.above())};
   int column = 0;
   const auto add_surface = [&](const std::string& title, const TriangleMesh& surface) {
     for (int row = 0; row < 2; ++row) {
@@ -43,7 +45,7 @@ Picture figure_of(const DatasetReader& dataset, const Views& views, const Moment
       metrics::Layer liquid(view);
       liquid.draw_mesh(surface);
       put_panel(figure, column, row, row == 0 ? title : "from above",
-                views.in_container(moment, view, liquid));
+                in_container(view, containers[row], liquid));
     }
     ++column;
   };
@@ -60,7 +62,7 @@ Picture figure_of(const DatasetReader& dataset, const Views& views, const Moment
   put_panel(figure, column, 0, "Its particles on the mask of " + scene.cameras[0].name, overlay);
   metrics::Layer particles(views.above());
   particles.draw_spheres(moment.run.liquid.position, kParticleRadius * h);
-  put_panel(figure, column, 1, "from above", views.in_container(moment, views.above(), particles));
+  put_panel(figure, column, 1, "from above", in_container(views.above(), containers[1], particles));
   return figure;
 }
 

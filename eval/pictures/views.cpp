@@ -229,9 +229,8 @@ Picture Views::comparison(const Moment& moment, const Camera& view) const {
   return halved(picture);
 }
 
-Picture Views::in_container(const Moment& moment, const Camera& view,
-                            const metrics::Layer& liquid) const {
-  const metrics::Layer container = container_layer(moment, view);
+Picture in_container(const Camera& view, const metrics::Layer& container,
+                     const metrics::Layer& liquid) {
   Picture picture(view.width, view.height);
   for (int y = 0; y < view.height; ++y) {
     for (int x = 0; x < view.width; ++x) {

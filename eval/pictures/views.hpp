@@ -45,17 +45,17 @@ class Views {
   Picture overlay(const Moment& moment, int camera) const;
   /// The outline of the truth against that of the spheres, with the particles as dots.
   Picture comparison(const Moment& moment, const Camera& view) const;
-  /// What is drawn in `liquid`, seen through the container.
-  Picture in_container(const Moment& moment, const Camera& view,
-                       const metrics::Layer& liquid) const;
-
- private:
   metrics::Layer container_layer(const Moment& moment, const Camera& view) const;
 
+ private:
   const DatasetReader& dataset_;
   std::vector<Camera> cropped_;
   Camera front_, side_, above_;
 };
+
+/// What is drawn in `liquid`, seen through the `container`. Both are layers of `view`.
+Picture in_container(const Camera& view, const metrics::Layer& container,
+                     const metrics::Layer& liquid);
 
 /// A few frames, a row each: the particles over each camera's mask, and against the truth.
 Picture contact_sheet(const DatasetReader& dataset, const RunReader& run,

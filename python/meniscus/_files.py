@@ -21,7 +21,17 @@ from ._scene import Scene
 
 T = TypeVar("T")
 SAME_RADIUS = 1e-5  # a run may store h in single precision
-NUMBERS = ("volume_ml", "volume_low_ml", "volume_high_ml", "flow_ml_per_s", "unexplained", "seconds", "viscosity", "viscosity_low", "viscosity_high")
+NUMBERS = (
+    "volume_ml",
+    "volume_low_ml",
+    "volume_high_ml",
+    "flow_ml_per_s",
+    "unexplained",
+    "seconds",
+    "viscosity",
+    "viscosity_low",
+    "viscosity_high",
+)
 BY_CONTAINER = "container_ml", "container_low_ml", "container_high_ml", "container_flow_ml_per_s"
 
 
@@ -165,4 +175,6 @@ def evaluate(
     the run has all the dataset's frames, or all of the half-open range `frames`, such as "0:30".
     """
     path, threads = check.path(run, "the run"), check.integer(threads, "threads")
-    return core_evaluate(_opened(dataset)._core, path, threads, check.instance(frames, "frames", str))
+    return core_evaluate(
+        _opened(dataset)._core, path, threads, check.instance(frames, "frames", str)
+    )
