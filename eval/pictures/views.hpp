@@ -30,7 +30,9 @@ Moment load_moment(const DatasetReader& dataset, const RunReader& run, int posit
 class Views {
  public:
   /// Frames on the masks and the truth, so that all runs of a dataset with truth look alike.
-  Views(const DatasetReader& dataset, const RunReader& run, const std::vector<int>& frames);
+  /// Each panel is `magnification` times kPanelWidth by kPanelHeight.
+  Views(const DatasetReader& dataset, const RunReader& run, const std::vector<int>& frames,
+        int magnification = 1);
 
   /// The dataset's camera, cropped to the liquid in its masks.
   const Camera& cropped(int camera) const { return cropped_[camera]; }
@@ -43,17 +45,17 @@ class Views {
   Picture overlay(const Moment& moment, int camera) const;
   /// The outline of the truth against that of the spheres, with the particles as dots.
   Picture comparison(const Moment& moment, const Camera& view) const;
-  /// What is drawn in `liquid`, seen through the container.
-  Picture in_container(const Moment& moment, const Camera& view,
-                       const metrics::Layer& liquid) const;
-
- private:
   metrics::Layer container_layer(const Moment& moment, const Camera& view) const;
 
+ private:
   const DatasetReader& dataset_;
   std::vector<Camera> cropped_;
   Camera front_, side_, above_;
 };
+
+/// What is drawn in `liquid`, seen through the `container`. Both are layers of `view`.
+Picture in_container(const Camera& view, const metrics::Layer& container,
+                     const metrics::Layer& liquid);
 
 /// A few frames, a row each: the particles over each camera's mask, and against the truth.
 Picture contact_sheet(const DatasetReader& dataset, const RunReader& run,

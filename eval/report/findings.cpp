@@ -3,8 +3,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 
 #include "eval/study/job.hpp"
+#include "eval/study/published.hpp"
+#include "eval/study/truth_scores.hpp"
 
 namespace meniscus::report {
 namespace {
@@ -26,6 +29,11 @@ metrics::Score Outcome::metric(const std::string& key) const {
   return value ? metrics::Score(value->number()) : std::nullopt;
 }
 
+std::string Outcome::release() const {
+  const Json* version = result.find("meniscus_version");
+  return version ? version->string() : "";
+}
+
 Findings::Findings(const study::Plan& study) : plan(study) {
   Json missing = Json::object();
   missing.set("status", "not run");
@@ -33,10 +41,14 @@ Findings::Findings(const study::Plan& study) : plan(study) {
     (job.roughening.is_clean() ? outcomes : roughened)
         .push_back({&job, study::result_of(plan, job).value_or(missing)});
   }
+  for (const study::Job& job : plan.published) {
+    (job.roughening.is_clean() ? outcomes : roughened).push_back({&job, job.recipe, true});
+  }
   for (int dataset = 0; dataset < std::ssize(plan.datasets); ++dataset) {
     const std::string& name = plan.datasets[dataset].group;
     if (std::ranges::count(groups, name, &Group::name) == 0) groups.push_back({name, {}});
     std::ranges::find(groups, name, &Group::name)->datasets.push_back(dataset);
+    truths.push_back(study::truth_scores(plan, plan.datasets[dataset]).value_or(Json::object()));
   }
 }
 
@@ -57,6 +69,15 @@ bool Findings::has(const std::string& metric) const {
       outcomes, [&](const Outcome& outcome) { return outcome.metric(metric).has_value(); });
 }
 
+metrics::Score Findings::of_truth(int dataset, const std::string& metric) const {
+  // These compare shapes, and particles cannot take the truth's exactly.
+  constexpr std::array<std::string_view, 6> kOfShape{
+      "iou3d", "iou3d_coarse", "volume_error", "chamfer_mm", "iou2d", "iou2d_held_out"};
+  const Json* value = truths[dataset].find(metric);
+  if (value == nullptr || std::ranges::count(kOfShape, metric) == 0) return std::nullopt;
+  return value->number();
+}
+
 std::string Findings::caveats() const {
   std::vector<std::string> simulated, shortened, sentences;
   for (const study::PlannedDataset& dataset : plan.datasets) {
@@ -73,6 +94,11 @@ std::string Findings::caveats() const {
   }
   if (!shortened.empty()) {
     sentences.push_back(fmt::format("All methods got only frames {}.", joined(shortened, "; ")));
+  }
+  if (const auto names = study::datasets_matched_by_name(plan); !names.empty()) {
+    sentences.push_back(
+        fmt::format("Published scores on {} are matched by name and frames, not by content.",
+                    names.size() == plan.datasets.size() ? "all datasets" : joined(names, ", ")));
   }
   return joined(sentences, " ");
 }

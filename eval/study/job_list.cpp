@@ -8,6 +8,7 @@
 
 #include "eval/study/entries.hpp"
 #include "eval/study/outside.hpp"
+#include "eval/study/published.hpp"
 #include "meniscus/core/limits.hpp"
 #include "meniscus/core/version.hpp"
 #include "meniscus/store/checksum.hpp"
@@ -47,50 +48,10 @@ int read_pictures(const Json& owner, int otherwise) {
   return count ? count->integer(0, kMostPictures) : otherwise;
 }
 
-/// The datasets that `key` lists by their names or groups; all of them without it.
-std::set<int> read_datasets(const Json& owner, const char* key, const Plan& plan) {
-  std::set<int> chosen;
-  std::vector<std::string_view> known;
-  const Json* given = option(owner, key);
-  for (int i = 0; i < std::ssize(plan.datasets); ++i) {
-    const PlannedDataset& dataset = plan.datasets[i];
-    known.push_back(dataset.name);
-    if (given == nullptr) chosen.insert(i);
-    if (!dataset.group.empty() && std::ranges::count(known, dataset.group) == 0) {
-      known.push_back(dataset.group);
-    }
-  }
-  if (given == nullptr) return chosen;
-  for (const Json& item : given->is_list() ? given->items() : std::vector{*given}) {
-    const std::string& name = item.string();
-    if (std::ranges::count(known, name) == 0) {
-      item.refuse("names no dataset or group; " + suggestion(name, known));
-    }
-    for (int i = 0; i < std::ssize(plan.datasets); ++i) {
-      if (plan.datasets[i].name == name || plan.datasets[i].group == name) chosen.insert(i);
-    }
-  }
-  return chosen;
-}
-
-/// Those of `known` that `key` lists, in the order of `known`.
-std::vector<std::string> read_choices(const Json& owner, const char* key,
-                                      const std::vector<std::string_view>& known) {
-  std::set<std::string> given;
-  for (const Json& item : entries(owner, key)) {
-    given.insert(std::ranges::count(known, item.string()) > 0 ? item.string() : item.choice(known));
-  }
-  std::vector<std::string> chosen;
-  for (const std::string_view name : known) {
-    if (given.contains(std::string(name))) chosen.emplace_back(name);
-  }
-  return chosen;
-}
-
 Json method_recipe(const Json& entry, const std::string& device, const SettingsResolver& resolve) {
   if (entry.is_object())
-    entry.allow_keys(
-        {"name", "method", "set", "runs", "datasets", "repeat_on", "random", "pictures"});
+    entry.allow_keys({"name", "method", "set", "runs", "datasets", "repeat_on", "random",
+                      "pictures", "hindsight", "forecast"});
   const std::string method = (entry.is_object() ? entry.at("method") : entry).string();
   SettingsByName given;
   if (const Json* set = option(entry, "set")) {
@@ -106,6 +67,10 @@ Json method_recipe(const Json& entry, const std::string& device, const SettingsR
     settings.set(key, value);
   }
   recipe.set("settings", settings);
+  if (const Json* hindsight = option(entry, "hindsight"); hindsight && hindsight->boolean()) {
+    if (method != "meniscus") hindsight->refuse("is only for the method 'meniscus'");
+    recipe.set("hindsight", true);
+  }
   return recipe;
 }
 
@@ -143,6 +108,7 @@ std::vector<MethodEntry> read_methods(const Json& study, const SettingsResolver&
     }
     const bool named = method.is_outside() || option(entry, "name") != nullptr;
     method.name = (named ? entry.at("name") : method.recipe.at("method")).string();
+    if (!named && method.recipe.find("hindsight")) method.name += "-hindsight";
     if (std::ranges::count(methods, method.name, &MethodEntry::name) > 0) {
       entry.refuse(fmt::format(R"(is a second '{}'; give it another "name")", method.name));
     }
@@ -157,6 +123,22 @@ std::vector<MethodEntry> read_methods(const Json& study, const SettingsResolver&
 std::string input_name(const Plan& plan, const Job& job) {
   const std::string& name = plan.datasets[job.dataset].name;
   return job.roughening.is_clean() ? name : name + "/" + job.roughening.name(job.seed);
+}
+
+/// The key of a job's second run, which forecasts.
+std::string forecast_name(const Plan& plan, const Job& job) {
+  return input_name(plan, job) + "/forecast";
+}
+
+void add_forecast(Plan& plan, const MethodEntry& method, Job& job) {
+  if (method.is_outside()) {
+    const Json* run = method.json.at("runs").find(forecast_name(plan, job));
+    if (run == nullptr) return;
+    job.recipe.set("forecast_run", outside_recipe(method.json, *run, plan));
+  } else if (const Json* wanted = option(method.json, "forecast"); wanted && !wanted->boolean()) {
+    return;
+  }
+  job.recipe.set("forecast", plan.forecast);
 }
 
 /// Completes `job` for the method. It is left out if it is there already, or if another
@@ -174,6 +156,7 @@ void add_job(Plan& plan, const MethodEntry& method, Job job) {
     if (run == nullptr) return;
     job.recipe = outside_recipe(method.json, *run, plan);
   }
+  if (clean && plan.forecast > 0) add_forecast(plan, method, job);
   const std::string input =
       clean ? dataset.fingerprint
             : roughen::roughening_stamp(dataset.fingerprint, job.roughening, job.seed);
@@ -230,11 +213,11 @@ std::vector<roughen::Roughening> read_roughenings(const Json& block) {
 }
 
 void add_roughened_jobs(Plan& plan, const Json& block, const std::vector<MethodEntry>& methods,
+                        const std::optional<PublishedScores>& published,
                         const std::vector<int>& study_seeds) {
   block.allow_keys({"datasets", "methods", "kinds", "levels", "seeds"});
   const std::vector<int> seeds = read_seeds(block, study_seeds);
-  std::vector<std::string> names(methods.size());
-  std::ranges::transform(methods, names.begin(), &MethodEntry::name);
+  std::vector<std::string> names = plan.methods;
   if (block.find("methods")) names = read_choices(block, "methods", {names.begin(), names.end()});
   const std::set<int> datasets = read_datasets(block, "datasets", plan);
   if (datasets.empty()) block.at("datasets").refuse("is empty; name at least one");
@@ -250,6 +233,11 @@ void add_roughened_jobs(Plan& plan, const Json& block, const std::vector<MethodE
         if (!method.datasets.contains(dataset)) continue;
         add_seeds(plan, method, {.dataset = dataset, .roughening = roughening}, seeds);
       }
+      if (!published) continue;
+      for (const std::string& name : names) {
+        published->add_roughened(plan, {.dataset = dataset, .name = name, .roughening = roughening},
+                                 seeds);
+      }
     }
   }
 }
@@ -260,10 +248,15 @@ void check_outputs_are_used(const Plan& plan, const MethodEntry& method) {
   for (const PlannedDataset& dataset : plan.datasets) known.insert(dataset.name);
   for (const Job& job : plan.jobs) {
     known.insert(input_name(plan, job));
-    if (job.name == method.name) used.insert(input_name(plan, job));
+    if (job.name != method.name) continue;
+    used.insert(input_name(plan, job));
+    if (job.recipe.find("forecast")) used.insert(forecast_name(plan, job));
   }
   for (const Json& run : method.json.at("runs").members()) {
     if (used.contains(run.key())) continue;
+    if (run.key().ends_with("/forecast")) {
+      run.refuse(R"(is not used; it needs the study's "forecast", and a run of all that dataset)");
+    }
     run.refuse(known.contains(run.key())
                    ? R"(is not used; give it a path, and name this method in "roughen")"
                    : "names no dataset; " + suggestion(run.key(), {known.begin(), known.end()}));
@@ -279,8 +272,12 @@ void plan_jobs(const Json& study, const SettingsResolver& resolve, Plan& plan) {
   for (const MethodEntry& method : methods) add_clean_jobs(plan, method, seeds, pictures);
   std::ranges::stable_sort(plan.jobs, {}, &Job::dataset);
   for (const MethodEntry& method : methods) plan.methods.push_back(method.name);
+  std::optional<PublishedScores> published;
+  if (const Json* entry = study.find("published")) published.emplace(*entry, plan).add_clean(plan);
   if (const Json* blocks = study.find("roughen")) {
-    for (const Json& block : blocks->one_or_more()) add_roughened_jobs(plan, block, methods, seeds);
+    for (const Json& block : blocks->one_or_more()) {
+      add_roughened_jobs(plan, block, methods, published, seeds);
+    }
   }
   for (const MethodEntry& method : methods) {
     if (method.is_outside()) check_outputs_are_used(plan, method);

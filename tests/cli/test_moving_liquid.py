@@ -142,6 +142,8 @@ def test_a_study_carries_the_metrics_and_charts_seconds(meniscus, evaluate, data
     for key in NEW_METRICS:
         assert row[key] == scores[key] > 0
         assert f"{scores[key]:.3f}" in (folder / f"tables/{key}.md").read_text()
+    beside = f"| {scores['ml_coverage']:.3f} | {scores['ml_width']:.3f} |"
+    assert beside in (folder / "tables/overview.md").read_text()
     (chart,) = (figure.read_text() for figure in folder.glob("figures/*particles.svg"))
     curve = re.search(r'<path d="([^"]*)"[^>]*><title>theirs', chart)[1]
     across = np.array(re.findall(r"[ML]([\d.]+) ", curve), float)
@@ -192,5 +194,6 @@ def test_container_ml_of_a_wrong_shape_are_refused(meniscus, dataset, tmp_path):
 
 def test_files_of_version_2_still_open(evaluate):
     scores = evaluate(STORE / "run-of-v2.h5", STORE / "dataset-v2.h5")
-    for key, value in json.loads((STORE / "scores-v2.json").read_text()).items():
+    stored = json.loads((STORE / "scores-v2.json").read_text())
+    for key, value in (stored | {"status": "incomplete: 3 of 6 frames"}).items():
         assert scores[key] == pytest.approx(value), key

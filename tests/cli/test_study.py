@@ -65,7 +65,9 @@ def finished(meniscus, tmp_path_factory):
 def test_the_summary_is_what_evaluate_gives(meniscus, finished):
     row = summary_in(finished)["paper", 1]
     run = finished / row["folder"] / "run.h5"
-    scores = json.loads(meniscus("evaluate", finished.parent / "cup.h5", run, "--json").stdout)
+    scores = json.loads(
+        meniscus("evaluate", finished.parent / "cup.h5", run, "--json", "--frames", "1:5").stdout
+    )
     assert {key: row[key] for key in scores} == scores
     assert (row["dataset"], row["status"], row["frames"]) == (ODD_NAME, "ok", 4)
 
@@ -128,8 +130,8 @@ def test_the_page_works_alone_in_a_browser(need, finished, tmp_path):
     command += ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"]
     dom = subprocess.check_output([*command, f"--user-data-dir={tmp_path}", page.as_uri()])
     seen = json.loads(unquote(re.search(r"<title>(.*?)</title>", dom.decode())[1]))
-    assert seen.pop("opening") == ["overview", 1800]
-    assert seen == {"last": [["4", 1800]], "first": [["2", 1800]], "name": ODD_NAME, "foreign": 0}
+    assert seen.pop("opening") == ["overview", 2160]
+    assert seen == {"last": [["4", 2160]], "first": [["2", 2160]], "name": ODD_NAME, "foreign": 0}
 
 
 def test_report_needs_only_the_folder(meniscus, finished, tmp_path):
@@ -234,9 +236,9 @@ def test_the_overview_names_the_best_rival_and_shows_a_loss(meniscus, inputs):
     half = json.loads(meniscus("evaluate", inputs / "cup.h5", inputs / "most.h5", "--json").stdout)
     overview = (out / "tables/overview.md").read_text()
     assert overview.splitlines()[4:] == [
-        f"| quiet: a | **1.000** | {half['iou3d']:.3f} strong |",
-        "| quiet: c | **1.000** | **1.000** weak |",
-        f"| moving: b | {half['iou3d']:.3f} | **1.000** strong |",
+        f"| quiet: a | **1.000** | {half['iou3d']:.3f} strong | 1.000 |",
+        "| quiet: c | **1.000** | **1.000** weak | 1.000 |",
+        f"| moving: b | {half['iou3d']:.3f} | **1.000** strong | 1.000 |",
     ]
     assert "3D IoU, 1 of 3" in overview and overview in printed.stdout
     quiet, moving = (out / "tables/iou3d.md").read_text().split("**3D IoU: moving.**")
@@ -258,7 +260,8 @@ def test_a_killed_study_goes_on(meniscus, program, finished, inputs):
 
 
 def test_other_programs_output_is_scored_alike(meniscus, inputs):
-    write_run(inputs / "theirs.h5", {k: CUP.lattice(k) for k in range(6)})
+    foreign = {"meniscus_version": "0.4.0", "dataset_fingerprint": "0"}
+    write_run(inputs / "theirs.h5", {k: CUP.lattice(k) for k in range(6)}, **foreign)
     write_run(inputs / "short.h5", {k: CUP.lattice(k) for k in range(5)})
     for k in range(6):
         write_ply(inputs / f"points/{k + 1}.ply", CUP.lattice(k))
@@ -271,7 +274,8 @@ def test_other_programs_output_is_scored_alike(meniscus, inputs):
         {"name": "late", **points},
         {"name": "meshes", "runs": {"cup": "meshes"}},
     ]
-    meniscus("study", describe(inputs, methods=methods), "-o", inputs / "out", status=1)
+    printed = meniscus("study", describe(inputs, methods=methods), "-o", inputs / "out", status=1)
+    assert "run on cup, seed 0: its run was made from another dataset" in printed.stderr
     rows = {name: row for (name, _), row in summary_in(inputs / "out").items()}
     assert rows["run"]["iou3d"] == rows["points"]["iou3d"] == rows["meshes"]["iou3d"] == 1
     assert rows["points"]["density_mean"] == rows["run"]["density_mean"]
@@ -288,6 +292,8 @@ def test_other_programs_output_is_scored_alike(meniscus, inputs):
         ({"methods": ["paper", "paper"]}, "a second 'paper'"),
         ({"methods": [{"name": "x", "runs": {"cap": "cup.h5"}}]}, "names no dataset"),
         ({"datasets": ["lost.h5"]}, "lost.h5"),
+        ({"forecast": 6}, "leaves none"),
+        ({"methods": [{"method": "hull", "hindsight": True}]}, "only for the method"),
         ({"frames": "6:9"}, "only 6"),
         ({"datasets": ["cup.h5", {"file": "cup.h5", "name": "b", "group": "x"}]}, "all or none"),
         ({"methods": [{"method": "paper", "datasets": ["mug"]}]}, "names no dataset or group"),
