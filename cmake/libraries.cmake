@@ -11,7 +11,7 @@ if(NOT MENISCUS_COMMANDS)
   return()
 endif()
 
-find_package(OpenCV REQUIRED COMPONENTS core imgproc imgcodecs calib3d ml)
+find_package(OpenCV REQUIRED COMPONENTS core imgproc imgcodecs calib3d)
 if(OpenCV_VERSION VERSION_LESS 4.7)
   set(ARUCO_LIBRARY opencv_aruco)
 else()

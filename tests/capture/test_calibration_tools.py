@@ -252,7 +252,7 @@ def test_numpy_integers_keep_their_sign(meniscus, tmp_path, integer):
     [
         ("c.pickle", pickle.dumps({"K": LEFT.K}), ["pickle", "numpy.savez"]),
         ("calibrationdata.tar.gz", gzip.compress(b"ost", mtime=0), ["gzip", "left.yaml"]),
-        ("a.bag", b"#ROSBAG V2.0\n\0", ["ROS bag", "camera_info"]),
+        ("a.bag", b"#ROSBAG V2.0\n\0", ["ROS bag", "`meniscus bag`", "camera_info"]),
         ("c.xml", b"<calibration><f>500</f><cx>1</cx></calibration>", ["Metashape", "COLMAP"]),
         ("sfm.json", b'{"sfm_data_version": "0.3", "views": []}', ["OpenMVG", "openMVG2Colmap"]),
         ("sensor.yaml", b"T_BS: {data: [1]}\nintrinsics: [4, 4, 3, 2]", ["EuRoC", "camchain"]),

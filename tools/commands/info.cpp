@@ -5,6 +5,7 @@
 
 #include "meniscus/capture/calibration/calibration.hpp"
 #include "meniscus/capture/calibration/camera_json.hpp"
+#include "meniscus/capture/description/gaussians_folder.hpp"
 #include "meniscus/capture/placement/container.hpp"
 #include "meniscus/capture/placement/landmarks.hpp"
 #include "meniscus/core/fields.hpp"
@@ -56,12 +57,15 @@ Json describe_dataset(const fs::path& path) {
   const DatasetHeader& header = reader.header();
   const Scene& scene = header.scene;
   Json cameras = Json::list(), containers = Json::list();
-  Json moving = Json::list(), ignoring = Json::list();
+  Json moving = Json::list(), ignoring = Json::list(), coloured = Json::list();
   for (std::size_t i = 0; i < scene.cameras.size(); ++i) {
     cameras.push(capture::to_json(capture::LensCamera{scene.cameras[i]}));
     if (reader.camera_moves(i)) moving.push(scene.cameras[i].name);
     if (reader.has_ignore_masks(i)) ignoring.push(scene.cameras[i].name);
+    if (reader.has_colour(i)) coloured.push(scene.cameras[i].name);
   }
+  Json scoring = Json::list();
+  for (const Camera& camera : reader.scoring_cameras()) scoring.push(camera.name);
   const std::size_t count = scene.containers.size();
   for (std::size_t i = 0; i < count; ++i) containers.push(describe_container(reader, i));
   Json tolerances = Json::object();
@@ -78,12 +82,16 @@ Json describe_dataset(const fs::path& path) {
       .set("tolerances", tolerances)
       .set("truth", reader.has_truth())
       .set("truth_samples", reader.has_truth() && reader.truth(0).samples)
+      .set("truth_surface", reader.has_true_surface())
+      .set("truth_container_ml", reader.has_container_truth())
       .set("fingerprint", reader.fingerprint())
       .set("container", count == 1 ? containers.items()[0] : Json())
       .set("containers", containers)
       .set("cameras", cameras)
       .set("moving_cameras", moving)
       .set("cameras_with_ignore", ignoring)
+      .set("cameras_with_colour", coloured)
+      .set("scoring_cameras", scoring)
       .set("annotations", embedded(header.annotations, path))
       .set("provenance", embedded(header.provenance, path));
 }
@@ -182,14 +190,16 @@ Json describe_calibration(const std::vector<fs::path>& paths,
                           const std::vector<capture::ImageSize>& sizes) {
   capture::CalibrationSpec spec{.paths = paths};
   Json capture = Json::object();
+  std::vector<fs::path> files;
   if (paths.size() == 1 && lower_case(paths[0].extension().string()) == ".json") {
-    capture = Json::read(paths[0]);
+    capture = capture::with_gaussians_cameras(Json::read(paths[0]), files);
     if (const Json* named = capture.find("calibration"))
       spec = capture::CalibrationSpec::from_json(*named);
   }
-  std::vector<capture::LensCamera> cameras = capture::read_calibration(spec, sizes, cli::warn);
+  std::vector<capture::LensCamera> cameras =
+      capture.find(capture::kGaussiansKey) ? capture::cameras_from_json(capture.at("cameras"))
+                                           : capture::read_calibration(spec, sizes, cli::warn);
   const Json* entries = capture.find("cameras");
-  std::vector<fs::path> files;
   for (std::size_t i = 0;
        entries && entries->is_list() && i < std::min(cameras.size(), entries->items().size());
        ++i) {

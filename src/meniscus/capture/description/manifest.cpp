@@ -5,6 +5,8 @@
 #include <algorithm>
 
 #include "meniscus/capture/calibration/camera_json.hpp"
+#include "meniscus/capture/description/gaussians_folder.hpp"
+#include "meniscus/core/error.hpp"
 #include "meniscus/core/fields.hpp"
 #include "meniscus/core/limits.hpp"
 
@@ -124,18 +126,32 @@ Manifest Manifest::read(const fs::path& path) {
   if (std::error_code ignored; fs::is_regular_file(path / "capture.json", ignored)) {
     return read(path / "capture.json");
   }
+  if (is_gaussians_folder(path)) {
+    throw InputError(fmt::format(
+        R"({} is in the format of Dynamic 3D Gaussians, which states no rate, gravity or vessel. )"
+        R"(Give them in a capture.json there, like {{"{}": ".", "fps": 30, "gravity": [0, 0, )"
+        R"(-9.81], "interaction_radius": 0.005}}; see docs/capture.md)",
+        path.string(), kGaussiansKey));
+  }
   return from_json(Json::read(path), path);
 }
 
 Manifest Manifest::from_json(Json document, const fs::path& path) {
-  Manifest manifest{.path = path, .document = std::move(document), .files = {path}};
+  Manifest manifest{.path = path, .files = {path}};
+  manifest.document = with_gaussians_cameras(std::move(document), manifest.files);
   const Json& root = manifest.document;
-  root.allow_keys({"name",      "fps",        "gravity",      "interaction_radius",
-                   "container", "containers", "cameras",      "calibration",
-                   "video",     "masks",      "segmentation", "marker",
-                   "truth",     "depth_hint", "description",  "simulated",
-                   "events",    "provenance", "landmarks",    "tolerances",
-                   "ignore"});
+  root.allow_keys({"name",         "fps",
+                   "gravity",      "interaction_radius",
+                   "container",    "containers",
+                   "cameras",      "calibration",
+                   "video",        "masks",
+                   "segmentation", "marker",
+                   "truth",        "depth_hint",
+                   "description",  "simulated",
+                   "events",       "provenance",
+                   "landmarks",    "tolerances",
+                   "ignore",       "scoring_cameras",
+                   "keep_colour",  kGaussiansKey});
   manifest.name = root.find("name") ? root.at("name").string()
                                     : fs::absolute(path).parent_path().filename().string();
   const std::vector<double> gravity = root.at("gravity").numbers(3);
@@ -178,9 +194,16 @@ Manifest Manifest::from_json(Json document, const fs::path& path) {
     root.refuse("has a 'marker' but no 'video' to find it in; add the video or remove the marker");
   }
   if (const Json* truth = root.find("truth")) {
-    truth->allow_keys({"meshes", "samples", "volumes"});
+    truth->allow_keys({"meshes", "samples", "volumes", "keep_surface"});
     manifest.truth = {.meshes = truth->at("meshes").path()};
     if (const Json* samples = truth->find("samples")) manifest.truth->samples = samples->path();
+    if (const Json* keep = truth->find("keep_surface"))
+      manifest.truth->keep_surface = keep->boolean();
+  }
+  manifest.scoring_cameras = find_scoring_cameras(root, manifest.files);
+  if (const Json* keep = root.find("keep_colour")) {
+    manifest.keep_colour = keep->boolean();
+    if (manifest.keep_colour && !manifest.video) keep->refuse("needs a 'video'; add one");
   }
   return manifest;
 }

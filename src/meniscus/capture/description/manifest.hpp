@@ -9,6 +9,7 @@
 #include "meniscus/capture/description/container_spec.hpp"
 #include "meniscus/capture/description/footage_spec.hpp"
 #include "meniscus/capture/description/pose_table.hpp"
+#include "meniscus/capture/description/scoring_spec.hpp"
 
 namespace meniscus::capture {
 
@@ -39,6 +40,7 @@ struct SegmentationSpec {
 struct TruthSpec {
   std::filesystem::path meshes;
   std::optional<std::filesystem::path> samples;
+  bool keep_surface = false;
 };
 
 struct Manifest {
@@ -62,6 +64,8 @@ struct Manifest {
   std::vector<IgnoreSpec> ignore;
   /// Each camera's `world_from_camera`, or no poses for one that stays. Empty if all do.
   std::vector<PoseSeries> camera_paths;
+  std::vector<ScoringSpec> scoring_cameras;
+  bool keep_colour = false;  ///< A dataset keeps the video's frames.
 
   bool has_marker() const { return marker || has_marked_container(); }
   bool has_marked_container() const {

@@ -13,10 +13,11 @@ namespace {
 constexpr std::size_t kMostFramesInBatch = 48;
 constexpr std::size_t kMostBytesInBatch = 16 << 20;
 
-std::size_t batch_size_for(const std::vector<Undistortion>& lenses) {
+std::size_t batch_size_for(const CaptureStream& stream, const ExtraViews& extra) {
+  std::vector<Camera> cameras = extra.scoring_pinholes();
+  for (const Undistortion& lens : stream.lenses()) cameras.push_back(lens.pinhole());
   std::size_t bytes = 1;
-  for (const Undistortion& lens : lenses) {
-    const Camera& camera = lens.pinhole();
+  for (const Camera& camera : cameras) {
     bytes += static_cast<std::size_t>(packing::packed_width(camera.width)) * camera.height;
   }
   return std::clamp<std::size_t>(kMostBytesInBatch / bytes, 1, kMostFramesInBatch);
@@ -35,13 +36,14 @@ std::vector<Mask> unpacked(const std::vector<std::vector<std::uint8_t>>& bits,
 }  // namespace
 
 DatasetBuilder::DatasetBuilder(std::filesystem::path path, CaptureStream& stream,
-                               const std::optional<TruthSeries>& truth,
+                               const ExtraViews& extra, const std::optional<TruthSeries>& truth,
                                std::function<void(int)> progress)
     : path_(std::move(path)),
       stream_(stream),
+      extra_(extra),
       truth_(truth),
       progress_(std::move(progress)),
-      batch_size_(batch_size_for(stream.lenses())),
+      batch_size_(batch_size_for(stream, extra)),
       work_(std::async(std::launch::async, &DatasetBuilder::make_header, this)) {}
 
 DatasetBuilder::Warnings DatasetBuilder::make_header() {
@@ -56,13 +58,21 @@ DatasetBuilder::Warnings DatasetBuilder::make_header() {
       .scene = stream_.make_scene([&](const std::string& text) { warnings.push_back(text); }),
       .container_meshes = stream_.containers().meshes(),
       .annotations = annotations.dump()};
+  scoring_ = extra_.scoring_cameras();
+  if (truth_) contents_.emplace(header_);
   return warnings;
 }
 
-Frame DatasetBuilder::unpack(const Queued& queued) const {
-  Frame frame = queued.rest;
-  frame.masks = unpacked(queued.masks, header_.scene.cameras);
-  frame.ignore = unpacked(queued.ignore, header_.scene.cameras);
+DatasetBuilder::Packed::Packed(Frame frame) : rest(std::move(frame)) {
+  for (const Mask& mask : std::exchange(rest.masks, {})) masks.push_back(packing::pack_bits(mask));
+  for (const Mask& mask : std::exchange(rest.ignore, {}))
+    ignore.push_back(packing::pack_bits(mask));
+}
+
+Frame DatasetBuilder::Packed::unpack(const std::vector<Camera>& cameras) const {
+  Frame frame = rest;
+  frame.masks = unpacked(masks, cameras);
+  frame.ignore = unpacked(ignore, cameras);
   return frame;
 }
 
@@ -72,7 +82,7 @@ DatasetBuilder::Warnings DatasetBuilder::write(const std::vector<Queued>& frames
   std::vector<std::future<TruthSeries::Reading>> readings;
   for (int index = first; truth_ && index < first + std::ssize(frames); ++index) {
     tasks.emplace_back([this, index, file = frames[index - first].truth_index] {
-      return truth_->read(file, header_.scene, stream_.containers().poses_at(index));
+      return truth_->read(file, header_.scene, *contents_, stream_.containers().poses_at(index));
     });
     readings.push_back(tasks.back().get_future());
   }
@@ -80,7 +90,7 @@ DatasetBuilder::Warnings DatasetBuilder::write(const std::vector<Queued>& frames
     for (auto& task : tasks) task();
   });
 
-  if (!writer_) writer_.emplace(path_, header_);
+  if (!writer_) writer_.emplace(path_, header_, scoring_);
   Warnings warnings;
   for (int k = 0; k < std::ssize(frames); ++k) {
     std::optional<TruthFrame> truth;
@@ -92,7 +102,10 @@ DatasetBuilder::Warnings DatasetBuilder::write(const std::vector<Queued>& frames
       }
       truth = std::move(reading.truth);
     }
-    writer_->append(unpack(frames[k]), truth);
+    const Queued& queued = frames[k];
+    writer_->append(
+        queued.given.unpack(header_.scene.cameras), truth,
+        {queued.colour, queued.scoring.unpack(scoring_.cameras), queued.scoring_colour});
   }
   return warnings;
 }
@@ -110,13 +123,9 @@ void DatasetBuilder::hand_over() {
                      first);
 }
 
-void DatasetBuilder::add(Frame frame, int truth_index) {
-  const std::vector<Mask> masks = std::exchange(frame.masks, {});
-  const std::vector<Mask> ignore = std::exchange(frame.ignore, {});
-  Queued& queued =
-      batch_.emplace_back(Queued{.rest = std::move(frame), .truth_index = truth_index});
-  for (const Mask& mask : masks) queued.masks.push_back(packing::pack_bits(mask));
-  for (const Mask& mask : ignore) queued.ignore.push_back(packing::pack_bits(mask));
+void DatasetBuilder::add(Frame frame, FrameExtras extras, int truth_index) {
+  batch_.push_back({Packed(std::move(frame)), Packed(std::move(extras.scoring)),
+                    std::move(extras.colour), std::move(extras.scoring_colour), truth_index});
   if (batch_.size() == batch_size_) hand_over();
 }
 

@@ -5,6 +5,7 @@
 #include <optional>
 #include <vector>
 
+#include "meniscus/capture/ingest/extra_views.hpp"
 #include "meniscus/capture/ingest/truth.hpp"
 #include "meniscus/capture/stream/capture_stream.hpp"
 
@@ -16,13 +17,13 @@ namespace meniscus::capture {
 /// at the ends of batches, so their order never depends on timing.
 class DatasetBuilder {
  public:
-  /// `stream` and `truth` must outlive the builder. `progress` is told of each frame that is
-  /// written, by their count.
-  DatasetBuilder(std::filesystem::path path, CaptureStream& stream,
+  /// `stream`, `extra` and `truth` must outlive the builder. `progress` is told of each frame that
+  /// is written, by their count.
+  DatasetBuilder(std::filesystem::path path, CaptureStream& stream, const ExtraViews& extra,
                  const std::optional<TruthSeries>& truth, std::function<void(int)> progress);
 
   /// `truth_index` is the frame's place among the truth's files.
-  void add(Frame frame, int truth_index);
+  void add(Frame frame, FrameExtras extras, int truth_index);
   /// Starts to write the frames that wait.
   void hand_over();
   /// Returns once all that were handed over are written.
@@ -33,20 +34,31 @@ class DatasetBuilder {
  private:
   using Warnings = std::vector<std::string>;
 
-  /// A frame that waits to be written, with a bit a pixel.
-  struct Queued {
+  /// A frame with a bit a pixel.
+  struct Packed {
     std::vector<std::vector<std::uint8_t>> masks, ignore;  // an empty mask has no bytes
     Frame rest;
+
+    explicit Packed(Frame frame);
+    Frame unpack(const std::vector<Camera>& cameras) const;
+  };
+
+  /// What waits to be written.
+  struct Queued {
+    Packed given, scoring;
+    std::vector<Jpeg> colour, scoring_colour;
     int truth_index = 0;
   };
 
-  Frame unpack(const Queued& queued) const;
   Warnings make_header();
   Warnings write(const std::vector<Queued>& frames, int first);
 
   std::filesystem::path path_;
   DatasetHeader header_;
+  ScoringCameras scoring_;
+  std::optional<TrueContents> contents_;
   CaptureStream& stream_;
+  const ExtraViews& extra_;
   const std::optional<TruthSeries>& truth_;
   std::function<void(int)> progress_;
   std::optional<DatasetWriter> writer_;

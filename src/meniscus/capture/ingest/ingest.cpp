@@ -68,6 +68,8 @@ Json ingest(const IngestJob& job) {
   const Footage& footage = stream.footage();
   const int expected = footage.expected_count();
   std::vector<fs::path> inputs = stream.files();
+  ExtraViews extra(stream);
+  std::ranges::copy(extra.files(), std::back_inserter(inputs));
   std::optional<TruthSeries> truth;
   if (const std::optional<TruthSpec>& spec = stream.manifest().truth) {
     truth.emplace(*spec, footage.first_number(), expected,
@@ -82,7 +84,7 @@ Json ingest(const IngestJob& job) {
   }
 
   ContactSheet sheet(expected);
-  DatasetBuilder builder(job.dataset, stream, truth,
+  DatasetBuilder builder(job.dataset, stream, extra, truth,
                          [&](int done) { job.stream.progress("ingest", done, expected); });
   Frame to_paint;  // the least certain so far
   while (std::optional<CaptureStream::Arrival> arrival = stream.next()) {
@@ -90,9 +92,10 @@ Json ingest(const IngestJob& job) {
     if (preview && !stream.next_example().view.empty() &&
         stream.next_example().frame == arrival->index)
       to_paint = arrival->frame;
-    builder.add(std::move(arrival->frame), footage.sources().position());
+    builder.add(std::move(arrival->frame), extra.read(), footage.sources().position());
   }
   builder.hand_over();  // the last frames are deflated on one core, and the checks use the others
+  extra.report();
   Json checks = stream.finish();
   builder.wait();
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "meniscus/capture/description/manifest.hpp"
+#include "meniscus/capture/ingest/true_contents.hpp"
 #include "meniscus/core/warn.hpp"
 #include "meniscus/store/dataset.hpp"
 #include "meniscus/text/numbered_files.hpp"
@@ -18,7 +19,8 @@ class TruthSeries {
     std::filesystem::path capped;  ///< The mesh, if it had holes that were capped.
   };
   /// `poses` has one for each of the scene's containers.
-  Reading read(int frame, const Scene& scene, const std::vector<Pose>& poses) const;
+  Reading read(int frame, const Scene& scene, const TrueContents& contents,
+               const std::vector<Pose>& poses) const;
   std::vector<std::filesystem::path> files() const;
 
  private:
@@ -36,6 +38,7 @@ class TruthSeries {
 
   Series meshes_;
   std::optional<Series> samples_;
+  bool keep_surface_;
 };
 
 }  // namespace meniscus::capture

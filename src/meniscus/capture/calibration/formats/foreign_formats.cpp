@@ -19,15 +19,15 @@ struct Foreign {
 };
 
 constexpr std::string_view kToColmap = "export its cameras as a COLMAP model";
-constexpr std::string_view kEcho =
-    "play it, and save each camera's message with `ros2 topic echo --once TOPIC/camera_info` or "
-    "`rostopic echo -n 1 TOPIC/camera_info`";
 
 constexpr Foreign kForeign[] = {
     {.name = "a Python pickle",
      .advice = "load it in Python, and save K1, D1, K2, D2, R and T with numpy.savez",
      .endings = ".pkl .pickle .p"},
-    {.name = "a ROS bag", .advice = kEcho, .endings = ".bag .mcap .db3", .start = "#ROSBAG"},
+    {.name = "a ROS bag",
+     .advice = "`meniscus bag` turns it into a capture, with the lenses of its camera_info topics",
+     .endings = ".bag .mcap .db3",
+     .start = "#ROSBAG"},
     {.name = "a ZED recording (SVO)",
      .advice = "give the camera's SN*.conf, from the ZED SDK's settings folder",
      .endings = ".svo .svo2"},
