@@ -2,6 +2,7 @@
 
 #include <nanobind/stl/filesystem.h>
 
+#include <algorithm>
 #include <climits>
 #include <mutex>
 
@@ -24,12 +25,43 @@ struct SharedDataset {
   explicit SharedDataset(const fs::path& path)
       : reader(path), given_path(path), absolute_path(fs::absolute(path)) {}
 
-  Frame frame(int index) {
+  template <auto read>
+  auto in_turn(int index) {
     const nb::gil_scoped_release unlocked;
     const std::lock_guard turn(mutex);
-    return reader.frame(index);
+    return (reader.*read)(index);
   }
 };
+
+/// The arguments of the package's `Truth`.
+nb::dict read_truth(SharedDataset& dataset, int index) {
+  TruthFrame truth = dataset.in_turn<&DatasetReader::truth>(index);
+  std::vector<Vec3i> voxels(truth.voxels.size());
+  std::ranges::transform(truth.voxels, voxels.begin(), voxel_index);
+  nb::dict fields;
+  fields["voxels"] = array_of<int>(std::move(voxels));
+  fields["volume_ml"] = truth.volume_ml;
+  if (!truth.container_ml.empty()) {
+    fields["container_ml"] = array_of<double>(std::move(truth.container_ml));
+  }
+  if (truth.surface) {
+    fields["vertices"] = array_of<double>(std::move(truth.surface->vertices));
+    fields["triangles"] = array_of<int>(std::move(truth.surface->triangles));
+  }
+  if (truth.samples) {
+    fields["position"] = array_of<float>(std::move(truth.samples->position));
+    fields["velocity"] = array_of<float>(std::move(truth.samples->velocity));
+  }
+  return fields;
+}
+
+nb::list read_colour(SharedDataset& dataset, int index) {
+  nb::list pictures;
+  for (const Jpeg& jpeg : dataset.in_turn<&DatasetReader::colour>(index)) {
+    pictures.append(nb::bytes(jpeg.data(), jpeg.size()));
+  }
+  return pictures;
+}
 
 RunFrame run_frame(const DatasetReader& dataset, const nb::dict& fields) {
   using Vectors = Input<float, nb::shape<-1, 3>>;
@@ -121,7 +153,11 @@ void bind_files(nb::module_& module) {
           nb::rv_policy::reference_internal)
       .def("solids",
            [](const SharedDataset& self) { return self.reader.header().container_meshes; })
-      .def("frame", &SharedDataset::frame);
+      .def("fingerprint", [](const SharedDataset& self) { return self.reader.fingerprint(); })
+      .def("has_truth", [](const SharedDataset& self) { return self.reader.has_truth(); })
+      .def("truth", &read_truth)
+      .def("colour", &read_colour)
+      .def("frame", &SharedDataset::in_turn<&DatasetReader::frame>);
 
   nb::class_<RunReader>(module, "Run")
       .def(nb::init<const fs::path&>())

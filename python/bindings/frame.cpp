@@ -35,6 +35,16 @@ std::vector<Matrix> matrices_of(const std::vector<Pose>& poses) {
   return matrices;
 }
 
+/// Undoes `matrices_of` to the last bit, which making them orthonormal again would change.
+std::vector<Pose> poses_of(const std::vector<Matrix>& matrices) {
+  std::vector<Pose> poses(matrices.size());
+  for (std::size_t i = 0; i < poses.size(); ++i) {
+    const Matrix& m = matrices[i];
+    poses[i] = {{m[0], m[1], m[2]}, {m[4], m[5], m[6]}, {m[8], m[9], m[10]}, {m[3], m[7], m[11]}};
+  }
+  return poses;
+}
+
 }  // namespace
 
 void bind_frame(nb::module_& module) {
@@ -60,6 +70,12 @@ void bind_frame(nb::module_& module) {
       .def("add_camera_pose",
            [](Frame& frame, const Matrix& pose) {
              frame.camera_poses.push_back(pose_named(pose, "a camera's pose"));
+           })
+      .def("restore_poses",
+           [](Frame& frame, const std::vector<Matrix>& containers,
+              const std::vector<Matrix>& cameras) {
+             frame.container_poses = poses_of(containers);
+             frame.camera_poses = poses_of(cameras);
            })
       .def("camera_poses", [](const Frame& frame) { return matrices_of(frame.camera_poses); });
 }

@@ -8,6 +8,7 @@ from ._frame import Frame
 from ._liquid import Liquid
 from ._scene import Camera, Container, Scene
 from ._tracker import Tracker
+from ._truth import Truth
 from ._viewer import Viewer
 
 __all__ = [
@@ -21,6 +22,7 @@ __all__ = [
     "Scene",
     "SolverError",
     "Tracker",
+    "Truth",
     "Viewer",
     "__version__",
     "evaluate",

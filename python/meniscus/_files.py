@@ -3,10 +3,12 @@
 import itertools
 import math
 import operator
+import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, TypeVar, overload
 
 import numpy as np
+from numpy.typing import NDArray
 
 from . import _checks as check
 from ._checks import FilePath
@@ -18,11 +20,23 @@ from ._core import write_run as core_write_run
 from ._frame import Frame
 from ._liquid import Liquid, Origin
 from ._scene import Scene
+from ._truth import Truth, decoded
 
 T = TypeVar("T")
 SAME_RADIUS = 1e-5  # a run may store h in single precision
-NUMBERS = ("volume_ml", "volume_low_ml", "volume_high_ml", "flow_ml_per_s", "unexplained", "seconds", "viscosity", "viscosity_low", "viscosity_high")
+NUMBERS = (
+    "volume_ml",
+    "volume_low_ml",
+    "volume_high_ml",
+    "flow_ml_per_s",
+    "unexplained",
+    "seconds",
+    "viscosity",
+    "viscosity_low",
+    "viscosity_high",
+)
 BY_CONTAINER = "container_ml", "container_low_ml", "container_high_ml", "container_flow_ml_per_s"
+REOPENED = "_core", "_read", "scene"  # a dataset's members that are not pickled
 
 
 class _FileSequence(Sequence[T]):
@@ -44,20 +58,53 @@ class _FileSequence(Sequence[T]):
     def __getitem__(self, index: int | slice) -> T | list[T]:
         if isinstance(index, slice):
             return [self._read(k) for k in range(self._count)[index]]
+        return self._read(self._place(index))
+
+    def _place(self, index: int) -> int:
         if not -self._count <= operator.index(index) < self._count:
             raise IndexError(f"there is no frame {index} among {self._count}")
-        return self._read(operator.index(index) % self._count)
+        return operator.index(index) % self._count
 
 
 class Dataset(_FileSequence[Frame]):
-    """A file from `meniscus ingest`, as a sequence of frames with its `name` and `scene`."""
+    """A file from `meniscus ingest`, as a sequence of frames with its `name` and `scene`.
+
+    It is pickled as its path, so a data loader's workers must see the same file there.
+    """
 
     def __init__(self, path: FilePath) -> None:
         self._core = core = CoreDataset(check.path(path, "the dataset"))
         self._count = core.frame_count()
         self._read = lambda index: Frame._stored(core.frame(index), index)
         self.name: str = core.name()
-        self.scene: Scene = Scene._stored(core.scene(), core.solids())
+        self.has_truth: bool = core.has_truth()
+        self._file = os.path.abspath(path), core.fingerprint()
+        self.scene: Scene = Scene._stored(core.scene(), core.solids(), (_scene_in, self._file))
+
+    def truth(self, index: int) -> Truth:
+        """The true liquid in a frame, for training and scoring. No method may be given it."""
+        return Truth(**self._core.truth(self._place(index)))
+
+    def colour(self, index: int) -> list[NDArray[np.uint8] | None]:
+        """Each camera's undistorted (height, width, 3) RGB picture, or None. Needs Pillow."""
+        return [decoded(jpeg) if jpeg else None for jpeg in self._core.colour(self._place(index))]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key not in REOPENED}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(vars(_reopened(*state["_file"])) | state)
+
+
+def _reopened(path: str, fingerprint: str) -> Dataset:
+    dataset = Dataset(path)
+    if dataset._core.fingerprint() != fingerprint:
+        raise InputError(f"{path} has changed since it was pickled; open it again")
+    return dataset
+
+
+def _scene_in(path: str, fingerprint: str) -> Scene:
+    return _reopened(path, fingerprint).scene
 
 
 class Run(_FileSequence[Liquid]):

@@ -97,6 +97,22 @@ class Frame:
         frame._core, frame._index = core, index
         return frame
 
+    def __getstate__(self) -> dict[str, Any]:
+        core = self._core
+        return {
+            "index": self._index,
+            "poses": (core.poses(), core.camera_poses()),
+            "masks": core.masks(),
+            "time": core.time,
+            "occlusion": core.occlusion(),
+            "ignore": core.ignore(),
+        }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        index, poses = state.pop("index"), state.pop("poses")
+        self._core, self._index = Frame(**state)._core, index
+        self._core.restore_poses(*poses)
+
     @property
     def index(self) -> int | None:
         """Its number in the dataset that it came from."""

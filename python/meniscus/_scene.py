@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from types import MappingProxyType
 from typing import Any
 
@@ -146,6 +147,7 @@ class Scene:
     depth_hint: float | None
     tolerances: Mapping[str, float]
     _core: CoreScene = field(init=False, repr=False)
+    _remake: tuple[Any, ...] = field(init=False, repr=False)  # a function and its arguments
 
     def __init__(
         self,
@@ -168,7 +170,8 @@ class Scene:
             raise InputError("tolerances must be a dict of numbers")
         for key, value in (tolerances or {}).items():
             core.set_tolerance(str(key), check.number(value, f"tolerances[{key!r}]"))
-        for i, camera in enumerate(check.items(cameras, "cameras")):
+        given = tuple(check.items(cameras, "cameras"))
+        for i, camera in enumerate(given):
             check.instance(camera, f"cameras[{i}]", Camera)
             K, pose = camera.K.ravel().tolist(), camera.cam_from_world.ravel().tolist()
             core.add_camera(camera.name or str(i), camera.size, K, pose)
@@ -177,9 +180,18 @@ class Scene:
             _add_container(core, check.instance(container, f"containers[{i}]", Container))
         core.check()
         self._take(core, solids)
+        again = partial(
+            Scene,
+            fps=self.fps,
+            interaction_radius=self.interaction_radius,
+            gravity=self.gravity,
+            depth_hint=self.depth_hint,
+            tolerances=dict(self.tolerances),
+        )
+        _freeze(self, _remake=(again, (given, solids)))
 
     @classmethod
-    def _stored(cls, core: CoreScene, solids: list[Any]) -> "Scene":
+    def _stored(cls, core: CoreScene, solids: list[Any], remake: tuple[Any, ...]) -> "Scene":
         containers = tuple(
             Container(
                 vertices=solid.vertices(),
@@ -193,7 +205,11 @@ class Scene:
         )
         scene = cls.__new__(cls)
         scene._take(core, containers)
+        _freeze(scene, _remake=remake)
         return scene
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._remake
 
     def _take(self, core: CoreScene, containers: tuple[Container, ...]) -> None:
         cameras = tuple(

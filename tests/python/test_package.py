@@ -43,7 +43,7 @@ def python(build, cmake_cache, tmp_path_factory):
     venv = tmp_path_factory.mktemp("venv")
     run(sys.executable, "-m", "venv", venv)
     settings = os.environ | like_the_main_build(build, cmake_cache)
-    run(venv / "bin/pip", "install", ROOT, "pytest", env=settings)
+    run(venv / "bin/pip", "install", f"{ROOT}[colour]", "pytest", env=settings)
     return venv / "bin/python"
 
 
@@ -134,6 +134,22 @@ def test_the_interface(python, tmp_path):
     Cup().write(tmp_path / "cup.h5")
     TwoCups().write(tmp_path / "two_cups.h5")
     run(python, "-m", "pytest", "-q", "--noconftest", HERE / "installed_cases.py", cwd=tmp_path)
+
+
+def test_truth_colour_and_workers(python, tmp_path):
+    Cup().write(tmp_path / "cup.h5")
+    TwoCups().write(tmp_path / "two_cups.h5")
+    with h5py.File(Cup().write(tmp_path / "full.h5"), "a") as file:
+        only_the_last = np.array([0] * Cup().frames + [1])
+        orange = np.full((*file["cameras/0"].attrs["size"][::-1], 3), (0, 100, 200), np.uint8)
+        file["cameras/0/colour/jpeg"] = jpeg = cv2.imencode(".jpg", orange)[1].ravel()
+        file["cameras/0/colour/offsets"] = len(jpeg) * only_the_last
+        file["truth/container_ml"] = np.arange(Cup().frames)[:, None]
+        file["truth/surface/vertices"] = np.eye(3)
+        file["truth/surface/vertex_offsets"] = 3 * only_the_last
+        file["truth/surface/triangles"] = [[2, 1, 0]]
+        file["truth/surface/triangle_offsets"] = only_the_last
+    run(python, "-m", "pytest", "-q", "--noconftest", HERE / "dataset_cases.py", cwd=tmp_path)
 
 
 def test_captures_through_an_installed_program(python, program, tmp_path):
