@@ -1,6 +1,6 @@
 """Pinhole cameras in OpenCV's convention, and their conversion from and to Blender's."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import bpy
@@ -20,6 +20,10 @@ class Camera:
     size: tuple[int, int]
     intrinsics: np.ndarray  # K, with pixel centres on integers
     cam_from_world: np.ndarray
+    path: tuple[np.ndarray, ...] = ()  # `cam_from_world` for each frame, if it moves
+
+    def at(self, frame: int) -> "Camera":
+        return replace(self, cam_from_world=self.path[frame], path=()) if self.path else self
 
     def position(self) -> np.ndarray:
         return np.linalg.inv(self.cam_from_world)[:3, 3]
@@ -30,15 +34,17 @@ class Camera:
         depth = local[:, 2]
         return (local @ self.intrinsics.T)[:, :2] / np.maximum(depth, 1e-9)[:, None], depth
 
-    def manifest_entry(self) -> dict[str, Any]:
-        return {
+    def manifest_entry(self, frames: range = range(1)) -> dict[str, Any]:
+        """Without its pictures."""
+        entry = {
             "name": self.name,
             "size": list(self.size),
             "K": self.intrinsics.tolist(),
             "distortion": [0, 0, 0, 0, 0],
-            "cam_from_world": self.cam_from_world.tolist(),
-            "masks": f"masks/{self.name}/%04d.png",
         }
+        if self.path:
+            return entry | {"poses": [np.linalg.inv(self.path[k]).tolist() for k in frames]}
+        return entry | {"cam_from_world": self.cam_from_world.tolist()}
 
 
 def intrinsics(

@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from collections.abc import Sequence
 from pathlib import Path
 
 import bpy
@@ -9,10 +10,10 @@ import numpy as np
 from mathutils import Euler, Vector
 
 from . import bake, cameras, meshes, motion, shapes
-from .description import MAX_STEPS, Container, Description, Inflow, Liquid, View
+from .description import MAX_STEPS, Container, Description, Inflow, Key, Liquid, Obstruction, View
 from .meshes import Mesh
 from .messages import InputError
-from .setup import Grid, Setup, Vessel
+from .setup import NOZZLE_CELLS, Grid, Occluder, Setup, Vessel
 
 FIRST_FRAME = 1  # Blender's number for the capture's frame 0
 
@@ -53,7 +54,7 @@ def build(scene: Description, cache: Path) -> Setup:
         gravity=gravity,
         interaction_radius=scene.interaction_radius,
         domain=domain,
-        cameras=[_camera(view, gravity) for view in scene.cameras],
+        cameras=[_camera(view, scene) for view in scene.cameras],
         containers=containers,
         line_spacing=cell / 2,
         settings=dataclasses.asdict(scene),
@@ -63,6 +64,11 @@ def build(scene: Description, cache: Path) -> Setup:
         grid=grid,
         keep_volume=scene.liquid.keep_volume,
         has_moving_walls=not scene.domain.carried and any(vessel.poses for vessel in containers),
+        scoring_cameras=[_camera(view, scene) for view in scene.scoring_cameras],
+        occluders=[_occluder(item, scene.frames) for item in scene.occluders],
+        filming=scene.colour,
+        keep_surface=scene.keep_surface,
+        inflows=scene.inflows,
     )
 
 
@@ -87,34 +93,59 @@ def _key_inertia(grid: Grid, gravity: np.ndarray, fps: float) -> None:
         bpy.context.scene.keyframe_insert("gravity", frame=FIRST_FRAME + frame)
 
 
+def _poses(keys: list[Key], pivot: Sequence[float], frames: int) -> list[np.ndarray]:
+    """How far a motion has taken its owner in each frame; none without keys."""
+    poses = []
+    for frame in range(frames) if keys else ():
+        offset, rotation = motion.eased(keys, frame)
+        pose = np.eye(4)
+        pose[:3, :3] = Euler(rotation).to_matrix()
+        pose[:3, 3] = pivot + offset - pose[:3, :3] @ pivot
+        poses.append(pose)
+    return poses
+
+
 def _add_container(container: Container, key: str, scene: Description, cell: float) -> Vessel:
-    mesh = shapes.container_mesh(container, key)
-    obstacle = _set_back(mesh, scene.liquid.wetting * cell, np.array(scene.gravity))
-    vessel = Vessel(mesh, container.sdf_resolution, container.opaque, name=container.name)
+    vessel = Vessel(
+        shapes.container_mesh(container, key),
+        container.sdf_resolution,
+        container.opaque,
+        _poses(container.motion, container.pivot, scene.frames),
+        container.name,
+        container.refractive_index,
+    )
+    if container.thickened:
+        thick = dataclasses.replace(container, solids=container.thickened)
+        vessel.thickened = shapes.container_mesh(thick, key)
+    obstacle = _set_back(
+        vessel.thickened or vessel.mesh, scene.liquid.wetting * cell, np.array(scene.gravity)
+    )
     pivot = np.array(container.pivot)
     item = _add_fluid(key, Mesh(obstacle.vertices - pivot, obstacle.triangles), "EFFECTOR").id_data
     item.location = pivot
     # Blender eases into the last key, so that one lies beyond the bake.
-    for frame in range(scene.frames + 1) if container.motion else ():
+    for frame in range(scene.frames + 1) if container.motion and not scene.domain.carried else ():
         offset, rotation = motion.eased(container.motion, frame)
-        if not scene.domain.carried:
-            item.location, item.rotation_euler = pivot + offset, rotation
-            for path in ("location", "rotation_euler"):
-                item.keyframe_insert(path, frame=FIRST_FRAME + frame)
-        pose = np.eye(4)
-        pose[:3, :3] = Euler(rotation).to_matrix()
-        pose[:3, 3] = pivot + offset - pose[:3, :3] @ pivot
-        if frame < scene.frames:
-            vessel.poses.append(pose)
+        item.location, item.rotation_euler = pivot + offset, rotation
+        for path in ("location", "rotation_euler"):
+            item.keyframe_insert(path, frame=FIRST_FRAME + frame)
     return vessel
 
 
-def _camera(view: View, gravity: np.ndarray) -> cameras.Camera:
+def _occluder(item: Obstruction, frames: int) -> Occluder:
+    mesh = meshes.joined([shapes.shape_mesh(shape) for shape in item.solids])
+    return Occluder(mesh, _poses(item.motion, item.pivot, frames), item.colour)
+
+
+def _camera(view: View, scene: Description) -> cameras.Camera:
+    stated = cameras.looking_at(*map(np.array, (view.position, view.look_at, scene.gravity)))
+    moves = _poses(view.motion, view.look_at, scene.frames)
     return cameras.Camera(
         view.name,
         view.size,
         cameras.intrinsics(view.size, view.focal_length, view.principal_point),
-        cameras.looking_at(np.array(view.position), np.array(view.look_at), gravity),
+        stated,
+        tuple(stated @ np.linalg.inv(pose) for pose in moves),
     )
 
 
@@ -147,7 +178,7 @@ def _add_flow(mesh: Mesh, behaviour: str) -> bpy.types.FluidFlowSettings:
 
 def _add_inflow(inflow: Inflow, cell: float) -> None:
     """A nozzle: a short cylinder along the velocity, kept full of liquid."""
-    half_length, radius = 1.5 * cell, inflow.radius
+    half_length, radius = NOZZLE_CELLS / 2 * cell, inflow.radius
     nozzle = shapes.lathe(
         [(0, -half_length), (radius, -half_length), (radius, half_length), (0, half_length)]
     )

@@ -5,7 +5,7 @@ import math
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from . import typed_json
 from .messages import InputError
@@ -59,7 +59,7 @@ Shape = Primitive | Lathe | MeshFile
 class Key:
     frame: Annotated[float, Within(0, 100_000)]
     offset: Vector = ZERO
-    rotation: Vector = ZERO  # degrees about x, then y, then z, through the container's pivot
+    rotation: Vector = ZERO  # degrees about x, then y, then z, through a pivot
 
 
 @dataclass
@@ -72,6 +72,18 @@ class Container:
     name: str = ""
     pivot: Vector = ZERO
     motion: list[Key] = field(default_factory=list)
+    refractive_index: Annotated[float, Within(1, 3)] | None = None
+    thickened: list[Shape] = field(default_factory=list)  # in place of `solids`, for the bake alone
+
+
+@dataclass
+class Obstruction:
+    """Something that the cameras see and the liquid does not feel."""
+
+    solids: list[Shape]
+    pivot: Vector = ZERO
+    motion: list[Key] = field(default_factory=list)
+    colour: Colour = (0.62, 0.4, 0.3)
 
 
 @dataclass
@@ -114,6 +126,13 @@ class View:
     position: Vector
     look_at: Vector
     principal_point: tuple[float, float] | None = None
+    motion: list[Key] = field(default_factory=list)  # whose pivot is `look_at`
+
+
+@dataclass
+class Filming:
+    liquid: Colour = (0.8, 0.3, 0.02)
+    samples: Annotated[int, Within(1, 4096)] = 2
 
 
 @dataclass
@@ -153,6 +172,10 @@ class Description:
     footage: Footage | None = None
     container: Container | None = None
     containers: list[Container] = field(default_factory=list)
+    scoring_cameras: list[View] = field(default_factory=list)
+    occluders: list[Obstruction] = field(default_factory=list)
+    colour: Filming | None = None
+    keep_surface: bool = False
 
     def containers_by_key(self) -> dict[str, Container]:
         if self.container:
@@ -161,17 +184,15 @@ class Description:
 
     def mesh_files(self) -> list[MeshFile]:
         containers = self.containers_by_key().values()
-        shapes = [shape for item in containers for shape in item.solids + item.hollows] + self.pools
-        return [shape for shape in shapes if isinstance(shape, MeshFile)]
+        parts = [item.solids + item.hollows + item.thickened for item in containers]
+        parts += [item.solids for item in self.occluders] + [self.pools]
+        return [shape for part in parts for shape in part if isinstance(shape, MeshFile)]
 
 
 def read_description(path: Path) -> Description:
     values = typed_json.load(path)
     try:
-        scene: Description = typed_json.convert(Description, values)
-        _check_containers(scene)
-        _check_liquid(scene)
-        _check_cameras(scene)
+        scene = checked_description(values)
         for shape in scene.mesh_files():
             shape.path = str(path.parent / shape.path.replace("\\", "/"))
     except InputError as error:
@@ -179,9 +200,25 @@ def read_description(path: Path) -> Description:
     return scene
 
 
+def checked_description(values: dict[str, Any]) -> Description:
+    scene: Description = typed_json.convert(Description, values)
+    _check_containers(scene)
+    _check_liquid(scene)
+    _check_cameras(scene)
+    _check_pictures(scene)
+    return scene
+
+
 def _require(condition: object, message: str) -> None:
     if not condition:
         raise InputError(message)
+
+
+def _check_motion(keys: list[Key], owner: str) -> None:
+    _require(
+        all(a.frame < b.frame for a, b in itertools.pairwise(keys)),
+        f"the frames of '{owner}.motion' must rise",
+    )
 
 
 def _check_containers(scene: Description) -> None:
@@ -197,13 +234,14 @@ def _check_containers(scene: Description) -> None:
             scene.container or (container.name and names.count(container.name) == 1),
             f"'{key}.name' must be given, and unlike the others",
         )
+        _check_motion(container.motion, key)
         _require(
-            all(a.frame < b.frame for a, b in itertools.pairwise(container.motion)),
-            f"the frames of '{key}.motion' must rise",
+            not (container.refractive_index and container.opaque),
+            f"'{key}.refractive_index' is for glass; set '{key}.opaque' to false",
         )
         _require(
             not (container.motion and scene.footage),
-            f"'footage' films only containers that stand still; remove it or '{key}.motion'",
+            f"'footage' films only containers that stand still; use 'colour' for '{key}.motion'",
         )
     if scene.domain.carried:
         first, *others = (item.motion for item in scene.containers_by_key().values())
@@ -228,10 +266,6 @@ def _check_liquid(scene: Description) -> None:
     _require(any(scene.gravity), "'gravity' must not be zero")
     _require(scene.inflows or scene.pools, "there is no liquid; add 'inflows' or 'pools'")
     _require(
-        not (scene.liquid.keep_volume and scene.inflows),
-        "'liquid.keep_volume' would undo what 'inflows' add; remove one of them",
-    )
-    _require(
         scene.liquid.viscosity or not scene.liquid.thick,
         "'liquid.thick' needs a 'liquid.viscosity' above 0",
     )
@@ -248,16 +282,31 @@ def _check_liquid(scene: Description) -> None:
 
 def _check_cameras(scene: Description) -> None:
     _require(1 <= len(scene.cameras) <= MAX_CAMERAS, f"'cameras' must list 1 to {MAX_CAMERAS}")
-    names = [view.name.lower() for view in scene.cameras]
-    for i, view in enumerate(scene.cameras):
-        key = f"cameras[{i}]"
+    _require(len(scene.scoring_cameras) <= MAX_CAMERAS, f"'scoring_cameras' has over {MAX_CAMERAS}")
+    views = {f"cameras[{i}]": view for i, view in enumerate(scene.cameras)}
+    views |= {f"scoring_cameras[{i}]": view for i, view in enumerate(scene.scoring_cameras)}
+    names = [view.name.lower() for view in views.values()]
+    for key, view in views.items():
+        _check_motion(view.motion, key)
         _require(
             re.fullmatch(r"\w[\w .-]{0,63}", view.name) and names.count(view.name.lower()) == 1,
             f"'{key}.name' names a folder, so it must be unique and of letters, digits and '_-. '",
         )
         _require(math.prod(view.size) <= MAX_PIXELS, f"'{key}.size' is over {MAX_PIXELS} pixels")
         _require(view.position != view.look_at, f"'{key}.look_at' must differ from its 'position'")
+
+
+def _check_pictures(scene: Description) -> None:
+    for i, occluder in enumerate(scene.occluders):
+        _require(occluder.solids, f"'occluders[{i}].solids' is empty; add a shape")
+        _check_motion(occluder.motion, f"occluders[{i}]")
     if scene.footage:
+        _require(
+            not scene.occluders
+            and not any(view.motion for view in scene.cameras)
+            and not any(item.refractive_index for item in scene.containers_by_key().values()),
+            "'footage' films no occluders, moving cameras or refraction; use 'colour' for them",
+        )
         sizes = [view.size for view in scene.cameras]
         _require(
             len(sizes) == 2 and sizes[0] == sizes[1] and sizes[0][1] % 2 == 0,

@@ -13,7 +13,7 @@ from .cameras import Camera
 from .description import Footage
 from .messages import BlenderError
 from .setup import Setup
-from .stage import Stage, Window, material, write_png
+from .stage import Stage, Window, add_sun, material, write_png
 
 VIDEO = "stereo.mp4"
 CALIBRATION = "camchain.yaml"
@@ -47,7 +47,7 @@ def film(
                 view[window.rows, window.columns] = stage.render(camera, window)
         picture = np.hstack(views)
         picture += SENSOR_NOISE * random.standard_normal((*picture.shape[:2], 1), np.float32)
-        write_png(pictures[frame], picture.round().clip(0, 255).astype(np.uint8))
+        write_png(pictures[frame], picture.round().clip(0, 255).astype(np.uint8), compression=0)
     messages.progress("Filming", len(truth), len(truth))
 
     width, height = setup.cameras[0].size
@@ -86,11 +86,7 @@ def _add_still_life(setup: Setup, marker_length: float) -> None:
     for vessel in setup.containers:
         if vessel.opaque:
             add(vessel.mesh, (0.7, 0.76, 0.82))
-
-    sun = bpy.data.objects.new("sun", bpy.data.lights.new("sun", "SUN"))
-    sun.data.energy, sun.data.angle = 3, 0
-    sun.rotation_euler = (0.3, -0.3, 0)
-    bpy.context.scene.collection.objects.link(sun)
+    add_sun()
 
 
 def _encode(pictures: list[Path], size: tuple[int, int], fps: float, video: Path) -> None:

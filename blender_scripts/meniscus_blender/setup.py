@@ -8,10 +8,11 @@ import numpy as np
 
 from . import meshes
 from .cameras import Camera
-from .description import Footage, Landmark
+from .description import Colour, Filming, Footage, Inflow, Landmark
 from .meshes import Mesh
 
 PARTICLE_VOLUME = 0.21  # of a particle at rest density, in h³
+NOZZLE_CELLS = 3  # the length of the cylinder that an inflow keeps full
 
 
 @dataclass
@@ -21,9 +22,28 @@ class Vessel:
     opaque: bool
     poses: list[np.ndarray] = field(default_factory=list)  # one a frame, if it moves
     name: str = ""
+    refractive_index: float | None = None
+    thickened: Mesh | None = None  # what the bake has in place of walls too thin for its cells
 
     def at(self, frame: int) -> Mesh:
-        return self.mesh.transformed(self.poses[frame]) if self.poses else self.mesh
+        return _moved(self.mesh, self.poses, frame)
+
+    def as_baked(self, frame: int) -> Mesh:
+        return _moved(self.thickened or self.mesh, self.poses, frame)
+
+
+@dataclass
+class Occluder:
+    mesh: Mesh
+    poses: list[np.ndarray]  # one a frame, if it moves
+    colour: Colour
+
+    def at(self, frame: int) -> Mesh:
+        return _moved(self.mesh, self.poses, frame)
+
+
+def _moved(mesh: Mesh, poses: list[np.ndarray], frame: int) -> Mesh:
+    return mesh.transformed(poses[frame]) if poses else mesh
 
 
 @dataclass
@@ -59,6 +79,11 @@ class Setup:
     grid: Grid | None = None  # of a described scene
     keep_volume: bool = False
     has_moving_walls: bool = False  # of a description; a .blend file is baked as Blender bakes it
+    scoring_cameras: list[Camera] = field(default_factory=list)
+    occluders: list[Occluder] = field(default_factory=list)
+    filming: Filming | None = None
+    keep_surface: bool = False
+    inflows: list[Inflow] = field(default_factory=list)
 
     def solids(self, frame: int) -> Mesh:
-        return meshes.joined([vessel.at(frame) for vessel in self.containers])
+        return meshes.joined([vessel.as_baked(frame) for vessel in self.containers])

@@ -97,24 +97,41 @@ def use_cycles(samples: int) -> None:
     scene.view_settings.view_transform = "Standard"
 
 
-def material(
-    colour: tuple[float, ...], glow: float, diffuse: float = 0, gloss: float = 0
-) -> bpy.types.Material:
-    """A sum of shaders. `glow` stands in for ambient light, without its noise or cost."""
+def add_sun() -> None:
+    """Its shadows are sharp, and so free of noise."""
+    sun = bpy.data.objects.new("sun", bpy.data.lights.new("sun", "SUN"))
+    sun.data.energy, sun.data.angle = 3, 0
+    sun.rotation_euler = (0.3, -0.3, 0)
+    bpy.context.scene.collection.objects.link(sun)
+
+
+def empty_material() -> bpy.types.Material:
+    """Without nodes, and never sampled as a lamp."""
     result = bpy.data.materials.new("material")
     result.use_nodes = True
     if bpy.app.version >= (3, 5):
         result.cycles.emission_sampling = "NONE"
     else:
         result.cycles.sample_as_light = False
+    result.node_tree.nodes.clear()
+    return result
+
+
+def glossy_node() -> str:
+    return "ShaderNodeBsdfAnisotropic" if bpy.app.version >= (4, 0) else "ShaderNodeBsdfGlossy"
+
+
+def material(
+    colour: tuple[float, ...], glow: float, diffuse: float = 0, gloss: float = 0
+) -> bpy.types.Material:
+    """A sum of shaders. `glow` stands in for ambient light, without its noise or cost."""
+    result = empty_material()
     nodes, links = result.node_tree.nodes, result.node_tree.links
-    nodes.clear()
     total = nodes.new("ShaderNodeEmission")
     total.inputs["Color"].default_value = (*(glow * c for c in colour), 1)
-    glossy = "ShaderNodeBsdfAnisotropic" if bpy.app.version >= (4, 0) else "ShaderNodeBsdfGlossy"
     for kind, tint, weight, roughness in (
         ("ShaderNodeBsdfDiffuse", colour, diffuse, 0),
-        (glossy, (1, 1, 1), gloss, 0.2),
+        (glossy_node(), (1, 1, 1), gloss, 0.2),
     ):
         if weight:
             shader, both = nodes.new(kind), nodes.new("ShaderNodeAddShader")
@@ -127,13 +144,13 @@ def material(
     return result
 
 
-def write_png(path: Path, pixels: np.ndarray) -> None:
+def write_png(path: Path, pixels: np.ndarray, compression: int = 3) -> None:
     """8-bit grey or RGB. Blender's own images go through floats, which takes ten times as long."""
     height, width = pixels.shape[:2]
     rows = np.pad(pixels.reshape(height, -1), ((0, 0), (1, 0)))  # each starts with filter 0
     chunks = {
         b"IHDR": struct.pack(">IIBBBBB", width, height, 8, 0 if pixels.ndim == 2 else 2, 0, 0, 0),
-        b"IDAT": zlib.compress(rows.tobytes(), 3 if pixels.ndim == 2 else 0),
+        b"IDAT": zlib.compress(rows.tobytes(), compression),
         b"IEND": b"",
     }
     with path.open("wb") as file:

@@ -27,7 +27,7 @@ def load(path: Path) -> dict[str, Any]:
     """The object in a file of UTF-8 or UTF-16, with or without a byte-order mark and comments."""
     try:
         if path.stat().st_size > MAX_FILE_BYTES:
-            raise InputError(f"{path} is too large to be a scene description")
+            raise InputError(f"{path} is too large to be a description")
         data = path.read_bytes()
         text = data.decode(json.detect_encoding(data))
         # A comment leaves its line breaks, so that errors name the right line.
@@ -38,7 +38,7 @@ def load(path: Path) -> dict[str, Any]:
     except UnicodeDecodeError:
         raise InputError(f"{path} is not UTF-8 or UTF-16 text; save it as UTF-8") from None
     except RecursionError:
-        raise InputError(f"{path} is nested too deeply to be a scene description") from None
+        raise InputError(f"{path} is nested too deeply to be a description") from None
     except ValueError as error:
         raise InputError(f"{path} is not valid JSON: {error}") from None
     if not isinstance(value, dict):

@@ -9,6 +9,8 @@ what is left is taken up by moving the surface along its normals.
 import math
 from typing import Any
 
+import numpy as np
+
 from . import bake, messages, solver_script
 from .meshes import Mesh
 from .messages import BlenderError
@@ -23,44 +25,60 @@ KEPT_WITHIN = 0.03  # a volume that strays further is warned of
 
 
 class VolumeKeeper:
-    def __init__(self, fps: float, cell: float) -> None:
+    def __init__(self, fps: float, cell: float, up: np.ndarray | None) -> None:
+        """With `up`, only what faces that way is moved, so that streams keep their width."""
+        self._up = up
         self._frames_per_time_unit = fps / bake.TIME_UNITS_PER_SECOND
         self._reach = LONGEST_SHIFT * cell
+        self._own: float | None = None  # the volume that no inflow has given
         self._target = 0.0
+        self._drift = 0.0
         self._summed_error = 0.0
         self._divergence = 0.0
         self._largest_error = 0.0
         self._largest_shift = 0.0
 
-    def kept(self, liquid: Mesh, gauge: VolumeGauge) -> Mesh:
-        """Takes each frame's surface in turn, and returns it with the volume of the first."""
+    def kept(self, liquid: Mesh, gauge: VolumeGauge, given: float) -> Mesh:
+        """Takes each frame's surface in turn, with what the inflows have `given` by then.
+
+        Returns it with the volume of the first, and all that was given since.
+        """
 
         def volume_of(mesh: Mesh) -> float:
             return gauge.volume(gauge.wet_spans(mesh))
 
         volume = volume_of(liquid)
-        if not self._target:
-            self._target = volume
+        if self._own is None:
             if volume:
+                self._own, self._target = volume - given, volume
                 self._steer()
             return liquid
+        self._target = max(self._own + given, self._target)
         error = 1 - volume / self._target
         self._summed_error += error
         growth = PROPORTIONAL_GAIN * error + INTEGRAL_GAIN * self._summed_error
         self._divergence = growth * self._frames_per_time_unit
 
-        step = math.copysign(self._reach, error) * liquid.vertex_normals()
+        normals = liquid.vertex_normals()
+        if self._up is not None:
+            normals *= np.maximum(normals @ self._up, 0)[:, None]
+        step = math.copysign(self._reach, error) * normals
         change = volume_of(Mesh(liquid.vertices + step, liquid.triangles)) - volume
         share = min(abs((self._target - volume) / change), 1) if change else 0
         self._largest_error = max(self._largest_error, abs(error))
         self._largest_shift = max(self._largest_shift, share * self._reach)
         return Mesh(liquid.vertices + share * step, liquid.triangles)
 
-    def report(self, volumes: list[float]) -> None:
-        """`volumes` are those of the surfaces as they were written."""
-        drift = max(abs(volume / self._target - 1) for volume in volumes)
+    def note_written(self, volume: float) -> None:
+        """Takes the volume of the last surface as it was written."""
+        if self._target:
+            self._drift = max(self._drift, abs(volume / self._target - 1))
+
+    def report(self) -> None:
+        drift = self._drift
+        held = "the first frame's" + ("" if self._up is None else " plus the inflows'")
         messages.note(
-            f"Its volume stays within {drift:.1%} of the first frame's: within"
+            f"Its volume stays within {drift:.1%} of {held}: within"
             f" {self._largest_error:.1%} as baked, then the surface is moved by up to"
             f" {self._largest_shift * 1e3:.2f} mm."
         )

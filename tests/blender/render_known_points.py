@@ -47,7 +47,7 @@ def main(arguments):
     for name, case in request["cases"].items():
         found += render_own(name, case, balls, folder)
     masks = MaskRenderer([], folder).render(balls, found)
-    for camera, mask in zip(found, masks, strict=True):
+    for camera, (mask, _) in zip(found, masks, strict=True):
         stage.write_png(folder / f"{camera.name}_mask.png", mask)
     (folder / "cameras.json").write_text(json.dumps({c.name: c.manifest_entry() for c in found}))
 

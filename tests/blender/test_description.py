@@ -55,6 +55,7 @@ def test_keys_that_alternate_give_a_sine_wave_and_the_ends_are_held():
 
 
 BOWL = json.loads(DEMO.read_text())["container"]
+VIEW = {"name": "side", "size": [64, 48], "focal_length": 90, "position": [1, 0, 0]}
 
 
 def with_containers(*containers):
@@ -68,7 +69,10 @@ REFUSALS = {
     "unlike the others": with_containers(BOWL | {"name": "a"}, BOWL | {"name": "a"}),
     "'container.motion' must rise": edited(["container", "motion"], [{"frame": 1}] * 2),
     "'domain.carried' needs": edited(["domain", "carried"], True),
-    "would undo what 'inflows' add": edited(["liquid"], {"keep_volume": True}),
+    "'container.refractive_index' is for glass": edited(["container", "refractive_index"], 1.5),
+    "'cameras[0].motion' must rise": edited(["cameras", 0, "motion"], [{"frame": 1}] * 2),
+    "'occluders[0].solids' is empty": edited(["occluders"], [{"solids": []}]),
+    "'scoring_cameras[0].look_at' is missing": edited(["scoring_cameras"], [VIEW]),
     "'liquid.thick' needs": edited(["liquid"], {"thick": True, "viscosity": 0}),
     "'inflows[0].radious'; did you mean 'radius'?": edited(["inflows", 0, "radious"], 1),
     "'domain.min' is missing": edited(["domain"], {"max": [1, 1, 1]}),

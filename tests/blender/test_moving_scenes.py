@@ -70,6 +70,20 @@ def test_a_collapsing_column_keeps_its_volume(meniscus, tmp_path):
     assert "warning" not in messages
 
 
+def test_a_kept_volume_gains_what_the_stream_carries(meniscus, tmp_path):
+    radius, speed = 0.006, 0.4
+    tap = {"position": [0, 0, 0.064], "radius": radius, "velocity": [0, 0, -speed]}
+    domain = SCENE["domain"] | {"max": [0.032, 0.032, 0.08], "resolution": 20}
+    made, _ = bake(meniscus, tmp_path, frames=8, container=CUP, inflows=[tap], domain=domain)
+    carried = []
+    for frame in range(3, 8):  # by the samples, each an equal share of the volume, in a slab of air
+        position, velocity = made.samples(frame)
+        in_slab = np.abs(position[:, 2] - 0.054) < 0.004
+        carried.append(-velocity[in_slab, 2].sum() / len(position) * made.volumes_ml[frame] / 0.008)
+    assert np.mean(carried) > 1e6 * np.pi * radius**2 * speed
+    assert np.diff(made.volumes_ml[2:]).mean() * FPS == pytest.approx(np.mean(carried), rel=0.25)
+
+
 def test_samples_are_inside_the_liquid_and_the_liquid_inside_the_glass(lifted):
     vertices, triangles = lifted.truth(4)
     assert all(holds(vertices, triangles, point) for point in lifted.samples(4)[0][:50])
@@ -106,4 +120,5 @@ def test_a_falling_drop_gains_speed_as_in_free_fall_and_its_loss_is_warned_of(me
     speeds = [made.samples(frame)[1].mean(0) for frame in range(3)]
     assert np.diff(speeds, axis=0) * 60 == pytest.approx(np.array([[0, 0, -9.81]] * 2), abs=0.3)
     assert "reaches the domain's edge" in messages
+    assert json.loads((made.folder / "simulation.json").read_text())["volume"]["reaches_edge"]
     assert "despite 'liquid.keep_volume'" in messages

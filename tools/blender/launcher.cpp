@@ -187,6 +187,12 @@ std::optional<fs::path> find_program() {
   return std::nullopt;
 }
 
+fs::path require_program() {
+  if (const std::optional<fs::path> program = find_program()) return *program;
+  throw std::runtime_error(
+      "cannot find Blender; install it (apt install blender) or set MENISCUS_BLENDER to its path");
+}
+
 std::optional<std::string> version_of(const fs::path& program) {
   const Words command =
       is_python(program)

@@ -13,6 +13,8 @@ namespace meniscus::blender {
 /// The program that MENISCUS_BLENDER names, or else the build's MENISCUS_BPY_PYTHON, or else
 /// `blender` on the PATH. One whose name starts with "python" is taken to have the `bpy` module.
 std::optional<std::filesystem::path> find_program();
+/// The same. Throws std::runtime_error, with advice, if there is none.
+std::filesystem::path require_program();
 
 /// Such as "3.4.1", or nothing if the program does not answer as Blender does.
 std::optional<std::string> version_of(const std::filesystem::path& program);

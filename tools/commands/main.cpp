@@ -22,8 +22,9 @@ struct Summary {
   std::string_view text;
 };
 
-constexpr std::array<Summary, 16> kCommands{{
+constexpr std::array<Summary, 17> kCommands{{
     {"simulate", "Bake a liquid in Blender and write a capture"},
+    {"generate", "Draw scenes from a family and bake them as datasets"},
     {"calibrate", "Calibrate cameras from pictures of a board"},
     {"setup", "Write a page on which a capture is made by clicking"},
     {"sam", "Turn clicks in the liquid into painted examples"},

@@ -97,12 +97,7 @@ std::vector<std::string> script_arguments(const Options& options, const FrameRan
 void simulate(const Options& options) {
   check(options);
   const FrameRange frames = FrameRange::parse(options.frames);
-  const auto program = blender::find_program();
-  if (!program) {
-    throw std::runtime_error(
-        "cannot find Blender; install it (apt install blender) or set MENISCUS_BLENDER to its "
-        "path");
-  }
+  const fs::path program = blender::require_program();
 
   // Stopping by way of an exception removes the unfinished capture.
   for (const int number : {SIGINT, SIGTERM}) {
@@ -110,7 +105,7 @@ void simulate(const Options& options) {
   }
   blender::StagedCapture capture(options.output);
   Display display;
-  blender::run(*program,
+  blender::run(program,
                {.script = cli::resource_folder() / "blender_scripts/simulate.py",
                 .modules = cli::command_program("simulate").parent_path(),
                 .arguments = script_arguments(options, frames, capture),
