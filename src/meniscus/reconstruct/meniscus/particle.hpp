@@ -26,7 +26,7 @@ struct Particle {
   float density = 0;        ///< As a share of that at rest: 1 deep inside, and less at a surface.
   float clearance = 0;      ///< The nearest solid is at least this far.
   float mean_pressure = 0;  ///< Over the last few dozen substeps.
-  float exposure = 0;  ///< How one-sided its neighbours are: |∇ρ|² in 1/h², but 0 at a wall.
+  float exposure = 0;       ///< How one-sided its neighbours are: |∇ρ|² in 1/h², but 0 at a wall.
   /// 1 if it was put in the air to explain a mask, and has not landed. It may be part of a stream.
   std::int8_t is_provisional = 0;
   std::int8_t frames_spared = 0;  ///< For how many in a row a mask has ruled it out; at most 100.

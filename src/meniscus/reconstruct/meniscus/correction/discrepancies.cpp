@@ -202,7 +202,8 @@ Discrepancies DiscrepancyFinder::find(const Particles& liquid, const Particles& 
   found.misfit = stray_share + share_of_masks(behind_pixels, masks, true);
   found.unexplained = stray_share + share_of_masks(behind_pixels, masks, false);
   for (std::size_t i = 0; i < liquid.size() && !expected.is_calm; ++i) {
-    const bool may_stay = stray_share < kMostSpray && (is_spray(liquid[i], gravity) || is_buried(liquid[i], gravity));
+    const bool may_stay =
+        stray_share < kMostSpray && (is_spray(liquid[i], gravity) || is_buried(liquid[i], gravity));
     if (found.standing[i] == Standing::kSpared && !may_stay) found.standing[i] = Standing::kStray;
   }
   mark_clumps(liquid, found.standing);

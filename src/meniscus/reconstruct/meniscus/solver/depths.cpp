@@ -25,7 +25,9 @@ struct Layer {
     return squared_speed * count - rise * rise > speed * speed * count * count;
   }
   bool is_open(float fewest) const { return exposed > fewest * std::sqrt(count); }
-  bool is_stirred() const { return norm(drift) > kStillDrift * count || is_faster_than(kStillJitter); }
+  bool is_stirred() const {
+    return norm(drift) > kStillDrift * count || is_faster_than(kStillJitter);
+  }
 };
 
 // How many of the lowest layers fill their container, and need no weight.
@@ -86,7 +88,8 @@ Depths::Depths(const Particles& particles, Vec3f gravity, float seconds) : Depth
     weightless_under_[holder] = lowest_[holder] + static_cast<float>(filled) - kBallast;
     asleep_under_[holder] =
         std::min(weightless_under_[holder], lowest_[holder] + static_cast<float>(still)) - kCushion;
-    for (int k = 0; k < filled; ++k) rises_[holder].push_back(own[k].rise / (own[k].count * per_speed));
+    for (int k = 0; k < filled; ++k)
+      rises_[holder].push_back(own[k].rise / (own[k].count * per_speed));
   }
 }
 

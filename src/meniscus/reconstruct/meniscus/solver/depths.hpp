@@ -31,8 +31,8 @@ class Depths {
   float depth_in_bed(const Particle& each) const {
     return asleep_under_[each.holder + 1] - dot(each.position, up_);
   }
-  /// Its velocity without its layer's rise or fall. Liquid that fills a container up to there cannot
-  /// do either, so that is only the solver's bounce.
+  /// Its velocity without its layer's rise or fall. Liquid that fills a container up to there
+  /// cannot do either, so that is only the solver's bounce.
   Vec3f steadied_velocity(const Particle& each) const;
 
  private:

@@ -9,7 +9,7 @@ namespace meniscus::inline tracking {
 namespace {
 
 constexpr float kLeastShift = 0.03F;  // in h: a fifth of a working pixel
-constexpr float kCrowded = 1.02F;      // a density that the solver's jitter does not reach
+constexpr float kCrowded = 1.02F;     // a density that the solver's jitter does not reach
 
 enum Role : char { kLeftOut, kLeanedOn, kAwake, kDisturbed };
 

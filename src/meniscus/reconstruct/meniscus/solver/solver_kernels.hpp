@@ -133,8 +133,8 @@ struct SetUpConstraints {
 
   static constexpr float kRelaxation = 0.4F;      // of Jacobi's step; from 0.5 it can diverge
   static constexpr float kLeastDiagonal = 0.02F;  // in 1/h², for a particle that is nearly alone
-  static constexpr float kLargestExcess = 0.3F;  // undoing more at once would throw particles out
-  static constexpr float kGapClosed = 0.4F;      // in a substep; closing all of it makes a rattle
+  static constexpr float kLargestExcess = 0.3F;   // undoing more at once would throw particles out
+  static constexpr float kGapClosed = 0.4F;       // in a substep; closing all of it makes a rattle
   // The solver oscillates if this and the stiffness add up to more than 1.
   static constexpr float kSwingKept = 0.3F;
 
