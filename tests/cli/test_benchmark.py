@@ -12,10 +12,10 @@ STUDY = json.loads((ROOT / "datasets/study.json").read_text())
 GROUPS = {entry["file"]: entry["group"] for entry in STUDY["datasets"]}
 
 
-def test_both_studies_use_all_frozen_datasets():
+@pytest.mark.parametrize("name", ["ablation", "republish"])
+def test_the_studies_use_all_frozen_datasets(name):
     assert set(GROUPS) == set(SUMS)
-    ablation = json.loads((ROOT / "datasets/ablation.json").read_text())
-    assert ablation["datasets"] == STUDY["datasets"]
+    assert json.loads((ROOT / f"datasets/{name}.json").read_text())["datasets"] == STUDY["datasets"]
 
 
 @pytest.mark.parametrize("file", GROUPS)

@@ -102,3 +102,9 @@ def test_a_mugs_flow_adds_up_to_what_it_holds(reconstruct):
 def test_hindsight_finds_the_volume_of_a_pour_that_was_under_way(reconstruct):
     frames, _ = reconstruct("captures/decant/capture.json", "--frames", "36:", "--hindsight")
     assert frames["volume_ml"] == pytest.approx(130, rel=0.15)
+
+
+def test_ragged_masks_of_filmed_water_are_not_taken_for_thick_liquid(reconstruct):
+    frames, _ = reconstruct("filmed/clear_pour/capture.json", "--frames", "0:161")
+    assert not np.isfinite(frames.get("viscosity", np.nan)).any()
+    assert frames["volume_ml"][160] == pytest.approx(195, rel=0.12)  # by its model-labelled level

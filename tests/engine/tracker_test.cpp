@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "meniscus/compute/device.hpp"
+#include "meniscus/reconstruct/bowl_check.hpp"
 #include "tests/support/expect_refusal.hpp"
 #include "tests/support/pour_cases.hpp"
 
@@ -138,6 +139,31 @@ TEST(Meniscus, ReportsAStreamThinnerThanAParticleAtItsTrueVolume) {
       EXPECT_NEAR(tracker.track(pour.frame(index)).volume_ml, pour.true_volume_ml(index), 0.8);
     }
   }
+}
+
+TEST(Meniscus, LaysALevelPoolUnderATapAndFindsItsFlowAtAFineH) {
+  const PourScene pour({.fps = 30, .floor_radius = 0.035, .rim_radius = 0.05, .start_ml = 100});
+  Scene scene = pour.scene();
+  scene.interaction_radius = 0.003;  // the stream's radius is nearly 2h
+  Tracker tracker(scene);
+  std::vector<Liquid> liquids(5);
+  for (int index = 0; index < 5; ++index) liquids[index] = tracker.track(pour.frame(index));
+  EXPECT_NEAR(liquids[4].flow_ml_per_s, 30, 6);
+  EXPECT_NEAR(liquids[4].volume_ml, pour.true_volume_ml(4), 3);
+  EXPECT_GT(pour.iou3d(4, liquids[4].position), 0.85);
+  const auto in_place = std::ranges::mismatch(liquids[3].position, liquids[4].position).in1 -
+                        liquids[3].position.begin();
+  EXPECT_GT(std::ranges::count(liquids[4].velocity, Vec3f{}),
+            0.9 * static_cast<double>(liquids[4].id.size()));
+  EXPECT_GT(in_place, 0) << "the bed stays as it lies";
+}
+
+TEST(BowlCheck, PassesASoundDeviceAndNoOther) {
+  EXPECT_TRUE(bowl_check::agrees_with_cpu("meniscus", "strict"));
+  EXPECT_FALSE(bowl_check::agrees_with_cpu("meniscus", "one that throws"));
+  // As a device whose solver did nothing would leave the pool.
+  EXPECT_FALSE(agree(bowl_check::track_pool({.frames = 4}),
+                     bowl_check::track_pool({.speed = bowl_check::kSlidingSpeed, .frames = 4})));
 }
 
 TEST(Meniscus, DoesNotTakeTheLastOfAPoolForAThickFilm) {

@@ -1,6 +1,8 @@
 #include <gtest/gtest.h>
 
+#include "meniscus/compute/parallel_for.hpp"
 #include "meniscus/reconstruct/meniscus/masks/dropout_filter.hpp"
+#include "meniscus/reconstruct/meniscus/masks/mask_kernels.hpp"
 #include "tests/method/bench.hpp"
 
 namespace meniscus {
@@ -13,6 +15,25 @@ TEST_F(MasksOfTank, TellWhereNoLiquidIs) {
   EXPECT_FALSE(masks.views.any_sees_empty({0, 0, 2.5F}, 0));
   EXPECT_TRUE(masks.views.any_sees_empty({0, 0, 3.6F}, 0));
   EXPECT_FALSE(masks.views.any_sees_empty({0, 0, 3.6F}, 0.8F));
+}
+
+TEST_F(MasksOfTank, AreShrunkAlikeWithAndWithoutSimd) {
+  constexpr int kWidth = 131, kHeight = 23;
+  std::vector<std::uint8_t> pixels(std::size_t{kWidth} * kHeight);
+  for (std::uint8_t& pixel : pixels) pixel = source.random.next() % 3 * 127;
+  for (const int factor : {1, 2, 3, 7, 40}) {
+    const PixelBox window = PixelBox{41, 0, kWidth, kHeight}.shrunk(factor);
+    const auto shrunk_on = [&](Backend backend) {
+      const std::unique_ptr<Device> own = make_device(backend);
+      const Buffer<std::uint8_t> mask(*own, pixels);
+      Buffer<float> cover(*own);
+      parallel_for(*own, window.count(),
+                   ShrinkMask{mask, kWidth, kHeight, factor, window, cover.resize(window.count())},
+                   16);
+      return cover.download();
+    };
+    EXPECT_EQ(shrunk_on(Backend::cpu), shrunk_on(Backend::strict)) << factor;
+  }
 }
 
 TEST_F(MasksOfTank, DoubtANarrowGap) {
