@@ -138,7 +138,7 @@ class Viewer:
         rr, scene, log = self._rerun, self._scene, self.recording.log
         origin = check.instance(liquid, "liquid", Liquid)._origin
         if frame is None:
-            stated = getattr(liquid, "time", np.nan)
+            stated = liquid.time
             frame = Frame([None] * len(self._cameras), time=None if np.isnan(stated) else stated)
         time = check.instance(frame, "frame", Frame).time
         time = self._next_time if time is None else time

@@ -6,6 +6,7 @@
 
 #include <chrono>
 
+#include "meniscus/core/error.hpp"
 #include "meniscus/reconstruct/meniscus/lattice.hpp"
 #include "tools/cli/command.hpp"
 
