@@ -96,6 +96,7 @@ StandingBody find_standing_body(Device& device, const Masks& masks, const Drawin
                DropBehindWalls{grid, masks.views, hull, body.resize(grid.count())}, 1024);
   parallel_for(device, columns, KeepStanding{columns, body});
   std::vector<Voxel> voxels = body.download();
+  if (wet_count(voxels) == 0) return {};
   box = drop_scraps(grid, voxels).grown(grid.edge);
   const auto heights_explained = [&](const std::vector<Voxel>& candidate) {
     body.upload(candidate);
