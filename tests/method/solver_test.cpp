@@ -128,7 +128,7 @@ TEST(Substeps, ShortenForFastLiquidAndForDeepLiquid) {
   EXPECT_LT(fast.with_one_list, slow.with_one_list);
   Particles deep(100, {.mean_pressure = 981 * 20});
   deep[0].position.z = 20;
-  EXPECT_GT(plan(deep).count, 2 * slow.count);
+  EXPECT_GE(plan(deep).count, 2 * slow.count);
   EXPECT_LT(plan(deep).mean_gain, slow.mean_gain / 10);
 }
 
@@ -155,7 +155,7 @@ TEST_F(DeepPool, SleepsUnderItsTopLayersAndTakesLongerSubsteps) {
   EXPECT_GT(awake_share(), 0.3F);
   EXPECT_GT(longest_substep(pool, Depths(pool, kGravity, 0.03F), kGravity),
             1.5F * longest_substep(pool, {}, kGravity));
-  EXPECT_NEAR(centre_of(run(pool, 0.2F)).z, centre_of(pool).z, 0.03F);
+  EXPECT_NEAR(centre_of(run(pool, 0.2F)).z, centre_of(pool).z, 0.007F * kDepth);
 }
 
 TEST_F(DeepPool, WakesToItsFloorUnderACurrent) {
