@@ -142,20 +142,24 @@ TEST(Meniscus, ReportsAStreamThinnerThanAParticleAtItsTrueVolume) {
 }
 
 TEST(Meniscus, LaysALevelPoolUnderATapAndFindsItsFlowAtAFineH) {
-  const PourScene pour({.fps = 30, .floor_radius = 0.035, .rim_radius = 0.05, .start_ml = 100});
+  const PourScene pour({.fps = 30, .floor_radius = 0.035, .rim_radius = 0.05, .start_ml = 200});
   Scene scene = pour.scene();
-  scene.interaction_radius = 0.003;  // the stream's radius is nearly 2h
+  scene.interaction_radius = 0.0033;  // the stream's radius is over 1.5h
   Tracker tracker(scene);
   std::vector<Liquid> liquids(5);
   for (int index = 0; index < 5; ++index) liquids[index] = tracker.track(pour.frame(index));
   EXPECT_NEAR(liquids[4].flow_ml_per_s, 30, 6);
   EXPECT_NEAR(liquids[4].volume_ml, pour.true_volume_ml(4), 3);
   EXPECT_GT(pour.iou3d(4, liquids[4].position), 0.85);
-  const auto in_place = std::ranges::mismatch(liquids[3].position, liquids[4].position).in1 -
-                        liquids[3].position.begin();
-  EXPECT_GT(std::ranges::count(liquids[4].velocity, Vec3f{}),
-            0.9 * static_cast<double>(liquids[4].id.size()));
-  EXPECT_GT(in_place, 0) << "the bed stays as it lies";
+  const auto count = static_cast<double>(liquids[4].id.size());
+  EXPECT_GT(std::ranges::count(liquids[4].velocity, Vec3f{}), 0.9 * count);
+  std::map<std::int64_t, Vec3f> before;
+  for (std::size_t i = 0; i < liquids[3].id.size(); ++i)
+    before[liquids[3].id[i]] = liquids[3].position[i];
+  int in_place = 0;
+  for (std::size_t i = 0; i < liquids[4].id.size(); ++i)
+    in_place += before[liquids[4].id[i]] == liquids[4].position[i] ? 1 : 0;
+  EXPECT_GT(in_place, 0.2 * count) << "the bed stays as it lies";
 }
 
 TEST(BowlCheck, PassesASoundDeviceAndNoOther) {

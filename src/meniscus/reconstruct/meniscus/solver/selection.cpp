@@ -11,6 +11,9 @@ namespace {
 constexpr float kLeastShift = 0.03F;  // in h: a fifth of a working pixel
 constexpr float kCrowded = 1.02F;     // a density that the solver's jitter does not reach
 
+// Of the particles. Sleepers hem the others in, which is not worth it where they save little.
+constexpr float kMostSelected = 0.85F;
+
 enum Role : char { kLeftOut, kLeanedOn, kAwake, kDisturbed };
 
 template <class RoleOf>
@@ -60,7 +63,9 @@ Selection select_disturbed(const Particles& particles, const std::vector<Vec3f>&
       }
     }
   }
-  return select(particles.size(), [&](int i) { return roles[keys[i]]; });
+  Selection chosen = select(particles.size(), [&](int i) { return roles[keys[i]]; });
+  if (volume_of(chosen.index.size()) < kMostSelected * volume_of(particles.size())) return chosen;
+  return select(particles.size(), [](int /*i*/) { return kAwake; });
 }
 
 }  // namespace meniscus::inline tracking

@@ -17,7 +17,8 @@ struct Selection {
 /// Those that are not asleep in a pool's bed.
 Selection select_over_beds(const Particles& particles, const Depths& depths);
 
-/// Those around any that is shifted, crowded or new. An empty `shift` is none.
+/// Those around any that is shifted, crowded or new, or all if those are many. An empty `shift` is
+/// none.
 Selection select_disturbed(const Particles& particles, const std::vector<Vec3f>& shift);
 
 }  // namespace meniscus::inline tracking
