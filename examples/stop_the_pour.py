@@ -7,7 +7,7 @@ import meniscus
 
 TARGET_ML = 60
 RADIUS, FLOOR, RIM = 0.03, 0.005, 0.08  # the inside of both vessels, in metres
-LIP = np.array([-0.015, 0, 0.17])  # the jug turns about its lip, which is over the glass
+LIP = np.array([-0.03, 0, 0.17])  # the jug turns about its lip, which is over the glass
 DEGREES_PER_SECOND = 45
 
 
@@ -52,8 +52,10 @@ def poured_ml(seconds: float) -> float:
 # A robot would go on tracking, and plan again from each new frame.
 print(f"the jug holds {tracker.track([segment(0.055)]).container_ml[0]:.1f} ml")
 early, late = 1.0, 2.0
-for _ in range(5):
+tried = {}
+for _ in range(6):
     seconds = (early + late) / 2
-    ml = poured_ml(seconds)
-    early, late = (seconds, late) if ml < TARGET_ML else (early, seconds)
+    tried[seconds] = poured_ml(seconds)
+    early, late = (seconds, late) if tried[seconds] < TARGET_ML else (early, seconds)
+seconds, ml = min(tried.items(), key=lambda plan: abs(plan[1] - TARGET_ML))
 print(f"tip back after {seconds:.2f} s, at {DEGREES_PER_SECOND * seconds:.0f}°, for {ml:.1f} ml")

@@ -21,7 +21,7 @@ from ._liquid import Liquid, Origin
 from ._tracker import LARGEST_SEED, _setting_text
 
 BAD_INPUT = 2  # the commands' exit status
-SOLVER_FAILURES = "diverged at frame", "particle_limit at frame"
+SOLVER_FAILURES = "diverged at frame", "particle limit at frame"
 
 
 class _Command:

@@ -53,7 +53,7 @@ def test_installed_program_bakes_its_demo_scene(prefix, tmp_path):
 def test_every_command_has_help_with_an_example(prefix):
     program = prefix / "bin/meniscus"
     commands = re.findall(r"^  (\w+)  ", run(program, "--help"), re.MULTILINE)
-    assert len(commands) == 16
+    assert len(commands) == 17
     for command in commands:
         assert f"Example:\n  meniscus {command}" in run(program, command, "--help")
 

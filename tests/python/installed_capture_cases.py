@@ -46,14 +46,13 @@ def test_leaving_the_loop_finishes_the_run(tmp_path):
 
 
 def test_warnings_and_errors_are_pythons(tmp_path):
-    Path("left3.png").rename("kept.png")
-    try:
-        with pytest.warns(UserWarning, match="left"):
-            meniscus.ingest(CAPTURE, tmp_path / "ball.h5")
-        with pytest.warns(UserWarning, match="left"):
-            list(meniscus.track(CAPTURE))
-    finally:
-        Path("kept.png").rename("left3.png")
+    described = json.loads(Path(CAPTURE).read_text())
+    described["cameras"][0]["masks"] = "right%d.png"
+    Path("same.json").write_text(json.dumps(described))
+    with pytest.warns(UserWarning, match="epipolar"):
+        meniscus.ingest("same.json", tmp_path / "ball.h5")
+    with pytest.warns(UserWarning, match="epipolar"):
+        list(meniscus.track("same.json"))
     with pytest.raises(meniscus.InputError, match="absent.json"):
         meniscus.ingest("absent.json", tmp_path / "ball.h5")
     with pytest.raises(meniscus.InputError, match="unheard"):

@@ -75,16 +75,17 @@ def test_a_copy_goes_on_by_itself(cup, liquids, duplicate):
             np.testing.assert_array_equal(each.track(cup[index]).position, liquids[index].position)
 
 
-def test_a_forecast_follows_its_plan_and_leaves_the_tracker_as_it_was(cup, liquids):
+def test_a_forecast_follows_its_plan_and_leaves_the_tracker_as_it_was(cup):
     tracker = Tracker(cup.scene)
-    now = tracker.track(cup[0])
+    now = tracker.track(cup[3])
+    twin = tracker.copy()
     moved = cup.scene.containers[0].world_from_container.copy()
     moved[0, 3] += 0.02
     future = tracker.forecast([0.5, 1], container_poses=[[moved], [moved]])
     assert len(future) == 2
     assert future[1].position[:, 0].mean() - now.position[:, 0].mean() == pytest.approx(0.02, abs=0.003)
     assert future[1].container_ml[0] == pytest.approx(now.container_ml[0], rel=0.05)
-    np.testing.assert_array_equal(tracker.track(cup[1]).position, liquids[1].position)
+    np.testing.assert_array_equal(tracker.track(cup[4]).position, twin.track(cup[4]).position)
     for times, poses, cause in [
         ([0.2, 0.1], None, "must rise"),
         ([0.1], [[moved, moved]], "2 poses"),
