@@ -16,8 +16,9 @@ constexpr float kClearlyNearer = 0.7F;  // of the distance between the outlines
 constexpr float kClearlyBetter = 0.3F;  // of the misfit
 constexpr float kManyStrays = 0.11F;    // of the particles
 constexpr float kLostMisfit = 0.4F;
-// In s. Water that is poured on a dry floor clings to it too, for up to about 0.4 s.
-constexpr float kWettingSeconds = 0.6F;
+// Water that is poured on a dry floor clings to it for a moment too. So the strays beyond
+// `kManyStrays` are summed over time, in s. Water and ragged masks reach half of this.
+constexpr float kLastingStrays = 0.02F;
 
 // Times `unit_viscosity`. The runny solver follows a thinner liquid as well, once it lies level.
 constexpr float kSurelyThick = 3;
@@ -42,7 +43,7 @@ bool MeniscusMethod::stands_too_still(const Particles& predicted, const Masks& m
       main_holder(liquid_) == kNoContainer) {
     return false;
   }
-  const float before = std::exchange(memory_.thick.seconds_standing, 0);
+  const float before = std::exchange(memory_.thick.lasting_strays, 0);
   const Solids solids = stage_.solids();
   // A heap's first steps are too short to leave strays, so its outlines are compared.
   if (!first_heap_.empty()) {
@@ -53,14 +54,18 @@ bool MeniscusMethod::stands_too_still(const Particles& predicted, const Masks& m
     if (moving < kClearlyNearer * standing) first_heap_.clear();
     return standing < kClearlyNearer * moving;
   }
-  if (discrepancies_.stray_share(predicted, masks, solids) < kManyStrays) return false;
+  const float strays = discrepancies_.stray_share(predicted, masks, solids) - kManyStrays;
+  if (strays < 0) return false;
   const auto misfit = [&](const Particles& liquid) {
     return discrepancies_.find(liquid, taps_.streams(), {}, masks, solids, stage_.gravity()).misfit;
   };
-  if (misfit(liquid_) >= misfit(predicted) * kClearlyBetter) return false;
-  memory_.thick.seconds_standing = before + stage_.time_step();
-  return (memory_.thick.began_as_heap != 0 && taps_.all().empty()) ||
-         (before > 0 && memory_.thick.seconds_standing > kWettingSeconds);
+  const float standing = misfit(liquid_);
+  if (standing >= misfit(predicted) * kClearlyBetter) return false;
+  if (memory_.thick.began_as_heap != 0 && taps_.all().empty()) return true;
+  // What standing liquid does not explain either is a flaw of the masks, which makes strays too.
+  memory_.thick.lasting_strays =
+      before + std::max(strays - 2 * standing, 0.0F) * stage_.time_step();
+  return before > 0 && memory_.thick.lasting_strays > kLastingStrays;
 }
 
 // This frame's liquid, if it is thick. The runny solver has flattened it, so it is cut from the
