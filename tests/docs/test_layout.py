@@ -16,7 +16,9 @@ def types_in(path):
             scopes.append(opened[1] or str(path))  # an unnamed one is the file's own
         elif line.startswith("}  // namespace"):
             scopes.pop()
-        elif defined := re.match(r"(?:struct|class|enum class) (?:alignas\(\d+\) )?([\w:]+)[^;<]*\{", line):
+        elif defined := re.match(
+            r"(?:struct|class|enum class) (?:alignas\(\d+\) )?([\w:]+)[^;<]*\{", line
+        ):
             yield "::".join([*scopes, defined[1]])
 
 

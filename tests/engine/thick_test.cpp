@@ -39,7 +39,8 @@ double peak_of(double volume, double radius) {
 // The floor is z = 0.
 SdfGrid floor_grid() {
   SdfGrid sdf{{-0.06, -0.06, -0.01}, 0.01, {13, 13, 4}};
-  for (const float z : {-0.01F, 0.0F, 0.01F, 0.02F}) sdf.distance.insert(sdf.distance.end(), 169, z);
+  for (const float z : {-0.01F, 0.0F, 0.01F, 0.02F})
+    sdf.distance.insert(sdf.distance.end(), 169, z);
   return sdf;
 }
 
@@ -115,8 +116,8 @@ class SlumpingHeap : public ::testing::Test {
   SlumpingHeap() {
     for (const double turn : {-0.4, 0.4}) {
       const double c = std::cos(turn), s = std::sin(turn), down = 0.5, level = std::sqrt(0.75);
-      const Pose pose{{c, s, 0}, {down * s, -down * c, -level}, {-level * s, level * c, -down},
-                      {0, 0, 0.3}};
+      const Pose pose{
+          {c, s, 0}, {down * s, -down * c, -level}, {-level * s, level * c, -down}, {0, 0, 0.3}};
       scene.cameras.push_back({turn < 0 ? "left" : "right", 150, 96, 450, 450, 74.5, 51.5, pose});
     }
   }

@@ -128,7 +128,8 @@ TEST(Viscosity, NeverBecomesThickByLagging) {
   const Particles liquid{{.velocity = {30, 0, 0}}};
   float viscosity = usual_viscosity(kGravity);
   for (int frame = 0; frame < 30; ++frame)
-    viscosity = adapt_viscosity(viscosity, liquid, {{0, {}, {1, 0, 0}, -0.9F}}, 1.0F / 30, kGravity);
+    viscosity =
+        adapt_viscosity(viscosity, liquid, {{0, {}, {1, 0, 0}, -0.9F}}, 1.0F / 30, kGravity);
   EXPECT_GT(viscosity, 10 * usual_viscosity(kGravity));
   EXPECT_FALSE(is_thick(viscosity, kGravity));
 }

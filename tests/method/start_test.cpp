@@ -18,7 +18,8 @@ class StartInTank : public ::testing::Test, protected Bench {
   }
   std::vector<Vec3f> body_beside(const Particles& liquid) {
     return find_standing_body(*device, masks, painter.draw(liquid, masks), stage.solids(), kGravity,
-                              10'000).if_runny;
+                              10'000)
+        .if_runny;
   }
   Pools pools{stage, 1, 0.02F};
 };

@@ -83,7 +83,9 @@ def test_a_forecast_follows_its_plan_and_leaves_the_tracker_as_it_was(cup):
     moved[0, 3] += 0.02
     future = tracker.forecast([0.5, 1], container_poses=[[moved], [moved]])
     assert len(future) == 2
-    assert future[1].position[:, 0].mean() - now.position[:, 0].mean() == pytest.approx(0.02, abs=0.003)
+    assert future[1].position[:, 0].mean() - now.position[:, 0].mean() == pytest.approx(
+        0.02, abs=0.003
+    )
     assert future[1].container_ml[0] == pytest.approx(now.container_ml[0], rel=0.05)
     np.testing.assert_array_equal(tracker.track(cup[4]).position, twin.track(cup[4]).position)
     for times, poses, cause in [

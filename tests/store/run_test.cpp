@@ -59,7 +59,9 @@ class Runs : public testing::Test {
                                  .container_high_ml = {2, 5, 1},
                                  .container_flow_ml_per_s = {-7, 7, 0},
                                  .doubts = doubt::kSurprise | doubt::kCoarse,
- .viscosity = 0.007, .viscosity_low = 0.004, .viscosity_high = 0.012},
+                                 .viscosity = 0.007,
+                                 .viscosity_low = 0.004,
+                                 .viscosity_high = 0.012},
                       .time = 2.5};
   fs::path folder = fs::temp_directory_path() / ("meniscus-runs-" + std::to_string(getpid()));
   fs::path path = folder / "run.h5";

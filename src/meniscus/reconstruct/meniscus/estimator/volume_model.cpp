@@ -21,11 +21,11 @@ constexpr float kGush = 0.06F;
 constexpr FlowSize kFlowSizes[] = {{0.0015F, 0.3F}, {0.01F, 0.3F}, {kGush, 0.3F}, {0.3F, 0.1F}};
 
 constexpr double kLastDropsSeconds = 0.05;  // in which a jug's lip runs dry
-constexpr double kPourSeconds = 1;      // in which a jug may be emptied
-constexpr double kFlowWander = 0.3;     // the share by which a steady flow drifts in a second
-constexpr double kWaveSeconds = 0.3;    // for which a wave, or a solver's error, lasts
-constexpr float kSplashWaves = 5;       // a splash biases a level as much as so many waves
-constexpr float kFromJugChance = 0.9F;  // that a new flow comes from a jug, if one is spilling
+constexpr double kPourSeconds = 1;          // in which a jug may be emptied
+constexpr double kFlowWander = 0.3;         // the share by which a steady flow drifts in a second
+constexpr double kWaveSeconds = 0.3;        // for which a wave, or a solver's error, lasts
+constexpr float kSplashWaves = 5;           // a splash biases a level as much as so many waves
+constexpr float kFromJugChance = 0.9F;      // that a new flow comes from a jug, if one is spilling
 constexpr double kCarryingError = 0.3;  // of what the particles carry from one holder to another
 // Shares of a stream's fitted flow. Its speed is only inferred from how it narrows.
 constexpr double kTapError = 0.2, kTapNoise = 0.1;
