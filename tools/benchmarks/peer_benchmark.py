@@ -1,6 +1,7 @@
 """Times SPlisHSPlasH's DFSPH and our solver on 0.9 s of one dam break, with particles of one size.
 
 Run it in a Python that has `pysplishsplash`. The last lines of its output are the two times.
+If importing it crashes, its OpenGL clashes with the system's: set LD_PRELOAD=libGLdispatch.so.0.
 """
 
 import argparse

@@ -73,7 +73,7 @@ std::vector<std::string> draw(const Request& request, const FrameRange& seeds,
   fs::create_directories(scratch);
   blender::run(
       program,
-      {.script = cli::resource_folder() / "blender_scripts/draw.py",
+      {.script = cli::resource_folder() / "blender_scripts/draw_scenes.py",
        .modules = cli::command_program("generate").parent_path(),
        .arguments = {"--family=" + request.family.string(), "--folder=" + scratch.string(),
                      fmt::format("--begin={}", seeds.begin), fmt::format("--end={}", *seeds.end)},
