@@ -9,11 +9,14 @@ import argparse
 import json
 import statistics
 import subprocess
+import sys
 import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
-from benchmarks.timing import PROGRAM, Cost, print_heading, print_row, run_once
+sys.path.insert(0, str(Path(__file__).resolve().with_name("benchmarks")))
+
+from timing import PROGRAM, Cost, print_heading, print_row, run_once  # noqa: E402
 
 REPEATS = 5
 CAPTURE_COLUMNS = ["Capture", "Frames", "`ingest`, frames/s", "`ingest`, MB"]

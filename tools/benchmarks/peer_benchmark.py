@@ -27,14 +27,15 @@ def write_scene(folder: Path, radius: float) -> Path:
     settings = {
         "particleRadius": radius,
         "simulationMethod": 4,  # DFSPH, with its default tolerances
-        "boundaryHandlingMethod": 2,  # volume maps
+        "boundaryHandlingMethod": 0,  # particles on the walls
         "cflMaxTimeStepSize": 0.005,
+        "cflFactor": 1,
         "gravitation": [0, -9.81, 0],
     }
-    tank = {"geometryFile": "tank.obj", "isWall": True, "mapInvert": True, "mapThickness": 0}
+    tank = {"geometryFile": "tank.obj", "isWall": True}
     scene = {
         "Configuration": settings,
-        "RigidBodies": [tank | {"mapResolution": [30, 30, 15]}],
+        "RigidBodies": [tank],
         "FluidBlocks": [{"start": [0, 0, 0], "end": BLOCK, "denseMode": 0}],
     }
     (folder / "scene.json").write_text(json.dumps(scene))
@@ -42,7 +43,7 @@ def write_scene(folder: Path, radius: float) -> Path:
 
 
 def time_peer(h: float) -> str:
-    """Without the time in which it makes its maps."""
+    """Without the time in which it samples the walls."""
     with tempfile.TemporaryDirectory() as folder:
         scene = write_scene(Path(folder), h * PARTICLE_VOLUME ** (1 / 3) / 2)
         peer = pysplishsplash.Exec.SimulatorBase()
