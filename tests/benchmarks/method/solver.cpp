@@ -1,4 +1,4 @@
-// The solver alone on a dam break, as tools/benchmarks/peer_benchmark.py gives it to SPlisHSPlasH.
+// The solver alone on 0.9 s of a dam break: 240 ml in a tank that is 20 cm long.
 
 #include "meniscus/reconstruct/meniscus/solver/solver.hpp"
 
