@@ -61,8 +61,7 @@ Depths::Depths(const Particles& particles, Vec3f gravity, float seconds) : Depth
     lowest_[each.holder + 1] = std::min(lowest_[each.holder + 1], dot(each.position, up_));
 
   std::array<std::vector<Layer>, std::tuple_size_v<ByHolder>> layers;
-  for (std::size_t i = 0; i < particles.size(); ++i) {
-    const Particle& each = particles[i];
+  for (const Particle& each : particles) {
     const auto layer_at = [&](float height) -> Layer& {
       std::vector<Layer>& own = layers[each.holder + 1];
       const int index = clamped(floor_to_int(height - lowest_[each.holder + 1]), 0, kMostLayers);
