@@ -16,7 +16,7 @@ namespace {
 
 constexpr std::string_view kMagic = "\x93NUMPY";
 /// No camera's matrix is larger. Rectification maps and corners, which are saved with them, are.
-constexpr std::size_t kMostValues = 64;
+constexpr std::size_t kMostArrayValues = 64;
 constexpr std::size_t kMostBytes = 4096;  // for that many values and a header
 constexpr std::size_t kMostArrays = 2000;
 
@@ -58,7 +58,7 @@ Json parse_array(std::string_view content) {
     count *= extent >= 1 ? extent : 0;
     if (extent > 1) last_extent = extent;
   }
-  if (!(count >= 1 && count <= kMostValues)) return {};
+  if (!(count >= 1 && count <= kMostArrayValues)) return {};
 
   const std::string_view type = header_value(header, "'descr'", '\'', '\'');
   if (type.starts_with("<U") && count == 1) {

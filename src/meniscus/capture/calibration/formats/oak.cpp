@@ -36,7 +36,7 @@ Chain follow_links(const Sockets& sockets, int socket) {
   return chain;
 }
 
-LensCamera read_lens(const Json& entry) {
+LensCamera read_oak_lens(const Json& entry) {
   LensCamera camera;
   read_size(camera, entry.at("width"), entry.at("height"));
   read_camera_matrix(camera, entry.at("intrinsicMatrix"));
@@ -89,7 +89,7 @@ Rig read_oak(const Json& tree, const Warn& warn) {
       warn(fmt::format("camera '{}' is left out, since no extrinsics link it to the others", name));
       continue;
     }
-    LensCamera& camera = rig.cameras.emplace_back(read_lens(*sockets.at(socket)));
+    LensCamera& camera = rig.cameras.emplace_back(read_oak_lens(*sockets.at(socket)));
     camera.name = name;
     camera.cam_from_world = chain.last_from_camera.inverse();
   }

@@ -13,7 +13,7 @@
 namespace meniscus::inline tracking {
 namespace {
 
-constexpr int kGrain = 256;
+constexpr int kCreepGrain = 256;
 // The most particles that land in one substep: they are put at one place, and must part again.
 constexpr float kMostArrivals = 12;
 // The error falls by e so many times: from the last substep's solution, and from none.
@@ -110,16 +110,16 @@ Particles Solver::creep(Particles particles, const std::vector<Arrival>& arrival
                  SetUpStokes{neighbour_, neighbour_count_, before, after, gravity * (dt * dt),
                              diffusion, move.arrays, bonds_.resize(count * kNeighbourStride / 4),
                              rows_.resize(count), guess_.resize(count), other_guess_.resize(count)},
-                 kGrain);
+                 kCreepGrain);
     for (int k = 0; k < iterations; ++k) {
       parallel_for(device_, count,
                    RelaxStokes{neighbour_, neighbour_count_, bonds_, rows_, momentum, bulk, guess_,
                                other_guess_},
-                   kGrain);
+                   kCreepGrain);
       guess_.swap(other_guess_);
     }
     parallel_for(device_, count, TakeStokes{guess_, move.arrays}, kLightGrain);
-    parallel_for(device_, count, move, kGrain);
+    parallel_for(device_, count, move, kCreepGrain);
     particles = store(dt);
   }
   return particles;

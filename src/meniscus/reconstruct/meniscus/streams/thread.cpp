@@ -31,11 +31,11 @@ std::vector<float> speeds_from(float speed, float step, float g, float viscosity
   return speeds;
 }
 
-struct Trial {
+struct ThreadTrial {
   float flow = 0, cost = 0;
 };
 
-Trial try_speeds(const std::vector<Section>& sections, const std::vector<float>& speeds) {
+ThreadTrial try_speeds(const std::vector<Section>& sections, const std::vector<float>& speeds) {
   std::vector<float> flows;
   flows.reserve(sections.size());
   for (const auto& [height, area] : sections) {
@@ -43,7 +43,7 @@ Trial try_speeds(const std::vector<Section>& sections, const std::vector<float>&
     flows.push_back(
         area * std::lerp(speeds[below], speeds[below + 1], height - static_cast<float>(below)));
   }
-  Trial trial{median(flows)};
+  ThreadTrial trial{median(flows)};
   for (const float flow : flows) {
     const float residual = std::log(flow / trial.flow) / kAreaNoise;
     trial.cost += std::log1p(residual * residual);
@@ -73,10 +73,10 @@ float thread_flow(const std::vector<Ball>& balls, Vec3f foot, Vec3f gravity, flo
 
   // A coarse search over the logarithm of the speed at the foot, then finer ones around the best.
   const float falling = std::sqrt(2 * g * (top - bottom));
-  Trial best{0, HUGE_VALF};
+  ThreadTrial best{0, HUGE_VALF};
   float best_share = 1;
   const auto consider = [&](float share) {
-    Trial trial = try_speeds(sections, speeds_from(share * falling, step, g, viscosity));
+    ThreadTrial trial = try_speeds(sections, speeds_from(share * falling, step, g, viscosity));
     // Neighbouring balls share their errors, so the evidence counts once for each h of the drop.
     const float surprise = std::log(trial.flow / falling_flow) / kSlowingDoubt;
     trial.cost =

@@ -6,7 +6,7 @@ namespace {
 constexpr float kTellingTravel = 0.4F;  // in h
 constexpr float kTravelNoise = 0.06F;   // in h
 constexpr float kSolverError = 0.25F;   // of the logarithm of a speed at the rim
-constexpr float kOutlier = 1;           // in h: a residual this large counts half
+constexpr float kOutlyingLead = 1;      // in h: a residual this large counts half
 
 }  // namespace
 
@@ -18,7 +18,8 @@ Lead lead_of(const std::vector<OutlineMatch>& matches, const Particles& liquid, 
     const Vec3f sideways = match.direction - up * dot(match.direction, up);
     const float speed = dot(sideways, liquid[match.particle].velocity);
     const float level = squared_norm(sideways) / greater(squared_norm(match.direction), 1e-6F);
-    const float weight = level / (1 + match.residual * match.residual / (kOutlier * kOutlier));
+    const float weight =
+        level / (1 + match.residual * match.residual / (kOutlyingLead * kOutlyingLead));
     weights += weight * squared_norm(sideways);
     squares += weight * speed * speed;
     products += weight * speed * match.residual;
