@@ -24,10 +24,10 @@ def types_in(path):
 
 def test_no_name_stands_for_two_types():
     """The linker would take one's inline functions for both, in silence."""
-    homes = defaultdict(list)
+    homes = defaultdict(set)  # a file may define a type on both sides of an #if
     for path in SOURCES:
         for name in types_in(path):
-            homes[name].append(str(path.relative_to(ROOT)))
+            homes[name].add(str(path.relative_to(ROOT)))
     assert "meniscus::capture::MaskReader" in homes
     assert {name: paths for name, paths in homes.items() if len(paths) > 1} == {}
 
