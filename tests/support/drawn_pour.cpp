@@ -2,14 +2,15 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 
 #include "meniscus/compute/random.hpp"
+#include "meniscus/render/pixel_box.hpp"
+#include "tests/support/constants.hpp"
 
 namespace meniscus {
 namespace {
 
-constexpr double kPi = std::numbers::pi, kDegree = kPi / 180, kGravity = 9.81, kMlPerM3 = 1e6;
+constexpr double kDegree = kPi / 180, kMlPerM3 = 1e6;
 constexpr double kNineInTen = 1.645;  // standard deviations
 constexpr int kWidth = 640, kHeight = 480;
 
@@ -112,6 +113,21 @@ Camera camera_at(Vec3d target, double distance, double elevation, double azimuth
   Pose pose{right, cross(-back, right), -back};
   pose.translation = -pose.rotate(target + back * distance);
   return {"", kWidth, kHeight, focal, focal, (kWidth - 1) / 2.0, (kHeight - 1) / 2.0, pose};
+}
+
+// The pixels that may show a square column about the z axis.
+PixelBox pixels_of_column(const Camera& camera, double half_width, double bottom, double top) {
+  PixelBox box;
+  for (int k = 0; k < 8; ++k) {
+    const Vec3d corner{k & 1 ? half_width : -half_width, k & 2 ? half_width : -half_width,
+                       k & 4 ? top : bottom};
+    const Vec3d seen = camera.cam_from_world.rotate(corner) + camera.cam_from_world.translation;
+    if (seen.z <= 0) return {0, 0, camera.width, camera.height};
+    const int x = static_cast<int>(camera.cx + camera.fx * seen.x / seen.z);
+    const int y = static_cast<int>(camera.cy + camera.fy * seen.y / seen.z);
+    box = box.joined({x - 1, y - 1, x + 2, y + 2});
+  }
+  return box.grown(0, camera.width, camera.height);
 }
 
 }  // namespace
@@ -276,9 +292,19 @@ Mask DrawnPour::render(const Instant& instant, const Camera& camera) const {
         instant, eye,
         world_from_camera.rotate({(x - camera.cx) / focal, (y - camera.cy) / focal, 1}));
   };
+  Camera true_camera = camera;
+  true_camera.fx = true_camera.fy = focal;
+  true_camera.cam_from_world.translation = -camera.cam_from_world.rotate(eye);
+  const PixelBox pool = pixels_of_column(true_camera, std::max(true_.rim_radius, true_.half_depth),
+                                         0, instant.level + errors_.meniscus);
+  const PixelBox stream =
+      pixels_of_column(true_camera, std::sqrt(instant.stream_flow / (kPi * spout_speed_)),
+                       instant.stream_bottom, instant.stream_top);
   Mask exact(camera.width, camera.height);
-  for (int y = 0; y < exact.height; ++y) {
-    for (int x = 0; x < exact.width; ++x) exact.at(x, y) = is_wet(x, y) ? 1 : 0;
+  for (const PixelBox& box : {pool, stream}) {
+    for (int y = box.top; y < box.bottom; ++y) {
+      for (int x = box.left; x < box.right; ++x) exact.at(x, y) = is_wet(x, y) ? 1 : 0;
+    }
   }
   if (errors_.outline_px == 0) return exact;
 
@@ -286,8 +312,9 @@ Mask DrawnPour::render(const Instant& instant, const Camera& camera) const {
   Mask mask = exact;
   const bool grows = errors_.outline_px > 0;
   const int reach = static_cast<int>(std::abs(errors_.outline_px)) + 1;
-  for (int y = reach; y < mask.height - reach; ++y) {
-    for (int x = reach; x < mask.width - reach; ++x) {
+  const PixelBox near = pool.joined(stream).grown(reach, mask.width - reach, mask.height - reach);
+  for (int y = std::max(near.top, reach); y < near.bottom; ++y) {
+    for (int x = std::max(near.left, reach); x < near.right; ++x) {
       if ((exact.at(x, y) != 0) == grows) continue;
       const auto differs = [&](int k) {
         return exact.at(x + (k % 3 - 1) * reach, y + (k / 3 - 1) * reach) != exact.at(x, y);

@@ -1,16 +1,13 @@
 #include "tests/support/pour_scene.hpp"
 
 #include <algorithm>
-#include <numbers>
 #include <unordered_map>
 
 #include "meniscus/core/shapes.hpp"
+#include "tests/support/constants.hpp"
 
 namespace meniscus {
 namespace {
-
-constexpr double kGravity = 9.81;
-constexpr double kPi = std::numbers::pi;
 
 Camera make_camera(const PourSetup& setup, int index) {
   const double ring = setup.camera_distance * std::cos(setup.elevation);
