@@ -68,7 +68,7 @@ Json containers_json(const DatasetHeader& header) {
   return list;
 }
 
-Json heading_of(const DatasetReader& dataset, const RunReader& run) {
+Json heading_of(const DatasetReader& dataset, const RunReader& run, const std::string& status) {
   const DatasetHeader& header = dataset.header();
   const Vec3d gravity = header.scene.gravity;
   const Vec3d up =
@@ -78,7 +78,7 @@ Json heading_of(const DatasetReader& dataset, const RunReader& run) {
       .set("annotations",
            Json::parse(header.annotations.empty() ? "{}" : header.annotations, header.name))
       .set("method", run.header().method)
-      .set("status", run.end().summary())
+      .set("status", status)
       .set("other_dataset", metrics::is_from_another_dataset(run, dataset))
       .set("version", version())
       .set("has_truth", dataset.has_truth())
@@ -96,7 +96,7 @@ std::string for_script(const Json& data) {
 
 }  // namespace
 
-std::string view_page(const DatasetReader& dataset, const RunReader& run,
+std::string view_page(const DatasetReader& dataset, const RunReader& run, const std::string& status,
                       const std::vector<int>& positions,
                       const std::vector<metrics::FrameScores>& scores, int every,
                       const std::function<void(int)>& progress) {
@@ -127,7 +127,7 @@ std::string view_page(const DatasetReader& dataset, const RunReader& run,
     frames.push(std::move(frame));
     progress(row + 1);
   }
-  Json cameras = Json::list(), data = heading_of(dataset, run);
+  Json cameras = Json::list(), data = heading_of(dataset, run, status);
   for (const CameraPanel& panel : panels) cameras.push(panel.describe());
   data.set("cameras", cameras).set("containers", containers_json(header));
   data.set("curves", curves_of(scores, header.scene)).set("frames", std::move(frames));

@@ -117,6 +117,14 @@ def test_a_bare_run_without_truth_in_a_browser_without_webgl(browse, tmp_path):
         assert words in seen["text"]
 
 
+def test_a_run_that_lacks_frames_is_told_of(meniscus, tmp_path):
+    dataset, page = Cup().write(tmp_path / "d.h5"), tmp_path / "page.html"
+    run = write_run(tmp_path / "r.h5", {k: Cup().lattice(k) for k in (0, 1)})
+    assert "2 of 6 frames" in meniscus("view", dataset, run, "-o", page).stderr
+    assert "incomplete: 2 of 6 frames" in page.read_text()
+    assert "warning" not in meniscus("view", dataset, run, "-o", page, "--frames", "0:2").stderr
+
+
 def test_bad_input_leaves_no_page(meniscus, tmp_path):
     dataset, page = Cup().write(tmp_path / "d.h5"), tmp_path / "page.html"
     run = write_run(tmp_path / "r.h5", {9: Cup().lattice(1)})

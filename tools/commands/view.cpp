@@ -39,13 +39,17 @@ void write_page(const Request& request) {
   const int every = request.every > 0 ? std::min(request.every, count)
                                       : view::frame_step_for_page(dataset, scores);
   progress.emplace("Drawing", count);
-  const std::string page = view::view_page(dataset, run, positions, scores, every, report);
+  const std::string status = metrics::status_of(
+      run, range.begin, std::min(range.end.value_or(INT_MAX), dataset.frame_count()));
+  const std::string page = view::view_page(dataset, run, status, positions, scores, every, report);
   progress.reset();
   write_file(request.page, page);
 
   if (metrics::is_from_another_dataset(run, dataset)) {
     cli::warn(fmt::format("{} was made from another dataset", request.run.string()));
   }
+  if (status != "ok")
+    cli::warn(fmt::format("{} is not complete ({})", request.run.string(), status));
   if (every > 1 && request.every == 0) {
     cli::warn(fmt::format("to stay small, the page plays one frame in {}; see --every and --frames",
                           every));
