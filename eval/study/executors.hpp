@@ -16,11 +16,13 @@ struct Batch {
   std::vector<int> jobs;          ///< Indices in the plan.
   std::filesystem::path program;  ///< Takes the study's folder and a job's folder.
   int at_once = 0;                ///< 0 leaves it to the executor.
-  /// Called once for each job, with or without a result, and with what else is known of its end.
-  std::function<void(int, const std::string&)> ended;
+  /// Called once for each job, when it has a result or a note of why it has none.
+  std::function<void(const Job&)> ended;
 
   Command command_of(int job) const;
   std::filesystem::path log_of(int job) const;
+  /// `cause` is what the executor knows of a failure, and may be empty.
+  void note_end(int job, const std::string& cause) const;
 };
 
 void run_locally(const Batch& batch);

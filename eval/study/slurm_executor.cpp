@@ -100,7 +100,7 @@ void gather(const Batch& batch, std::vector<std::size_t> places) {
         if (!overdue) return false;
         cause = "the job left the queue, but no result has appeared; it may have been cancelled";
       }
-      batch.ended(job, cause);
+      batch.note_end(job, cause);
       return true;
     });
     if (places.empty()) return;
@@ -134,7 +134,7 @@ void run_on_slurm(const Batch& batch) {
       const std::optional<Json> result =
           batch.plan.saved_result(batch.plan.jobs[batch.jobs[place]]);
       const bool good = result && !is_failure(*result);
-      if (good) batch.ended(batch.jobs[place], "");
+      if (good) batch.note_end(batch.jobs[place], "");
       return good;
     });
   });

@@ -129,15 +129,7 @@ void bake(const study::Plan& plan, const std::vector<int>& missing, const Reques
   progress.update(0);
   int done = 0;
   study::Batch batch{plan, missing, cli::command_program("generate-job"), request.jobs};
-  batch.ended = [&](int index, const std::string& cause) {
-    const study::Job& job = plan.jobs[index];
-    if (!cause.empty()) {
-      study::note_failure(plan, job, cause);
-    } else if (!plan.saved_result(job)) {
-      study::note_failure(plan, job, "the job was killed, or ran out of time, memory or disk");
-    }
-    progress.update(++done, job.name);
-  };
+  batch.ended = [&](const study::Job& job) { progress.update(++done, job.name); };
   request.on_slurm() ? study::run_on_slurm(batch) : study::run_locally(batch);
 }
 

@@ -162,15 +162,7 @@ int study(const Request& request) {
   if (count > 0) {
     cli::Progress progress("Study", count);
     progress.update(0);
-    batch.ended = [&](int index, const std::string& cause) {
-      const study::Job& job = plan.jobs[index];
-      if (!cause.empty()) {
-        study::note_failure(plan, job, cause);
-      } else if (!plan.saved_result(job)) {
-        study::note_failure(plan, job, "the job was killed, or ran out of time, memory or disk");
-      }
-      progress.update(++done, plan.label_of(job));
-    };
+    batch.ended = [&](const study::Job& job) { progress.update(++done, plan.label_of(job)); };
     on_slurm ? study::run_on_slurm(batch) : study::run_locally(batch);
   }
   score_truths(plan, request);
