@@ -119,7 +119,7 @@ TEST(Solver, LeavesStillWaterStillAtAnyDepth) {
 
 TEST(Substeps, ShortenForFastLiquidAndForDeepLiquid) {
   const auto plan = [](const Particles& liquid) {
-    return plan_substeps(liquid, {}, {}, kGravity, 0.1F);
+    return plan_substeps(liquid, {}, {}, kGravity, 0.1F, false);
   };
   const Substeps slow = plan(Particles(100)),
                  fast = plan(Particles(100, {.velocity = {0, 0, 199}}));

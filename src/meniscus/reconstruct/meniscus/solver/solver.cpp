@@ -14,7 +14,6 @@ constexpr int kIterations = 5;            // a substep; the mean pressure makes 
 constexpr int kColdIterations = 10;       // where no pressure is known to start from
 constexpr int kDisplacingIterations = 7;  // reach as far as a shift is spread
 constexpr float kStiffness = 0.5F, kDisplacingStiffness = 0.7F;
-constexpr int kMostWithOneListIfMoving = 2;
 constexpr int kSettlingSubsteps = 8, kSettlingWithOneList = 2;
 // Neighbours beyond this share of the support add under 0.1% of the density.
 constexpr float kListedShare = 0.92F;
@@ -71,9 +70,7 @@ Particles Solver::advance(Particles particles, const std::vector<Arrival>& arriv
   loaded = stopped(std::move(loaded));
   for (Particle& particle : awake) particle.velocity = depths.steadied_velocity(particle);
   sort_by_place(awake);
-  Substeps plan = plan_substeps(awake, arrivals, depths, gravity, seconds);
-  // A pour over a moving lip is a thin sheet, whose neighbours change quickly.
-  if (!is_at_rest) plan.with_one_list = std::min(plan.with_one_list, kMostWithOneListIfMoving);
+  const Substeps plan = plan_substeps(awake, arrivals, depths, gravity, seconds, !is_at_rest);
   const float dt = seconds / static_cast<float>(plan.count);
   const int first = static_cast<int>(loaded.size());
   loaded.insert(loaded.end(), awake.begin(), awake.end());

@@ -8,8 +8,7 @@ namespace {
 
 // Gravity·dt², in h. A film needs the shorter step to spread rightly, and a pool bears the longer.
 constexpr float kUsualFall = 0.03F, kLongestFall = 0.05F;
-constexpr float kPoolShare =
-    0.15F;  // of the particles: where so many are weightless, it is no film
+constexpr float kPoolShare = 0.15F;  // with so many particles weightless, it is no film
 // Pressure·dt², in h². With more, the weight of a pool presses its lowest layer into the floor.
 constexpr float kMostPressure = 0.14F;
 constexpr float kLongestTravel = 0.5F;  // in h; with more, an impact loses its sideways speed
@@ -22,6 +21,8 @@ constexpr float kMostDividedForDepth = 16;  // which a pool of 1,200h would need
 // reach meanwhile hardly push yet, since neighbours move much alike.
 constexpr float kTravelWithOneList = 1;
 constexpr int kMostWithOneList = 4;
+// A pour over a moving lip is a thin sheet, whose neighbours change quickly.
+constexpr int kMostWithOneListIfMoving = 2;
 constexpr float kMostMeanGain = 0.05F;
 constexpr float kMeanGainAtDepth = 0.8F;  // in h²; a pool begins to bounce at about 3
 
@@ -84,13 +85,14 @@ float longest_substep(const Particles& particles, const Depths& depths, Vec3f gr
 }
 
 Substeps plan_substeps(const Particles& particles, const std::vector<Arrival>& arrivals,
-                       const Depths& depths, Vec3f gravity, float seconds) {
+                       const Depths& depths, Vec3f gravity, float seconds, bool solids_move) {
   const float longest = longest_substep(particles, depths, gravity);
   const int count = std::max(static_cast<int>(std::ceil(seconds / longest)), 2);
   float speed = kLongestTravel / longest_for_speed(particles, gravity);
   for (const Arrival& arrival : arrivals) speed = std::max(speed, norm(arrival.particle.velocity));
   const float travel = speed * seconds / static_cast<float>(count);
-  return {count, std::clamp(floor_to_int(kTravelWithOneList / travel), 1, kMostWithOneList),
+  const int most = solids_move ? kMostWithOneListIfMoving : kMostWithOneList;
+  return {count, std::clamp(floor_to_int(kTravelWithOneList / travel), 1, most),
           mean_pressure_gain(particles, gravity)};
 }
 

@@ -31,7 +31,7 @@ struct Substeps {
   float mean_gain = 0;
 };
 Substeps plan_substeps(const Particles& particles, const std::vector<Arrival>& arrivals,
-                       const Depths& depths, Vec3f gravity, float seconds);
+                       const Depths& depths, Vec3f gravity, float seconds, bool solids_move);
 
 /// The most that any part of a container moves.
 float longest_travel(const Solids& before, const Solids& after);
