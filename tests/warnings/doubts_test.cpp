@@ -50,9 +50,9 @@ TEST(Doubts, AHiddenFloorCountsOnlyIfItsLevelSurprisesOrNoLiquidEverShows) {
   using namespace doubt;
   EXPECT_THAT(warnings_of({kUnseenRoom, kUnseenRoom, 0}), IsEmpty());
   EXPECT_THAT(warnings_of({kUnseenRoom, kUnseenRoom, kSurprise}),
-              testing::Contains(HasSubstr("hides its floor in frames 0 to 1,")));
+              testing::Contains(HasSubstr("sees a container's floor in frames 0 to 1,")));
   EXPECT_THAT(warnings_of({kUnseenRoom, kUnseenRoom}, 0),
-              ElementsAre(HasSubstr("hides its floor in frames 0 to 1,")));
+              ElementsAre(HasSubstr("sees a container's floor in frames 0 to 1,")));
 }
 
 }  // namespace

@@ -75,8 +75,8 @@ std::string Doubts::sentence(Cause cause, const std::vector<Span>& spans) const 
       return "no level shows in " + frames +
              ", so the volume there is only inferred; go by its range";
     case kOverlooked:
-      return "an opaque container hides its floor in " + frames +
-             ", and may have held more than is stated there";
+      return "no camera sees a container's floor in " + frames +
+             ", so it may have held more than is stated there";
     case kCoarse:
       return "interaction_radius (h) is too coarse for the vessel in " + frames +
              ": the pool is under 4h wide, so its particles are poor and its volume may be off. "
