@@ -43,9 +43,9 @@ Scene tank_scene() {
   return {30, {0, 0, -9.81}, kMetres, {camera_at(-0.2), camera_at(1.37)}, kContainer};
 }
 
-Frame frame_of(const std::vector<Box>& liquid) {
+Frame frame_of(const std::vector<Box>& liquid, const Scene& scene) {
   Frame frame;
-  for (const Camera& camera : tank_scene().cameras) {
+  for (const Camera& camera : scene.cameras) {
     const Pinhole pinhole = make_pinhole(camera, kMetres);
     Mask& mask = frame.masks.emplace_back(camera.width, camera.height);
     for (int i = 0; i < camera.width * camera.height; ++i) {

@@ -22,7 +22,7 @@ inline Box pool_of(float depth) { return {kTank.low, {kTank.high.x, kTank.high.y
 
 /// Two cameras look at the tank from the side, a quarter turn apart.
 Scene tank_scene();
-Frame frame_of(const std::vector<Box>& liquid);
+Frame frame_of(const std::vector<Box>& liquid, const Scene& scene = tank_scene());
 
 class Bench {
  public:

@@ -42,6 +42,25 @@ TEST_F(StartInTank, ABlockIsNoPoolButAStandingBody) {
   EXPECT_EQ(add_at_sites(block, positions_of(block), source).size(), block.size());
 }
 
+// It looks along the tank from a little above, and from `aside` radians off its axis.
+Camera camera_at_the_end(double aside) {
+  const Vec3d ahead = normalized(Vec3d{std::cos(aside), std::sin(aside), -0.35});
+  const Vec3d right = normalized(cross(ahead, Vec3d{0, 0, 1}));
+  Pose pose{right, cross(ahead, right), ahead};
+  pose.translation = -pose.rotate(Vec3d{0, 0, 0.04} - ahead * 0.4);
+  return {"", 320, 280, 600, 600, 159.5, 139.5, pose};
+}
+
+TEST(Start, ABlockThatIsSeenEndOnIsNoShallowPool) {
+  Scene scene = tank_scene();
+  scene.cameras = {camera_at_the_end(0.1), camera_at_the_end(0.4)};
+  const Frame frame = frame_of({{kTank.low, {-1, 3, 3}}}, scene);
+  const Liquid liquid = Tracker(scene, {.device = "cpu", .threads = 1}).track(frame);
+  constexpr double kBlock = 5 * 6 * 3;
+  EXPECT_NEAR(liquid.volume_ml / kBlock, 1.1, 0.2);  // the hull is larger than the block
+  EXPECT_LT(liquid.volume_low_ml, kBlock);
+}
+
 TEST(Start, LeavesOutWhatAnotherContainerDisplaces) {
   // A glass block of 4 × 6 stands in the tank, and reaches above the pool.
   SdfGrid sdf{{-0.03, -0.05, -0.02}, 0.005, {13, 21, 21}};

@@ -20,6 +20,19 @@ TEST(FreeFall, TaperGivesFlowAndSpeed) {
   EXPECT_FALSE(fit_free_fall(balls, truth.gravity));
 }
 
+TEST(FreeFall, SpecksDoNotMakeAStreamOfASquatBody) {
+  const auto body_with_specks = [](float length, int specks) {
+    std::vector<Ball> balls;
+    for (int k = 0; k < 40; ++k)
+      balls.push_back({{0, 0, length * static_cast<float>(k) / 40}, 4, true});
+    for (int k = 0; k < specks; ++k)
+      balls.push_back({{5, 0, -15 - 0.1F * static_cast<float>(k)}, 0.5F, true});
+    return balls;
+  };
+  EXPECT_FALSE(fit_free_fall(body_with_specks(10, 5), kGravity));
+  EXPECT_TRUE(fit_free_fall(body_with_specks(25, 5), kGravity));
+}
+
 TEST(Tap, HoldsAndDeliversItsFlow) {
   Tap tap{{{0, 0, 10}, {0, 0, -40}, kGravity, 100}, 100, 0.1F, 0.1F};
   EXPECT_NEAR(volume_of(tap.stream().size()), 10, kParticleVolume);
@@ -117,6 +130,13 @@ TEST_F(StreamInTank, IsATapUntilItIsSeenToStop) {
   update({}, {});
   EXPECT_TRUE(taps.all().empty());
   EXPECT_FALSE(taps.released().empty());
+}
+
+TEST_F(StreamInTank, IsNoTapBesideTheTankUnlessItFallsFromAbove) {
+  for (int frame = 0; frame < 3; ++frame) update({{{7.5F, 0.5F, 1}, {8.5F, 1.5F, 8}}}, {});
+  EXPECT_TRUE(taps.all().empty());
+  update({{{7.5F, 0.5F, 1}, {8.5F, 1.5F, 14}}}, {});
+  EXPECT_EQ(taps.all().size(), 1U);
 }
 
 TEST_F(StreamInTank, IsNoTapIfKnownLiquidFeedsIt) {

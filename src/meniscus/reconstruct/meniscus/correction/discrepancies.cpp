@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "meniscus/reconstruct/meniscus/lattice.hpp"
+#include "meniscus/reconstruct/meniscus/places.hpp"
 #include "meniscus/reconstruct/meniscus/point_hash.hpp"
 
 namespace meniscus::inline tracking {
@@ -142,14 +143,6 @@ float share_of_masks(const std::vector<Vacancy>& vacancies, const Masks& masks, 
 }
 
 }  // namespace
-
-float reach_of(const Solids& solids, Vec3f direction) {
-  float reach = -kFar;
-  for (int k = 0; k < 8 * solids.count; ++k) {
-    reach = std::max(reach, dot(solids.each[k / 8].corner(k % 8), direction));
-  }
-  return reach;
-}
 
 float DiscrepancyFinder::stray_share(const Particles& liquid, const Masks& masks,
                                      const Solids& solids) {

@@ -19,9 +19,6 @@ struct Discrepancies {
   float unexplained = 0;  ///< The same, without the pixels for which there is a vacancy.
 };
 
-/// How far the containers' grids reach along a unit vector; −kFar if there are none.
-float reach_of(const Solids& solids, Vec3f direction);
-
 struct Expectation {
   bool is_calm = false;  ///< Then all particles are spared, and otherwise only a little spray.
   bool is_partly_shown = false;  ///< Then dry pixels rule out no particle that has landed.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "meniscus/reconstruct/meniscus/places.hpp"
 #include "meniscus/reconstruct/meniscus/point_hash.hpp"
 
 namespace meniscus::inline tracking {
@@ -69,20 +70,6 @@ std::vector<char> are_open(const std::vector<Move>& moves, const Stage& stage) {
   return is_open.download();
 }
 
-// New liquid lies in or over a container, or falls from higher up. A reflection in the table and
-// another glass do neither.
-std::vector<bool> may_hold_liquid(const std::vector<Move>& moves, Stage& stage) {
-  const Vec3f up = -normalized(stage.gravity());
-  const float top = reach_of(stage.solids(), up);
-  std::vector<Vec3f> places(moves.size());
-  std::ranges::transform(moves, places.begin(), &Move::to);
-  const std::vector<int> holders = stage.holders(places, std::vector<Vec3f>(places.size()));
-  std::vector<bool> verdicts(places.size());
-  for (std::size_t k = 0; k < places.size(); ++k)
-    verdicts[k] = holders[k] != kNoContainer || dot(places[k], up) >= top;
-  return verdicts;
-}
-
 }  // namespace
 
 Reseeded reseed(Particles liquid, const Discrepancies& found, const std::vector<PoolReading>& pools,
@@ -102,7 +89,9 @@ Reseeded reseed(Particles liquid, const Discrepancies& found, const std::vector<
         {donor == PointHash::kNone ? vacancy.position : liquid[donor].position, vacancy.position});
   }
   const std::vector<char> is_open = are_open(moves, stage);
-  const std::vector<bool> may_hold = may_hold_liquid(moves, stage);
+  std::vector<Vec3f> places(moves.size());
+  std::ranges::transform(moves, places.begin(), &Move::to);
+  const std::vector<bool> may_hold = may_hold_liquid(places, stage);
 
   Reseeded result;
   Particles placed;

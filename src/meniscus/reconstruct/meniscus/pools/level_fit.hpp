@@ -31,6 +31,9 @@ struct StepEvidence {
 /// A basin's steps, from its bottom up.
 using LevelEvidence = std::vector<StepEvidence>;
 
+/// In h. A contact line that is rougher has waves, or belongs to a heap.
+constexpr float kRoughestRipples = 1;
+
 /// The level surface that best explains the masks in a basin.
 struct Pool {
   int basin = kNoBasin;

@@ -24,7 +24,7 @@ float sharpness_to_beat(const Waterline& far) {
 
 // Even where a printed mark blunts the edge, ripples cannot leave so much of a deep pool dry.
 bool has_dry_patch(const Pool& pool, const BasinShape& shape) {
-  constexpr float kRoughestRipples = 1, kDeep = 3;  // in h
+  constexpr float kDeep = 3;  // in h
   return pool.seen && pool.wet_share < kWhollyWet && pool.roughness < kRoughestRipples &&
          pool.volume > kDeep * shape.area_at(pool.level);
 }

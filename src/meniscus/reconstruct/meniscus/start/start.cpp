@@ -12,8 +12,15 @@ constexpr float kClearOfOthers = 0.55F;  // in h
 
 }  // namespace
 
+bool is_far_from_level(const PoolReading& reading) {
+  const Pool& pool = reading.pool;
+  const float area = reading.shape().area_at(pool.level);
+  return pool.seen && pool.crest > kRoughestRipples && pool.crest * area > pool.volume;
+}
+
 bool is_clear_pool(const PoolReading& reading) {
-  return reading.pool.volume > 0 && reading.pool.wet_share >= kSureWetShare;
+  return reading.pool.volume > 0 && reading.pool.wet_share >= kSureWetShare &&
+         !is_far_from_level(reading);
 }
 
 Particles fill_pools(const std::vector<PoolReading>& readings, const Stage& stage,

@@ -7,6 +7,10 @@
 
 namespace meniscus::inline tracking {
 
+/// Whether the contact line rises over the level by more than the pool is deep. Seen end on, a
+/// column that stands against a wall looks like such a pool.
+bool is_far_from_level(const PoolReading& reading);
+
 /// Whether the masks show a pool so clearly that particles can start from it.
 bool is_clear_pool(const PoolReading& reading);
 

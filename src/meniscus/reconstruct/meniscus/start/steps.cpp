@@ -42,8 +42,9 @@ MeniscusMethod::Fit MeniscusMethod::start(Masks& masks, bool is_still) {
   pools = read_levels(masks, true);
   // The foot of a heap looks like a shallow pool, but the heap is deeper.
   std::erase_if(pools, [&](const PoolReading& each) {
-    return has_heap && each.is_shallow() &&
-           volume_of(liquid_.size()) > each.shape().area_at(each.pool.level);
+    const bool is_foot =
+        each.is_shallow() && volume_of(liquid_.size()) > each.shape().area_at(each.pool.level);
+    return has_heap && (is_foot || is_far_from_level(each));
   });
   ThickEvidence thick;
   const std::optional<HeapFit> heap = read_heap(masks, pools, thick);

@@ -25,6 +25,7 @@ struct Trial {
   FreeFall fall;
   float cost = 0;
   float agreeing = 0;  // the share of the balls
+  float drop = 0;      // from the highest of those to the lowest
 };
 
 float cauchy(float residual) { return std::log1p(residual * residual); }
@@ -63,12 +64,16 @@ Trial try_head(const std::vector<Ball>& balls, Vec3f gravity, float head) {
     flow.push_back(kPi * balls[k].radius * balls[k].radius * norm(fall.velocity_at(time[k])));
   }
   fall.flow = median(flow);
+  Vec3f highest;
   for (std::size_t k = 0; k < balls.size(); ++k) {
     const float width_error = std::sqrt(flow[k] / fall.flow) - 1;
     const float miss = norm(balls[k].centre - fall.position_at(time[k]));
     trial.cost += cauchy(width_error / kRadiusNoise) + cauchy(miss / kPathNoise);
-    if (std::abs(width_error) < kWidthTolerance && miss < balls[k].radius + kPathNoise)
-      ++trial.agreeing;
+    const bool agrees =
+        std::abs(width_error) < kWidthTolerance && miss < balls[k].radius + kPathNoise;
+    if (!agrees) continue;
+    if (trial.agreeing++ == 0) highest = balls[k].centre;
+    trial.drop = dot(balls[k].centre - highest, down);
   }
   // Neighbouring balls share their errors, so the evidence counts once for each h of the drop.
   const auto count = static_cast<float>(balls.size());
@@ -106,10 +111,10 @@ std::optional<FreeFall> fit_free_fall(const std::vector<Ball>& balls, Vec3f grav
     return dot(a.centre, down) < dot(b.centre, down);
   });
   const float drop = dot(measured.back().centre - measured.front().centre, down);
-  const float radius = measured[measured.size() / 2].radius;
-  if (drop < std::max(kShortestDrop, radius > thin ? kSlenderness * radius : radius)) {
-    return std::nullopt;
-  }
+  const auto is_long = [&](float length, float radius) {
+    return length >= std::max(kShortestDrop, radius > thin ? kSlenderness * radius : radius);
+  };
+  if (!is_long(drop, measured[measured.size() / 2].radius)) return std::nullopt;
   std::vector<Ball> sample(std::min(measured.size(), kMostBalls));
   for (std::size_t k = 0; k < sample.size(); ++k) {
     sample[k] = measured[k * (measured.size() - 1) / (sample.size() - 1)];
@@ -133,6 +138,9 @@ std::optional<FreeFall> fit_free_fall(const std::vector<Ball>& balls, Vec3f grav
     consider(around / ratio);
   }
   if (best.agreeing < kLeastAgreeing) return std::nullopt;
+  // Specks beside a squat body, such as its images in a glass wall, do not make it a stream.
+  const float midway = best.fall.time_at(best.fall.start + down * (best.drop / 2));
+  if (!is_long(best.drop, best.fall.radius_at(midway))) return std::nullopt;
   return best.fall;
 }
 

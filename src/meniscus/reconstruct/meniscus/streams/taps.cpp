@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <span>
 
+#include "meniscus/reconstruct/meniscus/places.hpp"
 #include "meniscus/reconstruct/meniscus/solver/substeps.hpp"
 #include "meniscus/reconstruct/meniscus/streams/thread.hpp"
 
@@ -35,6 +36,14 @@ bool is_fed_by(const Particles& liquid, const FreeFall& fall, bool is_new) {
                               (is_new && is_falling(particle.velocity, fall.gravity));
            return particle.is_provisional == 0 && feeds && norm(offset) < kFeedingReach;
          }) >= kFewParticles;
+}
+
+// A glass's wall shows slivers of the liquid beside the glass, which look like streams.
+bool is_beside_the_containers(const std::vector<Ball>& balls, Stage& stage) {
+  std::vector<Vec3f> centres(balls.size());
+  std::ranges::transform(balls, centres.begin(), &Ball::centre);
+  const std::vector<bool> may_hold = may_hold_liquid(centres, stage);
+  return std::ranges::none_of(may_hold, [](bool verdict) { return verdict; });
 }
 
 // The liquid right under a stream is churned, so the ring around it tells where it lands.
@@ -119,6 +128,7 @@ std::vector<Body> Taps::update(std::vector<Body> bodies, const Particles& liquid
     const std::optional<FreeFall> fall =
         fit_free_fall(body.balls, stage_.gravity(), thin_radius(stage_));
     if (!fall || is_fed_by(liquid, *fall, !holds(fall->start))) return false;
+    if (!holds(fall->start) && is_beside_the_containers(body.balls, stage_)) return false;
     follow(*fall, next, body.balls, viscosity);
     return true;
   });
@@ -217,7 +227,8 @@ void Taps::open_at_stub(const std::vector<Body>& bodies, const Particles& liquid
   const bool has_stayed = std::ranges::any_of(
       stubs_, [&](Vec3f before) { return norm(before - top.centre) < kStubDrift; });
   stubs_.push_back(top.centre);
-  if (!has_stayed || is_fed_by(liquid, fall, true)) return;
+  if (!has_stayed || is_fed_by(liquid, fall, true) || is_beside_the_containers(balls, stage_))
+    return;
   follow(fall, next);
   next.back().is_tentative = 1;
 }

@@ -13,7 +13,7 @@ namespace meniscus::inline tracking {
 class Taps {
  public:
   /// With `keeps_hidden`, a tap runs on while no camera can tell whether it does.
-  Taps(const Stage& stage, bool keeps_hidden)
+  Taps(Stage& stage, bool keeps_hidden)
       : stage_(stage), device_(stage.device()), keeps_hidden_(keeps_hidden) {}
 
   /// The particles that land during the frame, in the order of their times.
@@ -53,7 +53,7 @@ class Taps {
   void trace(std::vector<Tap>& taps, const Particles& liquid, const Masks& masks,
              const Drawing& drawing);
 
-  const Stage& stage_;
+  Stage& stage_;
   Device& device_;
   bool keeps_hidden_;
   Buffer<Ball> path_{device_};
