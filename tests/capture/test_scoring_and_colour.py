@@ -84,7 +84,8 @@ def test_colour_is_undistorted_as_the_masks_are(ingest, refusal, cameras, side, 
     assert not any("colour" in name for name in ingest(cameras=cameras).arrays)
     dataset = ingest(cameras=cameras, scoring_cameras=[side], keep_colour=True)
     assert iou(picture(dataset, "cameras/1", 0)[..., 2] > 100, dataset.masks(1)[0]) > 0.97
-    assert picture(dataset, "scoring_cameras/0", 2)[5, 5] == pytest.approx([80, 0, 0], abs=3)
+    corner = picture(dataset, "scoring_cameras/0", 2)[5, 5].tolist()
+    assert corner == pytest.approx([80, 0, 0], abs=3)
 
 
 def test_each_container_holds_its_hull_and_heap_but_no_stream(ingest, cameras, tmp_path):
