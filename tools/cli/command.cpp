@@ -80,6 +80,7 @@ std::map<std::string, std::string> parse_settings(const std::vector<std::string>
 
 struct Arguments::Parser {
   CLI::App app;
+  std::string example;  // not its footer, which newer versions of CLI11 wrap
 };
 
 Arguments::Arguments(const std::string& command, const std::string& summary,
@@ -87,7 +88,7 @@ Arguments::Arguments(const std::string& command, const std::string& summary,
     : parser_(std::make_unique<Parser>()) {
   parser_->app.name("meniscus " + command);
   parser_->app.description(summary);
-  parser_->app.footer("Example:\n  " + example);
+  parser_->example = example;
 }
 
 Arguments::~Arguments() = default;
@@ -121,7 +122,9 @@ bool Arguments::parse(int argc, char** argv) {
     parser_->app.parse(argc, argv);
     return true;
   } catch (const CLI::CallForHelp&) {
-    std::fputs(parser_->app.help().c_str(), stdout);
+    std::string help = parser_->app.help();
+    help.erase(help.find_last_not_of('\n') + 1);
+    std::printf("%s\n\nExample:\n  %s\n", help.c_str(), parser_->example.c_str());
     return false;
   } catch (const CLI::ParseError& error) {
     throw InputError(std::string(error.what()) + "; see `" + parser_->app.get_name() + " --help`");
