@@ -26,6 +26,10 @@ TEST(DrawnPours, ReadRightWithAnExactSetUp) {
   for (const DrawnScore& score : scores) EXPECT_TRUE(score.ml_error <= 0.05 || score.is_warned_of);
 }
 
+TEST(DrawnPours, BeginAsAFilmAndNotAsAHeap) {
+  EXPECT_LT(scores_of(1090, 1, {})[0].ml_error, 0.03);  // a vial that fills from below
+}
+
 TEST(DrawnPours, HaveARangeThatHoldsWithACarefulSetUp) {
   const std::vector<DrawnScore> scores = scores_of(0, 20, {.setup = true});
   EXPECT_GE(mean_of(scores, &DrawnScore::coverage), 0.85);

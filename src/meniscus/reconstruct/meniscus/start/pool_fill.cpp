@@ -18,7 +18,8 @@ std::vector<Vec3f> sites_in_pool(const PoolReading& reading, const Stage& stage,
   const BasinMap& map = reading.gauge->basins();
   const Pool& pool = reading.pool;
   const std::vector<char> is_in_pool = map.are_under(pool.basin);
-  float floor = pool.level - kThinnestLayer;
+  const float highest_floor = pool.level - kThinnestLayer;
+  float floor = highest_floor;
   for (int b = 0; b < std::ssize(map.shapes()); ++b) {
     if (is_in_pool[b] != 0) floor = std::min(floor, map.shapes()[b].level_at(kFloorVolume));
   }
@@ -28,7 +29,7 @@ std::vector<Vec3f> sites_in_pool(const PoolReading& reading, const Stage& stage,
   box.high.z = std::max(pool.level, floor + kThinnestLayer);
   // The surface lies further over the top layer than half the distance between layers.
   if (pool.level - floor > 1) box.high.z -= kSurfaceOffset - Lattice::kLayer / 2;
-  if (pool.level - floor <= kThinnestLayer) {
+  if (floor >= highest_floor) {
     box.low.z += kThinnestLayer;
     box.high.z += kThinnestLayer;
   }
