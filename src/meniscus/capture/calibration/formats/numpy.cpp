@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <fstream>
 #include <memory>
 
 #include "meniscus/capture/calibration/formats/byte_reader.hpp"
@@ -78,12 +79,22 @@ Json parse_array(std::string_view content) {
   return count == 1 ? Json(values[0]) : Json::list(values);
 }
 
+/// Whether the record that closes a zip archive is there. Without it minizip-ng reads what is left,
+/// which may be a camera without its distortion.
+bool has_its_end(const std::filesystem::path& path) {
+  constexpr std::uintmax_t kLongestEnd = 22 + 65535;  // the record, and its comment
+  std::string tail(std::min(std::filesystem::file_size(path), kLongestEnd), '\0');
+  std::ifstream file(path, std::ios::binary);
+  file.seekg(-std::ssize(tail), std::ios::end).read(tail.data(), std::ssize(tail));
+  return tail.find("PK\x05\x06") != std::string::npos;
+}
+
 Json parse_archive(const std::filesystem::path& path) {
   const auto check = [](bool fine) {
     if (!fine) throw InputError("the NumPy archive is cut short or damaged; copy it again");
   };
   const std::unique_ptr<void, decltype(&unzClose)> zip(unzOpen64(path.c_str()), unzClose);
-  check(zip != nullptr);
+  check(zip != nullptr && has_its_end(path));
   Json tree = Json::object();
   for (int status = unzGoToFirstFile(zip.get()); status != UNZ_END_OF_LIST_OF_FILE;
        status = unzGoToNextFile(zip.get())) {
