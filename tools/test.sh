@@ -12,7 +12,8 @@ test_libraries() {
   ctest --test-dir build --output-on-failure || status=1
   # CTest hides the output of a program that passes, and with it the reasons for its skipped tests.
   sed -n '/: Skipped$/{N;s/Skipped\n//;s/^/SKIPPED /p}' build/Testing/Temporary/LastTest.log | uniq
-  "$python" -m pytest -q tests/python || status=1
+  # Python would set a locale where there is none, and ccache would then compile the engine again.
+  PYTHONCOERCECLOCALE=0 "$python" -m pytest -q tests/python || status=1
   return "$status"
 }
 
