@@ -119,6 +119,10 @@ def ros(tmp_path, monkeypatch):
         finally:
             rclpy.shutdown()
             example.terminate()
+            try:
+                example.wait(timeout=5)
+            except subprocess.TimeoutExpired:  # rclpy now and then sleeps through the signal
+                example.kill()
 
 
 def test_the_node_publishes_what_the_tracker_finds(ros, tracked):
