@@ -8,6 +8,12 @@ PATH=$PATH:/usr/sbin
 packages=(munge slurm-client slurmctld slurmd)
 found=$(type -P munged sbatch slurmctld slurmd | wc -l) || true
 if ((found == 0)); then
+  # shellcheck source=tools/scripts/dependencies.sh
+  . "$(dirname "$0")/scripts/dependencies.sh"
+  if ! uses_debian; then
+    echo "error: this script installs Slurm only on Debian; install munge and Slurm" >&2
+    exit 77
+  fi
   "$(dirname "$0")/scripts/install_packages.sh" "${packages[@]}"
   # Debian starts the services that it installs, but this script runs its own.
   if [[ -d /run/systemd/system ]]; then

@@ -14,10 +14,13 @@ def test_reports_blender_and_passes_its_checks(meniscus):
     assert "FAILED" not in report
 
 
-def test_neither_blender_nor_simd_is_needed(meniscus, tmp_path):
+def test_neither_blender_nor_simd_is_needed(meniscus, cmake_cache, tmp_path):
     environment = {**os.environ, "PATH": str(tmp_path), "MENISCUS_SIMD": "none"}
     environment.pop("MENISCUS_BLENDER", None)
     report = meniscus("doctor", env=environment).stdout
-    assert re.search(r"^Blender +not found.*MENISCUS_BLENDER", report, re.M)
+    if bpy := cmake_cache.get("MENISCUS_BPY_PYTHON"):  # such a build needs none on the PATH
+        assert re.search(rf"^Blender +\S+ at {re.escape(bpy)}$", report, re.M)
+    else:
+        assert re.search(r"^Blender +not found.*MENISCUS_BLENDER", report, re.M)
     assert re.search(r"^SIMD +none$", report, re.M)
     assert "AVX2" not in report
