@@ -84,6 +84,17 @@ TEST_F(CorrectionInTank, ReseedingTakesNoParticleThroughAWall) {
   EXPECT_EQ(position_after({8, 0, 2}), liquid[0].position);
 }
 
+TEST_F(CorrectionInTank, TheImageOfLiquidInAGlassWallIsNotDrawnOutside) {
+  const Particles liquid{source.at({5.5F, 0, 2})};
+  const auto count_after = [&](Vec3f place) {
+    const Vacancy vacancy{.position = place, .neighbour = 0};
+    const Reseeded drawn = reseed(liquid, {{Standing::kPlausible}, {vacancy}}, {}, stage, source);
+    return drawn.liquid.size() + drawn.fillers.size();
+  };
+  EXPECT_EQ(count_after({4.5F, 0, 2}), 2U);
+  EXPECT_EQ(count_after({7.1F, 0, 2}), 1U);
+}
+
 TEST_F(CorrectionInTank, MuchFastLiquidThatTheMasksLackIsNoSpray) {
   show({pool_of(3)});
   Particles liquid = fill(pool_of(5));

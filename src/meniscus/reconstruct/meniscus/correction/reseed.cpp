@@ -61,13 +61,13 @@ class Donors {
   PointHash hash_{kHashCell};
 };
 
-std::vector<char> are_open(const std::vector<Move>& moves, const Stage& stage) {
+std::vector<Way> ways_of(const std::vector<Move>& moves, const Stage& stage) {
   const Buffer<Move> on_device(stage.device(), moves);
-  Buffer<char> is_open(stage.device());
+  Buffer<Way> ways(stage.device());
   parallel_for(stage.device(), on_device.size(),
                CheckMoves{stage.solids(), -normalized(stage.gravity()), on_device,
-                          is_open.resize(on_device.size())});
-  return is_open.download();
+                          ways.resize(on_device.size())});
+  return ways.download();
 }
 
 }  // namespace
@@ -78,6 +78,10 @@ Reseeded reseed(Particles liquid, const Discrepancies& found, const std::vector<
   const bool needs_donors =
       !found.vacancies.empty() || std::ranges::count(found.standing, Standing::kStray) > 0;
   Donors donors(liquid, found.standing, needs_donors);
+  const auto neighbour_of = [&](const Vacancy& vacancy) {
+    return vacancy.neighbour >= 0 && vacancy.neighbour < count ? &liquid[vacancy.neighbour]
+                                                               : nullptr;
+  };
   std::vector<int> donor_of;
   std::vector<Move> moves;
   for (const Vacancy& vacancy : found.vacancies) {
@@ -85,10 +89,10 @@ Reseeded reseed(Particles liquid, const Discrepancies& found, const std::vector<
     if (donor == PointHash::kNone && !vacancy.at_border)
       donor = donors.take_inner(vacancy.position);
     donor_of.push_back(donor);
-    moves.push_back(
-        {donor == PointHash::kNone ? vacancy.position : liquid[donor].position, vacancy.position});
+    const Particle* from = donor == PointHash::kNone ? neighbour_of(vacancy) : &liquid[donor];
+    moves.push_back({from == nullptr ? vacancy.position : from->position, vacancy.position});
   }
-  const std::vector<char> is_open = are_open(moves, stage);
+  const std::vector<Way> ways = ways_of(moves, stage);
   std::vector<Vec3f> places(moves.size());
   std::ranges::transform(moves, places.begin(), &Move::to);
   const std::vector<bool> may_hold = may_hold_liquid(places, stage);
@@ -98,18 +102,21 @@ Reseeded reseed(Particles liquid, const Discrepancies& found, const std::vector<
   for (std::size_t v = 0; v < moves.size(); ++v) {
     const Vacancy& vacancy = found.vacancies[v];
     const int donor = donor_of[v];
-    const bool has_neighbour = vacancy.neighbour >= 0 && vacancy.neighbour < count;
+    const bool is_blocked = ways[v] != Way::kOpen;
+    const bool has_neighbour = neighbour_of(vacancy) != nullptr;
     Particle particle =
         source.at(vacancy.position, has_neighbour ? liquid[vacancy.neighbour].velocity : Vec3f{});
     particle.is_provisional = 1;
-    if (donor != PointHash::kNone && is_open[v] == 0) donors.give_back(donor);
-    if (!may_hold[v] && (donor == PointHash::kNone ? !has_neighbour : is_open[v] == 0)) {
+    if (donor != PointHash::kNone && is_blocked) donors.give_back(donor);
+    if (!may_hold[v] && (donor == PointHash::kNone ? !has_neighbour : is_blocked)) {
       ++result.left_out;
+    } else if (ways[v] == Way::kOutside) {
+      continue;  // the image, in a glass wall, of the liquid behind it
     } else if (donor == PointHash::kNone) {
       const bool is_thin = !may_hold[v] || is_in_a_pool(vacancy.position, pools) ||
                            (!vacancy.at_border && donors.is_near_liquid(vacancy.position));
       (is_thin ? result.fillers : placed).push_back(particle);
-    } else if (is_open[v] == 0) {
+    } else if (is_blocked) {
       result.fillers.push_back(particle);
     } else {
       particle.home = liquid[donor].home;

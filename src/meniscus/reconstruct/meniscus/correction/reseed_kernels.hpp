@@ -37,13 +37,19 @@ struct Move {
   Vec3f from, to;
 };
 
+enum class Way : char {
+  kOpen,
+  kBlocked,
+  kOutside,  ///< Blocked, and no solid is under its end: that is outside the container.
+};
+
 /// Whether liquid could have made a move: in a straight line, or over a lip just above both ends.
 struct CheckMoves {
   static constexpr float kHighestLip = 2;  ///< In h.
   Solids solids;
   Vec3f up;
   Span<const Move> moves;
-  Span<char> is_open;
+  Span<Way> ways;
 
   MENISCUS_HD void operator()(int i) const {
     const auto is_free = [&](Vec3f a, Vec3f b) {
@@ -53,9 +59,9 @@ struct CheckMoves {
     const float top = greater(dot(from, up), dot(to, up)) + kHighestLip;
     const Vec3f over_from = from + up * (top - dot(from, up)),
                 over_to = to + up * (top - dot(to, up));
-    is_open[i] = static_cast<char>(
-        is_free(from, to) ||
-        (is_free(from, over_from) && is_free(over_from, over_to) && is_free(over_to, to)));
+    const bool is_open = is_free(from, to) || (is_free(from, over_from) &&
+                                               is_free(over_from, over_to) && is_free(over_to, to));
+    ways[i] = is_open ? Way::kOpen : solids.trace(to, -up) < kFar ? Way::kBlocked : Way::kOutside;
   }
 };
 
