@@ -7,6 +7,7 @@
 #include <cmath>
 #include <csignal>
 #include <future>
+#include <utility>
 
 #include "eval/metrics/forecast.hpp"
 #include "meniscus/core/frame_range.hpp"
@@ -162,17 +163,23 @@ void mention_resume_on_interrupt() {
 }
 
 /// A frame at which the solver fails ends the look ahead. The run reports it if it fails there too.
-void look_ahead(const DatasetReader& dataset, Tracker& tracker, int first, int end) {
+/// Returns the method's seconds, without file access.
+double look_ahead(const DatasetReader& dataset, Tracker& tracker, int first, int end) {
   cli::Progress progress("looking ahead", end - first);
+  double seconds = 0;
   for (int index = first; index < end; ++index) {
+    const Frame frame = dataset.frame(index);
+    const Clock::time_point started = Clock::now();
     try {
-      tracker.preview(dataset.frame(index));
+      tracker.preview(frame);
     } catch (const SolverError& error) {
       cli::warn(fmt::format("hindsight ends at frame {}: {}", index, error.what()));
-      return;
+      break;
     }
+    seconds += seconds_since(started);
     progress.update(index + 1 - first);
   }
+  return seconds;
 }
 
 RunEnd end_by(const SolverError& error, int frame) {
@@ -188,6 +195,10 @@ RunEnd track(const Request& request, const DatasetReader& dataset, Tracker& trac
     return std::async(policy, [&dataset, index] { return dataset.frame(index); });
   };
   const int first = request.frames.begin;
+  // The first frame waits for the look ahead, so its seconds include that.
+  double waited =
+      request.hindsight && start == first ? look_ahead(dataset, tracker, first, end) : 0;
+  mention_resume_on_interrupt();
   cli::Progress progress(request.tracker.method, end - first);
   progress.update(start - first);
   Clock::time_point last_checkpoint = Clock::now();
@@ -202,7 +213,7 @@ RunEnd track(const Request& request, const DatasetReader& dataset, Tracker& trac
     } catch (const SolverError& error) {
       return end_by(error, index);
     }
-    result.seconds = seconds_since(started);
+    result.seconds = seconds_since(started) + std::exchange(waited, 0);
     journal.append(result);
     if (index + 1 == end || seconds_since(last_checkpoint) >= kCheckpointSeconds) {
       journal.checkpoint(tracker.save_state());
@@ -302,8 +313,6 @@ int reconstruct(const Request& request) {
     tracker.restore_state(saved.state);
     fmt::print(stderr, "Resuming at frame {}\n", first + saved.frames);
   }
-  if (request.hindsight && saved.frames == 0) look_ahead(dataset, tracker, first, seen_end);
-  mention_resume_on_interrupt();
   RunEnd outcome = track(request, dataset, tracker, journal, first + saved.frames, seen_end);
   if (outcome.ok() && seen_end < end)
     outcome = forecast(request, dataset, tracker, journal, seen_end, end);
