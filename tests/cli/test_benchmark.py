@@ -12,10 +12,10 @@ STUDY = json.loads((ROOT / "datasets/study.json").read_text())
 GROUPS = {entry["file"]: entry["group"] for entry in STUDY["datasets"]}
 
 
-@pytest.mark.parametrize("name", ["ablation", "republish"])
-def test_the_studies_use_all_frozen_datasets(name):
+def test_the_study_uses_all_frozen_datasets_and_the_ablation_no_blind_one():
     assert set(GROUPS) == set(SUMS)
-    assert json.loads((ROOT / f"datasets/{name}.json").read_text())["datasets"] == STUDY["datasets"]
+    tuned_on = [entry for entry in STUDY["datasets"] if entry["group"] != "blind"]
+    assert json.loads((ROOT / "datasets/ablation.json").read_text())["datasets"] == tuned_on
 
 
 @pytest.mark.parametrize("file", GROUPS)
@@ -31,6 +31,8 @@ def test_the_default_method_scores_what_results_say(meniscus, tmp_path, file):
     }
     for key in ("iou3d", "iou3d_coarse", "volume_error", "ml_error", "velocity_error", "iou2d"):
         assert scores[key] == pytest.approx(published["meniscus"][key], abs=0.005), key
+    if GROUPS[file] == "blind":
+        return  # a target on these would make them scenes to tune on
     assert scores["iou3d"] > published["paper"]["iou3d"]
     assert scores["iou2d"] >= 0.92
     assert scores["penetration"] < 0.001

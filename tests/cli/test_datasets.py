@@ -32,9 +32,28 @@ def centroids(dataset):
 
 def test_each_dataset_has_its_checksum():
     listed = dict(line.split()[::-1] for line in (FOLDER / "SHA256SUMS").read_text().splitlines())
-    files = {path.name: path.read_bytes() for path in FOLDER.glob("*.h5")}
+    files = {str(path.relative_to(FOLDER)): path.read_bytes() for path in FOLDER.rglob("*.h5")}
     assert {name: hashlib.sha256(data).hexdigest() for name, data in files.items()} == listed
-    assert sum(map(len, files.values())) < 25e6
+    assert sum(path.stat().st_size for path in FOLDER.glob("*.h5")) < 25e6
+
+
+def axes_of(camera):
+    """Where it looks, in each frame if it moves."""
+    if "frame_poses" in camera:
+        return camera["frame_poses"][:, :3, 2]
+    return camera.attrs["cam_from_world"][None, 2, :3]
+
+
+def test_the_blind_scenes_are_small_and_have_colour_and_a_scoring_camera_far_from_the_others():
+    paths = list(FOLDER.glob("blind/*.h5"))
+    assert len(paths) >= 6 and sum(path.stat().st_size for path in paths) < 30e6
+    coloured = 0
+    for path in paths:
+        with h5py.File(path) as dataset:
+            given = np.vstack([axes_of(camera) for camera in dataset["cameras"].values()])
+            assert (given @ axes_of(dataset["scoring_cameras/0"]).T).max() <= np.cos(np.radians(60))
+            coloured += "colour" in dataset["cameras/0"]
+    assert coloured >= 2
 
 
 def test_a_closed_scene_keeps_its_volume(moving):
