@@ -70,6 +70,15 @@ def test_a_misplaced_cup_gets_the_shift_that_fits(ingest, pour, off):
     assert advised_shift(message) == pytest.approx(-np.array(off), abs=0.6)
 
 
+@pytest.mark.parametrize("opaque", [False, True])
+def test_only_a_glass_that_seems_lower_may_owe_it_to_refraction(ingest, tmp_path, opaque):
+    cameras = film(tmp_path, partial(pool, opaque=opaque))
+    (message,) = warnings(ingest(cameras=cameras, container=placed((0, 0, 6), opaque=opaque)))
+    assert advised_shift(message) == pytest.approx([0, 0, -6], abs=1)
+    assert ("thick glass floor" in message) != opaque
+    assert ("refine" in message) == opaque
+
+
 def test_a_tilted_cup_gets_its_angle(ingest, pour):
     (message,) = warnings(ingest(cameras=pour, container=placed(degrees=(0, 6, 0))))
     assert float(re.search(r"([\d.]+)° off", message)[1]) == pytest.approx(6, abs=0.5)

@@ -180,6 +180,8 @@ class Examination {
         rise > norm(moved.shift_mm) * M_SQRT1_2) {
       return ", unless its floor is thicker than stated, or the masks miss the liquid's bottom";
     }
+    if (!subject_.spec.opaque && -rise > norm(moved.shift_mm) * M_SQRT1_2)
+      return ", unless you measured it: a thick glass floor shows the liquid lower than it is";
     return subject_.spec.refine || !is_within_reach(moved) ? "" : ", or give it \"refine\": true";
   }
 
