@@ -56,6 +56,14 @@ def test_the_readme_lists_every_page():
     assert set(ROOT.glob("docs/*.md")) <= {target for target, _ in links_of(README)}
 
 
+def test_the_readme_shows_every_blind_scene_as_the_study_scored_it():
+    shown, published = (
+        re.findall(r"^\| (?:Scene \| 3D|blind:).*", page.read_text(), re.MULTILINE)
+        for page in (README, ROOT / "results/tables/overview.md")
+    )
+    assert len(shown) > 6 and shown == published
+
+
 def test_pages_that_the_code_names_exist():
     folders = ["blender_scripts", "eval", "examples", "python", "src", "tools"]
     sources = [path for folder in folders for path in (ROOT / folder).rglob("*.*")]
