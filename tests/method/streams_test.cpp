@@ -23,6 +23,7 @@ TEST(FreeFall, TaperGivesFlowAndSpeed) {
 TEST(FreeFall, SpecksDoNotMakeAStreamOfASquatBody) {
   const auto body_with_specks = [](float length, int specks) {
     std::vector<Ball> balls;
+    balls.reserve(40);
     for (int k = 0; k < 40; ++k)
       balls.push_back({{0, 0, length * static_cast<float>(k) / 40}, 4, true});
     for (int k = 0; k < specks; ++k)
