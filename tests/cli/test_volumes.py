@@ -1,5 +1,7 @@
 """Volumes, flows and warnings on the sample scenes whose ml are known in every frame."""
 
+from pathlib import Path
+
 import h5py
 import numpy as np
 import pytest
@@ -108,3 +110,11 @@ def test_ragged_masks_of_filmed_water_are_not_taken_for_thick_liquid(reconstruct
     frames, _ = reconstruct("filmed/clear_pour/capture.json", "--frames", "0:161")
     assert not np.isfinite(frames.get("viscosity", np.nan)).any()
     assert frames["volume_ml"][160] == pytest.approx(195, rel=0.12)  # by its model-labelled level
+
+
+def test_a_column_that_ran_is_not_taken_for_thick_when_it_covers_the_floor(meniscus, tmp_path):
+    """The file has the masks of a bake of datasets/held_out/cascade.json, which held 112.7 ml."""
+    meniscus("reconstruct", Path(__file__).with_name("cascade.h5"), "-o", tmp_path / "run.h5")
+    with h5py.File(tmp_path / "run.h5") as run:
+        assert "viscosity" not in run["frames"]
+        assert run["frames/volume_ml"][:] == pytest.approx(112.7, rel=0.06)

@@ -28,11 +28,11 @@ class MeniscusMethod final : public Method {
   struct ThickMemory {
     Thickness::Phase phase = Thickness::kBegins;  // of the next frame, if the liquid is thick
     SpreadingGauge gauge;
-    float spread = 0;           // how far the heap has spread, as a share of its radius
-    float greatest_height = 0;  // in h
-    float lasting_strays = 0;   // of the runny solver, while the liquid has stood too still
-    std::int32_t began_as_heap = 0;
-    float slope = 0;  // as in `Spreading`
+    float spread = 0;                // how far the heap has spread, as a share of its radius
+    float greatest_height = 0;       // in h
+    float lasting_strays = 0;        // of the runny solver, while the liquid has stood too still
+    std::int32_t began_as_heap = 0;  // and has not been seen to run
+    float slope = 0;                 // as in `Spreading`
   };
   /// What a frame hands to the next, beside the particles and the taps.
   struct Memory {

@@ -51,7 +51,10 @@ bool MeniscusMethod::stands_too_still(const Particles& predicted, const Masks& m
       return outline_fit_.measure(liquid, {}, masks, solids).mean_distance();
     };
     const float standing = distance(liquid_), moving = distance(predicted);
-    if (moving < kClearlyNearer * standing) first_heap_.clear();
+    if (moving < kClearlyNearer * standing) {
+      first_heap_.clear();
+      memory_.thick.began_as_heap = 0;  // it runs, so one frame's strays no longer make it thick
+    }
     return standing < kClearlyNearer * moving;
   }
   const float strays = discrepancies_.stray_share(predicted, masks, solids) - kManyStrays;
