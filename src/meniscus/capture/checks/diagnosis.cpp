@@ -173,15 +173,15 @@ class Examination {
   }
 
   const char* other_remedy(const Displacement& moved) const {
-    // In one view of a glass, a thick floor or a dark bottom passes for a vessel that stands
-    // higher.
     const double rise = dot(moved.shift_mm, up_);
-    if (!subject_.spec.opaque && subject_.has_one_view() &&
-        rise > norm(moved.shift_mm) * M_SQRT1_2) {
-      return ", unless its floor is thicker than stated, or the masks miss the liquid's bottom";
+    if (!subject_.spec.opaque && std::abs(rise) > norm(moved.shift_mm) * M_SQRT1_2) {
+      if (rise < 0)
+        return ", unless you measured it: a thick glass floor shows the liquid lower than it is";
+      // In one view of a glass, a thick floor or a dark bottom passes for a vessel that stands
+      // higher.
+      if (subject_.has_one_view())
+        return ", unless its floor is thicker than stated, or the masks miss the liquid's bottom";
     }
-    if (!subject_.spec.opaque && -rise > norm(moved.shift_mm) * M_SQRT1_2)
-      return ", unless you measured it: a thick glass floor shows the liquid lower than it is";
     return subject_.spec.refine || !is_within_reach(moved) ? "" : ", or give it \"refine\": true";
   }
 
